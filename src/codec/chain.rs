@@ -1,0 +1,179 @@
+//! A codec: one format, or several applied one after another.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::str::FromStr;
+
+use super::read::{Decoder, OnFault, Tracer, UnknownBytes};
+use super::{Allowed, Decoded, Error, Format, Knob, Options, Settings};
+
+/// One format or a chain of them, parsed from a name such as `gzip` or `rle+lz77+huffman`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Codec {
+    /// In the order of encoding. Never empty.
+    stages: Vec<Format>,
+}
+
+impl Codec {
+    pub(crate) const MAX_STAGES: usize = 8;
+
+    /// Compresses `plain`.
+    ///
+    /// # Errors
+    /// If a setting is out of range, a format has no writer, or memory runs out.
+    pub fn encode(&self, plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+        self.check_writable(options.settings)?;
+        let mut data = Cow::Borrowed(plain);
+        for stage in &self.stages {
+            data = Cow::Owned(stage.write(&data, options)?);
+        }
+        Ok(data.into_owned())
+    }
+
+    /// Decodes `stream`, reading on after any fault. The stream is sound if there are no faults.
+    ///
+    /// # Errors
+    /// If the output passes [`Options::max_size`], memory runs out, or the entry asked for is missing.
+    pub fn decode(&self, stream: &[u8], options: &Options) -> Result<Decoded, Error> {
+        self.read(stream, OnFault::ReadOn, options)
+    }
+
+    pub(crate) fn read(&self, stream: &[u8], on_fault: OnFault, options: &Options) -> Result<Decoded, Error> {
+        let mut pending = self.stages.clone();
+        let mut result = Decoded::default();
+        let mut layer = 1;
+        while let Some(format) = pending.pop() {
+            let stream = if layer == 1 { stream } else { &result.bytes };
+            let decoder = Decoder::new(layer, on_fault, options);
+            let decoded = read_layer(format, stream, &result.unknown, decoder, options)?;
+            pending.extend(format.inner(stream, &decoded.bytes));
+            result = decoded.inside(result);
+            layer += 1;
+            if on_fault == OnFault::Stop && !result.is_sound() {
+                break;
+            }
+        }
+        Ok(result)
+    }
+
+    pub(crate) fn stages(&self) -> &[Format] {
+        &self.stages
+    }
+
+    /// The format of the file's own bits.
+    pub(crate) fn outermost(&self) -> Format {
+        self.stages[self.stages.len() - 1]
+    }
+
+    /// The values that every stage allows, with the first stage's default. `None` if none uses it.
+    pub(crate) fn allowed(&self, knob: Knob) -> Option<Allowed> {
+        self.stages.iter().filter_map(|stage| stage.allowed(knob)).reduce(|first, next| {
+            let start = *first.range.start().max(next.range.start());
+            Allowed { range: start..=*first.range.end().min(next.range.end()), ..first }
+        })
+    }
+
+    pub(crate) fn finds_matches(&self) -> bool {
+        self.allowed(Knob::Level).is_some()
+    }
+
+    /// The settings as the first stage that uses each will take it. Those that none uses are `None`.
+    pub(crate) fn effective(&self, given: Settings) -> Settings {
+        let rules = self.stages.iter().find_map(|stage| stage.limits()).map(|limits| limits.rules(given));
+        Settings {
+            window: rules.map(|rules| rules.window),
+            min_match: rules.map(|rules| rules.min_match),
+            max_match: rules.map(|rules| rules.max_match),
+            level: rules.map(|rules| rules.level),
+            parse: rules.map(|rules| rules.parse),
+            min_run: self.allowed(Knob::MinRun).map(|run| given.min_run.unwrap_or(run.default)),
+        }
+    }
+
+    /// Refuses a setting that is out of range for a stage that uses it, or for every format.
+    pub(crate) fn check(&self, settings: Settings) -> Result<(), Error> {
+        for knob in Knob::ALL {
+            let Some(value) = knob.of(settings) else { continue };
+            for stage in &self.stages {
+                stage.allowed(knob).map_or(Ok(()), |allowed| allowed.check(knob, value, stage.name()))?;
+            }
+        }
+        Format::check_for_any(settings)?;
+        match (settings.min_match, settings.max_match) {
+            (Some(min), Some(max)) if min > max => Err(Error::CrossedMatchLengths(min, max)),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_writable(&self, settings: Settings) -> Result<(), Error> {
+        match self.stages.iter().find(|stage| !stage.can_write()) {
+            Some(stage) => Err(Error::ReadOnly(stage.name())),
+            None => self.check(settings),
+        }
+    }
+
+    /// The flags without which a stream written with these settings would not read back.
+    pub(crate) fn flags_to_read(&self, settings: Settings) -> Vec<String> {
+        let needed = |knob: Knob| {
+            let value = self.stages.iter().find_map(|stage| stage.beyond_standard(knob, settings))?;
+            Some(format!("{} {value}", knob.flag()))
+        };
+        Knob::ALL.into_iter().filter_map(needed).collect()
+    }
+}
+
+fn read_layer(
+    format: Format,
+    stream: &[u8],
+    doubtful: &UnknownBytes,
+    mut decoder: Decoder,
+    options: &Options,
+) -> Result<Decoded, Error> {
+    /// Items between two looks at the job.
+    const BATCH: u64 = 4096;
+
+    let mut cursor = format.open(stream, options)?;
+    options.job.begin("decoding", stream.len());
+    if doubtful.is_empty() {
+        while !cursor.is_finished() && decoder.request(BATCH) {
+            cursor.decode(stream, &mut decoder);
+            options.job.reach(cursor.position().byte())?;
+        }
+        return decoder.finish();
+    }
+    let mut tracer = Tracer::new(decoder, doubtful);
+    while !cursor.is_finished() && tracer.decoder.request(BATCH) {
+        tracer.items.clear();
+        cursor.trace(stream, &mut tracer);
+        options.job.reach(cursor.position().byte())?;
+    }
+    tracer.decoder.finish()
+}
+
+impl From<Format> for Codec {
+    fn from(format: Format) -> Self {
+        Self { stages: vec![format] }
+    }
+}
+
+impl FromStr for Codec {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let stages = name.split('+').map(Format::named).collect::<Result<Vec<_>, _>>()?;
+        if stages.len() > Self::MAX_STAGES {
+            return Err(Error::TooManyStages(stages.len()));
+        }
+        Ok(Self { stages })
+    }
+}
+
+impl fmt::Display for Codec {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> = self.stages.iter().map(|stage| stage.name()).collect();
+        formatter.pad(&names.join("+"))
+    }
+}
+
+#[cfg(test)]
+mod tests;

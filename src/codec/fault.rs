@@ -1,0 +1,147 @@
+//! Broken rules, as data.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::{BitPos, Checksum, Span};
+
+/// A rule that a stream breaks, or a warning about something odd but allowed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The rule.
+    pub code: FaultCode,
+    /// The layer it was found in; 1 is the file's own bits.
+    pub layer: usize,
+    /// Where the offending item starts in that layer's stream.
+    pub bit: BitPos,
+    /// How much output the layer had produced by then.
+    pub offset: usize,
+    /// The place, the value found and the rule it breaks.
+    pub message: String,
+    pub(crate) bits: u64,
+    /// The offending item's place among those of its layer, from 0.
+    pub(crate) item: u64,
+    pub(crate) mismatch: Option<Mismatch>,
+}
+
+impl Fault {
+    pub(crate) fn span(&self) -> Span {
+        Span { start: self.bit, bits: self.bits }
+    }
+}
+
+/// The kinds of [`Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaultCode {
+    /// The stream ends inside a token or before its end mark.
+    Truncated,
+    /// A control byte that is no token.
+    BadControl,
+    /// A distance of 0.
+    ZeroDistance,
+    /// A distance larger than the window.
+    BeyondWindow,
+    /// A distance larger than the output so far.
+    BeforeStart,
+    /// A match length below the minimum.
+    ShortMatch,
+    /// A run of no bytes.
+    ZeroCount,
+    /// A run below the minimum. A warning, unless the minimum was given.
+    ShortRun,
+    /// A broken header.
+    BadHeader,
+    /// A broken block header.
+    BadBlock,
+    /// Code lengths or a tree that make no prefix code.
+    BadCodeTable,
+    /// Bits that are no code, or a symbol that means nothing.
+    BadSymbol,
+    /// The data differs from its stored checksum.
+    Checksum,
+    /// The data differs from its stored size.
+    Size,
+    /// The stream was written with a preset dictionary.
+    NeedsDictionary,
+    /// A method or an encryption that is not read.
+    Unsupported,
+    /// A warning: bytes follow the end of the stream.
+    TrailingData,
+    /// A warning: the last byte of the output may be padding.
+    MaybePadding,
+}
+
+impl FaultCode {
+    /// The name that the JSON output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Truncated => "truncated",
+            Self::BadControl => "bad-control",
+            Self::ZeroDistance => "zero-distance",
+            Self::BeyondWindow => "beyond-window",
+            Self::BeforeStart => "before-start",
+            Self::ShortMatch => "short-match",
+            Self::ZeroCount => "zero-count",
+            Self::ShortRun => "short-run",
+            Self::BadHeader => "bad-header",
+            Self::BadBlock => "bad-block",
+            Self::BadCodeTable => "bad-code-table",
+            Self::BadSymbol => "bad-symbol",
+            Self::Checksum => "checksum",
+            Self::Size => "size",
+            Self::NeedsDictionary => "needs-dictionary",
+            Self::Unsupported => "unsupported",
+            Self::TrailingData => "trailing-data",
+            Self::MaybePadding => "maybe-padding",
+        }
+    }
+
+    /// Whether the fault shows only that something is wrong, and not where.
+    pub(crate) fn is_summary(self) -> bool {
+        matches!(self, Self::Checksum | Self::Size)
+    }
+}
+
+impl fmt::Display for FaultCode {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// Something a stream says about its own data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Claim {
+    pub about: Subject,
+    pub stated: u64,
+    /// Where the stream says it.
+    pub field: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    /// A checksum over these bytes of the output.
+    Output(Checksum, Range<usize>),
+    /// A CRC-32 over these bytes of the stream itself.
+    Stream(Range<usize>),
+    /// The size of the output since this offset, modulo the field's width.
+    SizeSince(usize),
+}
+
+impl Subject {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Output(checksum, _) => checksum.name(),
+            Self::Stream(_) => Checksum::Crc32.name(),
+            Self::SizeSince(_) => "size",
+        }
+    }
+}
+
+/// A claim that did not hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mismatch {
+    pub claim: Claim,
+    pub actual: u64,
+}

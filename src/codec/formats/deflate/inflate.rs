@@ -1,0 +1,255 @@
+//! Reading DEFLATE blocks (RFC 1951, 3.2.3 to 3.2.6).
+
+use std::sync::Arc;
+
+use super::lookup::Entry;
+use super::resync::{Landmark, next_block};
+use super::symbols::{DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS};
+use super::tables::{Codes, FIXED_CODES, Flaw, Lengths};
+use crate::codec::bits::peek_low_first;
+use crate::codec::read::{History, Scanner, Scope, Sink, Step, Stop};
+use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Match, Meaning, Role, Span, Subject, Token};
+use crate::text::counted;
+
+/// So many bad distances in one block mean that its tokens are noise, and not that one field is hit.
+const NOISE_THRESHOLD: u8 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::codec) enum Progress {
+    Reading,
+    /// The last block has ended, and the position is at a whole byte.
+    Finished,
+    /// After damage no further block was found. The position is at a landmark, or at the end.
+    Abandoned,
+}
+
+#[derive(Clone)]
+pub(in crate::codec) struct Inflater {
+    pub history: History,
+    phase: Phase,
+    in_last_block: bool,
+    bad_distances: u8,
+}
+
+#[derive(Clone)]
+enum Phase {
+    BlockHeader,
+    Tokens(Arc<Codes>, Option<BitPos>),
+    /// Among the tokens of a dynamic block whose tables, at this place, were shed.
+    TokensWithoutCodes(BitPos),
+}
+
+/// Why the tokens of a block stopped coming.
+enum Pause {
+    SinkIsFull,
+    EndOfBlock(Entry),
+    BadSymbol { bits: u64, what: &'static str },
+}
+
+impl Inflater {
+    pub fn new(history: History) -> Self {
+        Self { history, phase: Phase::BlockHeader, in_last_block: false, bad_distances: 0 }
+    }
+
+    pub fn shed(&mut self) {
+        if let Phase::Tokens(_, Some(tables_at)) = self.phase {
+            self.phase = Phase::TokensWithoutCodes(tables_at);
+        }
+    }
+
+    pub fn is_between_blocks(&self) -> bool {
+        matches!(self.phase, Phase::BlockHeader)
+    }
+
+    /// Reads a block header, or tokens. After damage it skips to the next block or `landmark`.
+    pub fn step<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+        let pause = match &self.phase {
+            Phase::BlockHeader => return self.read_block_header(scan, landmark),
+            Phase::TokensWithoutCodes(tables_at) => {
+                let (lengths, _) = Lengths::peek(scan.stream, *tables_at).map_err(|_| Stop::End)?;
+                self.phase = Phase::Tokens(Arc::new(lengths.codes()), Some(*tables_at));
+                return Ok(Progress::Reading);
+            }
+            Phase::Tokens(codes, _) => {
+                let (history, bad_distances) = (self.history, &mut self.bad_distances);
+                scan.within(usize::MAX, |scan| read_tokens(scan, codes, history, bad_distances))?
+            }
+        };
+        Ok(match pause {
+            Pause::SinkIsFull => Progress::Reading,
+            Pause::EndOfBlock(entry) => {
+                let symbol = || Meaning::Symbol(LITERALS, entry.symbol);
+                scan.field(entry.code_bits.into(), Role::Structure, "code", symbol);
+                scan.structure(Kind::END_OF_BLOCK, String::new);
+                self.end_block(scan)
+            }
+            Pause::BadSymbol { bits, what } => {
+                scan.skip_damage(scan.at() + bits);
+                self.recover(scan, landmark, FaultCode::BadSymbol, || format!("these bits are no {what} code"))
+            }
+        })
+    }
+
+    fn read_block_header<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+        scan.need(3, "a block header")?;
+        let header = BitOrder::LowFirst.number(scan.stream, Span { start: scan.at(), bits: 3 });
+        let kind = ["stored", "fixed", "dynamic", "reserved"][header as usize >> 1];
+        self.in_last_block = header & 1 == 1;
+        let rank = if self.in_last_block { "last" } else { "not last" };
+        scan.sink.open(Scope::Block, || kind.into());
+        scan.field(1, Role::Structure, "final flag", || Meaning::Text(rank.into()));
+        scan.field(2, Role::Structure, "block type", || Meaning::Text(kind.into()));
+        let end_header = |scan: &mut Scanner<S>| scan.structure("block header", || format!("{kind}, {rank}"));
+        match header >> 1 {
+            0 => {
+                end_header(scan);
+                self.read_stored(scan, landmark)
+            }
+            1 => {
+                scan.sink.code_tables(|| Lengths::fixed().tables());
+                end_header(scan);
+                self.phase = Phase::Tokens(Arc::clone(&FIXED_CODES), None);
+                Ok(Progress::Reading)
+            }
+            2 => {
+                end_header(scan);
+                self.read_tables(scan, landmark)
+            }
+            _ => Ok(self.recover(scan, landmark, FaultCode::BadBlock, || {
+                "block type 3 does not exist; the types are 0, 1 and 2".into()
+            })),
+        }
+    }
+
+    fn read_stored<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+        scan.padding(scan.at().aligned());
+        scan.need(32, "a stored block's length")?;
+        let length = scan.number((BitOrder::LowFirst, 16), 0, Role::Structure, "length");
+        let complement = scan.number((BitOrder::LowFirst, 16), 0, Role::Structure, "complement");
+        if length ^ complement != 0xffff {
+            return Ok(self.recover(scan, landmark, FaultCode::BadBlock, || {
+                format!("the stored length {length:04x} is not the complement of {complement:04x}")
+            }));
+        }
+        scan.structure("stored length", || counted(length, "byte"));
+        scan.stored(length)?;
+        Ok(self.end_block(scan))
+    }
+
+    fn read_tables<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+        let tables_at = scan.at();
+        match Lengths::read(scan) {
+            Ok(lengths) => {
+                scan.sink.code_tables(|| lengths.tables());
+                scan.structure("code tables", || lengths.summary());
+                self.phase = Phase::Tokens(Arc::new(lengths.codes()), Some(tables_at));
+                Ok(Progress::Reading)
+            }
+            Err(Flaw::CutShort) => Err(Stop::CutShort("the code tables")),
+            Err(flaw) => Ok(self.recover(scan, landmark, FaultCode::BadCodeTable, || flaw.to_string())),
+        }
+    }
+
+    fn end_block<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Progress {
+        scan.sink.close(Scope::Block);
+        self.phase = Phase::BlockHeader;
+        if std::mem::take(&mut self.bad_distances) >= NOISE_THRESHOLD {
+            self.history.lose(scan.sink);
+        }
+        if !self.in_last_block {
+            return Progress::Reading;
+        }
+        scan.padding(scan.at().aligned());
+        Progress::Finished
+    }
+
+    /// Ends the open item as a fault that reaches to the next place where reading can go on.
+    pub fn recover<S: Sink>(
+        &mut self,
+        scan: &mut Scanner<S>,
+        landmark: Landmark,
+        code: FaultCode,
+        why: impl FnOnce() -> String,
+    ) -> Progress {
+        let resume = Self::next_block(scan, landmark);
+        scan.skip_damage(resume.unwrap_or_else(|end| end));
+        scan.fault(code, why);
+        scan.sink.close(Scope::Block);
+        self.history.lose(scan.sink);
+        *self = Self::new(self.history);
+        if resume.is_ok() { Progress::Reading } else { Progress::Abandoned }
+    }
+
+    /// Reads and checks a field of the container's trailer. With bytes missing, it cannot hold.
+    pub fn verify_trailer<S: Sink>(&self, scan: &mut Scanner<S>, layout: (BitOrder, usize), about: Subject) -> Step<bool> {
+        if !self.history.has_gap {
+            return scan.verify_next(layout, about);
+        }
+        scan.header_number(layout, about.name(), |_| "not checked, since bytes are missing".into())?;
+        Ok(false)
+    }
+
+    /// After a trailer that did not hold: goes on at a later block, if the end was only noise.
+    pub fn reopen<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> bool {
+        let Ok(block) = Self::next_block(scan, landmark) else { return false };
+        scan.skip_damage(block);
+        scan.fault(FaultCode::BadBlock, || "more blocks follow, so the end before this was false".into());
+        self.history.lose(scan.sink);
+        *self = Self::new(self.history);
+        true
+    }
+
+    /// The next block that reads cleanly, or else the landmark or end that came first.
+    fn next_block<S: Sink>(scan: &mut Scanner<S>, landmark: Landmark) -> Result<BitPos, BitPos> {
+        let found = scan.resume_point(|stream, from| next_block(stream, from, landmark)).unwrap_or(scan.end());
+        let at_landmark = found.within_byte() == 0 && landmark(&scan.stream[found.byte()..]);
+        if found == scan.end() || at_landmark { Err(found) } else { Ok(found) }
+    }
+}
+
+/// The hot loop. One look at the stream gives 57 bits, and no token takes more than 48.
+#[inline(always)]
+fn read_tokens<S: Sink>(
+    scan: &mut Scanner<S>,
+    codes: &Codes,
+    history: History,
+    bad_distances: &mut u8,
+) -> Step<Pause> {
+    while scan.sink.wants_more() {
+        let bits = peek_low_first(scan.stream, scan.at());
+        let first = codes.literals.decode(bits);
+        if usize::from(first.symbol) < END_OF_BLOCK {
+            scan.need(first.code_bits.into(), "a literal")?;
+            scan.field(first.code_bits.into(), Role::Literal, "code", || Meaning::Symbol(LITERALS, first.symbol));
+            scan.token(Token::Literal(first.symbol as u8));
+            continue;
+        }
+        if !(FIRST_LENGTH..LITERAL_SYMBOLS).contains(&first.symbol.into()) {
+            let bits = u64::from(first.code_bits).max(1);
+            scan.need(bits, "the end of its block")?;
+            return Ok(match usize::from(first.symbol) {
+                END_OF_BLOCK => Pause::EndOfBlock(first),
+                _ => Pause::BadSymbol { bits, what: "literal or length" },
+            });
+        }
+
+        let distance_bits = bits >> first.total_bits();
+        let second = codes.distances.decode(distance_bits);
+        if usize::from(second.symbol) >= DISTANCE_SYMBOLS {
+            let bits = first.total_bits() + u64::from(second.code_bits).max(1);
+            scan.need(bits, "a match")?;
+            return Ok(Pause::BadSymbol { bits, what: "distance" });
+        }
+        scan.need(first.total_bits() + second.total_bits(), "a match")?;
+        let (length, distance) = (first.value(bits), second.value(distance_bits));
+        scan.field(first.code_bits.into(), Role::Length, "length code", || Meaning::Symbol(LITERALS, first.symbol));
+        scan.field(first.extra_bits.into(), Role::Length, "extra bits", || Meaning::Number(length as u64));
+        scan.field(second.code_bits.into(), Role::Distance, "distance code", || Meaning::Symbol(DISTANCES, second.symbol));
+        scan.field(second.extra_bits.into(), Role::Distance, "extra bits", || Meaning::Number(distance as u64));
+        let copy = Match::new(distance, length);
+        if !history.admit(scan, copy, Token::Match(copy)) && !history.has_source(distance, scan.sink.offset() - length) {
+            *bad_distances = bad_distances.saturating_add(1);
+        }
+    }
+    Ok(Pause::SinkIsFull)
+}

@@ -1,0 +1,63 @@
+//! DEFLATE (RFC 1951), and the raw `deflate` format that is nothing else.
+
+mod block;
+mod header;
+mod histogram;
+mod inflate;
+mod lookup;
+mod optimal;
+mod resync;
+mod split;
+mod symbols;
+mod tables;
+mod write;
+
+#[cfg(test)]
+mod tests;
+
+pub(super) use inflate::{Inflater, Progress};
+pub(super) use write::deflate;
+
+use super::{Evidence, Spec, Tuning};
+use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step};
+use crate::codec::{BitOrder, MatchLimits};
+
+pub(super) const DEFLATE: Spec = Spec {
+    bit_order: BitOrder::LowFirst,
+    evidence: Evidence::Strict,
+    tuning: Tuning::Matches(&LIMITS),
+    takes_dictionary: true,
+    write: Some(|plain, options| deflate(Vec::new(), options.preset(), plain, options)),
+    trailer: Some(|_| Vec::new()),
+    ..Spec::new("deflate", "raw DEFLATE: matches and Huffman codes, with no header", |_, options| {
+        Ok(Cursor::new(Raw(Inflater::new(History::new(0, WINDOW).with_preset(options.preset().len())))))
+    })
+};
+
+pub(super) const WINDOW: usize = 32_768;
+
+const LIMITS: MatchLimits = MatchLimits {
+    max_window: WINDOW,
+    default_window: WINDOW,
+    lengths: 3..=258,
+    default_lengths: 3..=258,
+    // In a window this large, chains on three bytes are several times as long.
+    key_bytes: 4,
+    literal_follows: false,
+};
+
+#[derive(Clone)]
+struct Raw(Inflater);
+
+impl Parser for Raw {
+    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+        match self.0.step(scan, |_| false)? {
+            Progress::Reading => Ok(()),
+            Progress::Finished | Progress::Abandoned => scan.finish(),
+        }
+    }
+
+    fn shed(&mut self) {
+        self.0.shed();
+    }
+}

@@ -1,0 +1,92 @@
+//! Finding the next block after damage.
+//!
+//! Every bit is tried as a block header. A fixed block proves nothing, since any bits decode under
+//! it. A dynamic block with complete codes, or a stored one whose length matches its complement, is
+//! believed once it reads to its end and something sensible follows.
+
+use super::inflate::{Inflater, Progress};
+use super::tables::Lengths;
+use super::WINDOW;
+use crate::codec::bits::peek_low_first;
+use crate::codec::read::{History, Lister, Scanner, Stop};
+use crate::codec::{BitOrder, BitPos, Kind, Span};
+
+/// Recognises where the container goes on, such as the next gzip member.
+pub(in crate::codec) type Landmark = fn(&[u8]) -> bool;
+
+/// A block that reads this far without a fault is believed.
+const TRIAL_ITEMS: usize = 200_000;
+/// So is one that the stream ends in, after this many items.
+const ITEMS_BEFORE_CUT: usize = 64;
+/// The most that lies between the last block and the next landmark: a gzip trailer, a ZIP descriptor.
+const MAX_TRAILER_BYTES: usize = 24;
+
+/// The next believable block or landmark from `from` on, or else the end of the stream.
+pub(super) fn next_block(stream: &[u8], from: BitPos, landmark: Landmark) -> BitPos {
+    let end = BitPos::of_byte(stream.len());
+    let (mut at, mut wasted_bits) = (from, 0);
+    while at < end {
+        if at.within_byte() == 0 && landmark(&stream[at.byte()..]) {
+            return at;
+        }
+        if has_checkable_header(stream, at) {
+            let Err(failed_at) = trial(stream, at, landmark) else { return at };
+            wasted_bits += failed_at - at;
+            // Leaping over failed trials once they outweigh the search keeps the whole linear.
+            if wasted_bits > 8 * (at - from) + (1 << 20) {
+                at = failed_at.back(1).max(at);
+            }
+        }
+        at += 1;
+    }
+    end
+}
+
+fn has_checkable_header(stream: &[u8], at: BitPos) -> bool {
+    let bits = peek_low_first(stream, at);
+    match bits >> 1 & 3 {
+        0 => {
+            let lengths_at = (at + 3).aligned();
+            let padding = BitOrder::LowFirst.number(stream, Span::between(at + 3, lengths_at));
+            let lengths = peek_low_first(stream, lengths_at);
+            padding == 0 && (lengths ^ lengths >> 16) & 0xffff == 0xffff
+        }
+        2 => precode_is_complete(stream, at + 13) && Lengths::peek(stream, at + 3).is_ok(),
+        _ => false,
+    }
+}
+
+/// The test that turns away nearly all false headers, without building anything.
+fn precode_is_complete(stream: &[u8], count_at: BitPos) -> bool {
+    let count = 4 + (peek_low_first(stream, count_at) & 15);
+    let lengths = peek_low_first(stream, count_at + 4);
+    (0..count).map(|index| (128 >> (lengths >> (3 * index) & 7)) & 127).sum::<u32>() == 128
+}
+
+/// Reads from a header until it is believed, or says where it failed.
+fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
+    let mut lister = Lister::probing(0, 256);
+    let mut history = History::new(0, WINDOW);
+    history.lose(&mut lister);
+    let mut inflater = Inflater::new(history);
+    let mut scan = Scanner::new(stream, at, &mut lister);
+    let mut items = 0;
+    while items < TRIAL_ITEMS {
+        scan.sink.restart(0);
+        let progress = inflater.step(&mut scan, |_| false);
+        items += scan.sink.items.len();
+        let believed = match progress {
+            Ok(Progress::Reading) if inflater.is_between_blocks() && has_checkable_header(stream, scan.at()) => true,
+            Ok(Progress::Reading) => continue,
+            Ok(Progress::Finished) => {
+                let rest = scan.rest();
+                rest.len() <= MAX_TRAILER_BYTES || (0..=MAX_TRAILER_BYTES).any(|skip| landmark(&rest[skip..]))
+            }
+            Err(Stop::CutShort(_)) => items >= ITEMS_BEFORE_CUT,
+            Ok(Progress::Abandoned) | Err(Stop::End) => false,
+        };
+        let fault = scan.sink.items.iter().find(|item| matches!(item.kind, Kind::Fault { .. }));
+        return if believed { Ok(()) } else { Err(fault.map_or(scan.at(), |fault| fault.bit)) };
+    }
+    Ok(())
+}

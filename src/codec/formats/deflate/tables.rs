@@ -1,0 +1,155 @@
+//! Reading the code tables of a dynamic block (RFC 1951, 3.2.7).
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+use super::lookup::{Entry, Lookup, code_table};
+use super::symbols::{
+    DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
+    PRECODE_ORDER, distance_bucket, fixed_lengths, length_bucket, repeat_bucket,
+};
+use crate::codec::bits::peek_low_first;
+use crate::codec::prefix::Fill;
+use crate::codec::read::{Lister, Scanner, Sink};
+use crate::codec::{BitOrder, BitPos, CodeTable, Meaning, Role};
+
+/// The two codes of a block, ready for decoding.
+pub(super) struct Codes {
+    pub literals: Lookup<2048>,
+    pub distances: Lookup<512>,
+}
+
+pub(super) static FIXED_CODES: LazyLock<Arc<Codes>> = LazyLock::new(|| Arc::new(Lengths::fixed().codes()));
+
+pub(super) struct Lengths {
+    literals: Vec<u8>,
+    distances: Vec<u8>,
+}
+
+/// Why a table cannot be used.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Flaw {
+    CutShort,
+    TooManySymbols(&'static str, usize, usize),
+    NoPrefixCode(&'static str, &'static str),
+    NothingToRepeat,
+    RepeatPastEnd,
+    NoEndMark,
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::CutShort => write!(out, "the code table is cut short"),
+            Self::TooManySymbols(what, count, max) => {
+                write!(out, "the table lists {count} codes for {what}; there are only {max}")
+            }
+            Self::NoPrefixCode(what, complaint) => write!(out, "the code lengths for {what} {complaint}"),
+            Self::NothingToRepeat => write!(out, "the table repeats a code length before giving one"),
+            Self::RepeatPastEnd => write!(out, "a repeat runs past the end of the table"),
+            Self::NoEndMark => write!(out, "the table has no code for the end of the block"),
+        }
+    }
+}
+
+impl Lengths {
+    pub fn fixed() -> Self {
+        let (literals, distances) = fixed_lengths();
+        Self { literals, distances }
+    }
+
+    /// Reads the tables as fields of the open item.
+    pub fn read<S: Sink>(scan: &mut Scanner<S>) -> Result<Self, Flaw> {
+        let literal_count = number(scan, 5, FIRST_LENGTH, "literal and length codes")?;
+        let distance_count = number(scan, 5, 1, "distance codes")?;
+        let precode_count = number(scan, 4, 4, "code-length codes")?;
+        for (alphabet, count, max) in
+            [(LITERALS, literal_count, LITERAL_SYMBOLS), (DISTANCES, distance_count, DISTANCE_SYMBOLS)]
+        {
+            if count > max {
+                return Err(Flaw::TooManySymbols(alphabet.name, count, max));
+            }
+        }
+
+        let precode = read_precode(scan, precode_count)?;
+        // Repeats may cross from one table into the other, so both are read as one list.
+        let mut literals = read_lengths(scan, &precode, literal_count + distance_count)?;
+        let distances = literals.split_off(literal_count);
+        if literals[END_OF_BLOCK] == 0 {
+            return Err(Flaw::NoEndMark);
+        }
+        for (alphabet, lengths) in [(LITERALS, &literals), (DISTANCES, &distances)] {
+            if let Some(complaint) = Fill::of(lengths).complaint() {
+                return Err(Flaw::NoPrefixCode(alphabet.name, complaint));
+            }
+        }
+        Ok(Self { literals, distances })
+    }
+
+    /// Reads the tables at a place without telling any sink, and gives the place after them.
+    pub fn peek(stream: &[u8], at: BitPos) -> Result<(Self, BitPos), Flaw> {
+        let mut unheard = Lister::probing(0, 0);
+        let mut scan = Scanner::new(stream, at, &mut unheard);
+        Ok((Self::read(&mut scan)?, scan.at()))
+    }
+
+    pub fn tables(&self) -> Vec<CodeTable> {
+        vec![code_table(LITERALS, &self.literals), code_table(DISTANCES, &self.distances)]
+    }
+
+    pub fn summary(&self) -> String {
+        let used = |lengths: &[u8]| lengths.iter().filter(|&&length| length > 0).count();
+        format!("{} literal and length codes, {} distance codes", used(&self.literals), used(&self.distances))
+    }
+
+    pub fn codes(&self) -> Codes {
+        let length = |symbol| (FIRST_LENGTH..LITERAL_SYMBOLS).contains(&symbol).then(|| length_bucket(symbol));
+        let distance = |symbol| (symbol < DISTANCE_SYMBOLS).then(|| distance_bucket(symbol));
+        Codes { literals: Lookup::new(&self.literals, length), distances: Lookup::new(&self.distances, distance) }
+    }
+}
+
+fn number<S: Sink>(scan: &mut Scanner<S>, bits: u64, bias: usize, name: &'static str) -> Result<usize, Flaw> {
+    if scan.bits_left() < bits {
+        return Err(Flaw::CutShort);
+    }
+    Ok(scan.number((BitOrder::LowFirst, bits), bias, Role::Table, name))
+}
+
+/// The code in which the other code lengths are written. It may have no gaps at all.
+fn read_precode<S: Sink>(scan: &mut Scanner<S>, count: usize) -> Result<Lookup<128>, Flaw> {
+    let mut lengths = [0; PRECODE_ORDER.len()];
+    for &symbol in &PRECODE_ORDER[..count] {
+        lengths[symbol] = number(scan, 3, 0, "code-length code")? as u8;
+    }
+    match Fill::of(&lengths) {
+        Fill::Complete => Ok(Lookup::new(&lengths, |symbol| Some(repeat_bucket(symbol)))),
+        fill => Err(Flaw::NoPrefixCode("the table itself", fill.complaint().unwrap_or("are too few"))),
+    }
+}
+
+fn read_lengths<S: Sink>(scan: &mut Scanner<S>, precode: &Lookup<128>, count: usize) -> Result<Vec<u8>, Flaw> {
+    let mut lengths = Vec::with_capacity(count);
+    while lengths.len() < count {
+        let bits = peek_low_first(scan.stream, scan.at());
+        let entry: Entry = precode.decode(bits);
+        if entry.total_bits() > scan.bits_left() {
+            return Err(Flaw::CutShort);
+        }
+        let length = match entry.symbol {
+            0..16 => entry.symbol as u8,
+            16 => *lengths.last().ok_or(Flaw::NothingToRepeat)?,
+            _ => 0,
+        };
+        let times = entry.value(bits);
+        scan.field(entry.total_bits(), Role::Table, "code length", || match times {
+            1 => Meaning::Text(length.to_string()),
+            _ => Meaning::Text(format!("{length}, {times} times")),
+        });
+        if lengths.len() + times > count {
+            return Err(Flaw::RepeatPastEnd);
+        }
+        lengths.extend(std::iter::repeat_n(length, times));
+    }
+    Ok(lengths)
+}

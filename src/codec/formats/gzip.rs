@@ -1,0 +1,223 @@
+//! `gzip` (RFC 1952): one member or many, each a header, DEFLATE, a CRC-32 and a size.
+
+use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate};
+use super::{Evidence, Spec};
+use crate::codec::read::{Cursor, History, Parser, Scanner, Scope, Sink, Step};
+use crate::codec::{BitOrder, Checksum, Error, FaultCode, Options, Subject, reserve};
+use crate::text::{counted, excerpt, spaced_hex};
+
+pub(super) const GZIP: Spec = Spec {
+    name: "gzip",
+    summary: "DEFLATE with a file header and a CRC-32, as in .gz files",
+    evidence: Evidence::Signature(|bytes| bytes.starts_with(&MAGIC[..2])),
+    checksum: Some(Checksum::Crc32),
+    takes_dictionary: false,
+    write: Some(write),
+    open: |_, _| Ok(Cursor::new(Gzip { inflater: None })),
+    trailer: Some(trailer),
+    ..DEFLATE
+};
+
+/// The signature and the method, which is always DEFLATE.
+const MAGIC: [u8; 3] = [0x1f, 0x8b, 8];
+const FLAG_NAMES: [&str; 5] = ["text", "header CRC", "extra", "name", "comment"];
+const HAS_HEADER_CRC: u64 = 2;
+const HAS_EXTRA: u64 = 4;
+const HAS_NAME: u64 = 8;
+const HAS_COMMENT: u64 = 16;
+const RESERVED_FLAGS: u64 = 0xe0;
+const UNKNOWN_SYSTEM: u8 = 255;
+
+fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let header = [&MAGIC[..], &[0; 6], &[UNKNOWN_SYSTEM]].concat();
+    let mut stream = deflate(header, &[], plain, options)?;
+    reserve(&mut stream, 8)?;
+    stream.extend(trailer(plain));
+    Ok(stream)
+}
+
+fn trailer(plain: &[u8]) -> Vec<u8> {
+    [Checksum::Crc32.of(plain), plain.len() as u32].map(u32::to_le_bytes).concat()
+}
+
+fn starts_member(bytes: &[u8]) -> bool {
+    bytes.starts_with(&MAGIC) && bytes.get(3).is_some_and(|&flags| u64::from(flags) & RESERVED_FLAGS == 0)
+}
+
+/// Whether what follows a member is meant to be another, even one with a bit wrong in its signature.
+fn resembles_member(bytes: &[u8]) -> bool {
+    let wrong_bits = || bytes.iter().zip(MAGIC).map(|(byte, magic)| (byte ^ magic).count_ones()).sum::<u32>();
+    bytes.starts_with(&MAGIC[..2]) || bytes.len() > MAGIC.len() && wrong_bits() <= 1
+}
+
+#[derive(Clone)]
+struct Gzip {
+    /// Absent before a member's header.
+    inflater: Option<Inflater>,
+}
+
+impl Parser for Gzip {
+    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+        let progress = match &mut self.inflater {
+            None => {
+                let inflater = self.inflater.insert(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
+                read_header(scan, inflater)?
+            }
+            Some(inflater) => match inflater.step(scan, starts_member)? {
+                Progress::Finished if !read_trailer(scan, inflater)? && inflater.reopen(scan, starts_member) => {
+                    Progress::Reading
+                }
+                progress => progress,
+            },
+        };
+        if progress == Progress::Reading {
+            return Ok(());
+        }
+        scan.sink.close(Scope::Member);
+        self.inflater = None;
+        if resembles_member(scan.rest()) { Ok(()) } else { scan.finish() }
+    }
+
+    fn shed(&mut self) {
+        self.inflater.iter_mut().for_each(Inflater::shed);
+    }
+}
+
+fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Step<Progress> {
+    const BYTE: (BitOrder, usize) = (BitOrder::LowFirst, 1);
+
+    let (start, header) = (scan.at().byte(), scan.rest());
+    scan.sink.open(Scope::Member, || member_name(header));
+    let magic = scan.take_bytes(MAGIC.len(), "gzip signature")?;
+    let why = || format!("a gzip member starts with 1f 8b 08, not {}", spaced_hex(magic));
+    if magic == MAGIC {
+        scan.structure("gzip signature", || "method 8, DEFLATE".into());
+    } else if resembles_member(header) {
+        scan.fault(FaultCode::BadHeader, why);
+    } else {
+        return Ok(inflater.recover(scan, starts_member, FaultCode::BadHeader, why));
+    }
+
+    let flags = scan.take_number(BYTE, "flags")?;
+    if flags & RESERVED_FLAGS == 0 {
+        scan.structure("flags", || flag_names(flags));
+    } else {
+        scan.fault(FaultCode::BadHeader, || format!("the flags {flags:02x} set reserved bits"));
+    }
+    scan.header_number((BitOrder::LowFirst, 4), "modified", time)?;
+    scan.header_number(BYTE, "effort", |effort| match effort {
+        2 => "best".into(),
+        4 => "fastest".into(),
+        _ => format!("{effort}, not stated"),
+    })?;
+    scan.header_number(BYTE, "system", system)?;
+
+    if flags & HAS_EXTRA != 0 {
+        let size = scan.header_number((BitOrder::LowFirst, 2), "extra length", |size| counted(size, "byte"))?;
+        scan.header_bytes(size as usize, "extra field", extra_field)?;
+    }
+    for (flag, name) in [(HAS_NAME, "file name"), (HAS_COMMENT, "comment")] {
+        if flags & flag != 0 {
+            let length = scan.extent(|rest| memchr::memchr(0, rest).unwrap_or(rest.len()));
+            scan.header_bytes(length + 1, name, |text| excerpt(&text[..length]))?;
+        }
+    }
+    if flags & HAS_HEADER_CRC != 0 {
+        scan.verify_next((BitOrder::LowFirst, 2), Subject::Stream(start..scan.at().byte()))?;
+    }
+    Ok(Progress::Reading)
+}
+
+/// Returns whether the checksum holds.
+fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Step<bool> {
+    const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
+    let start = inflater.history.start;
+    let holds = inflater.verify_trailer(scan, WORD, Subject::Output(Checksum::Crc32, start..scan.sink.offset()))?;
+    inflater.verify_trailer(scan, WORD, Subject::SizeSince(start))?;
+    Ok(holds)
+}
+
+fn member_name(header: &[u8]) -> String {
+    let name_follows = header.get(3).is_some_and(|&flags| u64::from(flags) & (HAS_NAME | HAS_EXTRA) == HAS_NAME);
+    let name = header.get(10..header.len().min(512)).filter(|_| name_follows).unwrap_or_default();
+    excerpt(name.split(|&byte| byte == 0).next().unwrap_or_default())
+}
+
+fn flag_names(flags: u64) -> String {
+    let set = (0..).zip(FLAG_NAMES).filter(|(bit, _)| flags >> bit & 1 == 1).map(|(_, name)| name);
+    if flags == 0 { "none".into() } else { set.collect::<Vec<_>>().join(", ") }
+}
+
+fn time(seconds: u64) -> String {
+    match jiff::Timestamp::from_second(seconds as i64) {
+        Ok(time) if seconds > 0 => time.to_string(),
+        _ => "no time".into(),
+    }
+}
+
+fn system(code: u64) -> String {
+    match code {
+        0 => "FAT".into(),
+        3 => "Unix".into(),
+        7 => "Macintosh".into(),
+        11 => "NTFS".into(),
+        255 => "unknown".into(),
+        _ => format!("code {code}"),
+    }
+}
+
+fn extra_field(bytes: &[u8]) -> String {
+    match *bytes {
+        [b'B', b'C', 2, 0, low, high] => {
+            format!("BGZF block of {}", counted(u32::from(u16::from_le_bytes([low, high])) + 1, "byte"))
+        }
+        _ => format!("subfield {}", excerpt(&bytes[..bytes.len().min(2)])),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
+    use crate::codec::{Checksum, Settings};
+
+    const HEADER: &str = "1f8b0800 00000000 00ff";
+    const BODY: &str = "4b0400 43beb7e8 01000000";
+
+    #[test]
+    fn the_writer_gives_no_time_and_no_name() {
+        assert_eq!(encoded_hex("gzip", b"a", Settings::default()).replace(' ', ""), format!("{HEADER}{BODY}").replace(' ', ""));
+    }
+
+    #[test]
+    fn every_optional_field_is_read() {
+        let header = "1f8b081f000000000003 0600424302001b00 6e00 6300".replace(' ', "");
+        let crc = Checksum::Crc32.of(&hex::decode(&header).unwrap()) as u16;
+        check_reading("gzip", &[
+            Case::new(&format!("{header}{:04x}{BODY}", crc.swap_bytes()), "a"),
+            Case::new(&format!("{header}{:04x}{BODY}", !crc), "a").fault("checksum", 22 * 8),
+        ]);
+    }
+
+    #[test]
+    fn members_follow_one_another_and_share_no_window() {
+        check_reading("gzip", &[
+            Case::new(&format!("{HEADER}{BODY}{HEADER}{BODY}"), "aa"),
+            Case::new(&format!("{HEADER}{BODY}0000"), "a").warning("trailing-data"),
+            Case::new(&format!("{HEADER}{BODY}{HEADER} 030200 2d7307f0 03000000"), "a???").fault("before-start", 31 * 8 + 3),
+            Case::new(&format!("{HEADER}{BODY}1f8a08000000000000ff{BODY}"), "aa").fault("bad-header", 21 * 8),
+            Case::new(&format!("{HEADER}ffffff{HEADER}{BODY}"), "a").fault("bad-block", 80),
+        ]);
+    }
+
+    #[test]
+    fn each_rule_has_its_fault() {
+        check_reading("gzip", &[
+            Case::new(&format!("1f8b0820 00000000 00ff {BODY}"), "a").fault("bad-header", 24),
+            Case::new(&format!("{HEADER} 4b0400 43beb7e9 01000000"), "a").fault("checksum", 104),
+            Case::new(&format!("{HEADER} 4b0400 43beb7e8 02000000"), "a").fault("size", 136),
+            Case::new(&format!("{HEADER} 4b0400 43beb7e8 0100"), "a").fault("truncated", 136),
+            Case::new("1f8b0808 00000000 00ff 6e6e", "").fault("truncated", 80),
+            Case::new("", "").fault("truncated", 0),
+        ]);
+    }
+}

@@ -1,0 +1,249 @@
+//! The formats: one file each, and one table that lists them.
+
+mod deflate;
+mod gzip;
+mod huf_lz77;
+mod huffman;
+mod lz77;
+mod packed;
+mod png;
+mod rle;
+mod tagged;
+mod triples;
+mod zip;
+pub(super) mod zlib;
+
+use std::fmt;
+
+use super::read::Cursor;
+use super::search::Rules;
+use super::{Allowed, BitOrder, Checksum, Error, Knob, MatchLimits, Options, Settings};
+
+const TABLE: [&Spec; 12] = [
+    &rle::RLE,
+    &lz77::LZ77,
+    &triples::TRIPLES,
+    &huf_lz77::HUF_LZ77,
+    &packed::PACKED,
+    &huffman::HUFFMAN,
+    &huffman::JPACK,
+    &deflate::DEFLATE,
+    &zlib::ZLIB,
+    &gzip::GZIP,
+    &png::PNG,
+    &zip::ZIP,
+];
+
+type Write = fn(&[u8], &Options) -> Result<Vec<u8>, Error>;
+type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
+
+/// All that the rest of the program may know about a format.
+struct Spec {
+    name: &'static str,
+    summary: &'static str,
+    bit_order: BitOrder,
+    evidence: Evidence,
+    tuning: Tuning,
+    /// The settings that reading checks tokens against, because the stream does not store them.
+    unstored: &'static [Knob],
+    /// What a literal costs, where that is fixed.
+    literal_bits: Option<u64>,
+    /// The strongest checksum that the stream carries.
+    checksum: Option<Checksum>,
+    takes_dictionary: bool,
+    write: Option<Write>,
+    open: Open,
+    /// The format that the decoded bytes are in, given the stream and those bytes.
+    inner: fn(&[u8], &[u8]) -> Option<Format>,
+    /// For a stream that can be flushed and left open: what follows its last block.
+    trailer: Option<fn(&[u8]) -> Vec<u8>>,
+}
+
+impl Spec {
+    /// A readable format with none of the optional parts.
+    const fn new(name: &'static str, summary: &'static str, open: Open) -> Self {
+        Self {
+            name,
+            summary,
+            bit_order: BitOrder::HighFirst,
+            evidence: Evidence::Weak,
+            tuning: Tuning::None,
+            unstored: &[],
+            literal_bits: None,
+            checksum: None,
+            takes_dictionary: false,
+            write: None,
+            open,
+            inner: |_, _| None,
+            trailer: None,
+        }
+    }
+}
+
+/// Which settings a format takes.
+enum Tuning {
+    None,
+    Runs,
+    Matches(&'static MatchLimits),
+    /// Those of the format inside it, whose layer holds the matches.
+    Inner(&'static MatchLimits),
+}
+
+/// How far bytes can show that they are in a format.
+#[derive(Clone, Copy)]
+pub(crate) enum Evidence {
+    /// Bytes that pass this test are in the format, even if they are damaged.
+    Signature(fn(&[u8]) -> bool),
+    /// A test that other data passes now and then, so the stream must also read well.
+    Header(fn(&[u8]) -> bool),
+    /// No mark, but other data breaks the rules within a few tokens.
+    Strict,
+    /// Much other data reads without a fault for a long time.
+    Weak,
+}
+
+impl Evidence {
+    /// Whether the bytes have the format's signature or header.
+    pub fn is_marked_in(self, bytes: &[u8]) -> bool {
+        matches!(self, Self::Signature(test) | Self::Header(test) if test(bytes))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Format(&'static Spec);
+
+impl Format {
+    /// What a file that is no stream is compressed with, unless the user chooses.
+    pub const DEFAULT: Self = Self(&lz77::LZ77);
+
+    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+        TABLE.into_iter().map(Self)
+    }
+
+    pub fn names() -> String {
+        Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn named(name: &str) -> Result<Self, Error> {
+        let wanted = name.trim().replace('_', "-");
+        let found = Self::all().find(|format| format.name().eq_ignore_ascii_case(&wanted));
+        found.ok_or_else(|| Error::UnknownFormat(name.into()))
+    }
+
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    pub fn summary(self) -> &'static str {
+        self.0.summary
+    }
+
+    pub fn bit_order(self) -> BitOrder {
+        self.0.bit_order
+    }
+
+    pub fn evidence(self) -> Evidence {
+        self.0.evidence
+    }
+
+    pub fn literal_bits(self) -> Option<u64> {
+        self.0.literal_bits
+    }
+
+    pub fn has_checksum(self) -> bool {
+        self.0.checksum.is_some()
+    }
+
+    /// Whether quite different content often has the same checksum.
+    pub fn has_weak_checksum(self) -> bool {
+        self.0.checksum == Some(Checksum::Adler32)
+    }
+
+    pub fn takes_dictionary(self) -> bool {
+        self.0.takes_dictionary
+    }
+
+    pub fn can_write(self) -> bool {
+        self.0.write.is_some()
+    }
+
+    pub fn write(self, plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+        self.0.write.ok_or(Error::ReadOnly(self.name()))?(plain, options)
+    }
+
+    pub fn open(self, stream: &[u8], options: &Options) -> Result<Cursor, Error> {
+        (self.0.open)(stream, options)
+    }
+
+    pub fn inner(self, stream: &[u8], decoded: &[u8]) -> Option<Self> {
+        (self.0.inner)(stream, decoded)
+    }
+
+    /// What follows the last block of a stream with this content, if the format has blocks to close.
+    pub fn trailer(self, plain: &[u8]) -> Option<Vec<u8>> {
+        self.0.trailer.map(|trailer| trailer(plain))
+    }
+
+    /// Whether the stream is made of blocks, the last of which is marked.
+    pub fn has_blocks(self) -> bool {
+        self.0.trailer.is_some()
+    }
+
+    pub fn limits(self) -> Option<&'static MatchLimits> {
+        match self.0.tuning {
+            Tuning::Matches(limits) | Tuning::Inner(limits) => Some(limits),
+            Tuning::None | Tuning::Runs => None,
+        }
+    }
+
+    /// The search that chose the tokens of a layer in this format, if it has matches of its own.
+    pub fn rules(self, settings: Settings) -> Option<Rules> {
+        match self.0.tuning {
+            Tuning::Matches(limits) => Some(limits.rules(settings)),
+            Tuning::None | Tuning::Runs | Tuning::Inner(_) => None,
+        }
+    }
+
+    pub fn allowed(self, knob: Knob) -> Option<Allowed> {
+        match self.0.tuning {
+            Tuning::Runs if knob == Knob::MinRun => Some(Allowed::MIN_RUN),
+            _ => self.limits()?.allowed(knob),
+        }
+    }
+
+    /// Refuses values that no format takes, so that a typing error shows even where it has no effect.
+    pub fn check_for_any(settings: Settings) -> Result<(), Error> {
+        for knob in Knob::ALL {
+            let ranges = Self::all().filter_map(|format| format.allowed(knob));
+            let widest = ranges.max_by_key(|allowed| *allowed.range.end());
+            if let Some((value, widest)) = knob.of(settings).zip(widest) {
+                widest.check(knob, value, "lzscope")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of a knob, if a reader with default settings would refuse what it allows.
+    pub fn beyond_standard(self, knob: Knob, settings: Settings) -> Option<usize> {
+        let rules = self.rules(settings).filter(|_| self.0.unstored.contains(&knob))?;
+        let default = self.allowed(knob)?.default;
+        match knob {
+            Knob::Window => Some(rules.window).filter(|&window| window > default),
+            _ => Some(rules.min_match).filter(|&length| length < default),
+        }
+    }
+}
+
+impl PartialEq for Format {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Format {}
+
+impl fmt::Debug for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}

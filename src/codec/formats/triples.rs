@@ -1,0 +1,118 @@
+//! `triples`: every token is `distance(2) length(2) literal`, as in the paper of 1977.
+
+use super::{Evidence, Spec, Tuning};
+use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Stop};
+use crate::codec::search::{FlatCosts, Search};
+use crate::codec::{BitOrder, Error, FaultCode, Match, MatchLimits, Options, Role, Token, reserve};
+
+pub(super) const TRIPLES: Spec = Spec {
+    evidence: Evidence::Strict,
+    tuning: Tuning::Matches(&LIMITS),
+    literal_bits: Some(COSTS.literal_bits),
+    write: Some(write),
+    ..Spec::new("triples", "(distance, length, next byte), five bytes a token", |_, _| {
+        Ok(Triples::cursor(Leftover::Fault))
+    })
+};
+
+/// The layer inside `huf-lz77`, where padding can decode as the start of one more triple.
+pub(super) const PADDED_TRIPLES: Spec =
+    Spec { open: |_, _| Ok(Triples::cursor(Leftover::Padding)), ..TRIPLES };
+
+pub(super) const LIMITS: MatchLimits = MatchLimits {
+    max_window: 65_535,
+    default_window: 4096,
+    lengths: 1..=65_535,
+    default_lengths: 1..=18,
+    key_bytes: 3,
+    literal_follows: true,
+};
+
+pub(super) const TOKEN_BYTES: usize = 5;
+const TOKEN_BITS: u64 = 8 * TOKEN_BYTES as u64;
+const COSTS: FlatCosts = FlatCosts { literal_bits: TOKEN_BITS, match_bits: TOKEN_BITS };
+
+pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let rules = LIMITS.rules(options.settings);
+    let mut stream = Vec::new();
+    Search { data: plain, start: 0, rules, job: &options.job }.parse(COSTS, |stretch| {
+        reserve(&mut stream, COSTS.most_bytes(stretch))?;
+        for choice in stretch.choices(&rules) {
+            let (distance, length) = choice.copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
+            stream.extend(((distance as u32) << 16 | length as u32).to_be_bytes());
+            stream.push(plain[choice.at + length]);
+        }
+        Ok(())
+    })?;
+    Ok(stream)
+}
+
+/// What one to four bytes at the end are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Leftover {
+    Fault,
+    Padding,
+}
+
+#[derive(Clone)]
+struct Triples {
+    history: History,
+    leftover: Leftover,
+}
+
+impl Triples {
+    fn cursor(leftover: Leftover) -> Cursor {
+        Cursor::new(Self { history: History::new(0, LIMITS.max_window), leftover })
+    }
+}
+
+impl Parser for Triples {
+    #[inline(always)]
+    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+        if scan.bits_left() == 0 || scan.bits_left() < TOKEN_BITS && self.leftover == Leftover::Padding {
+            scan.padding(scan.end());
+            return Err(Stop::End);
+        }
+        scan.need(TOKEN_BITS, "a triple")?;
+        let distance = scan.number((BitOrder::HighFirst, 16), 0, Role::Distance, "distance");
+        let length = scan.number((BitOrder::HighFirst, 16), 0, Role::Length, "length");
+        let value = scan.literal_byte();
+        let copy = Match::new(distance, length);
+        if length == 0 {
+            scan.token(Token::Triple(copy, value));
+            return Ok(());
+        }
+        if value == 0 && scan.bits_left() < TOKEN_BITS {
+            scan.warn(FaultCode::MaybePadding, || {
+                "the last byte, 00, may be filler: some writers add it after a final match".into()
+            });
+        }
+        self.history.admit(scan, copy, Token::Triple(copy, value));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
+    use crate::codec::Settings;
+
+    #[test]
+    fn the_last_match_leaves_a_byte_for_its_literal() {
+        assert_eq!(
+            encoded_hex("triples", b"ABAB", Settings::default()),
+            "00 00 00 00 41 00 00 00 00 42 00 02 00 01 42"
+        );
+    }
+
+    #[test]
+    fn each_rule_has_its_fault() {
+        check_reading("triples", &[
+            Case::new("0000 0000 41  0001 0003 42", "AAAAB"),
+            Case::new("0000 0000 41  0001 0001 00", "AA\0").warning("maybe-padding"),
+            Case::new("0000 0000 41  0000 0002 42", "A??B").fault("zero-distance", 40),
+            Case::new("0000 0000 41  0002 0001 42", "A?B").fault("before-start", 40),
+            Case::new("0000 0000 41  0000 00", "A").fault("truncated", 40),
+        ]);
+    }
+}

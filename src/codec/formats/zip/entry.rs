@@ -1,0 +1,176 @@
+//! The data of one ZIP entry, and the checks that follow it.
+
+use super::records::{CENTRAL, CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name};
+use crate::codec::formats::deflate::{Inflater, Progress, WINDOW};
+use crate::codec::read::{History, Scanner, Sink, Step, Stop};
+use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
+use crate::text::{counted, excerpt};
+
+const ENCRYPTED: u64 = 1;
+const HAS_DESCRIPTOR: u64 = 8;
+const STORED: u64 = 0;
+const DEFLATED: u64 = 8;
+/// A stored entry is given in items of at most this size, so that reading can pause.
+const STORED_ITEM_BYTES: usize = 1 << 20;
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    header_at: usize,
+    record_at: Option<usize>,
+    /// Where the data ends, if that is known before reading it.
+    data_end: Option<usize>,
+    output_start: usize,
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Body {
+    Stored,
+    Deflated(Inflater),
+    /// Encrypted, in another method, or not the entry that was asked for.
+    Unread,
+}
+
+pub(super) fn starts_record(bytes: &[u8]) -> bool {
+    Layout::of(bytes).is_some()
+}
+
+impl Entry {
+    /// Starts on the data after `local`. `listed` is the entry's record in the directory.
+    pub fn open<S: Sink>(scan: &mut Scanner<S>, local: Record, listed: Option<Record>, wanted: bool) -> Step<Self> {
+        let (flags, method) = (local.get(FLAGS).value, local.get(METHOD).value);
+        let sized = listed.or((flags & HAS_DESCRIPTOR == 0).then_some(local));
+        let readable = wanted && flags & ENCRYPTED == 0;
+        let body = match method {
+            STORED if readable => Body::Stored,
+            DEFLATED if readable => Body::Deflated(Inflater::new(History::new(scan.sink.offset(), WINDOW))),
+            _ => Body::Unread,
+        };
+        let size = match (sized, &body) {
+            (Some(record), _) => Some(record.extents().stream_size.bytes()),
+            (None, Body::Deflated(_)) => None,
+            (None, _) => Some(scan.extent(bytes_before_descriptor)),
+        };
+        let data_end = size.map(|size| scan.at().byte() + size);
+        if matches!(body, Body::Unread) {
+            skip_data(scan, local, size.unwrap_or(0), wanted)?;
+        }
+        let (header_at, record_at) = (local.start, listed.map(|record| record.start));
+        // Some writers mark an empty entry as deflated and give it no data at all.
+        let body = if size == Some(0) && matches!(body, Body::Deflated(_)) { Body::Stored } else { body };
+        Ok(Self { header_at, record_at, data_end, output_start: scan.sink.offset(), body })
+    }
+
+    pub fn shed(&mut self) {
+        if let Body::Deflated(inflater) = &mut self.body {
+            inflater.shed();
+        }
+    }
+
+    /// Reads some of the entry. Returns whether that was all of it.
+    pub fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step<bool> {
+        let end = self.data_end.unwrap_or(usize::MAX);
+        let is_whole = match &mut self.body {
+            Body::Unread => false,
+            Body::Stored => {
+                scan.stored((end - scan.at().byte()).min(STORED_ITEM_BYTES))?;
+                if scan.at().byte() < end {
+                    return Ok(false);
+                }
+                true
+            }
+            Body::Deflated(inflater) => {
+                let landmark = if self.data_end.is_some() { |_: &[u8]| false } else { starts_record };
+                match scan.within(end, |scan| inflater.step(scan, landmark)) {
+                    Ok(Progress::Reading) => return Ok(false),
+                    Ok(Progress::Abandoned) if self.data_end.is_none() => return Ok(true),
+                    Ok(Progress::Abandoned) => false,
+                    Ok(Progress::Finished) => !inflater.history.has_gap,
+                    Err(Stop::CutShort(what)) if end < scan.stream.len() => {
+                        scan.skip_damage(BitPos::of_byte(end));
+                        scan.fault(FaultCode::Truncated, || format!("the entry's data ends inside {what}"));
+                        false
+                    }
+                    Err(stop) => return Err(stop),
+                }
+            }
+        };
+        self.skip_unused_data(scan)?;
+        self.verify(scan, is_whole)?;
+        Ok(true)
+    }
+
+    fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Step {
+        let unused = self.data_end.map_or(0, |end| end - scan.at().byte());
+        if unused > 0 {
+            scan.take_bytes(unused, "the entry's data")?;
+            let why = || format!("the last block ends {} before the stated end", counted(unused, "byte"));
+            scan.fault(FaultCode::BadBlock, why);
+        }
+        Ok(())
+    }
+
+    /// Reads the descriptor if there is one. If the output `is_whole`, checks all that is stated of it.
+    fn verify<S: Sink>(&self, scan: &mut Scanner<S>, is_whole: bool) -> Step {
+        let Some(local) = LOCAL.at(scan.stream, self.header_at) else { return Ok(()) };
+        let crc = Subject::Output(Checksum::Crc32, self.output_start..scan.sink.offset());
+        let size = Subject::SizeSince(self.output_start);
+        let claim = |about: &Subject, stated: Stated| Claim { about: about.clone(), stated: stated.value, field: stated.field };
+        let claims = |record: Record| [claim(&crc, record.get(CRC)), claim(&size, record.extents().plain_size)];
+
+        let first = if local.get(FLAGS).value & HAS_DESCRIPTOR == 0 {
+            claims(local)
+        } else {
+            let (stated_crc, stated_size) = read_descriptor(scan, local)?;
+            [claim(&crc, stated_crc), claim(&size, stated_size)]
+        };
+        if is_whole {
+            let listed = self.record_at.and_then(|at| CENTRAL.at(scan.stream, at)).map(claims);
+            let differing = listed.into_iter().flatten().zip(&first).filter(|(listed, first)| listed.stated != first.stated);
+            let differing: Vec<Claim> = differing.map(|(listed, _)| listed).collect();
+            for claim in first.into_iter().chain(differing) {
+                scan.verify(claim);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted: bool) -> Step {
+    if !wanted {
+        return scan.header_bytes(size, "other entry", |_| excerpt(local.name())).map(drop);
+    }
+    scan.take_bytes(size, "the entry's data")?;
+    scan.fault(FaultCode::Unsupported, || match local.get(FLAGS).value & ENCRYPTED {
+        0 => format!("'{}' uses method {}, which is not read", excerpt(local.name()), method_name(local.get(METHOD).value)),
+        _ => format!("'{}' is encrypted", excerpt(local.name())),
+    });
+    Ok(())
+}
+
+/// The size of data that only a descriptor ends: the first one that states its own offset.
+fn bytes_before_descriptor(rest: &[u8]) -> usize {
+    let states_offset = |&at: &usize| Stated::at(rest, at + 8..at + 12).value == u64::from(at as u32);
+    memchr::memmem::find_iter(rest, DESCRIPTOR_SIGNATURE).find(states_offset).unwrap_or(rest.len() + 1)
+}
+
+/// Returns the CRC and the plain size that the descriptor states.
+fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Step<(Stated, Stated)> {
+    let stream_size = scan.at().byte() - local.end();
+    if scan.rest().starts_with(DESCRIPTOR_SIGNATURE) {
+        scan.header_bytes(DESCRIPTOR_SIGNATURE.len(), "data descriptor", |_| String::new())?;
+    }
+    // Writers differ on when the sizes are wide, so what follows the descriptor decides first.
+    let record_after = |width: usize| scan.rest().get(4 + 2 * width..).is_some_and(starts_record);
+    let must_be_wide = local.zip64_values().is_some() || stream_size > u32::MAX as usize;
+    let width = if !record_after(4) && (record_after(8) || must_be_wide) { 8 } else { 4 };
+
+    let mut field = |bytes: usize, name: &'static str, describe: fn(u64) -> String| {
+        let start = scan.at().byte();
+        scan.header_number((BitOrder::LowFirst, bytes), name, describe)?;
+        Ok(Stated::at(scan.stream, start..start + bytes))
+    };
+    let crc = field(4, "stated CRC-32", |crc| format!("{crc:08x}"))?;
+    field(width, "compressed size", |size| counted(size, "byte"))?;
+    Ok((crc, field(width, "plain size", |size| counted(size, "byte"))?))
+}

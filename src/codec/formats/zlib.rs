@@ -1,0 +1,160 @@
+//! `zlib` (RFC 1950): two bytes of header, DEFLATE, and an Adler-32.
+
+use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate};
+use super::{Evidence, Spec};
+use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step};
+use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, reserve};
+use crate::text::grouped;
+
+pub(super) const ZLIB: Spec = Spec {
+    name: "zlib",
+    summary: "DEFLATE with a two-byte header and an Adler-32",
+    evidence: Evidence::Header(|bytes| matches!(*bytes, [method, flags, ..] if header_flaw(method, flags).is_none())),
+    checksum: Some(Checksum::Adler32),
+    write: Some(write),
+    open: |_, options| Ok(Cursor::new(Zlib::new(options.dictionary.as_deref()))),
+    trailer: Some(trailer),
+    ..DEFLATE
+};
+
+const DEFLATE_IN_32K: u8 = 0x78;
+const HAS_DICTIONARY: u8 = 0x20;
+
+fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let effort = match options.settings.level {
+        Some(1) => 0,
+        Some(2..=5) => 1,
+        None | Some(6) => 2,
+        Some(_) => 3,
+    };
+    let dictionary_id = options.dictionary.as_deref().map(trailer);
+    let flags = effort << 6 | dictionary_id.as_ref().map_or(0, |_| HAS_DICTIONARY);
+    let header = [header(flags).to_vec(), dictionary_id.unwrap_or_default()].concat();
+    let mut stream = deflate(header, options.preset(), plain, options)?;
+    reserve(&mut stream, 4)?;
+    stream.extend(trailer(plain));
+    Ok(stream)
+}
+
+fn trailer(plain: &[u8]) -> Vec<u8> {
+    Checksum::Adler32.of(plain).to_be_bytes().to_vec()
+}
+
+/// A header for the largest window, with the check bits of `flags` filled in.
+fn header(flags: u8) -> [u8; 2] {
+    u16::from_be_bytes([DEFLATE_IN_32K, flags & 0xe0]).next_multiple_of(31).to_be_bytes()
+}
+
+/// The two bytes that a valid header with a smaller window becomes when that is raised to 32 KiB.
+pub(crate) fn with_largest_window(stream: &[u8]) -> Option<[u8; 2]> {
+    let &[method, flags] = stream.first_chunk()?;
+    (method != DEFLATE_IN_32K && header_flaw(method, flags).is_none()).then(|| header(flags))
+}
+
+fn header_flaw(method: u8, flags: u8) -> Option<&'static str> {
+    if method & 0x0f != 8 {
+        Some("names a method other than 8, DEFLATE")
+    } else if method >> 4 > 7 {
+        Some("states a window above 32 KiB")
+    } else if u16::from_be_bytes([method, flags]) % 31 != 0 {
+        Some("fails its own check: it is no multiple of 31")
+    } else {
+        None
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Zlib {
+    /// The Adler-32 and the size of the dictionary that was given.
+    dictionary: Option<(u32, usize)>,
+    /// Absent until the header is read.
+    inflater: Option<Inflater>,
+}
+
+impl Parser for Zlib {
+    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+        let Some(inflater) = &mut self.inflater else {
+            self.inflater = Some(Inflater::new(self.read_header(scan)?));
+            return Ok(());
+        };
+        match inflater.step(scan, |_| false)? {
+            Progress::Reading => return Ok(()),
+            Progress::Abandoned => return scan.finish(),
+            Progress::Finished => {}
+        }
+        let about = Subject::Output(Checksum::Adler32, 0..scan.sink.offset());
+        let holds = inflater.verify_trailer(scan, (BitOrder::HighFirst, 4), about)?;
+        if !holds && inflater.reopen(scan, |_| false) { Ok(()) } else { scan.finish() }
+    }
+
+    fn shed(&mut self) {
+        self.inflater.iter_mut().for_each(Inflater::shed);
+    }
+}
+
+impl Zlib {
+    pub fn new(dictionary: Option<&[u8]>) -> Self {
+        Self { dictionary: dictionary.map(|bytes| (Checksum::Adler32.of(bytes), bytes.len())), inflater: None }
+    }
+
+    fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Step<History> {
+        scan.need(16, "the zlib header")?;
+        let (method, flags) = (scan.stream[0], scan.stream[1]);
+        let stated_window = 256usize << (method >> 4);
+        let effort = ["fastest", "fast", "default", "best"][usize::from(flags >> 6)];
+        scan.number((BitOrder::LowFirst, 4), 0, Role::Structure, "method");
+        scan.field(4, Role::Structure, "window", || Meaning::Text(grouped(stated_window)));
+        scan.number((BitOrder::LowFirst, 5), 0, Role::Structure, "check");
+        scan.number((BitOrder::LowFirst, 1), 0, Role::Structure, "dictionary");
+        scan.field(2, Role::Structure, "effort", || Meaning::Text(effort.into()));
+        if let Some(flaw) = header_flaw(method, flags) {
+            scan.fault(FaultCode::BadHeader, || format!("the zlib header {method:02x} {flags:02x} {flaw}"));
+            return Ok(History::new(0, WINDOW));
+        }
+        scan.structure("zlib header", || format!("window {}, {effort} effort", grouped(stated_window)));
+
+        let mut history = History::new(0, stated_window);
+        if flags & HAS_DICTIONARY == 0 {
+            return Ok(history);
+        }
+        let wanted = scan.take_number((BitOrder::HighFirst, 4), "dictionary id")?;
+        match self.dictionary {
+            Some((id, size)) if u64::from(id) == wanted => {
+                scan.structure("dictionary id", || format!("{wanted:08x}, which matches"));
+                history = history.with_preset(size);
+            }
+            given => {
+                scan.fault(FaultCode::NeedsDictionary, || {
+                    let instead = given.map(|(id, _)| format!("; the one given has {id:08x}"));
+                    format!("the stream needs the dictionary with Adler-32 {wanted:08x}{}", instead.unwrap_or_default())
+                });
+                history.lose(scan.sink);
+            }
+        }
+        Ok(history)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
+    use crate::codec::Settings;
+
+    #[test]
+    fn the_writer_gives_the_usual_header() {
+        assert_eq!(encoded_hex("zlib", b"a", Settings::default()), "78 9c 4b 04 00 00 62 00 62");
+    }
+
+    #[test]
+    fn each_rule_has_its_fault() {
+        check_reading("zlib", &[
+            Case::new("789c 4b0400 00620062", "a"),
+            Case::new("789c 4b0400 00620062 00", "a").warning("trailing-data"),
+            Case::new("789d 4b0400 00620062", "a").fault("bad-header", 0),
+            Case::new("881c 4b0400 00620062", "a").fault("bad-header", 0),
+            Case::new("789c 4b0400 00620063", "a").fault("checksum", 40),
+            Case::new("789c 4b0400 0062", "a").fault("truncated", 40),
+            Case::new("78bb 00620062 030200 024900c4", "???").fault("needs-dictionary", 16),
+        ]);
+    }
+}

@@ -1,0 +1,191 @@
+//! What a stream is made of.
+
+use std::ops::Range;
+
+use super::{BitPos, FaultCode, Span};
+
+/// One piece of a stream. Each bit, and each byte of the output, belongs to exactly one item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Item {
+    /// What it is.
+    pub kind: Kind,
+    /// Where it starts in the stream.
+    pub bit: BitPos,
+    /// How many bits it takes. They need not be adjacent: PNG chunks can cut a token in two.
+    pub bits: u64,
+    /// Where its bytes start in the output.
+    pub offset: usize,
+    /// How many bytes it produces.
+    pub length: usize,
+}
+
+/// The kinds of [`Item`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// One byte, given by its value.
+    Literal {
+        /// The byte.
+        value: u8,
+    },
+    /// One byte, repeated.
+    Run {
+        /// The byte.
+        value: u8,
+    },
+    /// A copy of earlier output.
+    Match {
+        /// How far back the copy starts.
+        distance: usize,
+    },
+    /// A copy of earlier output, which may be empty, and then one literal.
+    Triple {
+        /// How far back the copy starts.
+        distance: usize,
+        /// The literal.
+        value: u8,
+    },
+    /// Bytes kept as they are.
+    Stored,
+    /// A header field, a code table, padding or a trailer. It produces no bytes.
+    Structure {
+        /// What the format calls it.
+        name: &'static str,
+    },
+    /// Bits that break a rule of the format.
+    Fault {
+        /// The rule.
+        code: FaultCode,
+    },
+}
+
+impl Kind {
+    /// The name that the JSON output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Literal { .. } => "literal",
+            Self::Run { .. } => "run",
+            Self::Match { .. } => "match",
+            Self::Triple { .. } => "triple",
+            Self::Stored => "stored",
+            Self::Structure { .. } => "structure",
+            Self::Fault { .. } => "fault",
+        }
+    }
+
+    pub(crate) fn is_token(self) -> bool {
+        !matches!(self, Self::Structure { .. } | Self::Fault { .. })
+    }
+
+    pub(crate) const END_OF_BLOCK: &str = "end of block";
+
+    /// Whether the tokens of a block stop here, by its end mark or by damage that it cannot survive.
+    pub(crate) fn ends_block(self) -> bool {
+        matches!(self, Self::Structure { name: Self::END_OF_BLOCK } | Self::Fault { code: FaultCode::BadSymbol | FaultCode::Truncated })
+    }
+
+    pub(crate) fn is_fault(self) -> bool {
+        matches!(self, Self::Fault { .. })
+    }
+}
+
+impl Item {
+    pub(crate) fn new(span: Span, offset: usize, kind: Kind, length: usize) -> Self {
+        Self { kind, bit: span.start, bits: span.bits, offset, length }
+    }
+
+    /// The bytes of the output that it produces.
+    pub fn output(&self) -> Range<usize> {
+        self.offset..self.offset + self.length
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        Span { start: self.bit, bits: self.bits }
+    }
+
+    /// The value of a literal token.
+    pub(crate) fn literal(&self) -> Option<u8> {
+        if let Kind::Literal { value } = self.kind { Some(value) } else { None }
+    }
+
+    /// The part of the item that repeats earlier output, if there is one.
+    pub(crate) fn back_reference(&self) -> Option<Match> {
+        match self.kind {
+            Kind::Match { distance } => Some(Match::new(distance, self.length)),
+            Kind::Triple { distance, .. } if self.length > 1 => {
+                Some(Match::new(distance, self.length - 1))
+            }
+            _ => None,
+        }
+    }
+
+    /// The length that the token states: that of its copy or its run.
+    pub(crate) fn repeat_length(&self) -> Option<usize> {
+        match self.kind {
+            Kind::Run { .. } => Some(self.length),
+            _ => self.back_reference().map(Match::length),
+        }
+    }
+}
+
+/// A back-reference. No format has a distance or a length above 65,535.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Match {
+    distance: u16,
+    length: u16,
+}
+
+impl Match {
+    pub fn new(distance: usize, length: usize) -> Self {
+        debug_assert!(distance.max(length) <= usize::from(u16::MAX));
+        Self { distance: distance as u16, length: length as u16 }
+    }
+
+    pub fn distance(self) -> usize {
+        self.distance.into()
+    }
+
+    pub fn length(self) -> usize {
+        self.length.into()
+    }
+
+    pub fn with_length(self, length: usize) -> Self {
+        Self::new(self.distance(), length)
+    }
+
+    /// Whether the copy reads bytes that it writes itself.
+    pub fn overlaps(self) -> bool {
+        self.length > self.distance
+    }
+}
+
+/// An instruction to produce bytes, as a parser hands it on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Token {
+    Literal(u8),
+    Run { value: u8, count: usize },
+    Match(Match),
+    Triple(Match, u8),
+}
+
+impl Token {
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Literal(value) => Kind::Literal { value },
+            Self::Run { value, .. } => Kind::Run { value },
+            Self::Match(copy) => Kind::Match { distance: copy.distance() },
+            Self::Triple(copy, value) => Kind::Triple { distance: copy.distance(), value },
+        }
+    }
+
+    /// How many bytes it produces.
+    pub fn length(self) -> usize {
+        match self {
+            Self::Literal(_) => 1,
+            Self::Run { count, .. } => count,
+            Self::Match(copy) => copy.length(),
+            Self::Triple(copy, _) => copy.length() + 1,
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Progress and cancellation, shared between long work and whoever waits for it.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Error;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Job {
+    cancelled: Arc<AtomicBool>,
+    meter: Arc<Meter>,
+}
+
+#[derive(Debug, Default)]
+struct Meter {
+    phase: Mutex<&'static str>,
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Job {
+    pub fn begin(&self, phase: &'static str, total: usize) {
+        *self.meter.phase.lock().unwrap_or_else(PoisonError::into_inner) = phase;
+        self.meter.total.store(total, Relaxed);
+        self.meter.done.store(0, Relaxed);
+    }
+
+    /// Records progress, and fails if the work is no longer wanted.
+    pub fn reach(&self, done: usize) -> Result<(), Error> {
+        self.meter.done.store(done, Relaxed);
+        self.proceed()
+    }
+
+    pub fn proceed(&self) -> Result<(), Error> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.meter, &other.meter)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// A job for a part of the work: cancelled with this one, but with progress of its own.
+    pub fn part(&self) -> Self {
+        Self { cancelled: Arc::clone(&self.cancelled), meter: Arc::default() }
+    }
+
+    /// What is being done, and the share of it that is finished if its size is known.
+    pub fn progress(&self) -> (&'static str, Option<f64>) {
+        let phase = *self.meter.phase.lock().unwrap_or_else(PoisonError::into_inner);
+        let (done, total) = (self.meter.done.load(Relaxed), self.meter.total.load(Relaxed));
+        (phase, (total > 0).then(|| (done as f64 / total as f64).min(1.0)))
+    }
+}

@@ -1,0 +1,53 @@
+//! Bytes to tokens and back. No files, no terminal, no printing.
+//!
+//! ```
+//! use lzscope::codec::{Codec, Options};
+//!
+//! let codec: Codec = "lz77".parse()?;
+//! let stream = codec.encode(b"ABABABABX", &Options::default())?;
+//! assert_eq!(hex::encode(&stream), "00410042010002060058");
+//!
+//! let decoded = codec.decode(&stream, &Options::default())?;
+//! assert!(decoded.faults.is_empty());
+//! assert_eq!(decoded.bytes, b"ABABABABX");
+//! # Ok::<(), lzscope::codec::Error>(())
+//! ```
+
+pub(crate) mod bits;
+mod chain;
+mod checksum;
+pub(crate) mod detect;
+mod error;
+mod fault;
+mod field;
+mod formats;
+mod item;
+mod job;
+mod position;
+mod prefix;
+pub(crate) mod read;
+pub(crate) mod search;
+mod settings;
+
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub use chain::Codec;
+pub use error::Error;
+pub use fault::{Fault, FaultCode};
+pub use item::{Item, Kind};
+pub use position::BitPos;
+pub use read::Decoded;
+pub use settings::{Options, Parse, Settings};
+
+pub(crate) use bits::BitOrder;
+pub(crate) use checksum::Checksum;
+pub(crate) use error::{joined, reserve};
+pub(crate) use fault::{Claim, Mismatch, Subject};
+pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Meaning, Role};
+pub(crate) use formats::{Evidence, Format, zlib::with_largest_window};
+pub(crate) use item::{Match, Token};
+pub(crate) use job::Job;
+pub(crate) use position::Span;
+pub(crate) use prefix::ByteCode;
+pub(crate) use settings::{Allowed, Knob, MatchLimits};

@@ -1,0 +1,247 @@
+//! The sink that turns items into bytes and faults.
+
+use std::ops::Range;
+
+use super::output::Output;
+use super::sink::placed;
+use super::{Damage, Memo, Question, Scope, Sink, UnknownBytes, Yield};
+use crate::codec::{Error, Fault, FaultCode, Options, Span, Token};
+
+/// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
+const KEPT: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OnFault {
+    Stop,
+    ReadOn,
+}
+
+/// What reading a stream gave: all the bytes that could be recovered, and what was wrong.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The plain bytes, with 0 for each unknown one.
+    pub bytes: Vec<u8>,
+    /// The first thousand faults of each layer. Empty for a sound stream.
+    pub faults: Vec<Fault>,
+    /// The first thousand warnings of each layer.
+    pub warnings: Vec<Fault>,
+    pub(crate) unknown: UnknownBytes,
+    pub(crate) fault_count: u64,
+    pub(crate) warning_count: u64,
+    pub(crate) checksums_held: u64,
+    pub(crate) tokens: u64,
+    /// The bits that lie in faulty items.
+    pub(crate) damaged_bits: u64,
+    /// Where the output of the last member starts.
+    pub(crate) last_member: usize,
+    pub(crate) memo: Memo,
+}
+
+impl Decoded {
+    /// The stretches of [`bytes`](Self::bytes) that could not be recovered.
+    pub fn unknown_ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        self.unknown.ranges()
+    }
+
+    pub(crate) fn is_sound(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    pub(crate) fn warning(&self, code: FaultCode) -> Option<&Fault> {
+        self.warnings.iter().find(|warning| warning.code == code)
+    }
+
+    /// The result of a whole chain, given that of the layers outside this one.
+    pub(crate) fn inside(self, mut outer: Self) -> Self {
+        outer.faults.extend(self.faults);
+        outer.warnings.extend(self.warnings);
+        Self {
+            faults: outer.faults,
+            warnings: outer.warnings,
+            fault_count: outer.fault_count + self.fault_count,
+            warning_count: outer.warning_count + self.warning_count,
+            checksums_held: outer.checksums_held + self.checksums_held,
+            damaged_bits: outer.damaged_bits + self.damaged_bits,
+            ..self
+        }
+    }
+}
+
+pub(crate) struct Decoder {
+    output: Output,
+    result: Decoded,
+    layer: usize,
+    on_fault: OnFault,
+    items: u64,
+    non_tokens: u64,
+    pause_at: u64,
+    error: Option<Error>,
+}
+
+impl Decoder {
+    pub fn new(layer: usize, on_fault: OnFault, options: &Options) -> Self {
+        Self {
+            output: Output::new(options),
+            result: Decoded::default(),
+            layer,
+            on_fault,
+            items: 0,
+            non_tokens: 0,
+            pause_at: 0,
+            error: None,
+        }
+    }
+
+    /// Asks for about `items` more. Returns false if reading should not go on.
+    pub fn request(&mut self, items: u64) -> bool {
+        self.pause_at = self.items + items;
+        self.error.is_none() && (self.on_fault == OnFault::ReadOn || self.result.is_sound())
+    }
+
+    pub fn items(&self) -> u64 {
+        self.items
+    }
+
+    pub fn finish(self) -> Result<Decoded, Error> {
+        if let Some(error) = self.error {
+            return Err(error);
+        }
+        let (bytes, unknown) = self.output.finish()?;
+        Ok(Decoded { bytes, unknown, tokens: self.items - self.non_tokens, ..self.result })
+    }
+
+    pub(super) fn mark_unknown(&mut self, range: Range<usize>) {
+        if !self.output.mark_unknown(range) {
+            self.fail_to_mark();
+        }
+    }
+
+    #[cold]
+    fn fail_to_mark(&mut self) {
+        self.fail(Error::OutOfMemory(self.output.len() / 8));
+    }
+
+    fn fail(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+        self.pause_at = 0;
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, length: usize) -> bool {
+        self.output.has_room(length) || self.grow(length)
+    }
+
+    #[cold]
+    fn grow(&mut self, length: usize) -> bool {
+        self.output.grow(length).map_err(|error| self.fail(error)).is_ok()
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, token: Token) {
+        if self.make_room(token.length()) && !self.output.apply(token) {
+            self.fail_to_mark();
+        }
+    }
+
+    fn add_unknown(&mut self, length: usize) {
+        if length > 0 && self.make_room(length) {
+            let start = self.offset();
+            self.output.fill(0, length);
+            self.mark_unknown(start..start + length);
+        }
+    }
+
+    fn describe(&self, span: Span, code: FaultCode, why: &str) -> Fault {
+        Fault {
+            code,
+            layer: self.layer,
+            bit: span.start,
+            bits: span.bits,
+            item: self.items,
+            offset: self.offset(),
+            message: placed(self.items, span.start, why),
+            mismatch: None,
+        }
+    }
+}
+
+impl Sink for Decoder {
+    #[inline(always)]
+    fn offset(&self) -> usize {
+        self.output.len()
+    }
+
+    #[inline(always)]
+    fn wants_more(&self) -> bool {
+        self.items < self.pause_at
+    }
+
+    #[inline(always)]
+    fn token(&mut self, _: Span, token: Token) {
+        self.items += 1;
+        self.apply(token);
+    }
+
+    fn stored(&mut self, _: Span, bytes: &[u8]) {
+        self.items += 1;
+        if self.make_room(bytes.len()) {
+            self.output.extend(bytes);
+        }
+    }
+
+    fn structure(&mut self, _: Span, _: &'static str) {
+        self.items += 1;
+        self.non_tokens += 1;
+    }
+
+    fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
+        if self.result.faults.len() < KEPT {
+            let fault = self.describe(span, damage.code, &why());
+            self.result.faults.push(Fault { mismatch: damage.mismatch, ..fault });
+        }
+        self.result.fault_count += 1;
+        self.result.damaged_bits += span.bits;
+        self.items += 1;
+        self.non_tokens += 1;
+        if self.on_fault == OnFault::Stop {
+            self.pause_at = 0;
+        }
+        match damage.yields {
+            Yield::Token(token) => self.apply(token),
+            Yield::Unknown(length) => self.add_unknown(length),
+            Yield::UnknownThen(length, value) => {
+                self.add_unknown(length);
+                self.apply(Token::Literal(value));
+            }
+            Yield::Nothing => {}
+        }
+    }
+
+    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+        let unwanted = self.on_fault == OnFault::Stop && matches!(question, Question::Resume(_));
+        (!unwanted).then(|| self.result.memo.record(question, work(self.output.bytes())))
+    }
+
+    fn warn(&mut self, span: Span, code: FaultCode, why: impl FnOnce() -> String) {
+        if self.result.warnings.len() < KEPT {
+            let warning = self.describe(span, code, &why());
+            self.result.warnings.push(warning);
+        }
+        self.result.warning_count += 1;
+    }
+
+    fn lose_window(&mut self) {
+        self.output.mark_gap();
+    }
+
+    fn checksum_held(&mut self) {
+        self.result.checksums_held += 1;
+    }
+
+    fn open(&mut self, scope: Scope, _: impl FnOnce() -> String) {
+        if scope == Scope::Member {
+            self.result.last_member = self.offset();
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The sink that lists items again from the middle of a stream, and produces no bytes.
+
+use super::sink::placed;
+use super::{Damage, Memo, Question, Sink};
+use crate::codec::{CodeTable, Detail, Field, Item, Kind, Meaning, Role, Span, Token};
+
+pub(crate) struct Lister<'a> {
+    pub items: Vec<Item>,
+    /// One for each item, if details were asked for.
+    pub details: Vec<Detail>,
+    /// The parser pauses once so many items are listed.
+    pub wanted: usize,
+    open_detail: Option<Detail>,
+    first_index: u64,
+    offset: usize,
+    /// The output and the memo of the first reading.
+    earlier: Option<(&'a [u8], &'a Memo)>,
+}
+
+impl<'a> Lister<'a> {
+    /// Lists a stream that may never have been decoded. No checksum is checked, and damage ends it.
+    pub fn probing(offset: usize, wanted: usize) -> Self {
+        Self {
+            items: Vec::new(),
+            details: Vec::new(),
+            wanted,
+            open_detail: None,
+            first_index: 0,
+            offset,
+            earlier: None,
+        }
+    }
+
+    /// Gives exactly the items of the reading that left this output and memo.
+    pub fn repeating(self, output: &'a [u8], memo: &'a Memo) -> Self {
+        Self { earlier: Some((output, memo)), ..self }
+    }
+
+    /// Keeps details too. Messages number the items from `first_index`.
+    pub fn with_details(self, first_index: u64) -> Self {
+        Self { open_detail: Some(Detail::default()), first_index, ..self }
+    }
+
+    /// Empties the list for another probe.
+    pub fn restart(&mut self, offset: usize) {
+        self.items.clear();
+        self.offset = offset;
+    }
+
+    #[inline(always)]
+    fn push(&mut self, span: Span, kind: Kind, length: usize) {
+        self.items.push(Item::new(span, self.offset, kind, length));
+        self.offset += length;
+        if let Some(detail) = &mut self.open_detail {
+            self.details.push(std::mem::take(detail));
+        }
+    }
+}
+
+impl Sink for Lister<'_> {
+    fn offset(&self) -> usize {
+        self.offset
+    }
+
+    fn wants_more(&self) -> bool {
+        self.items.len() < self.wanted
+    }
+
+    #[inline(always)]
+    fn token(&mut self, span: Span, token: Token) {
+        self.push(span, token.kind(), token.length());
+    }
+
+    fn stored(&mut self, span: Span, bytes: &[u8]) {
+        self.push(span, Kind::Stored, bytes.len());
+    }
+
+    fn structure(&mut self, span: Span, name: &'static str) {
+        self.push(span, Kind::Structure { name }, 0);
+    }
+
+    fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
+        let index = self.first_index + self.items.len() as u64;
+        self.note(|| placed(index, span.start, &why()));
+        self.push(span, Kind::Fault { code: damage.code }, damage.yields.length());
+        if self.earlier.is_none() {
+            self.wanted = 0;
+        }
+    }
+
+    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+        let (output, memo) = self.earlier?;
+        memo.recall(question).or_else(|| Some(work(output).0))
+    }
+
+    #[inline(always)]
+    fn field(&mut self, span: Span, role: Role, name: &'static str, meaning: impl FnOnce() -> Meaning) {
+        if let Some(detail) = &mut self.open_detail {
+            detail.fields.push(Field { span, role, name, meaning: meaning() });
+        }
+    }
+
+    fn note(&mut self, text: impl FnOnce() -> String) {
+        if let Some(detail) = &mut self.open_detail {
+            detail.note = text();
+        }
+    }
+
+    fn code_tables(&mut self, tables: impl FnOnce() -> Vec<CodeTable>) {
+        if let Some(detail) = &mut self.open_detail {
+            detail.tables = tables();
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Reading a stream. Each format has one [`Parser`], which is generic over the [`Sink`] that
+//! receives its items, so decoding, indexing and listing share it at full speed.
+
+mod cursor;
+mod decoder;
+mod history;
+mod lister;
+mod output;
+mod scanner;
+mod sink;
+mod tracer;
+mod unknown;
+
+pub(crate) use cursor::{Cursor, Parser, Step, Stop};
+pub use decoder::Decoded;
+pub(crate) use decoder::{Decoder, OnFault};
+pub(crate) use history::History;
+pub(crate) use lister::Lister;
+pub(crate) use scanner::Scanner;
+pub(crate) use sink::{Damage, Memo, Question, Scope, Sink, Yield};
+pub(crate) use tracer::{Section, Tracer};
+pub(crate) use unknown::UnknownBytes;

@@ -1,0 +1,302 @@
+//! The parser's hand on the stream. Moving forward always names a field, and ending an item always
+//! takes the bits since the last one, so no bit can be skipped or counted twice.
+
+use super::{Damage, Parser, Question, Sink, Step, Stop, Yield};
+use crate::codec::{
+    BitOrder, BitPos, Checksum, Claim, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
+};
+use crate::text::{counted, grouped};
+
+pub(crate) struct Scanner<'a, S> {
+    pub stream: &'a [u8],
+    pub sink: &'a mut S,
+    item_start: BitPos,
+    at: BitPos,
+}
+
+impl<'a, S: Sink> Scanner<'a, S> {
+    pub fn new(stream: &'a [u8], at: BitPos, sink: &'a mut S) -> Self {
+        Self { stream, sink, item_start: at, at }
+    }
+
+    /// Steps the parser while the sink wants more. Returns the position, and whether it is the end.
+    pub fn run(mut self, parser: &mut impl Parser) -> (BitPos, bool) {
+        while self.sink.wants_more() {
+            if let Err(stop) = parser.step(&mut self) {
+                self.halt(stop);
+                return (self.at, true);
+            }
+        }
+        (self.at, false)
+    }
+
+    /// Accounts for a stream that ends too soon.
+    pub fn halt(&mut self, stop: Stop) {
+        if let Stop::CutShort(what) = stop {
+            self.skip_damage(self.end());
+            let place = if self.at == self.item_start { "before" } else { "inside" };
+            self.fault(FaultCode::Truncated, || format!("the stream ends {place} {what}"));
+        }
+    }
+
+    /// Runs `read` as if the stream ended at byte `end`.
+    #[inline(always)]
+    pub fn within<T>(&mut self, end: usize, read: impl FnOnce(&mut Scanner<S>) -> T) -> T {
+        let stream = &self.stream[..end.min(self.stream.len())];
+        let mut part = Scanner { stream, sink: &mut *self.sink, ..*self };
+        let result = read(&mut part);
+        (self.item_start, self.at) = (part.item_start, part.at);
+        result
+    }
+
+    /// Goes on at a later place, the bits before which another scanner has accounted for.
+    pub fn continue_at(&mut self, at: BitPos) {
+        (self.item_start, self.at) = (at, at);
+    }
+
+    pub fn at(&self) -> BitPos {
+        self.at
+    }
+
+    pub fn end(&self) -> BitPos {
+        BitPos::of_byte(self.stream.len())
+    }
+
+    pub fn bits_left(&self) -> u64 {
+        self.end() - self.at
+    }
+
+    /// The bytes from the current one on.
+    pub fn rest(&self) -> &'a [u8] {
+        &self.stream[self.at.byte()..]
+    }
+
+    /// The bits of the item being read, so far.
+    pub fn span(&self) -> Span {
+        Span::between(self.item_start, self.at)
+    }
+
+    #[inline(always)]
+    pub fn need(&self, bits: u64, what: &'static str) -> Step {
+        if bits <= self.bits_left() { Ok(()) } else { Err(Stop::CutShort(what)) }
+    }
+
+    /// Moves over one field, whose presence the caller has checked.
+    #[inline(always)]
+    pub fn field(
+        &mut self,
+        bits: u64,
+        role: Role,
+        name: &'static str,
+        meaning: impl FnOnce() -> Meaning,
+    ) {
+        if bits > 0 {
+            self.sink.field(Span { start: self.at, bits }, role, name, meaning);
+            self.at += bits;
+        }
+    }
+
+    /// Reads a field that holds a number less `bias`.
+    #[inline(always)]
+    pub fn number(
+        &mut self,
+        (order, bits): (BitOrder, u64),
+        bias: usize,
+        role: Role,
+        name: &'static str,
+    ) -> usize {
+        let value = order.number(self.stream, Span { start: self.at, bits }) as usize + bias;
+        self.field(bits, role, name, || Meaning::Number(value as u64));
+        value
+    }
+
+    /// Reads the eight bits of a literal, highest first.
+    #[inline(always)]
+    pub fn literal_byte(&mut self) -> u8 {
+        let value = BitOrder::HighFirst.number(self.stream, Span { start: self.at, bits: 8 }) as u8;
+        self.field(8, Role::Literal, "value", || Meaning::Byte(value));
+        value
+    }
+
+    /// Reads an item that is one field of whole bytes, and has `describe` put its value in words.
+    pub fn header_bytes(
+        &mut self,
+        count: usize,
+        name: &'static str,
+        describe: impl FnOnce(&[u8]) -> String,
+    ) -> Step<&'a [u8]> {
+        let bytes = self.take_bytes(count, name)?;
+        if count > 0 {
+            self.structure(name, || describe(bytes));
+        }
+        Ok(bytes)
+    }
+
+    /// Like [`Self::header_bytes`] for a number. `LowFirst` is little-endian.
+    pub fn header_number(
+        &mut self,
+        layout: (BitOrder, usize),
+        name: &'static str,
+        describe: impl FnOnce(u64) -> String,
+    ) -> Step<u64> {
+        let value = self.take_number(layout, name)?;
+        self.structure(name, || describe(value));
+        Ok(value)
+    }
+
+    /// Moves over whole bytes of structure, and leaves the item open.
+    pub fn take_bytes(&mut self, count: usize, name: &'static str) -> Step<&'a [u8]> {
+        let bytes = self.rest().get(..count).ok_or(Stop::CutShort(name))?;
+        self.field(count as u64 * 8, Role::Structure, name, || Meaning::Opaque);
+        Ok(bytes)
+    }
+
+    /// Moves over a number of whole bytes, and leaves the item open.
+    pub fn take_number(&mut self, (order, count): (BitOrder, usize), name: &'static str) -> Step<u64> {
+        let bytes = self.take_bytes(count, name)?.iter();
+        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+        Ok(match order {
+            BitOrder::HighFirst => bytes.fold(0, append),
+            BitOrder::LowFirst => bytes.rev().fold(0, append),
+        })
+    }
+
+    #[inline(always)]
+    fn end_item(&mut self) -> Span {
+        let span = self.span();
+        self.item_start = self.at;
+        span
+    }
+
+    #[inline(always)]
+    pub fn token(&mut self, token: Token) {
+        let span = self.end_item();
+        self.sink.token(span, token);
+    }
+
+    pub fn structure(&mut self, name: &'static str, note: impl FnOnce() -> String) {
+        let span = self.end_item();
+        self.sink.note(note);
+        self.sink.structure(span, name);
+    }
+
+    pub fn fault(&mut self, damage: impl Into<Damage>, why: impl FnOnce() -> String) {
+        let span = self.end_item();
+        self.sink.fault(span, damage.into(), why);
+    }
+
+    /// Warns about the item being read.
+    pub fn warn(&mut self, code: FaultCode, why: impl FnOnce() -> String) {
+        self.sink.warn(self.span(), code, why);
+    }
+
+    /// Reads `count` bytes that stand for themselves, or as many as there are.
+    pub fn stored(&mut self, count: usize) -> Step {
+        let bytes = &self.rest()[..count.min(self.rest().len())];
+        if !bytes.is_empty() {
+            self.field(bytes.len() as u64 * 8, Role::Stored, "bytes", || Meaning::Opaque);
+            let span = self.end_item();
+            self.sink.stored(span, bytes);
+        }
+        if bytes.len() == count { Ok(()) } else { Err(Stop::CutShort("the last stored bytes")) }
+    }
+
+    /// Reads the bits up to `end`, if there are any, as padding.
+    pub fn padding(&mut self, end: BitPos) {
+        let bits = end - self.at;
+        if bits > 0 {
+            self.field(bits, Role::Structure, "padding", || Meaning::Opaque);
+            self.structure("padding", || counted(bits, "bit"));
+        }
+    }
+
+    /// Ends the stream. Whatever is left gets a warning.
+    pub fn finish(&mut self) -> Step {
+        let left = self.rest().len();
+        if left > 0 {
+            self.take_bytes(left, "trailing data")?;
+            let why = || format!("{} after the end of the stream", counted(left, "byte"));
+            self.warn(FaultCode::TrailingData, why);
+            self.structure("trailing data", || counted(left, "byte"));
+        }
+        Err(Stop::End)
+    }
+
+    /// Adds the bits up to `end` to the item being read, as bits that cannot be understood.
+    pub fn skip_damage(&mut self, end: BitPos) {
+        self.field(end - self.at, Role::Damage, "unreadable", || Meaning::Opaque);
+    }
+
+    /// Where `search` says that reading can go on. `None` for a sink that stops at a fault.
+    pub fn resume_point(&mut self, search: impl FnOnce(&[u8], BitPos) -> BitPos) -> Option<BitPos> {
+        /// Searching a byte takes about as long as summing this many.
+        const COST_PER_BYTE: usize = 8;
+
+        let (stream, from) = (self.stream, self.at);
+        let work = |_: &[u8]| {
+            let found = search(stream, from);
+            (found.0, (found.byte() - from.byte()) * COST_PER_BYTE)
+        };
+        self.sink.ask(Question::Resume(from), work).map(BitPos)
+    }
+
+    /// How many bytes from here on `measure` finds the next field to have.
+    pub fn extent(&mut self, measure: impl Fn(&[u8]) -> usize) -> usize {
+        let rest = self.rest();
+        let work = |_: &[u8]| {
+            let bytes = measure(rest);
+            (bytes as u64, bytes)
+        };
+        let known = self.sink.ask(Question::Extent(self.at), work);
+        known.map_or_else(|| measure(rest), |bytes| bytes as usize)
+    }
+
+    /// Reads a stated checksum or size, and checks it.
+    pub fn verify_next(&mut self, layout: (BitOrder, usize), about: Subject) -> Step<bool> {
+        let stated = self.take_number(layout, about.name())?;
+        Ok(self.verify(Claim { about, stated, field: self.span() }))
+    }
+
+    /// Checks a claim. The open item, if there is one, becomes structure or else the fault.
+    pub fn verify(&mut self, claim: Claim) -> bool {
+        let actual = self.measure(&claim);
+        let name = claim.about.name();
+        let is_size = matches!(claim.about, Subject::SizeSince(_));
+        let show = |value: u64| if is_size { grouped(value) } else { format!("{value:08x}") };
+        let stated = claim.stated;
+        if let Some(actual) = actual.filter(|&actual| actual != stated) {
+            let code = if is_size { FaultCode::Size } else { FaultCode::Checksum };
+            let mismatch = Some(Mismatch { claim, actual });
+            self.fault(Damage { code, yields: Yield::Nothing, mismatch }, || {
+                format!("the stored {name} is {}, but the data gives {}", show(stated), show(actual))
+            });
+            return false;
+        }
+        if actual.is_some() && !is_size && claim.field.bits >= 32 {
+            self.sink.checksum_held();
+        }
+        if self.span().bits > 0 {
+            self.structure(name, || format!("{}, which holds", show(stated)));
+        }
+        true
+    }
+
+    fn measure(&mut self, claim: &Claim) -> Option<u64> {
+        let question = Question::Checksum(claim.field.start);
+        let sum = |checksum: Checksum, bytes: Option<&[u8]>| {
+            let bytes = bytes.unwrap_or_default();
+            (checksum.of(bytes).into(), bytes.len())
+        };
+        let whole = match claim.about.clone() {
+            Subject::Output(checksum, range) => {
+                self.sink.ask(question, |output| sum(checksum, output.get(range)))
+            }
+            Subject::Stream(range) => {
+                let covered = self.stream.get(range);
+                self.sink.ask(question, |_| sum(Checksum::Crc32, covered))
+            }
+            Subject::SizeSince(start) => Some((self.sink.offset() - start) as u64),
+        }?;
+        Some(whole & (u64::MAX >> (64 - claim.field.bits)))
+    }
+}

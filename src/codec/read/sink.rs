@@ -1,0 +1,156 @@
+//! What a parser can say about a stream, and what it can ask in return.
+
+use std::collections::HashMap;
+
+use crate::codec::{BitPos, CodeTable, FaultCode, Meaning, Mismatch, Role, Span, Token};
+
+/// Receives the items of a stream in order. Fields, notes and tables come before their item.
+///
+/// Text is passed as closures, so that a sink with no use for it pays nothing.
+pub(crate) trait Sink {
+    /// How many bytes the items so far have produced.
+    fn offset(&self) -> usize;
+
+    /// Whether the parser should go on. If not, it returns at its next chance and can be resumed.
+    fn wants_more(&self) -> bool;
+
+    fn token(&mut self, span: Span, token: Token);
+
+    fn stored(&mut self, span: Span, bytes: &[u8]);
+
+    fn structure(&mut self, span: Span, name: &'static str);
+
+    fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String);
+
+    /// Answers a costly question, or `None` if this sink has no use for the answer.
+    ///
+    /// `work` gets the output so far and returns the answer with a measure of its cost in bytes.
+    /// A sink that reads a stream for the second time may know the answer already.
+    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64>;
+
+    fn warn(&mut self, _span: Span, _code: FaultCode, _why: impl FnOnce() -> String) {}
+
+    /// An unknown number of bytes is missing here, so no copy can reach back across this point.
+    fn lose_window(&mut self) {}
+
+    fn checksum_held(&mut self) {}
+
+    fn field(&mut self, _: Span, _: Role, _name: &'static str, _: impl FnOnce() -> Meaning) {}
+
+    fn note(&mut self, _text: impl FnOnce() -> String) {}
+
+    fn code_tables(&mut self, _tables: impl FnOnce() -> Vec<CodeTable>) {}
+
+    /// The next item starts a section, and ends any open one of the same or a narrower scope.
+    fn open(&mut self, _scope: Scope, _label: impl FnOnce() -> String) {}
+
+    fn close(&mut self, _scope: Scope) {}
+}
+
+/// A broken rule and its consequence for the output.
+pub(crate) struct Damage {
+    pub code: FaultCode,
+    pub yields: Yield,
+    pub mismatch: Option<Mismatch>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Yield {
+    Nothing,
+    Unknown(usize),
+    /// Unknown bytes, and then a literal.
+    UnknownThen(usize, u8),
+    /// The token breaks a rule but can be carried out.
+    Token(Token),
+}
+
+impl Yield {
+    pub fn length(self) -> usize {
+        match self {
+            Self::Nothing => 0,
+            Self::Unknown(length) => length,
+            Self::UnknownThen(length, _) => length + 1,
+            Self::Token(token) => token.length(),
+        }
+    }
+}
+
+impl From<FaultCode> for Damage {
+    fn from(code: FaultCode) -> Self {
+        (code, Yield::Nothing).into()
+    }
+}
+
+impl From<(FaultCode, Yield)> for Damage {
+    fn from((code, yields): (FaultCode, Yield)) -> Self {
+        Self { code, yields, mismatch: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Question {
+    /// What the checksum stored at this place should be.
+    Checksum(BitPos),
+    /// Where reading can go on after damage at this place.
+    Resume(BitPos),
+    /// Where the field that starts at this place ends.
+    Extent(BitPos),
+}
+
+impl Question {
+    /// The same question about another place.
+    pub fn moved(self, place: impl FnOnce(BitPos) -> BitPos) -> Self {
+        match self {
+            Self::Checksum(at) => Self::Checksum(place(at)),
+            Self::Resume(at) => Self::Resume(place(at)),
+            Self::Extent(at) => Self::Extent(place(at)),
+        }
+    }
+}
+
+/// The costly answers of a first reading, so that any part of the stream reads again quickly.
+#[derive(Debug, Default)]
+pub(crate) struct Memo(HashMap<Question, u64>);
+
+impl Memo {
+    /// Below this cost an answer is worked out again, which keeps the memo small beside the data.
+    const WORTH_KEEPING: usize = 2048;
+
+    pub fn record(&mut self, question: Question, (answer, cost): (u64, usize)) -> u64 {
+        if cost >= Self::WORTH_KEEPING {
+            self.0.insert(question, answer);
+        }
+        answer
+    }
+
+    pub fn recall(&self, question: Question) -> Option<u64> {
+        self.0.get(&question).copied()
+    }
+}
+
+/// The kinds of section, widest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Member,
+    Entry,
+    Block,
+}
+
+impl Scope {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Member => "member",
+            Self::Entry => "entry",
+            Self::Block => "block",
+        }
+    }
+}
+
+/// The message of a fault in the item with this index. People count from 1.
+pub(super) fn placed(index: u64, at: BitPos, why: &str) -> String {
+    let bit = match at.within_byte() {
+        0 => String::new(),
+        bit => format!(", bit {bit}"),
+    };
+    format!("token {} at stream byte {:#x}{bit}: {why}", index + 1, at.byte())
+}

@@ -1,0 +1,165 @@
+//! The sink that decodes and also keeps what an index and statistics are made from.
+
+use super::{Damage, Decoder, Question, Scope, Sink, UnknownBytes};
+use crate::codec::{BitPos, FaultCode, Item, Kind, Meaning, Role, Span, Token};
+
+/// So many sections are listed. The rest are counted.
+const KEPT_SECTIONS: usize = 50_000;
+
+/// A block, a member or an archive entry.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Section {
+    pub scope: Scope,
+    pub label: String,
+    pub first_item: u64,
+    pub offset: usize,
+    pub length: usize,
+    pub bit: BitPos,
+    pub bits: u64,
+    pub table_bits: u64,
+}
+
+pub(crate) struct Tracer<'a> {
+    pub decoder: Decoder,
+    /// The items since the caller last emptied this.
+    pub items: Vec<Item>,
+    pub bits_by_role: [u64; Role::ALL.len()],
+    pub sections: Vec<Section>,
+    /// How many members, entries and blocks there are, listed or not.
+    pub section_counts: [u64; 3],
+    /// The sections that are still open, widest first, each with the table bits before it.
+    open: Vec<(usize, u64)>,
+    /// Bytes of the stream that an outer layer could not recover.
+    doubtful: &'a UnknownBytes,
+    bits_read: BitPos,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(decoder: Decoder, doubtful: &'a UnknownBytes) -> Self {
+        Self {
+            decoder,
+            items: Vec::new(),
+            bits_by_role: Default::default(),
+            sections: Vec::new(),
+            section_counts: Default::default(),
+            open: Vec::new(),
+            doubtful,
+            bits_read: BitPos(0),
+        }
+    }
+
+    /// Keeps an item that the decoder has just carried out.
+    #[inline(always)]
+    fn keep(&mut self, span: Span, offset: usize, kind: Kind) {
+        let end = self.offset();
+        self.items.push(Item::new(span, offset, kind, end - offset));
+        self.bits_read += span.bits;
+        if self.doubtful.touches(span.bytes()) {
+            self.doubt(span, offset, kind);
+        }
+    }
+
+    #[cold]
+    fn doubt(&mut self, span: Span, offset: usize, kind: Kind) {
+        if kind == Kind::Stored {
+            for (at, source) in (offset..self.offset()).zip(span.bytes()) {
+                if self.doubtful.contains(source) {
+                    self.decoder.mark_unknown(at..at + 1);
+                }
+            }
+        } else {
+            // The token's length is a guess too, so later distances cannot be trusted to cross it.
+            self.decoder.mark_unknown(offset..self.offset());
+            self.decoder.lose_window();
+        }
+    }
+}
+
+impl Sink for Tracer<'_> {
+    #[inline(always)]
+    fn offset(&self) -> usize {
+        self.decoder.offset()
+    }
+
+    #[inline(always)]
+    fn wants_more(&self) -> bool {
+        self.decoder.wants_more()
+    }
+
+    #[inline(always)]
+    fn token(&mut self, span: Span, token: Token) {
+        let offset = self.offset();
+        self.decoder.token(span, token);
+        self.keep(span, offset, token.kind());
+    }
+
+    fn stored(&mut self, span: Span, bytes: &[u8]) {
+        let offset = self.offset();
+        self.decoder.stored(span, bytes);
+        self.keep(span, offset, Kind::Stored);
+    }
+
+    fn structure(&mut self, span: Span, name: &'static str) {
+        self.decoder.structure(span, name);
+        self.keep(span, self.offset(), Kind::Structure { name });
+    }
+
+    fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
+        let (offset, code) = (self.offset(), damage.code);
+        self.decoder.fault(span, damage, why);
+        self.keep(span, offset, Kind::Fault { code });
+    }
+
+    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+        self.decoder.ask(question, work)
+    }
+
+    fn warn(&mut self, span: Span, code: FaultCode, why: impl FnOnce() -> String) {
+        self.decoder.warn(span, code, why);
+    }
+
+    fn lose_window(&mut self) {
+        self.decoder.lose_window();
+    }
+
+    fn checksum_held(&mut self) {
+        self.decoder.checksum_held();
+    }
+
+    #[inline(always)]
+    fn field(&mut self, span: Span, role: Role, _: &'static str, _: impl FnOnce() -> Meaning) {
+        self.bits_by_role[role as usize] += span.bits;
+    }
+
+    fn open(&mut self, scope: Scope, label: impl FnOnce() -> String) {
+        self.close(scope);
+        self.decoder.open(scope, String::new);
+        self.section_counts[scope as usize] += 1;
+        if self.sections.len() < KEPT_SECTIONS {
+            self.open.push((self.sections.len(), self.bits_by_role[Role::Table as usize]));
+            self.sections.push(Section {
+                scope,
+                label: label(),
+                first_item: self.decoder.items(),
+                offset: self.offset(),
+                length: 0,
+                bit: self.bits_read,
+                bits: 0,
+                table_bits: 0,
+            });
+        }
+    }
+
+    fn close(&mut self, scope: Scope) {
+        while let Some(&(index, table_bits_before)) = self.open.last() {
+            let section = &mut self.sections[index];
+            if scope == Scope::Block && section.scope != Scope::Block {
+                break;
+            }
+            section.length = self.decoder.offset() - section.offset;
+            section.bits = self.bits_read - section.bit;
+            section.table_bits = self.bits_by_role[Role::Table as usize] - table_bits_before;
+            self.open.pop();
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Finding matches ([`Finder`]), and apart from that, choosing among them (the parses).
+
+mod chain;
+mod finder;
+mod flat;
+mod stretch;
+mod stepwise;
+mod weighted;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use finder::{Finder, common_prefix};
+pub(crate) use flat::FlatCosts;
+pub(crate) use stepwise::{Decision, decide};
+pub(crate) use stretch::{Placed, STRETCH_BYTES, Stretch};
+pub(crate) use weighted::{Costs, MatchTable};
+
+use super::{Error, Job, Parse};
+
+/// Settings with every default filled in, for one format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rules {
+    pub window: usize,
+    pub min_match: usize,
+    pub max_match: usize,
+    pub level: usize,
+    pub parse: Parse,
+    /// How many bytes the main hash chain is keyed on.
+    pub key_bytes: usize,
+    /// Whether each match carries the byte after it as a literal.
+    pub literal_follows: bool,
+}
+
+impl Rules {
+    /// How many links of a chain are tried.
+    pub fn links(&self) -> usize {
+        [4, 8, 16, 32, 64, 128, 256, 1024, 4096][self.level - 1]
+    }
+
+    /// How many bytes a token with a match of this length covers.
+    pub fn advance(&self, length: usize) -> usize {
+        length + usize::from(self.literal_follows)
+    }
+}
+
+/// What is to be parsed: `data` from `start` on. The bytes before that can be copied from.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    pub data: &'a [u8],
+    pub start: usize,
+    pub rules: Rules,
+    pub job: &'a Job,
+}
+
+impl Search<'_> {
+    /// Parses for a format whose tokens have fixed costs, and hands over the stretches in order.
+    pub fn parse(
+        self,
+        costs: FlatCosts,
+        mut write: impl FnMut(&Stretch) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        match self.rules.parse {
+            Parse::Optimal => flat::parse(self, costs, write),
+            Parse::Greedy | Parse::Lazy => {
+                self.stepwise(|stretch| stretch, |stretch| write(&stretch))
+            }
+        }
+    }
+}

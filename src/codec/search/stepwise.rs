@@ -1,0 +1,116 @@
+//! The greedy and the lazy parse, which decide one token at a time.
+//!
+//! A decision depends on its position alone. So each thread parses a stretch as if a token started
+//! at its first byte, and the stretch before it is then continued until it lands on one of those
+//! tokens. From there on the two agree, and the result is that of a single pass.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::stretch::STRETCH_BYTES;
+use super::{Finder, Placed, Search, Stretch};
+use crate::codec::{Error, Match, Parse};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Decision {
+    Literal,
+    Take(Match),
+    /// A literal, because this better match starts at the next byte.
+    Defer(Match),
+}
+
+/// What to write at `at`, where `found` is the longest match.
+#[inline(always)]
+pub(crate) fn decide(finder: &mut Finder, at: usize, found: Option<Match>) -> Decision {
+    match found {
+        None => Decision::Literal,
+        Some(copy) if finder.rules().parse == Parse::Lazy => {
+            finder.longest(at + 1, copy.length() + 1).map_or(Decision::Take(copy), Decision::Defer)
+        }
+        Some(copy) => Decision::Take(copy),
+    }
+}
+
+/// A parse in progress.
+struct Walk<'a> {
+    finder: Finder<'a>,
+    stretch: Stretch,
+}
+
+impl<'a> Walk<'a> {
+    fn over(search: Search<'a>, range: Range<usize>) -> Self {
+        let finder = Finder::new(search.data, range.start, search.rules);
+        let stretch = Stretch { range: range.start..range.start, matches: Vec::new() };
+        let mut walk = Self { finder, stretch };
+        walk.extend_to(range.end);
+        walk
+    }
+
+    /// Adds tokens until they reach or pass `end`.
+    fn extend_to(&mut self, end: usize) {
+        let mut at = self.stretch.range.end;
+        let mut deferred_to = None;
+        while at < end {
+            let found = deferred_to.take().or_else(|| self.finder.longest(at, 0));
+            match decide(&mut self.finder, at, found) {
+                Decision::Literal => at += 1,
+                Decision::Defer(next) => (at, deferred_to) = (at + 1, Some(next)),
+                Decision::Take(copy) => {
+                    self.stretch.matches.push(Placed { at, copy });
+                    at += self.finder.rules().advance(copy.length());
+                }
+            }
+        }
+        self.stretch.range.end = at;
+    }
+
+    /// Goes on until a token ends where one of `next` starts, and drops what that covers of `next`.
+    fn join(&mut self, next: &mut Stretch) {
+        let mut covered = 0;
+        loop {
+            let at = self.stretch.range.end;
+            covered += next.matches[covered..].iter().take_while(|placed| placed.at < at).count();
+            let straddler = covered.checked_sub(1).map(|last| next.matches[last]);
+            let rules = self.finder.rules();
+            match straddler.map(|placed| placed.at + rules.advance(placed.copy.length())) {
+                Some(end) if end > at => self.extend_to(end),
+                _ => break,
+            }
+        }
+        next.matches.drain(..covered);
+        next.range = self.stretch.range.end..next.range.end.max(self.stretch.range.end);
+    }
+}
+
+impl Search<'_> {
+    /// Parses greedily or lazily. `prepare` runs on any thread, and `write` in order of position.
+    pub fn stepwise<T: Send>(
+        self,
+        prepare: impl Fn(Stretch) -> T + Sync,
+        mut write: impl FnMut(T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.job.begin("encoding", self.data.len());
+        let mut unjoined: Option<Walk> = None;
+        let mut joined = Vec::new();
+        for batch in Stretch::batches(self.start..self.data.len(), STRETCH_BYTES) {
+            self.job.reach(batch[0].start)?;
+            // The last batch is prepared while this one is parsed, so that no core waits for either.
+            let (walks, prepared): (Vec<_>, Vec<_>) = rayon::join(
+                || batch.into_par_iter().with_max_len(1).map(|range| Walk::over(self, range)).collect(),
+                || joined.par_drain(..).with_max_len(1).map(&prepare).collect(),
+            );
+            prepared.into_iter().try_for_each(&mut write)?;
+            for mut walk in walks {
+                if let Some(mut before) = unjoined.take() {
+                    before.join(&mut walk.stretch);
+                    joined.push(before.stretch);
+                }
+                unjoined = Some(walk);
+            }
+        }
+        joined.extend(unjoined.map(|walk| walk.stretch));
+        let prepared: Vec<T> = joined.into_par_iter().map(&prepare).collect();
+        prepared.into_iter().try_for_each(write)
+    }
+}

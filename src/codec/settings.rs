@@ -1,0 +1,206 @@
+//! What a user may choose, and the range each format allows.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::search::Rules;
+use super::{Error, Job};
+
+/// How matches are chosen from those that the search finds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Parse {
+    /// Take the longest match at each position.
+    #[default]
+    Greedy,
+    /// Write a literal instead when the next position has a match at least two bytes longer.
+    Lazy,
+    /// Take the cheapest path through all matches.
+    Optimal,
+}
+
+impl Parse {
+    pub(crate) const ALL: [Self; 3] = [Self::Greedy, Self::Lazy, Self::Optimal];
+
+    /// The name that the command line uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Greedy => "greedy",
+            Self::Lazy => "lazy",
+            Self::Optimal => "optimal",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Result<Self, String> {
+        let found = Self::ALL.into_iter().find(|parse| parse.name().eq_ignore_ascii_case(name.trim()));
+        found.ok_or_else(|| "choose from greedy, lazy and optimal".into())
+    }
+}
+
+/// Encoder settings. `None` stands for the format's default.
+///
+/// `lz77` and `rle` do not store their limits, so reading them takes the same settings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How far back a match may reach.
+    pub window: Option<usize>,
+    /// The shortest match.
+    pub min_match: Option<usize>,
+    /// The longest match.
+    pub max_match: Option<usize>,
+    /// The shortest run.
+    pub min_run: Option<usize>,
+    /// How hard to search, from 1 to 9.
+    pub level: Option<usize>,
+    /// How to choose among matches.
+    pub parse: Option<Parse>,
+}
+
+/// One of the numeric [`Settings`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Knob {
+    Window,
+    MinMatch,
+    MaxMatch,
+    MinRun,
+    Level,
+}
+
+impl Knob {
+    pub const ALL: [Self; 5] =
+        [Self::Window, Self::MinMatch, Self::MaxMatch, Self::MinRun, Self::Level];
+
+    pub fn flag(self) -> &'static str {
+        match self {
+            Self::Window => "--window",
+            Self::MinMatch => "--min-match",
+            Self::MaxMatch => "--max-match",
+            Self::MinRun => "--min-run",
+            Self::Level => "--level",
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.flag().trim_start_matches('-')
+    }
+
+    pub fn of(self, mut settings: Settings) -> Option<usize> {
+        *self.slot(&mut settings)
+    }
+
+    pub fn slot(self, settings: &mut Settings) -> &mut Option<usize> {
+        match self {
+            Self::Window => &mut settings.window,
+            Self::MinMatch => &mut settings.min_match,
+            Self::MaxMatch => &mut settings.max_match,
+            Self::MinRun => &mut settings.min_run,
+            Self::Level => &mut settings.level,
+        }
+    }
+}
+
+/// The values that one format allows for one knob.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Allowed {
+    pub range: RangeInclusive<usize>,
+    pub default: usize,
+}
+
+impl Allowed {
+    pub const LEVEL: Self = Self { range: 1..=9, default: 6 };
+    pub const MIN_RUN: Self = Self { range: 1..=255, default: 3 };
+
+    pub fn check(&self, knob: Knob, value: usize, format: &'static str) -> Result<(), Error> {
+        if self.range.contains(&value) {
+            return Ok(());
+        }
+        Err(Error::OutOfRange { flag: knob.flag(), value, range: self.range.clone(), format })
+    }
+}
+
+/// What an LZ format can say about a match.
+#[derive(Debug)]
+pub(crate) struct MatchLimits {
+    pub max_window: usize,
+    pub default_window: usize,
+    pub lengths: RangeInclusive<usize>,
+    pub default_lengths: RangeInclusive<usize>,
+    /// How many bytes the main hash chain is keyed on.
+    pub key_bytes: usize,
+    /// Whether each match carries the byte after it as a literal.
+    pub literal_follows: bool,
+}
+
+impl MatchLimits {
+    pub fn allowed(&self, knob: Knob) -> Option<Allowed> {
+        let (range, default) = match knob {
+            Knob::Window => (1..=self.max_window, self.default_window),
+            Knob::MinMatch => (self.lengths.clone(), *self.default_lengths.start()),
+            Knob::MaxMatch => (self.lengths.clone(), *self.default_lengths.end()),
+            Knob::Level => return Some(Allowed::LEVEL),
+            Knob::MinRun => return None,
+        };
+        Some(Allowed { range, default })
+    }
+
+    /// The search that these settings ask for. A default length gives way to the other, given one.
+    pub fn rules(&self, settings: Settings) -> Rules {
+        let (default_min, default_max) = self.default_lengths.clone().into_inner();
+        let fit = |length: usize| length.clamp(*self.lengths.start(), *self.lengths.end());
+        let min_match = settings.min_match.or(settings.max_match.map(|max| max.min(default_min)));
+        let min_match = fit(min_match.unwrap_or(default_min));
+        let max_match = fit(settings.max_match.unwrap_or(default_max)).max(min_match);
+        Rules {
+            window: settings.window.unwrap_or(self.default_window).clamp(1, self.max_window),
+            min_match,
+            max_match,
+            level: settings.level.unwrap_or(Allowed::LEVEL.default).clamp(1, 9),
+            parse: settings.parse.unwrap_or_default(),
+            key_bytes: min_match.clamp(self.key_bytes, 4).min(max_match),
+            literal_follows: self.literal_follows,
+        }
+    }
+}
+
+/// All that encoding or reading takes besides the bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The encoder's settings.
+    pub settings: Settings,
+    /// Bytes that precede a `zlib` or `deflate` stream.
+    pub dictionary: Option<Arc<[u8]>>,
+    /// The one entry of a ZIP to read.
+    pub entry: Option<String>,
+    /// The most output that reading may produce, 2 GiB by default.
+    pub max_size: usize,
+    pub(crate) job: Job,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Settings::default().into()
+    }
+}
+
+impl From<Settings> for Options {
+    fn from(settings: Settings) -> Self {
+        Self { settings, dictionary: None, entry: None, max_size: 2 << 30, job: Job::default() }
+    }
+}
+
+impl Options {
+    pub(crate) fn for_job(&self, job: &Job) -> Self {
+        Self { job: job.clone(), ..self.clone() }
+    }
+
+    pub(crate) fn with_settings(&self, settings: Settings) -> Self {
+        Self { settings, ..self.clone() }
+    }
+
+    pub(crate) fn preset(&self) -> &[u8] {
+        self.dictionary.as_deref().unwrap_or_default()
+    }
+}

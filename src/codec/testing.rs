@@ -1,0 +1,194 @@
+//! Helpers that let a test be written as data.
+
+use std::io::{Seek, Write};
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::{Allowed, Codec, Decoded, Format, Knob, Options, Parse, Settings};
+use crate::text::spaced_hex;
+
+pub(crate) fn codec(name: &str) -> Codec {
+    name.parse().unwrap()
+}
+
+pub(crate) fn bytes(hex: &str) -> Vec<u8> {
+    hex::decode(hex.replace(' ', "")).unwrap()
+}
+
+pub(crate) fn encoded(name: &str, plain: &[u8]) -> Vec<u8> {
+    codec(name).encode(plain, &Options::default()).unwrap()
+}
+
+pub(crate) fn encoded_hex(name: &str, plain: &[u8], settings: Settings) -> String {
+    spaced_hex(&codec(name).encode(plain, &settings.into()).unwrap())
+}
+
+pub(crate) fn decoded(name: &str, hex: &str) -> Decoded {
+    codec(name).decode(&bytes(hex), &Options::default()).unwrap()
+}
+
+/// Text of about this size with the repeats of real prose, the same for each seed.
+pub(crate) fn prose(seed: u64, size: usize) -> Vec<u8> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let word = |random: &mut fastrand::Rng| (0..random.usize(2..9)).map(|_| random.lowercase()).collect();
+    let words: Vec<String> = (0..400).map(|_| word(&mut random)).collect();
+    let mut text = Vec::new();
+    while text.len() < size {
+        let common = random.usize(1..=words.len());
+        text.extend(words[random.usize(..common)].bytes());
+        text.push(if random.u8(..12) == 0 { b'\n' } else { b' ' });
+    }
+    text.truncate(size);
+    text
+}
+
+pub(crate) fn noise(seed: u64, size: usize) -> Vec<u8> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..size).map(|_| random.u8(..)).collect()
+}
+
+/// A stream in hex and what reading it must give, with `?` for each unknown byte.
+pub(crate) struct Case {
+    stream: String,
+    plain: String,
+    settings: Settings,
+    first_fault: Option<(&'static str, u64)>,
+    warning: Option<&'static str>,
+}
+
+impl Case {
+    pub fn new(stream: &str, plain: &str) -> Self {
+        Self { stream: stream.into(), plain: plain.into(), settings: Settings::default(), first_fault: None, warning: None }
+    }
+
+    pub fn fault(self, code: &'static str, bit: u64) -> Self {
+        Self { first_fault: Some((code, bit)), ..self }
+    }
+
+    pub fn warning(self, code: &'static str) -> Self {
+        Self { warning: Some(code), ..self }
+    }
+
+    pub fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(&mut self.settings);
+        self
+    }
+}
+
+#[track_caller]
+pub(crate) fn check_reading(name: &str, cases: &[Case]) {
+    for case in cases {
+        let mut decoded = codec(name).decode(&bytes(&case.stream), &case.settings.into()).unwrap();
+        decoded.unknown.fill(&mut decoded.bytes, b'?');
+        let found = (
+            String::from_utf8_lossy(&decoded.bytes).into_owned(),
+            decoded.faults.first().map(|fault| (fault.code.name(), fault.bit.0)),
+            decoded.warnings.first().map(|warning| warning.code.name()),
+        );
+        assert_eq!(found, (case.plain.clone(), case.first_fault, case.warning), "{name}: {}", case.stream);
+    }
+}
+
+/// The same cases on every run.
+pub(crate) fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1977), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// Up to a few hundred bytes over a small alphabet, so full of runs, repeats and ties.
+pub(crate) fn small_inputs() -> impl Strategy<Value = Vec<u8>> {
+    let runs = |alphabet: u8| prop::collection::vec((0..alphabet, prop_oneof![9 => 1..2usize, 1 => 2..30usize]), 0..90);
+    (1..6u8).prop_flat_map(runs).prop_map(|runs| runs.into_iter().flat_map(|(byte, count)| vec![byte; count]).collect())
+}
+
+/// Small inputs, and some that pass the 4096 bytes at which several formats change their ways.
+pub(crate) fn inputs() -> impl Strategy<Value = Vec<u8>> {
+    let mixed = (any::<u64>(), 0..6000usize, 0..600usize, small_inputs());
+    let mixed = mixed.prop_map(|(seed, text, random, tail)| [prose(seed, text), noise(seed, random), tail].concat());
+    prop_oneof![small_inputs(), mixed]
+}
+
+/// Any writable format or short chain, with settings that it allows.
+pub(crate) fn setups() -> impl Strategy<Value = (Codec, Settings)> {
+    let names: Vec<_> = Format::all().filter(|format| format.can_write()).map(Format::name).collect();
+    let chain = |most: usize| prop::collection::vec(prop::sample::select(names.clone()), 1..=most);
+    (prop_oneof![3 => chain(1), 1 => chain(3)], any::<u64>()).prop_map(|(stages, seed)| {
+        let (codec, mut random) = (codec(&stages.join("+")), fastrand::Rng::with_seed(seed));
+        let mut settings = Settings { parse: random.choice(Parse::ALL), ..Settings::default() };
+        for knob in Knob::ALL {
+            let Some(Allowed { range, .. }) = codec.allowed(knob) else { continue };
+            let small = (range.start() + random.usize(..6)).min(*range.end());
+            *knob.slot(&mut settings) = [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
+        }
+        settings.max_match = settings.max_match.map(|max| max.max(settings.min_match.unwrap_or(0)));
+        (codec, settings)
+    })
+}
+
+/// The stream with a few bits flipped, bytes changed, added or removed, or its end cut off.
+pub(crate) fn mutated(stream: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut stream = stream.to_vec();
+    for _ in 0..random.usize(1..4) {
+        // Headers and tables come first, and have the most rules to break.
+        let reach = if random.bool() { stream.len().min(80) } else { stream.len() };
+        let Some(at) = random.choice(0..reach) else { break };
+        match random.u8(..8) {
+            0..4 => stream[at] ^= 1 << random.u8(..8),
+            4 => stream[at] = random.u8(..),
+            5 => stream.insert(at, random.u8(..)),
+            6 => drop(stream.drain(at..stream.len().min(at + random.usize(1..9)))),
+            _ => stream.truncate(at),
+        }
+    }
+    stream
+}
+
+/// A PNG with this zlib stream, cut into chunks of at most `chunk_bytes`.
+pub(crate) fn png(zlib: &[u8], chunk_bytes: usize) -> Vec<u8> {
+    let image = zlib.chunks(chunk_bytes).flat_map(|data| png_chunk(b"IDAT", data)).collect();
+    let header = png_chunk(b"IHDR", &bytes("00000001 00000001 08 00 00 00 00"));
+    [b"\x89PNG\r\n\x1a\n".to_vec(), header, image, png_chunk(b"IEND", &[])].concat()
+}
+
+pub(crate) fn png_chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
+    let covered = [kind, data].concat();
+    [&(data.len() as u32).to_be_bytes()[..], &covered, &crc32fast::hash(&covered).to_be_bytes()].concat()
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ZipStyle {
+    Plain,
+    Descriptors,
+    Zip64,
+}
+
+/// An archive written by the `zip` crate. Entries whose names end in `.raw` are stored.
+pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
+    fn fill<W: Write + Seek>(mut writer: zip::ZipWriter<W>, wide: bool, entries: &[(&str, &[u8])]) {
+        for (name, content) in entries {
+            let method = if name.ends_with(".raw") { zip::CompressionMethod::Stored } else { zip::CompressionMethod::Deflated };
+            let options = zip::write::SimpleFileOptions::default().compression_method(method).large_file(wide);
+            writer.start_file(name, options).unwrap();
+            writer.write_all(content).unwrap();
+        }
+        writer.finish().unwrap();
+    }
+    let mut file = std::io::Cursor::new(Vec::new());
+    match style {
+        ZipStyle::Descriptors => fill(zip::ZipWriter::new_stream(&mut file), false, entries),
+        _ => fill(zip::ZipWriter::new(&mut file), matches!(style, ZipStyle::Zip64), entries),
+    }
+    file.into_inner()
+}
+
+/// A sound stream of every format for this content, with the name to read it by.
+pub(crate) fn stream_of_each_format(plain: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
+    let written = Format::all().filter(|format| format.can_write()).map(Format::name).chain(["rle+lz77+huffman"]);
+    let mut streams: Vec<_> = written.map(|name| (name, encoded(name, plain))).collect();
+    streams.push(("png", png(&encoded("zlib", plain), 97)));
+    let (first, second) = plain.split_at(plain.len() * 9 / 10);
+    for style in [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle::Zip64] {
+        streams.push(("zip", zip(style, &[("a.txt", first), ("b.raw", second)])));
+    }
+    streams
+}

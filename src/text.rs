@@ -1,0 +1,172 @@
+//! Numbers and untrusted bytes as text that is safe to show.
+
+use std::fmt::Display;
+
+use unicode_width::UnicodeWidthChar;
+
+/// `1234567` as `1,234,567`.
+pub(crate) fn grouped(number: impl Display) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.char_indices() {
+        if (digits.len() - index) % 3 == 0 && text.ends_with(|last: char| last.is_ascii_digit()) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 byte`, `2 bytes`, `3 matches`, `4 entries`.
+pub(crate) fn counted(count: impl Display, noun: &str) -> String {
+    match (grouped(count), noun.strip_suffix('y')) {
+        (count, _) if count == "1" => format!("1 {noun}"),
+        (count, Some(stem)) => format!("{count} {stem}ies"),
+        (count, None) if noun.ends_with("ch") => format!("{count} {noun}es"),
+        (count, None) => format!("{count} {noun}s"),
+    }
+}
+
+/// A size that is exact while it is short enough to read at a glance.
+pub(crate) fn size(bytes: usize) -> String {
+    const MIB: usize = 1 << 20;
+    const GIB: usize = 1 << 30;
+    match bytes {
+        0..10_000_000 => format!("{} B", grouped(bytes)),
+        10_000_000..GIB => format!("{:.1} MiB", bytes as f64 / MIB as f64),
+        _ => format!("{:.2} GiB", bytes as f64 / GIB as f64),
+    }
+}
+
+/// A ratio as a percentage, or a dash where there is none.
+pub(crate) fn percent(ratio: Option<f64>) -> String {
+    match ratio.map(|ratio| ratio * 100.0) {
+        None => "–".into(),
+        Some(share) if share >= 100.0 => format!("{share:.0}%"),
+        Some(share) if share >= 1.0 => format!("{share:.1}%"),
+        Some(share) => format!("{share:.2}%"),
+    }
+}
+
+/// Whether a character takes cells of its own and has no effect on the terminal.
+pub(crate) fn is_visible(character: char) -> bool {
+    let breaks_layout = matches!(character, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}');
+    !character.is_control() && !breaks_layout && character.width().is_some_and(|cells| cells > 0)
+}
+
+/// A name from a file or the command line, with all that a terminal could act on escaped.
+pub(crate) fn printable(name: impl AsRef<[u8]>) -> String {
+    let mut text = String::new();
+    for chunk in name.as_ref().utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if is_visible(character) {
+                text.push(character);
+            } else {
+                text.extend(character.escape_default());
+            }
+        }
+        text.push_str(&chunk.invalid().escape_ascii().to_string());
+    }
+    text
+}
+
+/// The start of a name or comment of any length, as [`printable`] text.
+pub(crate) fn excerpt(name: &[u8]) -> String {
+    const SHOWN_BYTES: usize = 300;
+    printable(&name[..name.len().min(SHOWN_BYTES)]) + if name.len() > SHOWN_BYTES { "…" } else { "" }
+}
+
+/// The one cell that stands for a byte in a text column.
+pub(crate) fn glyph(byte: u8) -> char {
+    match byte {
+        b' ' => '␣',
+        b'\n' => '↵',
+        b'\t' => '→',
+        b'!'..=b'~' => char::from(byte),
+        _ => '·',
+    }
+}
+
+/// A byte for use in a sentence: `'A'`, or `0x07`.
+pub(crate) fn quoted_byte(byte: u8) -> String {
+    match glyph(byte) {
+        '·' => format!("0x{byte:02x}"),
+        glyph => format!("'{glyph}'"),
+    }
+}
+
+/// Bytes as hex pairs with spaces between them.
+pub(crate) fn spaced_hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| hex::encode([byte])).collect::<Vec<_>>().join(" ")
+}
+
+/// The text cut to `cells` columns, with an ellipsis where something was cut.
+pub(crate) fn clipped(text: &str, cells: usize) -> String {
+    let width = |character: char| character.width().unwrap_or(0);
+    if text.chars().map(width).sum::<usize>() <= cells {
+        return text.into();
+    }
+    let mut used = 1;
+    let fits = |&character: &char| {
+        used += width(character);
+        used <= cells
+    };
+    text.chars().take_while(fits).chain((cells > 0).then_some('…')).collect()
+}
+
+/// Reads a size or an offset as people type it: `4096`, `0x1000`, `4k`, `4KiB`, `4,096`.
+pub(crate) fn parse_size(typed: &str) -> Result<usize, String> {
+    let text = typed.trim().to_ascii_lowercase().replace(['_', ',', ' '], "");
+    let value = match text.strip_prefix("0x") {
+        Some(digits) => usize::from_str_radix(digits, 16).ok(),
+        None => {
+            let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+            let shift = match unit {
+                "" | "b" => Some(0),
+                "k" | "kb" | "kib" => Some(10),
+                "m" | "mb" | "mib" => Some(20),
+                "g" | "gb" | "gib" => Some(30),
+                _ => None,
+            };
+            let number = digits.parse::<usize>().ok();
+            number.zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift))
+        }
+    };
+    value.ok_or_else(|| "expected a whole number such as 4096, 0x1000, 4k or 4KiB".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_and_nouns_agree() {
+        assert_eq!(grouped(-123_456), "-123,456");
+        assert_eq!(counted(1, "match"), "1 match");
+        assert_eq!(counted(1200, "match"), "1,200 matches");
+        assert_eq!(counted(0, "entry"), "0 entries");
+    }
+
+    #[test]
+    fn names_cannot_drive_the_terminal() {
+        assert_eq!(printable(b"a\x1b[2J\xff"), "a\\u{1b}[2J\\xff");
+        assert_eq!(printable("é\u{9b}\u{202e}世"), "é\\u{9b}\\u{202e}世");
+    }
+
+    #[test]
+    fn sizes_are_read_in_every_spelling() {
+        for typed in ["4096", "0x1000", "0X1000", "4k", "4KiB", "4 KB", "4,096"] {
+            assert_eq!(parse_size(typed), Ok(4096), "{typed}");
+        }
+        for typed in ["", "-1", "4x", "1.5k", "99999999999999999g"] {
+            assert!(parse_size(typed).is_err(), "{typed}");
+        }
+    }
+
+    #[test]
+    fn clipping_counts_cells() {
+        assert_eq!(clipped("世界世界", 5), "世界…");
+        assert_eq!(clipped("abc", 3), "abc");
+        assert_eq!(clipped("abc", 0), "");
+    }
+}
