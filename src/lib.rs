@@ -1,4 +1,5 @@
 //! A terminal explorer for RLE and LZ77 data.
 
 pub mod codec;
+pub mod model;
 mod text;

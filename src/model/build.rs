@@ -1,0 +1,56 @@
+//! The one pass over a stream that makes a layer.
+
+use std::sync::Arc;
+
+use super::index::{Checkpoint, Index};
+use super::page::PageCache;
+use super::{Bytes, Layer, Stats};
+use crate::codec::read::{Decoder, OnFault, Scope, Sink, Tracer, UnknownBytes};
+use crate::codec::{Error, Format, Options};
+
+/// Items between two checkpoints. They are read again in about a tenth of a millisecond, and the
+/// index stays at a few percent of the data even when every token is one byte.
+const PAGE_ITEMS: u64 = 1024;
+/// Enough output for any first screen.
+const PREVIEW_BYTES: usize = 64 << 10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// The stream is only the start of one, so reading stops well before its false end.
+    Preview,
+}
+
+pub(super) fn layer(format: Format, stream: Bytes, outer: &[Layer], options: &Options, extent: Extent) -> Result<Layer, Error> {
+    let nothing_unknown = UnknownBytes::default();
+    let doubtful = outer.last().map_or(&nothing_unknown, |layer| &layer.findings.unknown);
+    let mut tracer = Tracer::new(Decoder::new(outer.len() + 1, OnFault::ReadOn, options), doubtful);
+    let mut cursor = format.open(&stream, options)?;
+    let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());
+
+    options.job.begin("reading", stream.len());
+    while !cursor.is_finished() && tracer.decoder.request(PAGE_ITEMS) {
+        let (bookmark, first_item, offset) = (cursor.bookmark(), tracer.decoder.items(), tracer.offset());
+        tracer.items.clear();
+        cursor.trace(&stream, &mut tracer);
+        if !tracer.items.is_empty() {
+            checkpoints.push(Checkpoint { cursor: bookmark, first_item, offset, marks: stats.add(&tracer.items) });
+        }
+        options.job.reach(cursor.position().byte())?;
+        let has_enough = tracer.offset() >= PREVIEW_BYTES || cursor.position().byte() > stream.len() / 2;
+        if extent == Extent::Preview && has_enough {
+            break;
+        }
+    }
+
+    tracer.close(Scope::Member);
+    let Tracer { decoder, bits_by_role, sections, section_counts, .. } = tracer;
+    let index = Index { checkpoints, item_count: decoder.items() };
+    let mut findings = decoder.finish()?;
+    if extent == Extent::Preview {
+        (findings.faults, findings.warnings, findings.fault_count) = Default::default();
+    }
+    let output = Arc::new(std::mem::take(&mut findings.bytes));
+    let stats = Stats { bits_by_role, sections, section_counts, ..stats }.with_output(&output);
+    Ok(Layer { format, stream, output, findings, index, stats, pages: PageCache::default() })
+}

@@ -1,0 +1,209 @@
+//! One stage of a model, and the look-ups into it. None of them scans the stream.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::index::Index;
+use super::page::{Page, PageCache};
+use super::{Bytes, Entry, Mark, Stats};
+use crate::codec::read::{Cursor, Lister, Scope, Section};
+use crate::codec::{BitPos, Decoded, Format, Item};
+
+/// A stream in one format, and the output that it decodes to.
+pub struct Layer {
+    pub(super) format: Format,
+    pub(super) stream: Bytes,
+    pub(super) output: Bytes,
+    /// All that reading found, but for the bytes, which are in `output`.
+    pub(super) findings: Decoded,
+    pub(super) index: Index,
+    pub(super) stats: Stats,
+    pub(super) pages: PageCache,
+}
+
+impl Layer {
+    /// The bytes that this layer reads.
+    pub fn stream(&self) -> &[u8] {
+        &self.stream
+    }
+
+    /// The bytes that it produces, with 0 for each that is unknown.
+    pub fn output(&self) -> &[u8] {
+        &self.output
+    }
+
+    /// Every item, in the order of the stream.
+    pub fn items(&self) -> impl Iterator<Item = Item> {
+        (0..self.page_count()).flat_map(|page| self.items_of_page(page))
+    }
+
+    /// The item that produces the byte at this offset of the output.
+    pub fn item_at_offset(&self, offset: usize) -> Option<Item> {
+        self.entry_at_offset(offset).map(|entry| *entry)
+    }
+
+    /// The item that this bit of the stream belongs to.
+    pub fn item_at_bit(&self, bit: BitPos) -> Option<Item> {
+        self.entry_at_bit(bit).map(|entry| *entry)
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.format
+    }
+
+    pub(crate) fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    pub(crate) fn findings(&self) -> &Decoded {
+        &self.findings
+    }
+
+    pub(crate) fn item_count(&self) -> u64 {
+        self.index.item_count
+    }
+
+    /// The byte at this offset of the output, if there is one and it could be recovered.
+    pub(crate) fn known_byte(&self, offset: usize) -> Option<u8> {
+        self.output.get(offset).copied().filter(|_| !self.findings.unknown.contains(offset))
+    }
+
+    /// The bytes that an item copies, unless they lie in a dictionary or across a gap.
+    pub(crate) fn source_of(&self, item: &Item) -> Option<Range<usize>> {
+        let copy = item.back_reference()?;
+        let start = item.offset.checked_sub(copy.distance())?;
+        (self.known_byte(start) == self.known_byte(item.offset)).then_some(start..start + copy.length())
+    }
+
+    /// The member or archive entry whose output holds this offset.
+    pub(crate) fn member_at(&self, offset: usize) -> Option<&Section> {
+        let sections = &self.stats.sections;
+        let started = &sections[..sections.partition_point(|section| section.offset <= offset)];
+        started.iter().rfind(|section| section.scope != Scope::Block).filter(|member| offset < member.offset + member.length)
+    }
+
+    /// The index of the last section to start at or before an item.
+    pub(crate) fn section_index(&self, item: u64) -> Option<usize> {
+        self.stats.sections.partition_point(|section| section.first_item <= item).checked_sub(1)
+    }
+
+    pub(crate) fn entry(&self, number: u64) -> Option<Entry> {
+        let page = self.page(self.index.page_of_item(number)?);
+        let slot = (number - page.first_item) as usize;
+        Entry::at(page, slot)
+    }
+
+    pub(crate) fn entry_at_offset(&self, offset: usize) -> Option<Entry> {
+        let page = self.page(self.index.page_of_offset(offset)?);
+        let slot = page.items.partition_point(|item| item.output().end <= offset);
+        Entry::at(page, slot)
+    }
+
+    pub(crate) fn entry_at_bit(&self, bit: BitPos) -> Option<Entry> {
+        // An item's bits can lie on both sides of later items, so the last to start may not hold it.
+        let page = self.page(self.index.page_of_bit(bit)?);
+        let started = page.items.partition_point(|item| item.bit <= bit);
+        (0..started).rev().filter_map(|slot| Entry::at(Arc::clone(&page), slot)).find(|entry| entry.field_at(bit).is_some())
+    }
+
+    /// Like [`Self::item_at_offset`], but quicker for a place that will not be looked at again.
+    pub(crate) fn item_at_offset_once(&self, offset: usize) -> Option<Item> {
+        self.items_of_page(self.index.page_of_offset(offset)?).into_iter().find(|item| item.output().contains(&offset))
+    }
+
+    pub(crate) fn items_from(&self, number: u64) -> impl Iterator<Item = Item> {
+        let first = self.index.page_of_item(number).unwrap_or(self.page_count());
+        let before = self.index.checkpoints.get(first).map_or(0, |page| number - page.first_item);
+        (first..self.page_count()).flat_map(|page| self.items_of_page(page)).skip(before as usize)
+    }
+
+    pub(crate) fn entries_from(&self, number: u64) -> impl Iterator<Item = Entry> {
+        let pages = self.index.page_of_item(number).unwrap_or(self.page_count())..self.page_count();
+        pages.flat_map(|page| Entry::all(self.page(page))).skip_while(move |entry| entry.number() < number)
+    }
+
+    /// The items that produce a range of the output.
+    pub(crate) fn entries_over(&self, output: Range<usize>) -> impl Iterator<Item = Entry> {
+        let mut offset = output.start;
+        // Going by offset passes over any number of empty blocks at once.
+        std::iter::from_fn(move || {
+            let entry = self.entry_at_offset(offset).filter(|_| offset < output.end)?;
+            offset = entry.output().end;
+            Some(entry)
+        })
+    }
+
+    /// The first item from this one on that has the mark.
+    pub(crate) fn next_marked(&self, from: u64, mark: Mark) -> Option<Entry> {
+        let pages = self.index.page_of_item(from)?..self.page_count();
+        self.marked_entries(pages, mark).find(|entry| entry.number() >= from)
+    }
+
+    /// The last item before this one that has the mark.
+    pub(crate) fn previous_marked(&self, before: u64, mark: Mark) -> Option<Entry> {
+        let pages = 0..self.index.page_of_item(before.checked_sub(1)?)? + 1;
+        self.marked_entries(pages, mark).rfind(|entry| entry.number() < before)
+    }
+
+    fn marked_entries(&self, pages: Range<usize>, mark: Mark) -> impl DoubleEndedIterator<Item = Entry> {
+        let pages = pages.filter(move |&page| self.index.checkpoints[page].marks.has(mark));
+        pages.flat_map(|page| Entry::all(self.page(page))).filter(move |entry| mark.fits(entry))
+    }
+
+    /// Where in the output the faults lie: exactly for those that were kept, by page for the rest.
+    pub(crate) fn fault_offsets(&self) -> impl Iterator<Item = usize> {
+        let kept = &self.findings.faults;
+        let has_more = self.findings.fault_count > kept.len() as u64;
+        let pages = if has_more { &self.index.checkpoints[..] } else { &[] };
+        let faulty_pages = pages.iter().filter(|page| page.marks.has(Mark::Fault));
+        kept.iter().map(|fault| fault.offset).chain(faulty_pages.map(|page| page.offset))
+    }
+
+    pub(crate) fn page_count(&self) -> usize {
+        self.index.checkpoints.len()
+    }
+
+    /// The pages that hold any of these bits.
+    pub(crate) fn pages_of_bits(&self, bits: Range<BitPos>) -> Range<usize> {
+        let page = |bit| self.index.page_of_bit(bit);
+        page(bits.start).unwrap_or(0)..page(bits.end.back(1)).map_or(0, |last| last + 1)
+    }
+
+    /// The pages that produce any of these bytes.
+    pub(crate) fn pages_of_output(&self, output: Range<usize>) -> Range<usize> {
+        let page = |offset| self.index.page_of_offset(offset);
+        page(output.start).unwrap_or(0)..page(output.end.saturating_sub(1)).map_or(0, |last| last + 1)
+    }
+
+    /// A reader at the start of a page, and the output offset there.
+    pub(crate) fn cursor_at_page(&self, page: usize) -> (Cursor, usize) {
+        let checkpoint = &self.index.checkpoints[page];
+        (checkpoint.cursor.clone(), checkpoint.offset)
+    }
+
+    /// A sink that gives the same items as the first reading, from this output offset on.
+    pub(crate) fn lister(&self, offset: usize) -> Lister<'_> {
+        Lister::probing(offset, 0).repeating(&self.output, &self.findings.memo)
+    }
+
+    /// The items of a page without their details, which is several times as fast.
+    pub(crate) fn items_of_page(&self, page: usize) -> Vec<Item> {
+        self.list(page, |lister| lister).items
+    }
+
+    fn page(&self, page: usize) -> Arc<Page> {
+        self.pages.get_or_read(page, || {
+            let first_item = self.index.checkpoints[page].first_item;
+            let Lister { items, details, .. } = self.list(page, |lister| lister.with_details(first_item));
+            Page { first_item, items, details }
+        })
+    }
+
+    fn list<'a>(&'a self, page: usize, adjust: impl FnOnce(Lister<'a>) -> Lister<'a>) -> Lister<'a> {
+        let ((mut cursor, offset), items) = (self.cursor_at_page(page), self.index.items_of(page));
+        let mut lister = adjust(self.lister(offset));
+        lister.wanted = (items.end - items.start) as usize;
+        cursor.list(&self.stream, &mut lister);
+        lister
+    }
+}

@@ -1,0 +1,122 @@
+//! From the bytes of a file and the user's wishes to a model.
+
+use std::sync::Arc;
+
+use super::build::Extent;
+use super::Model;
+use crate::codec::read::OnFault;
+use crate::codec::{Codec, Error, Fault, Format, Options, Settings, detect};
+
+/// A preview of plain bytes compresses so many, which is quick under any settings.
+const PREVIEW_PLAIN_BYTES: usize = 8 << 10;
+
+/// What the input is taken to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Plain,
+    /// A stream if it says so itself, and else plain.
+    Declared,
+    /// A stream, in a format to be guessed.
+    Auto,
+    As(Codec),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
+    pub reading: Reading,
+    /// What to compress the plain bytes with. A stream stays as it is if this is `None`.
+    pub codec: Option<Codec>,
+    pub options: Options,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OpenError {
+    #[error("the input is in no known format")]
+    UnknownFormat,
+    #[error("this is {0} data, which lzscope does not read yet")]
+    UnreadFormat(&'static str),
+    #[error("{}: {}", .0.code, .0.message)]
+    Damaged(Box<Fault>),
+    #[error(transparent)]
+    Codec(#[from] Error),
+}
+
+/// A result, with anything the user should know about how it came about.
+pub(crate) struct Opened<T> {
+    pub value: T,
+    pub remark: Option<String>,
+}
+
+impl<T> Opened<T> {
+    fn try_map<U>(self, next: impl FnOnce(T) -> Result<U, OpenError>) -> Result<Opened<U>, OpenError> {
+        Ok(Opened { value: next(self.value)?, remark: self.remark })
+    }
+}
+
+impl Recipe {
+    /// The format of the input, or `None` if it is plain.
+    pub fn input_format(&self, input: &[u8]) -> Result<Opened<Option<Codec>>, OpenError> {
+        let unread = detect::unread_format(input);
+        let (value, remark) = match &self.reading {
+            Reading::Plain => (None, None),
+            Reading::As(codec) => (Some(codec.clone()), None),
+            Reading::Declared => {
+                let remark = unread.map(|name| format!("{}; its bytes are taken as plain", OpenError::UnreadFormat(name)));
+                (detect::declared(input, &self.options).map(Codec::from), remark)
+            }
+            Reading::Auto => {
+                let guess = detect::guess(input, &self.options)?;
+                let guess = guess.ok_or(unread.map_or(OpenError::UnknownFormat, OpenError::UnreadFormat))?;
+                (Some(guess.format.into()), Some(guess.to_string()))
+            }
+        };
+        if let Some(codec) = value.as_ref().filter(|_| self.codec.is_none()) {
+            codec.check(self.options.settings)?;
+        }
+        Ok(Opened { value, remark })
+    }
+
+    /// The plain bytes: the input itself, or what it decodes to without a fault.
+    pub fn plain(&self, input: Vec<u8>) -> Result<Opened<Vec<u8>>, OpenError> {
+        self.input_format(&input)?.try_map(|format| self.unpack(input, format))
+    }
+
+    pub fn model(&self, input: Vec<u8>) -> Result<Opened<Model>, OpenError> {
+        self.input_format(&input)?.try_map(|format| match (format, &self.codec) {
+            (Some(format), None) => Ok(Model::read(input, &format, &self.options)?),
+            (format, _) => Ok(Model::encode(self.unpack(input, format)?, &self.target(), &self.options)?),
+        })
+    }
+
+    /// A model of the first screenful, given only the start of the input.
+    pub fn preview(&self, start: &[u8]) -> Result<Model, OpenError> {
+        let mut plain = start;
+        let opened;
+        if let Some(format) = self.input_format(start)?.value {
+            opened = Model::build(Arc::new(start.to_vec()), &format, &self.reading_options(), Extent::Preview)?;
+            if self.codec.is_none() {
+                return Ok(opened);
+            }
+            plain = opened.plain();
+        }
+        let plain = plain[..plain.len().min(PREVIEW_PLAIN_BYTES)].to_vec();
+        let model = Model::encode(plain, &self.target(), &self.options)?;
+        Ok(Model { is_partial: true, ..model })
+    }
+
+    pub fn target(&self) -> Codec {
+        self.codec.clone().unwrap_or_else(|| Format::DEFAULT.into())
+    }
+
+    fn unpack(&self, input: Vec<u8>, format: Option<Codec>) -> Result<Vec<u8>, OpenError> {
+        let Some(format) = format else { return Ok(input) };
+        let decoded = format.read(&input, OnFault::Stop, &self.reading_options())?;
+        decoded.faults.into_iter().next().map_or(Ok(decoded.bytes), |fault| Err(OpenError::Damaged(fault.into())))
+    }
+
+    /// When the settings are meant for the new stream, the old one is held to none of them.
+    fn reading_options(&self) -> Options {
+        let any_tokens = Settings { window: Some(usize::MAX), min_match: Some(1), ..Settings::default() };
+        if self.codec.is_some() { self.options.with_settings(any_tokens) } else { self.options.clone() }
+    }
+}

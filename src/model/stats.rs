@@ -1,0 +1,168 @@
+//! The figures of a layer, gathered while it is read.
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+
+use super::index::Marks;
+use super::{Mark, Profile};
+use crate::codec::read::{Scope, Section};
+use crate::codec::{ByteCode, Item, Kind, Role};
+use crate::text::counted;
+
+/// What a histogram counts tokens by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Measure {
+    Length,
+    Distance,
+}
+
+impl Measure {
+    pub const BARS: usize = 22;
+
+    /// Up to this value each has a bar of its own. Above it, each bar reaches twice as far.
+    fn exact_up_to(self) -> usize {
+        match self {
+            Self::Length => 8,
+            Self::Distance => 2,
+        }
+    }
+
+    #[inline(always)]
+    fn bar(self, value: usize) -> usize {
+        let exact = self.exact_up_to();
+        let doublings = ((value - 1) | (exact - 1)).ilog2() + 1 - exact.ilog2();
+        value.min(exact) - 1 + doublings as usize
+    }
+
+    #[inline(always)]
+    pub fn bar_of(self, item: &Item) -> Option<usize> {
+        let value = match self {
+            Self::Length => item.repeat_length()?,
+            Self::Distance => item.back_reference()?.distance(),
+        };
+        Some(self.bar(value))
+    }
+
+    /// The values that count towards a bar.
+    pub fn values(self, bar: usize) -> RangeInclusive<usize> {
+        match (bar + 1).checked_sub(self.exact_up_to()) {
+            None | Some(0) => bar + 1..=bar + 1,
+            Some(doublings) => (self.exact_up_to() << (doublings - 1)) + 1..=self.exact_up_to() << doublings,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Histogram {
+    pub counts: [u64; Measure::BARS],
+}
+
+impl Histogram {
+    /// The bars from the first that is not empty to the last.
+    pub fn used_bars(&self) -> std::ops::Range<usize> {
+        let first = self.counts.iter().position(|&count| count > 0).unwrap_or(0);
+        first..self.counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stats {
+    /// A triple with no copy counts as a literal, and one with a copy as a match.
+    pub literals: u64,
+    pub matches: u64,
+    pub runs: u64,
+    /// The bytes that matches and runs produce.
+    pub repeated_bytes: usize,
+    pub stored_bytes: usize,
+    pub bits_by_role: [u64; Role::ALL.len()],
+    pub lengths: Histogram,
+    pub distances: Histogram,
+    pub profile: Profile,
+    pub sections: Vec<Section>,
+    pub section_counts: [u64; 3],
+    /// How often each byte occurs in the output.
+    pub byte_counts: Vec<u64>,
+}
+
+impl Stats {
+    /// Counts a page of items, and says what kinds it holds.
+    pub(super) fn add(&mut self, items: &[Item]) -> Marks {
+        let mut marks = Marks::default();
+        let before = [self.lengths.clone(), self.distances.clone()];
+        for item in items {
+            if let Some(length) = item.repeat_length() {
+                self.repeated_bytes += length;
+                self.lengths.counts[Measure::Length.bar(length)] += 1;
+                match Measure::Distance.bar_of(item) {
+                    Some(bar) => {
+                        self.distances.counts[bar] += 1;
+                        self.matches += 1;
+                    }
+                    None => self.runs += 1,
+                }
+                continue;
+            }
+            match item.kind {
+                Kind::Stored => self.stored_bytes += item.length,
+                Kind::Fault { .. } => marks |= Mark::Fault,
+                kind => self.literals += u64::from(kind.is_token()),
+            }
+        }
+        for (measure, before) in [Measure::Length, Measure::Distance].into_iter().zip(before) {
+            for bar in (0..Measure::BARS).filter(|&bar| self.histogram(measure).counts[bar] > before.counts[bar]) {
+                marks |= Mark::Bar(measure, bar);
+                marks |= Mark::Repeat;
+            }
+        }
+        self.profile.add(items);
+        marks
+    }
+
+    pub(super) fn with_output(self, output: &[u8]) -> Self {
+        let sum = |left: [u64; 256], right: [u64; 256]| std::array::from_fn(|byte| left[byte] + right[byte]);
+        let counts = output.par_chunks(4 << 20).map(ByteCode::count).reduce(|| [0; 256], sum);
+        Self { byte_counts: counts.to_vec(), ..self }
+    }
+
+    pub fn histogram(&self, measure: Measure) -> &Histogram {
+        match measure {
+            Measure::Length => &self.lengths,
+            Measure::Distance => &self.distances,
+        }
+    }
+
+    /// The bits a byte that a code for single bytes needs at the least.
+    pub fn entropy(&self) -> f64 {
+        let total = self.byte_counts.iter().sum::<u64>() as f64;
+        let used = self.byte_counts.iter().filter(|&&count| count > 0);
+        used.fold(0.0, |bits, &count| bits + count as f64 / total * (total / count as f64).log2())
+    }
+
+    /// Such as `2 members, 5 blocks`.
+    pub fn section_summary(&self) -> String {
+        let counts = [Scope::Member, Scope::Entry, Scope::Block].map(|scope| (self.section_counts[scope as usize], scope.name()));
+        let present = counts.into_iter().filter(|&(count, _)| count > 0);
+        present.map(|(count, name)| counted(count, name)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Each role that takes any bits, with how many.
+    pub fn spending(&self) -> impl Iterator<Item = (Role, u64)> {
+        Role::ALL.into_iter().map(|role| (role, self.bits_by_role[role as usize])).filter(|&(_, bits)| bits > 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Measure;
+
+    #[test]
+    fn every_value_lies_in_its_bar() {
+        for measure in [Measure::Length, Measure::Distance] {
+            for value in 1..=65_535 {
+                let bar = measure.bar(value);
+                assert!(bar < Measure::BARS && measure.values(bar).contains(&value), "{measure:?} {value}");
+            }
+        }
+    }
+}
