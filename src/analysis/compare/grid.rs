@@ -1,0 +1,160 @@
+//! Every combination of some codecs and settings that applies.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use crate::codec::{Codec, Error, Format, Knob, Parse, Settings};
+use crate::text::grouped;
+
+/// More combinations than this would take hours and give a table that nobody reads.
+const MOST_SETUPS: u128 = 2000;
+
+/// A codec with settings.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Setup {
+    pub codec: Codec,
+    pub settings: Settings,
+}
+
+impl Setup {
+    /// With every default filled in, and without what does not apply.
+    pub fn effective(&self) -> Settings {
+        self.codec.effective(self.settings)
+    }
+
+    /// The settings that differ from the defaults, in words.
+    pub fn changes(&self) -> Vec<String> {
+        let (ours, usual) = (self.effective(), self.codec.effective(Settings::default()));
+        let changed = |knob: Knob| Some(format!("{} {}", knob.name(), knob.of(ours).filter(|&value| Some(value) != knob.of(usual))?));
+        let parse = ours.parse.filter(|&parse| Some(parse) != usual.parse).map(|parse| parse.name().into());
+        Knob::ALL.into_iter().filter_map(changed).chain(parse).collect()
+    }
+}
+
+impl fmt::Display for Setup {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(format!("{} {}", self.codec, self.changes().join(", ")).trim_end())
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum GridError {
+    #[error("these lists make {} combinations; at most {} are run", grouped(.0), grouped(MOST_SETUPS))]
+    TooMany(u128),
+    #[error(transparent)]
+    Setting(#[from] Error),
+}
+
+/// Lists of values to combine. An empty list stands for the default.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Grid {
+    pub codecs: Vec<Codec>,
+    /// In the order of [`Knob::ALL`].
+    pub knobs: [Vec<usize>; Knob::ALL.len()],
+    pub parses: Vec<Parse>,
+}
+
+impl Grid {
+    /// Each family of formats once, and the two most used ones across their range of effort.
+    pub fn usual_setups() -> Vec<Setup> {
+        use Parse::{Greedy, Lazy, Optimal};
+        let plain = ["rle", "lz77", "triples", "packed", "huffman", "lz77+huffman", "huf-lz77", "jpack", "gzip"];
+        let tuned = [("lz77", 1, Greedy), ("lz77", 9, Optimal), ("gzip", 1, Greedy), ("gzip", 6, Lazy), ("gzip", 9, Lazy), ("gzip", 6, Optimal)];
+        let tuned = tuned.map(|(name, level, parse)| (name, Settings { level: Some(level), parse: Some(parse), ..Settings::default() }));
+        let named = plain.map(|name| (name, Settings::default())).into_iter().chain(tuned);
+        named.filter_map(|(name, settings)| Some(Setup { codec: name.parse().ok()?, settings })).collect()
+    }
+
+    /// Values that show the effect of one knob, spread over its range.
+    pub fn sweep(base: &Setup, knob: Knob) -> Vec<Setup> {
+        let values: Vec<usize> = match knob {
+            Knob::Window => (4..=16).map(|bits| 1 << bits).collect(),
+            Knob::MaxMatch => (2..=9).map(|bits| 1 << bits).collect(),
+            Knob::MinMatch | Knob::MinRun => (1..=8).collect(),
+            Knob::Level => (1..=9).collect(),
+        };
+        let Some(allowed) = base.codec.allowed(knob) else { return Vec::new() };
+        let mut values: Vec<usize> = values.into_iter().map(|value| value.clamp(*allowed.range.start(), *allowed.range.end())).collect();
+        values.dedup();
+        let setup = |value| {
+            let mut setup = base.clone();
+            *knob.slot(&mut setup.settings) = Some(value);
+            setup.codec.check(setup.settings).is_ok().then_some(setup)
+        };
+        values.into_iter().filter_map(setup).collect()
+    }
+
+    /// The combinations, each once. A value that a codec refuses is left out for that codec, and is
+    /// an error only if no combination can use it.
+    pub fn setups(&self) -> Result<Vec<Setup>, GridError> {
+        let has_settings = !self.parses.is_empty() || self.knobs.iter().any(|values| !values.is_empty());
+        if self.codecs.is_empty() && !has_settings {
+            return Ok(Self::usual_setups());
+        }
+        let codecs = if self.codecs.is_empty() { self.codecs_for_settings() } else { self.codecs.clone() };
+        let count = codecs.iter().map(|codec| self.count_for(codec)).fold(0, u128::saturating_add);
+        if count > MOST_SETUPS {
+            return Err(GridError::TooMany(count));
+        }
+
+        let (mut setups, mut seen, mut refusals) = (Vec::new(), HashSet::new(), Vec::new());
+        for codec in codecs {
+            codec.check_writable(Settings::default())?;
+            for settings in self.settings_for(&codec) {
+                match codec.check(settings) {
+                    Ok(()) if seen.insert((codec.to_string(), codec.effective(settings))) => setups.push(Setup { codec: codec.clone(), settings }),
+                    Ok(()) => {}
+                    Err(error) => refusals.push(error),
+                }
+            }
+        }
+        for (knob, value) in Knob::ALL.into_iter().zip(&self.knobs).flat_map(|(knob, values)| values.iter().map(move |&value| (knob, value))) {
+            let mut alone = Settings::default();
+            *knob.slot(&mut alone) = Some(value);
+            let is_about_it = |error: &&Error| matches!(error, Error::OutOfRange { flag, value: refused, .. } if (*flag, *refused) == (knob.flag(), value));
+            let is_used = setups.iter().any(|setup| knob.of(setup.settings) == Some(value));
+            if let Some(refusal) = refusals.iter().find(is_about_it).filter(|_| !is_used) {
+                return Err(refusal.clone().into());
+            }
+            Format::check_for_any(alone)?;
+        }
+        match refusals.into_iter().next() {
+            Some(refusal) if setups.is_empty() => Err(refusal.into()),
+            _ => Ok(setups),
+        }
+    }
+
+    /// With settings but no codec, those of the best-known codecs that the settings apply to.
+    fn codecs_for_settings(&self) -> Vec<Codec> {
+        let codecs = ["rle", "lz77", "gzip"].into_iter().filter_map(|name| name.parse::<Codec>().ok());
+        codecs.filter(|codec| self.lists_for(codec).next().is_some() || !self.parses_for(codec).is_empty()).collect()
+    }
+
+    fn lists_for(&self, codec: &Codec) -> impl Iterator<Item = (Knob, &Vec<usize>)> {
+        Knob::ALL.into_iter().zip(&self.knobs).filter(|(knob, values)| !values.is_empty() && codec.allowed(*knob).is_some())
+    }
+
+    fn parses_for(&self, codec: &Codec) -> &[Parse] {
+        if codec.finds_matches() { &self.parses } else { &[] }
+    }
+
+    fn count_for(&self, codec: &Codec) -> u128 {
+        let sizes = self.lists_for(codec).map(|(_, values)| values.len() as u128);
+        sizes.fold(self.parses_for(codec).len().max(1) as u128, u128::saturating_mul)
+    }
+
+    fn settings_for(&self, codec: &Codec) -> Vec<Settings> {
+        let mut all = vec![Settings::default()];
+        for (knob, values) in self.lists_for(codec) {
+            let with = |mut settings: Settings, value: usize| {
+                *knob.slot(&mut settings) = Some(value);
+                settings
+            };
+            all = all.into_iter().flat_map(|settings| values.iter().map(move |&value| with(settings, value))).collect();
+        }
+        match self.parses_for(codec) {
+            [] => all,
+            parses => all.into_iter().flat_map(|settings| parses.iter().map(move |&parse| Settings { parse: Some(parse), ..settings })).collect(),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! An item and its fields in plain words.
+
+use crate::codec::{BitOrder, Field, Item, Kind, Meaning, Role, Span};
+use crate::model::{Entry, Layer};
+use crate::text::{counted, glyph, grouped, quoted_byte, spaced_hex};
+
+/// One sentence on what an item does.
+pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
+    let note = &entry.detail().note;
+    let action = match (entry.kind, entry.back_reference()) {
+        (Kind::Structure { name }, _) if note.is_empty() => return format!("{}.", capitalised(name)),
+        (Kind::Structure { name }, _) => return format!("{}: {note}.", capitalised(name)),
+        (Kind::Fault { .. }, _) => return format!("{}.", capitalised(without_place(note))),
+        (Kind::Stored, _) if !note.is_empty() => return note.clone(),
+        (Kind::Stored, _) => return format!("Write {} as they are.", counted(entry.length, "byte")),
+        (Kind::Run { value }, _) => format!("Write {} {}.", quoted_byte(value), counted(entry.length, "time")),
+        (Kind::Literal { value } | Kind::Triple { value, .. }, None) => {
+            return format!("Write {}. Takes {}.", quoted_byte(value), counted(entry.bits, "bit"));
+        }
+        (kind, copy) => {
+            let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
+            let overlap = if length > distance { ", re-reading its own output" } else { "" };
+            let then = match kind {
+                Kind::Triple { value, .. } => format!(", then write {}", quoted_byte(value)),
+                _ => String::new(),
+            };
+            format!("Go back {} and copy {}{overlap}{then}.", counted(distance, "byte"), grouped(length))
+        }
+    };
+    format!("{action} {}", saving(layer, entry))
+}
+
+/// How a repeat compares with writing its bytes as literals.
+fn saving(layer: &Layer, item: &Item) -> String {
+    let Some(literal_bits) = layer.format().literal_bits() else {
+        return format!("Takes {:.1} bits a byte.", item.bits as f64 / item.length as f64);
+    };
+    let as_literals = literal_bits * item.length as u64;
+    let amount = match as_literals.abs_diff(item.bits) {
+        0 => return "Literals would cost the same.".into(),
+        bits if bits % 8 == 0 => counted(bits / 8, "byte"),
+        bits => counted(bits, "bit"),
+    };
+    if item.bits < as_literals { format!("Saves {amount}.") } else { format!("Wastes {amount}.") }
+}
+
+/// A fault's message without the place that it starts with.
+pub(crate) fn without_place(message: &str) -> &str {
+    message.split_once(": ").map_or(message, |(_, why)| why)
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    let keeps_case = ["gzip", "zlib"].iter().any(|name| text.starts_with(name));
+    match characters.next() {
+        Some(first) if !keeps_case => first.to_uppercase().chain(characters).collect(),
+        _ => text.into(),
+    }
+}
+
+/// The first of the bytes that an item produces, a cell each, with `?` for unknown ones.
+pub(crate) fn produced(layer: &Layer, item: &Item, most: usize) -> String {
+    let cell = |offset| layer.known_byte(offset).map_or('?', glyph);
+    let shown = if item.length > most { most.saturating_sub(1) } else { most };
+    item.output().take(shown).map(cell).chain((item.length > most).then_some('…')).collect()
+}
+
+/// A field as it lies in the stream: hex if it is whole bytes, or else bits in the order read.
+pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
+    const MOST_BYTES: usize = 8;
+    const MOST_BITS: u64 = 24;
+
+    let Span { start, bits } = field.span;
+    let order = layer.format().bit_order();
+    let is_bit_packed = matches!(field.meaning, Meaning::Symbol(..))
+        || order == BitOrder::LowFirst && matches!(field.role, Role::Length | Role::Distance);
+    if field.span.is_whole_bytes() && !is_bit_packed {
+        let bytes = &layer.stream()[field.span.bytes()];
+        return spaced_hex(&bytes[..bytes.len().min(MOST_BYTES)]) + if bytes.len() > MOST_BYTES { " …" } else { "" };
+    }
+    let digit = |bit| if order.is_set(layer.stream(), bit) { '1' } else { '0' };
+    let shown = Span { start, bits: bits.min(MOST_BITS) };
+    shown.positions().map(digit).chain((bits > MOST_BITS).then_some('…')).collect()
+}
+
+/// What a field stands for, after its name.
+pub(crate) fn meaning(field: &Field) -> String {
+    match &field.meaning {
+        Meaning::Opaque => field.name.into(),
+        Meaning::Number(value) if field.name == "extra bits" => format!("extra bits → {}", grouped(value)),
+        Meaning::Number(value) => format!("{} {}", field.name, grouped(value)),
+        Meaning::Byte(value) => format!("{} {}", field.name, quoted_byte(*value)),
+        Meaning::Symbol(alphabet, symbol) if field.role == Role::Literal => format!("code for {}", (alphabet.label)(*symbol)),
+        Meaning::Symbol(alphabet, symbol) => format!("code {symbol}: {}", (alphabet.label)(*symbol)),
+        Meaning::Text(text) => format!("{}: {text}", field.name),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::Options;
+    use crate::codec::testing::codec;
+    use crate::model::Model;
+
+    fn described(name: &str, plain: &str, offset: usize) -> (String, Vec<String>) {
+        let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
+        let layer = model.last_layer();
+        let entry = layer.entry_at_offset(offset).unwrap();
+        let fields = entry.detail().fields.iter().map(|field| format!("{} {}", raw(layer, field), meaning(field)));
+        (sentence(layer, &entry), fields.collect())
+    }
+
+    #[test]
+    fn a_match_is_told_with_its_fields() {
+        let (sentence, fields) = described("lz77", "the cat sat on the mat", 15);
+        assert_eq!(sentence, "Go back 15 bytes and copy 4. Saves 4 bytes.");
+        assert_eq!(fields, ["01 control: match", "00 0f distance 15", "04 length 4"]);
+    }
+
+    #[test]
+    fn deflate_shows_codes_and_extra_bits() {
+        let (sentence, fields) = described("deflate", "abcdeabcdeabcdea", 5);
+        assert_eq!(sentence, "Go back 5 bytes and copy 11, re-reading its own output. Takes 1.3 bits a byte.");
+        assert_eq!(fields, ["0001001 code 265: len 11–12", "0 extra bits → 11", "00100 code 4: dist 5–6", "0 extra bits → 5"]);
+    }
+
+    #[test]
+    fn a_short_packed_stream_says_why_it_has_no_tokens() {
+        assert!(described("packed", "abab", 0).0.ends_with("so this input has no tokens."));
+    }
+}

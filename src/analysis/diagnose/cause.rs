@@ -1,0 +1,78 @@
+//! The mishaps that make a stream look corrupt.
+
+/// Something that happened to a stream.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cause {
+    /// The kind of mishap.
+    pub code: CauseCode,
+    /// What happened, with the particulars.
+    pub message: String,
+    /// What a repair does about it.
+    pub(crate) change: String,
+    /// The flags with which the input can be read as it is, if any do that.
+    pub(crate) flags: Option<String>,
+}
+
+impl Cause {
+    pub(super) fn new(code: CauseCode, message: impl Into<String>, change: impl Into<String>) -> Self {
+        Self { code, message: message.into(), change: change.into(), flags: None }
+    }
+
+    pub(super) fn avoided_by(self, flags: String) -> Self {
+        Self { flags: Some(flags), ..self }
+    }
+}
+
+/// The kinds of [`Cause`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CauseCode {
+    /// The bytes are spelled in hex.
+    HexText,
+    /// The bytes are spelled in base64.
+    Base64Text,
+    /// The bytes are spelled as decimal numbers.
+    DecimalText,
+    /// Read as Latin-1 or Windows-1252, and saved as UTF-8.
+    Utf8Encoded,
+    /// Read as UTF-8, which replaced every byte that was not.
+    ReplacementCharacters,
+    /// Redirected in Windows PowerShell, which saves text as UTF-16.
+    Utf16,
+    /// A text-mode transfer changed the line ends.
+    Newlines,
+    /// Something else comes before the stream.
+    LeadingData,
+    /// The data is in another format than the one named.
+    WrongFormat,
+    /// A zlib header states a smaller window than the stream uses.
+    SmallWindow,
+    /// The stream was flushed but never closed.
+    SyncFlush,
+    /// The end is missing.
+    CutOff,
+    /// One bit is wrong.
+    BitFlip,
+}
+
+impl CauseCode {
+    /// The name that the JSON output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::HexText => "hex-text",
+            Self::Base64Text => "base64-text",
+            Self::DecimalText => "decimal-text",
+            Self::Utf8Encoded => "utf8-encoded",
+            Self::ReplacementCharacters => "replacement-characters",
+            Self::Utf16 => "utf16",
+            Self::Newlines => "newlines",
+            Self::LeadingData => "leading-data",
+            Self::WrongFormat => "wrong-format",
+            Self::SmallWindow => "small-window",
+            Self::SyncFlush => "sync-flush",
+            Self::CutOff => "cut-off",
+            Self::BitFlip => "bit-flip",
+        }
+    }
+}

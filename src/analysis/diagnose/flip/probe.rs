@@ -1,0 +1,180 @@
+//! Ruling a flip out without decoding the stream.
+//!
+//! After a flip, the tokens are read again only until they fall back into step with the old ones.
+//! From there on nothing changes, so that short stretch tells whether a fault remains, how the size
+//! changes, and, if it does not, how the checksum does.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::linear::Weights;
+use crate::codec::read::{Cursor, Lister};
+use crate::codec::{BitPos, Checksum, Fault, FaultCode, Item, Kind, Mismatch, Span, Subject};
+use crate::model::Layer;
+
+/// Tokens that are still out of step after this many are left for decoding to judge.
+const PROBE_ITEMS: usize = 400;
+
+/// What the faults of a layer demand of a flip.
+pub(super) struct Sieve<'a> {
+    layer: &'a Layer,
+    first: Option<&'a Fault>,
+    /// The first fault that no change in the output's size could clear.
+    hard_fault: Option<BitPos>,
+    /// The first checksum over the output that fails: its kind, its bytes and its values.
+    failed: Option<(Checksum, Range<usize>, &'a Mismatch)>,
+    /// By how many bytes the output must grow, if the stream states its size.
+    size_gap: Option<i64>,
+    weights: OnceLock<Option<Weights>>,
+}
+
+impl<'a> Sieve<'a> {
+    pub fn new(layer: &'a Layer) -> Self {
+        let faults = &layer.findings().faults;
+        let is_soft = |fault: &&Fault| fault.code == FaultCode::BeforeStart;
+        let decisive = faults.iter().skip_while(is_soft).take(2);
+        let hard_fault = decisive.clone().next().filter(|fault| !fault.code.is_summary()).map(|fault| fault.bit);
+        let mismatches = decisive.filter(|_| hard_fault.is_none()).filter_map(|fault| fault.mismatch.as_ref());
+        let failed = mismatches.clone().find_map(|mismatch| match &mismatch.claim.about {
+            Subject::Output(checksum, range) => Some((*checksum, range.clone(), mismatch)),
+            _ => None,
+        });
+        let wrong_size = mismatches.clone().find(|mismatch| matches!(mismatch.claim.about, Subject::SizeSince(_)));
+        // Every format with a CRC over its output states the size too.
+        let size_held = matches!(failed, Some((Checksum::Crc32, ..))).then_some(0);
+        let size_gap = wrong_size.map(|size| size.claim.stated.wrapping_sub(size.actual) as i64).or(size_held);
+        Self { layer, first: faults.first(), hard_fault, failed, size_gap, weights: OnceLock::new() }
+    }
+
+    pub fn checksum(&self) -> Option<Checksum> {
+        self.failed.as_ref().map(|&(checksum, ..)| checksum)
+    }
+
+    pub fn knows_size(&self) -> bool {
+        self.size_gap.is_some()
+    }
+
+    /// The bits from the start of the damaged member or entry to its first fault.
+    pub fn suspect_span(&self) -> Span {
+        let Some(first) = self.first else { return Span::default() };
+        let member = first.offset.checked_sub(1).and_then(|last| self.layer.member_at(last));
+        Span::between(member.map_or(BitPos(0), |member| member.bit).min(first.bit), first.bit)
+    }
+
+    /// Whether the stream can be sound once the `old` tokens are replaced by the `new` ones.
+    fn lets_through(&self, old: &[Item], new: &[Item], shifts: bool) -> bool {
+        let size = |items: &[Item]| items.iter().map(|item| item.length as i64).sum::<i64>();
+        let (growth, end) = (size(new) - size(old), old[old.len() - 1].span().end());
+        if self.hard_fault.is_some_and(|fault| end <= fault) || self.size_gap.is_some_and(|gap| gap != growth) {
+            return false;
+        }
+        match self.first {
+            Some(first) if old.iter().any(|item| item.bit == first.bit) => true,
+            _ if growth != 0 => shifts,
+            Some(first) if first.code.is_summary() => self.weights().is_some_and(|weights| weights.is_mended_by(self.layer, old, new)),
+            _ => false,
+        }
+    }
+
+    fn weights(&self) -> Option<&Weights> {
+        let weigh = || self.failed.clone().and_then(|(checksum, range, mismatch)| Weights::new(self.layer, checksum, range, mismatch));
+        self.weights.get_or_init(weigh).as_ref()
+    }
+}
+
+/// Probes the bits of one page.
+pub(super) struct Prober<'a> {
+    sieve: &'a Sieve<'a>,
+    page: usize,
+    shifts: bool,
+    /// The items of the page and of the next, which a probe may run into.
+    old: Vec<Item>,
+    on_page: usize,
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(sieve: &'a Sieve, page: usize, shifts: bool) -> Self {
+        let mut old = sieve.layer.items_of_page(page);
+        let on_page = old.len();
+        old.extend((page + 1..sieve.layer.page_count()).take(1).flat_map(|next| sieve.layer.items_of_page(next)));
+        Self { sieve, page, shifts, old, on_page }
+    }
+
+    /// The bits of the span that lie on this page.
+    pub fn all(&self, span: Span) -> Vec<BitPos> {
+        self.old[..self.on_page].iter().flat_map(|item| overlap(item.span(), span).positions()).collect()
+    }
+
+    /// Those of them that the probe cannot rule out.
+    pub fn survivors(&mut self, stream: &mut [u8], span: Span) -> Vec<BitPos> {
+        let layer = self.sieve.layer;
+        let order = layer.format().bit_order();
+        let (mut cursor, offset) = layer.cursor_at_page(self.page);
+        let mut walked = layer.lister(offset);
+        let mut probed = Lister::probing(0, 0);
+        let mut survivors = Vec::new();
+        while walked.items.len() < self.on_page && cursor.position() < span.end() {
+            let (before, first) = (cursor.clone(), walked.items.len());
+            walked.wanted = first + 1;
+            cursor.list(layer.stream(), &mut walked);
+            for item in &walked.items[first..] {
+                let bits = overlap(item.span(), span);
+                if item.kind == Kind::Stored {
+                    survivors.extend(bits.positions().filter(|&bit| self.mends_stored_byte(item, bit)));
+                    continue;
+                }
+                for bit in bits.positions().take(super::BITS_PER_ITEM as usize) {
+                    order.flip(stream, bit);
+                    if self.survives(stream, before.clone(), first, &mut probed) {
+                        survivors.push(bit);
+                    }
+                    order.flip(stream, bit);
+                }
+            }
+            if cursor.is_finished() {
+                break;
+            }
+        }
+        survivors
+    }
+
+    fn mends_stored_byte(&self, item: &Item, bit: BitPos) -> bool {
+        let (layer, offset) = (self.sieve.layer, item.offset + (bit.byte() - item.bit.byte()));
+        let mask = layer.format().bit_order().mask(bit);
+        let weights = self.sieve.weights().filter(|_| self.sieve.size_gap.unwrap_or(0) == 0);
+        weights.is_some_and(|weights| weights.is_mended_by_flip(layer, offset, mask))
+    }
+
+    /// Reads the changed stream from the old item `first` on.
+    fn survives(&self, stream: &[u8], mut cursor: Cursor, first: usize, new: &mut Lister) -> bool {
+        let old = &self.old[first..];
+        new.restart(old[0].offset);
+        let (mut passed, mut only_tokens) = (0, true);
+        while new.items.len() < PROBE_ITEMS && !cursor.is_finished() {
+            let seen = new.items.len();
+            new.wanted = seen + if only_tokens { 3 } else { 64 };
+            cursor.list(stream, new);
+            for (index, item) in new.items.iter().enumerate().skip(seen) {
+                match item.kind {
+                    Kind::Fault { .. } => return false,
+                    Kind::Structure { .. } => only_tokens = false,
+                    _ => {}
+                }
+                let end = item.span().end();
+                while let Some(overtaken) = old.get(passed).filter(|overtaken| overtaken.span().end() <= end) {
+                    only_tokens &= overtaken.length > 0 || overtaken.kind.is_fault() && overtaken.bits <= 64;
+                    passed += 1;
+                }
+                if only_tokens && passed > 0 && old[passed - 1].span().end() == end {
+                    return self.sieve.lets_through(&old[..passed], &new.items[..=index], self.shifts);
+                }
+            }
+        }
+        true
+    }
+}
+
+fn overlap(left: Span, right: Span) -> Span {
+    let start = left.start.max(right.start);
+    Span::between(start, left.end().min(right.end()).max(start))
+}

@@ -1,0 +1,132 @@
+//! What is wrong with a stream, how it probably got that way, and how to get it back.
+//!
+//! Each known mishap has a way to undo it. They are tried in turn, and on each other's results,
+//! until the bytes read without a fault. What cannot be undone is named all the same.
+
+mod cause;
+mod codepage;
+mod flip;
+mod inquiry;
+mod newlines;
+mod suspect;
+mod undo;
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use cause::{Cause, CauseCode};
+
+use crate::codec::{BitPos, Codec, Error, Fault, FaultCode, Options, detect};
+use crate::model::{Bytes, Model};
+use inquiry::Inquiry;
+
+/// How long `check` and the explorer search before they report, and how long a repair does.
+pub(crate) const CHECK_PATIENCE: Duration = Duration::from_secs(4);
+pub(crate) const REPAIR_PATIENCE: Duration = Duration::from_secs(20);
+
+/// What [`diagnose`] found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The format that the bytes were read in, if one was given or recognised.
+    pub format: Option<Codec>,
+    /// Empty if the stream is sound.
+    pub faults: Vec<Fault>,
+    /// Oddities that do no harm.
+    pub warnings: Vec<Fault>,
+    /// What happened to the stream, in the order of undoing it.
+    pub causes: Vec<Cause>,
+    /// The best estimate of where in the file the damage starts.
+    pub suspect_bit: Option<BitPos>,
+    pub(crate) fault_count: u64,
+    pub(crate) checksums_held: u64,
+    pub(crate) plain_bytes: usize,
+    pub(crate) remedy: Remedy,
+    /// How the format was chosen, if that was a guess.
+    pub(crate) guess: Option<String>,
+}
+
+impl Diagnosis {
+    /// A stream that reads without a fault, if undoing the causes gives one.
+    pub fn repaired(&self) -> Option<&[u8]> {
+        match &self.remedy {
+            Remedy::Repaired(repair) => Some(&repair.stream),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Remedy {
+    NotNeeded,
+    Repaired(Repair),
+    /// Flipping any one of these bits gives a sound stream, each with other content.
+    Ambiguous(Vec<BitPos>),
+    /// The bytes are sound in this other format.
+    ReadAs(Codec),
+    NotFound { gave_up: bool },
+}
+
+#[derive(Debug)]
+pub(crate) struct Repair {
+    pub stream: Bytes,
+    pub format: Codec,
+    /// Whether a checksum that was there before vouches for the result.
+    pub is_verified: bool,
+}
+
+impl Repair {
+    pub fn assurance(&self) -> String {
+        match self.is_verified {
+            true => format!("verified: it reads as {} without a fault, and its checksum holds", self.format),
+            false => format!("only well-formed: it reads as {} without a fault, but no checksum vouches for it", self.format),
+        }
+    }
+}
+
+/// Reads a stream, in `format` or else a guessed one, and if it is damaged looks for the cause and a
+/// repair for about as long as `patience`.
+///
+/// # Errors
+/// As for [`Codec::decode`].
+pub fn diagnose(stream: &[u8], format: Option<&Codec>, options: &Options, patience: Duration) -> Result<Diagnosis, Error> {
+    let guess = if format.is_some() { None } else { detect::guess(stream, options)? };
+    let mut diagnosis = Diagnosis {
+        format: format.cloned().or(guess.as_ref().map(|guess| guess.format.into())),
+        faults: vec![no_known_format(stream)],
+        warnings: Vec::new(),
+        causes: Vec::new(),
+        suspect_bit: None,
+        fault_count: 1,
+        checksums_held: 0,
+        plain_bytes: 0,
+        remedy: Remedy::NotNeeded,
+        guess: guess.map(|guess| guess.to_string()),
+    };
+    if let Some(codec) = &diagnosis.format {
+        let decoded = codec.decode(stream, options)?;
+        (diagnosis.fault_count, diagnosis.checksums_held) = (decoded.fault_count, decoded.checksums_held);
+        (diagnosis.faults, diagnosis.warnings, diagnosis.plain_bytes) = (decoded.faults, decoded.warnings, decoded.bytes.len());
+    }
+    if diagnosis.faults.is_empty() {
+        return Ok(diagnosis);
+    }
+    let finding = Inquiry::new(format, options, patience).run(Arc::new(crate::codec::joined(&[stream])?))?;
+    Ok(Diagnosis { causes: finding.causes, remedy: finding.remedy, suspect_bit: finding.suspect_bit, ..diagnosis })
+}
+
+fn no_known_format(stream: &[u8]) -> Fault {
+    let (code, message) = match detect::unread_format(stream) {
+        Some(name) => (FaultCode::Unsupported, format!("this is {name} data, which lzscope does not read yet")),
+        None => (FaultCode::BadHeader, "the input is in no known format".into()),
+    };
+    Fault { code, layer: 1, bit: BitPos(0), offset: 0, message, bits: 0, item: 0, mismatch: None }
+}
+
+/// Where the damage in a model starts, as far as that shows without a search for the repair.
+pub(crate) fn suspect_bit(model: &Model) -> Option<BitPos> {
+    suspect::locate(model)
+}

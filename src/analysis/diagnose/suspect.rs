@@ -1,0 +1,63 @@
+//! Locating damage that no rule catches, by the matches that stop short.
+//!
+//! Most encoders extend a match as far as it goes. Once damage has shifted the output, the copies
+//! no longer end where the data stops agreeing, and some of them could have been longer. Optimal
+//! parsers stop short all the time, so the sign counts only where its rate jumps.
+
+use crate::codec::{BitPos, Fault, Item, Subject};
+use crate::model::{Layer, Model};
+
+/// The rate after a place is taken over so many matches.
+const MATCHES_AHEAD: u64 = 400;
+/// A first short match after this many that were not is a sign by itself.
+const CLEAN_MATCHES: u64 = 40;
+/// A stream with more short matches than this has them by design.
+const MOST_SHORT_MATCHES: usize = 1 << 20;
+
+/// Where in the file the damage seems to start.
+pub(super) fn locate(model: &Model) -> Option<BitPos> {
+    let fault = model.faults().next()?;
+    let at_fault = (!fault.code.is_summary()).then(|| model.file_position(fault));
+    match fault.mismatch.as_ref().map(|mismatch| &mismatch.claim.about) {
+        Some(Subject::Stream(covered)) => onset(&model.layers()[0], fault).or(Some(BitPos::of_byte(covered.start))),
+        _ if fault.layer > 1 => at_fault,
+        _ => onset(&model.layers()[0], fault).or(at_fault),
+    }
+}
+
+/// The first short match before the fault that starts a rise in their rate.
+pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
+    // Where every bit is part of a code, damage shows late. Elsewhere the fault itself is the place.
+    if !layer.format().has_blocks() {
+        return None;
+    }
+    let member = layer.member_at(fault.offset.checked_sub(1)?);
+    let output = member.map_or(0, |member| member.offset)..fault.offset;
+    let items = layer.pages_of_output(output.clone()).flat_map(|page| layer.items_of_page(page));
+    let matches = items.filter(|item| output.contains(&item.offset) && item.back_reference().is_some());
+
+    let (mut short, mut longest) = (Vec::new(), 0);
+    for (rank, item) in (0..).zip(matches) {
+        longest = item.length.max(longest);
+        if item.output().end < output.end && could_go_on(layer, &item) {
+            short.push((rank, item));
+        }
+        if short.len() == MOST_SHORT_MATCHES {
+            break;
+        }
+    }
+    // The encoder's maximum length is not stored, but a match of that length is not short.
+    short.retain(|(_, item)| item.length < longest);
+
+    let starts_rise = |&(before, &(rank, _)): &(usize, &(u64, Item))| {
+        let ahead = short[before..].iter().take_while(|(later, _)| *later < rank + MATCHES_AHEAD).count();
+        let expected = MATCHES_AHEAD as f64 * (before as f64 + 0.5) / (rank + 1) as f64;
+        before == 0 && rank >= CLEAN_MATCHES || ahead >= 4 && ahead as f64 > 6.0 * expected
+    };
+    short.iter().enumerate().find(starts_rise).map(|(_, (_, item))| item.bit)
+}
+
+fn could_go_on(layer: &Layer, item: &Item) -> bool {
+    let next = layer.known_byte(item.output().end);
+    next.is_some() && layer.source_of(item).is_some_and(|source| layer.known_byte(source.end) == next)
+}

@@ -1,0 +1,76 @@
+//! Where a byte first came from, and where it is copied to.
+
+use super::describe::produced;
+use crate::codec::{Item, Kind};
+use crate::model::Layer;
+use crate::text::grouped;
+
+/// A byte in a large file can pass through millions of copies; so many are followed.
+const MOST_HOPS: usize = 200;
+/// No format's distance is larger.
+const LARGEST_WINDOW: usize = 65_535;
+
+/// A byte, and the item that wrote it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hop {
+    pub offset: usize,
+    pub item: Item,
+}
+
+impl Hop {
+    /// How the byte was written.
+    pub fn told(&self, layer: &Layer) -> String {
+        let copy = self.item.back_reference().filter(|copy| self.offset - self.item.offset < copy.length());
+        match (copy, self.item.kind) {
+            (Some(copy), _) => format!("copied from {} back, in “{}”", grouped(copy.distance()), produced(layer, &self.item, 24)),
+            (None, Kind::Literal { .. } | Kind::Triple { .. }) => "spelled out as a literal".into(),
+            (None, Kind::Run { .. }) => format!("spelled out in a run of {}", self.item.length),
+            (None, Kind::Stored) => "stored as it is".into(),
+            (None, _) => "from a damaged token".into(),
+        }
+    }
+}
+
+/// The byte itself and then each that it was copied from, back to the one that the stream spells out.
+/// Also says whether that one was reached.
+pub(crate) fn ancestry(layer: &Layer, offset: usize) -> (Vec<Hop>, bool) {
+    let hop = |offset| Some(Hop { offset, item: layer.item_at_offset_once(offset)? });
+    let parent = |&Hop { offset, item }: &Hop| {
+        let (source, into) = (layer.source_of(&item)?, offset - item.offset);
+        // Within an overlapping copy, go straight to the first time round.
+        (into < source.len()).then(|| hop(source.start + into % (item.offset - source.start)))?
+    };
+    let hops: Vec<Hop> = std::iter::successors(hop(offset), parent).take(MOST_HOPS).collect();
+    let is_complete = hops.last().is_none_or(|last| parent(last).is_none());
+    (hops, is_complete)
+}
+
+/// The later matches that copy this byte directly, each with the offset of its copy.
+pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
+    let reach = layer.pages_of_output(offset..layer.output().len().min(offset + LARGEST_WINDOW + 1));
+    let copy_of_it = |item: Item| {
+        let copy = item.back_reference()?;
+        let landing = offset + copy.distance();
+        (item.offset..item.offset + copy.length()).contains(&landing).then_some(Hop { offset: landing, item })
+    };
+    reach.flat_map(|page| layer.items_of_page(page)).filter_map(copy_of_it).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::Options;
+    use crate::codec::testing::codec;
+    use crate::model::Model;
+
+    #[test]
+    fn a_byte_is_traced_both_ways() {
+        let model = Model::encode(b"abc-abc+abc=xyxyxyxy".to_vec(), &codec("lz77"), &Options::default()).unwrap();
+        let offsets = |hops: Vec<Hop>| hops.iter().map(|hop| hop.offset).collect::<Vec<_>>();
+        let layer = model.last_layer();
+        assert_eq!(offsets(ancestry(layer, 9).0), [9, 5, 1]);
+        assert_eq!(offsets(ancestry(layer, 19).0), [19, 13]);
+        assert_eq!(offsets(copies(layer, 1)), [5]);
+        assert_eq!(offsets(copies(layer, 3)), [0; 0]);
+    }
+}

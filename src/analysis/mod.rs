@@ -1,0 +1,29 @@
+//! Questions asked of a model or a stream: why this token, what is wrong, which settings are best.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use lzscope::analysis::{CauseCode, diagnose};
+//! use lzscope::codec::{Codec, Options};
+//!
+//! let sound = "gzip".parse::<Codec>()?.encode(b"one bit is enough", &Options::default())?;
+//! let mut damaged = sound.clone();
+//! damaged[14] ^= 0x10;
+//!
+//! let diagnosis = diagnose(&damaged, None, &Options::default(), Duration::from_secs(10))?;
+//! assert_eq!(diagnosis.causes[0].code, CauseCode::BitFlip);
+//! assert_eq!(diagnosis.repaired(), Some(&sound[..]));
+//! # Ok::<(), lzscope::codec::Error>(())
+//! ```
+
+pub(crate) mod compare;
+pub(crate) mod describe;
+pub(crate) mod diagnose;
+pub(crate) mod difference;
+pub(crate) mod explain;
+pub(crate) mod lineage;
+pub(crate) mod spelled;
+pub(crate) mod steps;
+pub(crate) mod usage;
+
+pub use diagnose::{Cause, CauseCode, Diagnosis, diagnose};

@@ -1,0 +1,61 @@
+use super::*;
+
+const BYTES: &[u8] = &[0x1f, 0x8b, 0x08, 0x00, 0xfb, 0xff];
+
+fn read(spelling: Spelling, text: &str) -> Result<Vec<u8>, String> {
+    spelling.read(text.as_bytes(), 1 << 20).map_err(|error| error.to_string())
+}
+
+/// The text in each encoding and with each line end that an editor might save it in.
+fn saved_forms(text: &str) -> Vec<Vec<u8>> {
+    let mut forms = Vec::new();
+    for text in ["\n", "\r\n", "\r"].map(|end| text.replace('\n', end)) {
+        for text in [text.clone(), format!("\u{feff}{text}")] {
+            forms.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            forms.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+            forms.push(text.into_bytes());
+        }
+    }
+    forms
+}
+
+#[test]
+fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
+    let hex = [
+        "1f8b0800fbff",
+        "1F 8B 08\n00 FB FF\n",
+        "[0x1f, 0x8B, 0X8, 0x0, 0xfb, 0xff]",
+        r"b'\x1f\x8b\x08\x00\xfb\xff'",
+        "1F-8B-08-00-FB-FF",
+        "1f:8b:08:00:fb:ff",
+        "unsigned char data[] = {\n  0x1f, 0x8b, 0x08, 0x00, 0xfb, 0xff\n};\nunsigned int data_len = 6;\n",
+        "00000000: 1f8b 0800  ab12\n00000004: fbff       ..\n",
+        "00000000  1f 8b 08  00 fb ff   |ab cd.|\n00000006\n",
+        "000000 1f 8b 08 00 fb ff\n000006\n",
+    ];
+    let base64 = ["H4sIAPv/", "H4sI\nAPv_\n", "\"H4sIAPv\\/\"", "H4sIAA==+/8", "data:application/gzip;base64,H4sIAPv/"];
+    let decimal = ["31,139,8,0,251,255", "[31, -117, 8, 0, -5, -1]", "31\n139\n8\t0;251 255\n"];
+    for (spelling, texts) in [(Spelling::Hex, &hex[..]), (Spelling::Base64, &base64), (Spelling::Decimal, &decimal)] {
+        for text in texts {
+            for form in saved_forms(text) {
+                assert_eq!(spelling.read(&form, 100).as_deref(), Ok(BYTES), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_star_in_a_dump_repeats_the_line_before() {
+    assert_eq!(read(Spelling::Hex, "00000000  61 62  |ab|\n*\n00000006  63  |c|\n00000007\n").unwrap(), b"abababc");
+    assert!(read(Spelling::Hex, "00000000  61 62  |ab|\n*\nffffffff\n").unwrap_err().contains("--max-size"));
+}
+
+#[test]
+fn errors_name_the_line_and_the_word() {
+    assert_eq!(read(Spelling::Hex, "00\n0g").unwrap_err(), "line 2: '0g' is not hex");
+    assert_eq!(read(Spelling::Hex, "1f8").unwrap_err(), "line 1: '1f8' has an odd number of hex digits");
+    assert!(read(Spelling::Hex, "00000000: 6162  ab\n00000004: 63  c").unwrap_err().contains("line missing"));
+    assert!(read(Spelling::Decimal, "256").unwrap_err().starts_with("line 1: '256' is no byte"));
+    assert_eq!(read(Spelling::Base64, "ab\u{1b}").unwrap_err(), "line 1: '\\u{1b}' is not base64");
+    assert!(read(Spelling::Base64, "abcde").unwrap_err().contains("end missing"));
+}

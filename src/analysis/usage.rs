@@ -1,0 +1,76 @@
+//! How often each code of a table is used.
+
+use crate::codec::read::Scope;
+use crate::codec::{CodeTable, Item};
+use crate::model::{Entry, Layer};
+
+/// Counting stops after so many items of one block, to stay within the time of a key press.
+const COUNTED_ITEMS: usize = 300_000;
+
+pub(crate) struct CodeUse {
+    pub label: String,
+    pub code: String,
+    pub uses: u64,
+}
+
+pub(crate) struct TableUse {
+    pub name: &'static str,
+    /// The most used first.
+    pub codes: Vec<CodeUse>,
+    /// If the block is longer than was counted: how many of its items were.
+    pub counted_only: Option<usize>,
+}
+
+/// The tables that an item defines, with the use that the tokens after it make of them.
+pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
+    let tables = &entry.detail().tables;
+    if tables.is_empty() {
+        return Vec::new();
+    }
+    if layer.stats().section_counts[Scope::Block as usize] == 0 {
+        // One table codes the whole output, a byte at a time.
+        return tables.iter().map(|table| table_use(table, &layer.stats().byte_counts, None)).collect();
+    }
+    let mut counts = vec![vec![0; 512]; tables.len()];
+    let mut count = |item: &Item| {
+        for (table, counts) in tables.iter().zip(&mut counts) {
+            (table.alphabet.symbol_of)(item).into_iter().for_each(|symbol| counts[symbol] += 1);
+        }
+        item.kind.ends_block()
+    };
+    let reached_end = layer.items_from(entry.number() + 1).take(COUNTED_ITEMS + 1).position(|item| count(&item));
+    let is_cut = reached_end.is_none() && layer.item_count() - entry.number() > COUNTED_ITEMS as u64;
+    tables.iter().zip(&counts).map(|(table, counts)| table_use(table, counts, is_cut.then_some(COUNTED_ITEMS))).collect()
+}
+
+fn table_use(table: &CodeTable, counts: &[u64], counted_only: Option<usize>) -> TableUse {
+    let code_use = |(symbol, code): &(u16, String)| CodeUse {
+        label: (table.alphabet.label)(*symbol),
+        code: code.clone(),
+        uses: counts[usize::from(*symbol)],
+    };
+    let mut codes: Vec<_> = table.codes.iter().map(code_use).collect();
+    codes.sort_by_key(|code| (std::cmp::Reverse(code.uses), code.code.len()));
+    TableUse { name: table.alphabet.name, codes, counted_only }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::Options;
+    use crate::codec::testing::codec;
+    use crate::model::Model;
+
+    fn used(name: &str, plain: &str) -> Vec<String> {
+        let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
+        let layer = model.last_layer();
+        let codes = layer.entries_from(0).flat_map(|entry| table_uses(layer, &entry)).flat_map(|table| table.codes);
+        codes.filter(|code| code.uses > 0).map(|code| format!("{} {} {}", code.label, code.code, code.uses)).collect()
+    }
+
+    #[test]
+    fn each_symbol_has_its_code_and_its_count() {
+        assert_eq!(used("huffman", "aaaabbc"), ["'a' 0 4", "'b' 10 2", "'c' 11 1"]);
+        assert_eq!(used("deflate", "aabaab"), ["'a' 10010001 2", "end 0000000 1", "len 3 0000001 1", "'b' 10010010 1", "dist 3 00010 1"]);
+    }
+}
