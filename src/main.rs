@@ -1,1 +1,5 @@
-fn main(){}
+//! The `lzscope` program.
+
+fn main() -> std::process::ExitCode {
+    lzscope::main()
+}

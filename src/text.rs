@@ -2,14 +2,14 @@
 
 use std::fmt::Display;
 
-use unicode_width::UnicodeWidthChar;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// `1234567` as `1,234,567`.
 pub(crate) fn grouped(number: impl Display) -> String {
     let digits = number.to_string();
     let mut text = String::new();
     for (index, digit) in digits.char_indices() {
-        if (digits.len() - index) % 3 == 0 && text.ends_with(|last: char| last.is_ascii_digit()) {
+        if (digits.len() - index).is_multiple_of(3) && text.ends_with(|last: char| last.is_ascii_digit()) {
             text.push(',');
         }
         text.push(digit);
@@ -73,7 +73,8 @@ pub(crate) fn printable(name: impl AsRef<[u8]>) -> String {
 /// The start of a name or comment of any length, as [`printable`] text.
 pub(crate) fn excerpt(name: &[u8]) -> String {
     const SHOWN_BYTES: usize = 300;
-    printable(&name[..name.len().min(SHOWN_BYTES)]) + if name.len() > SHOWN_BYTES { "…" } else { "" }
+    printable(&name[..name.len().min(SHOWN_BYTES)])
+        + if name.len() > SHOWN_BYTES { "…" } else { "" }
 }
 
 /// The one cell that stands for a byte in a text column.
@@ -114,13 +115,26 @@ pub(crate) fn clipped(text: &str, cells: usize) -> String {
     text.chars().take_while(fits).chain((cells > 0).then_some('…')).collect()
 }
 
+/// The text cut or padded to exactly `cells` columns.
+pub(crate) fn fitted(text: &str, cells: usize) -> String {
+    let text = clipped(text, cells);
+    format!("{text}{}", " ".repeat(cells.saturating_sub(text.width())))
+}
+
+/// A bar of at most `cells` columns, in eighths of one.
+pub(crate) fn bar(share: f64, cells: usize) -> String {
+    let eighths = (share.clamp(0.0, 1.0) * cells as f64 * 8.0).ceil() as usize;
+    "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
+}
+
 /// Reads a size or an offset as people type it: `4096`, `0x1000`, `4k`, `4KiB`, `4,096`.
 pub(crate) fn parse_size(typed: &str) -> Result<usize, String> {
     let text = typed.trim().to_ascii_lowercase().replace(['_', ',', ' '], "");
     let value = match text.strip_prefix("0x") {
         Some(digits) => usize::from_str_radix(digits, 16).ok(),
         None => {
-            let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+            let (digits, unit) =
+                text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
             let shift = match unit {
                 "" | "b" => Some(0),
                 "k" | "kb" | "kib" => Some(10),

@@ -1,19 +1,26 @@
 //! An item and its fields in plain words.
 
-use crate::codec::{BitOrder, Field, Item, Kind, Meaning, Role, Span};
-use crate::model::{Entry, Layer};
-use crate::text::{counted, glyph, grouped, quoted_byte, spaced_hex};
+use crate::codec::read::{Scope, Section};
+use crate::codec::{BitOrder, BitPos, Field, Item, Kind, Meaning, Role, Span};
+use crate::model::{Entry, Layer, Model};
+use crate::text::{counted, fitted, glyph, grouped, quoted_byte, spaced_hex};
 
 /// One sentence on what an item does.
 pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
     let note = &entry.detail().note;
     let action = match (entry.kind, entry.back_reference()) {
-        (Kind::Structure { name }, _) if note.is_empty() => return format!("{}.", capitalised(name)),
+        (Kind::Structure { name }, _) if note.is_empty() => {
+            return format!("{}.", capitalised(name));
+        }
         (Kind::Structure { name }, _) => return format!("{}: {note}.", capitalised(name)),
         (Kind::Fault { .. }, _) => return format!("{}.", capitalised(without_place(note))),
         (Kind::Stored, _) if !note.is_empty() => return note.clone(),
-        (Kind::Stored, _) => return format!("Write {} as they are.", counted(entry.length, "byte")),
-        (Kind::Run { value }, _) => format!("Write {} {}.", quoted_byte(value), counted(entry.length, "time")),
+        (Kind::Stored, _) => {
+            return format!("Write {} as they are.", counted(entry.length, "byte"));
+        }
+        (Kind::Run { value }, _) => {
+            format!("Write {} {}.", quoted_byte(value), counted(entry.length, "time"))
+        }
         (Kind::Literal { value } | Kind::Triple { value, .. }, None) => {
             return format!("Write {}. Takes {}.", quoted_byte(value), counted(entry.bits, "bit"));
         }
@@ -24,7 +31,11 @@ pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
                 Kind::Triple { value, .. } => format!(", then write {}", quoted_byte(value)),
                 _ => String::new(),
             };
-            format!("Go back {} and copy {}{overlap}{then}.", counted(distance, "byte"), grouped(length))
+            format!(
+                "Go back {} and copy {}{overlap}{then}.",
+                counted(distance, "byte"),
+                grouped(length)
+            )
         }
     };
     format!("{action} {}", saving(layer, entry))
@@ -76,7 +87,8 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
         || order == BitOrder::LowFirst && matches!(field.role, Role::Length | Role::Distance);
     if field.span.is_whole_bytes() && !is_bit_packed {
         let bytes = &layer.stream()[field.span.bytes()];
-        return spaced_hex(&bytes[..bytes.len().min(MOST_BYTES)]) + if bytes.len() > MOST_BYTES { " …" } else { "" };
+        return spaced_hex(&bytes[..bytes.len().min(MOST_BYTES)])
+            + if bytes.len() > MOST_BYTES { " …" } else { "" };
     }
     let digit = |bit| if order.is_set(layer.stream(), bit) { '1' } else { '0' };
     let shown = Span { start, bits: bits.min(MOST_BITS) };
@@ -87,13 +99,58 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
 pub(crate) fn meaning(field: &Field) -> String {
     match &field.meaning {
         Meaning::Opaque => field.name.into(),
-        Meaning::Number(value) if field.name == "extra bits" => format!("extra bits → {}", grouped(value)),
+        Meaning::Number(value) if field.name == "extra bits" => {
+            format!("extra bits → {}", grouped(value))
+        }
         Meaning::Number(value) => format!("{} {}", field.name, grouped(value)),
         Meaning::Byte(value) => format!("{} {}", field.name, quoted_byte(*value)),
-        Meaning::Symbol(alphabet, symbol) if field.role == Role::Literal => format!("code for {}", (alphabet.label)(*symbol)),
-        Meaning::Symbol(alphabet, symbol) => format!("code {symbol}: {}", (alphabet.label)(*symbol)),
+        Meaning::Symbol(alphabet, symbol) if field.role == Role::Literal => {
+            format!("code for {}", (alphabet.label)(*symbol))
+        }
+        Meaning::Symbol(alphabet, symbol) => {
+            format!("code {symbol}: {}", (alphabet.label)(*symbol))
+        }
         Meaning::Text(text) => format!("{}: {text}", field.name),
     }
+}
+
+/// The size after each stage of a chain, in the order of encoding.
+pub(crate) fn stages(model: &Model) -> Option<String> {
+    let after = model
+        .layers()
+        .iter()
+        .rev()
+        .map(|layer| format!(" → {} {}", layer.format().name(), grouped(layer.stream().len())));
+    (model.layers().len() > 1)
+        .then(|| format!("plain {}{}", grouped(model.plain().len()), after.collect::<String>()))
+}
+
+/// A bit of a stream as people would look for it in a hex editor.
+pub(crate) fn place_name(bit: BitPos) -> String {
+    format!("stream byte {:#x}, bit {}", bit.byte(), bit.within_byte())
+}
+
+pub(crate) fn section_heading(width: usize) -> String {
+    section_columns(["", "plain", "stream", "tables"].map(String::from), width)
+}
+
+/// A block, member or entry with its sizes in bytes, under [`section_heading`].
+pub(crate) fn section_row(section: &Section, width: usize) -> String {
+    let name = match section.scope {
+        Scope::Block => format!("  {} block", section.label),
+        scope if section.label.is_empty() => scope.name().into(),
+        _ => section.label.clone(),
+    };
+    let bytes = |bits: u64| grouped(bits.div_ceil(8));
+    section_columns(
+        [name, grouped(section.length), bytes(section.bits), bytes(section.table_bits)],
+        width,
+    )
+}
+
+fn section_columns([name, plain, stream, tables]: [String; 4], width: usize) -> String {
+    let sizes = format!(" {plain:>7} {stream:>7} {tables:>6}");
+    fitted(&name, width.saturating_sub(sizes.len())) + &sizes
 }
 
 #[cfg(test)]
@@ -101,13 +158,16 @@ mod tests {
     use super::*;
     use crate::codec::Options;
     use crate::codec::testing::codec;
-    use crate::model::Model;
 
     fn described(name: &str, plain: &str, offset: usize) -> (String, Vec<String>) {
         let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
         let layer = model.last_layer();
         let entry = layer.entry_at_offset(offset).unwrap();
-        let fields = entry.detail().fields.iter().map(|field| format!("{} {}", raw(layer, field), meaning(field)));
+        let fields = entry
+            .detail()
+            .fields
+            .iter()
+            .map(|field| format!("{} {}", raw(layer, field), meaning(field)));
         (sentence(layer, &entry), fields.collect())
     }
 
@@ -121,8 +181,19 @@ mod tests {
     #[test]
     fn deflate_shows_codes_and_extra_bits() {
         let (sentence, fields) = described("deflate", "abcdeabcdeabcdea", 5);
-        assert_eq!(sentence, "Go back 5 bytes and copy 11, re-reading its own output. Takes 1.3 bits a byte.");
-        assert_eq!(fields, ["0001001 code 265: len 11–12", "0 extra bits → 11", "00100 code 4: dist 5–6", "0 extra bits → 5"]);
+        assert_eq!(
+            sentence,
+            "Go back 5 bytes and copy 11, re-reading its own output. Takes 1.3 bits a byte."
+        );
+        assert_eq!(
+            fields,
+            [
+                "0001001 code 265: len 11–12",
+                "0 extra bits → 11",
+                "00100 code 4: dist 5–6",
+                "0 extra bits → 5"
+            ]
+        );
     }
 
     #[test]

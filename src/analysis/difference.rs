@@ -62,7 +62,11 @@ impl<I: Iterator<Item = Item>> Side<I> {
 impl Difference {
     pub fn between(models: [&Model; 2], job: &Job) -> Result<Self, Error> {
         let plains = models.map(Model::plain);
-        let mut sides = models.map(|model| Side { items: model.last_layer().items().peekable(), end: 0, structure_bits: 0 });
+        let mut sides = models.map(|model| Side {
+            items: model.last_layer().items().peekable(),
+            end: 0,
+            structure_bits: 0,
+        });
         let mut difference = Self::default();
         job.begin("comparing", plains[0].len().max(plains[1].len()));
         loop {
@@ -72,7 +76,10 @@ impl Difference {
             let mut bits = firsts.map(|token| token.map_or(0, |token| token.bits));
             match firsts {
                 [None, None] => break,
-                [Some(first), Some(second)] if are_alike(&first, &second) && plains[0][first.output()] == plains[1][second.output()] => {
+                [Some(first), Some(second)]
+                    if are_alike(&first, &second)
+                        && plains[0][first.output()] == plains[1][second.output()] =>
+                {
                     difference.shared_bits = add(difference.shared_bits, bits);
                     continue;
                 }
@@ -81,13 +88,17 @@ impl Difference {
             while sides[0].end != sides[1].end {
                 let behind = usize::from(sides[1].end < sides[0].end);
                 // When one content is shorter, the rest of the other is one last stretch.
-                let next = [behind, 1 - behind].into_iter().find_map(|side| Some((side, sides[side].next_token()?)));
+                let next = [behind, 1 - behind]
+                    .into_iter()
+                    .find_map(|side| Some((side, sides[side].next_token()?)));
                 let Some((side, token)) = next else { break };
                 bits[side] += token.bits;
             }
             difference.add_stretch(Stretch { output: start..sides[0].end.max(sides[1].end), bits });
         }
-        let later_stages = |model: &Model| 8 * (model.stream().len() as i64 - model.last_layer().stream().len() as i64);
+        let later_stages = |model: &Model| {
+            8 * (model.stream().len() as i64 - model.last_layer().stream().len() as i64)
+        };
         Ok(Self {
             structure_bits: sides.map(|side| side.structure_bits),
             later_stage_bits: models.map(later_stages),
@@ -99,7 +110,10 @@ impl Difference {
     fn add_stretch(&mut self, stretch: Stretch) {
         match &mut self.stretches[..] {
             [before @ .., last] if before.len() + 1 == MOST_STRETCHES => {
-                *last = Stretch { output: last.output.start..stretch.output.end, bits: add(last.bits, stretch.bits) };
+                *last = Stretch {
+                    output: last.output.start..stretch.output.end,
+                    bits: add(last.bits, stretch.bits),
+                };
             }
             _ => self.stretches.push(stretch),
         }
@@ -115,13 +129,16 @@ impl Difference {
     }
 
     pub fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
-        self.stretches.get(self.stretch_from(offset)).filter(|stretch| stretch.output.contains(&offset))
+        self.stretches
+            .get(self.stretch_from(offset))
+            .filter(|stretch| stretch.output.contains(&offset))
     }
 }
 
 /// Whether two tokens say the same, even if their formats spell it differently.
 fn are_alike(first: &Item, second: &Item) -> bool {
-    (first.length, first.back_reference(), first.repeat_length()) == (second.length, second.back_reference(), second.repeat_length())
+    (first.length, first.back_reference(), first.repeat_length())
+        == (second.length, second.back_reference(), second.repeat_length())
 }
 
 fn add(left: [u64; 2], right: [u64; 2]) -> [u64; 2] {

@@ -20,9 +20,16 @@ pub(crate) struct Hop {
 impl Hop {
     /// How the byte was written.
     pub fn told(&self, layer: &Layer) -> String {
-        let copy = self.item.back_reference().filter(|copy| self.offset - self.item.offset < copy.length());
+        let copy = self
+            .item
+            .back_reference()
+            .filter(|copy| self.offset - self.item.offset < copy.length());
         match (copy, self.item.kind) {
-            (Some(copy), _) => format!("copied from {} back, in “{}”", grouped(copy.distance()), produced(layer, &self.item, 24)),
+            (Some(copy), _) => format!(
+                "copied from {} back, in “{}”",
+                grouped(copy.distance()),
+                produced(layer, &self.item, 24)
+            ),
             (None, Kind::Literal { .. } | Kind::Triple { .. }) => "spelled out as a literal".into(),
             (None, Kind::Run { .. }) => format!("spelled out in a run of {}", self.item.length),
             (None, Kind::Stored) => "stored as it is".into(),
@@ -47,11 +54,14 @@ pub(crate) fn ancestry(layer: &Layer, offset: usize) -> (Vec<Hop>, bool) {
 
 /// The later matches that copy this byte directly, each with the offset of its copy.
 pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
-    let reach = layer.pages_of_output(offset..layer.output().len().min(offset + LARGEST_WINDOW + 1));
+    let reach =
+        layer.pages_of_output(offset..layer.output().len().min(offset + LARGEST_WINDOW + 1));
     let copy_of_it = |item: Item| {
         let copy = item.back_reference()?;
         let landing = offset + copy.distance();
-        (item.offset..item.offset + copy.length()).contains(&landing).then_some(Hop { offset: landing, item })
+        (item.offset..item.offset + copy.length())
+            .contains(&landing)
+            .then_some(Hop { offset: landing, item })
     };
     reach.flat_map(|page| layer.items_of_page(page)).filter_map(copy_of_it).collect()
 }
@@ -65,7 +75,9 @@ mod tests {
 
     #[test]
     fn a_byte_is_traced_both_ways() {
-        let model = Model::encode(b"abc-abc+abc=xyxyxyxy".to_vec(), &codec("lz77"), &Options::default()).unwrap();
+        let model =
+            Model::encode(b"abc-abc+abc=xyxyxyxy".to_vec(), &codec("lz77"), &Options::default())
+                .unwrap();
         let offsets = |hops: Vec<Hop>| hops.iter().map(|hop| hop.offset).collect::<Vec<_>>();
         let layer = model.last_layer();
         assert_eq!(offsets(ancestry(layer, 9).0), [9, 5, 1]);

@@ -20,7 +20,9 @@ pub(crate) enum SpellingError {
     NotText,
     #[error("line {line}: '{}' {problem}", clipped(&printable(word), 40))]
     BadWord { line: usize, word: String, problem: &'static str },
-    #[error("line {0}: the dump's offset does not follow from the bytes before it; is a line missing?")]
+    #[error(
+        "line {0}: the dump's offset does not follow from the bytes before it; is a line missing?"
+    )]
     GapInDump(usize),
     #[error("line {0}: the dump's '*' stands for more bytes than --max-size allows")]
     TooLarge(usize),
@@ -39,8 +41,16 @@ impl Spelling {
         }
     }
 
+    pub fn named(name: &str) -> Result<Self, &'static str> {
+        let found = Self::ALL
+            .into_iter()
+            .find(|spelling| spelling.name().eq_ignore_ascii_case(name.trim()));
+        found.ok_or("choose from hex, base64 and decimal")
+    }
+
     pub fn read(self, file: &[u8], max_size: usize) -> Result<Vec<u8>, SpellingError> {
-        let text = as_text(file).ok_or(SpellingError::NotText)?.replace("\r\n", "\n").replace('\r', "\n");
+        let text =
+            as_text(file).ok_or(SpellingError::NotText)?.replace("\r\n", "\n").replace('\r', "\n");
         let text = text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
         match self {
             Self::Hex if is_dump(&text) => read_dump(&text, max_size),
@@ -61,7 +71,13 @@ pub(crate) fn as_text(file: &[u8]) -> Option<Cow<'_, str>> {
         _ => return str::from_utf8(file).ok().map(Cow::Borrowed),
     };
     let append = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
-    let unit = |bytes: &[u8]| if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) };
+    let unit = |bytes: &[u8]| {
+        if is_big_endian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rev().fold(0, append)
+        }
+    };
     let units = file.len().is_multiple_of(width).then(|| file.chunks(width).map(unit))?;
     let text: Option<String> = match width {
         2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
@@ -78,12 +94,20 @@ fn list_body(text: &str) -> &str {
     }
 }
 
-fn read_words(text: &str, read_word: fn(&str, &mut Vec<u8>) -> Result<(), &'static str>) -> Result<Vec<u8>, SpellingError> {
-    let is_separator = |character: char| character.is_whitespace() || ",;[]{}()<>\"'“”‘’|".contains(character);
+fn read_words(
+    text: &str,
+    read_word: fn(&str, &mut Vec<u8>) -> Result<(), &'static str>,
+) -> Result<Vec<u8>, SpellingError> {
+    let is_separator =
+        |character: char| character.is_whitespace() || ",;[]{}()<>\"'“”‘’|".contains(character);
     let mut bytes = Vec::new();
     for (line, content) in (1..).zip(text.lines()) {
         for word in content.split(is_separator).filter(|word| !word.is_empty()) {
-            read_word(word, &mut bytes).map_err(|problem| SpellingError::BadWord { line, word: word.into(), problem })?;
+            read_word(word, &mut bytes).map_err(|problem| SpellingError::BadWord {
+                line,
+                word: word.into(),
+                problem,
+            })?;
         }
     }
     Ok(bytes)
@@ -92,14 +116,20 @@ fn read_words(text: &str, read_word: fn(&str, &mut Vec<u8>) -> Result<(), &'stat
 fn hex_word(word: &str, bytes: &mut Vec<u8>) -> Result<(), &'static str> {
     let word = word.to_ascii_lowercase();
     let is_delimited = word.contains(['x', ':', '-']);
-    let groups = word.split("\\x").flat_map(|part| part.split("0x")).flat_map(|part| part.split([':', '-', '_']));
+    let groups = word
+        .split("\\x")
+        .flat_map(|part| part.split("0x"))
+        .flat_map(|part| part.split([':', '-', '_']));
     for group in groups {
         if !group.bytes().all(|digit| digit.is_ascii_hexdigit()) {
             return Err("is not hex");
         }
         // `0x5` is plainly one byte. A bare `5` may as well be half of one.
         let padding = if group.len() == 1 && is_delimited { "0" } else { "" };
-        bytes.extend(hex::decode([padding, group].concat()).map_err(|_| "has an odd number of hex digits")?);
+        bytes.extend(
+            hex::decode([padding, group].concat())
+                .map_err(|_| "has an odd number of hex digits")?,
+        );
     }
     Ok(())
 }
@@ -107,13 +137,19 @@ fn hex_word(word: &str, bytes: &mut Vec<u8>) -> Result<(), &'static str> {
 fn decimal_word(word: &str, bytes: &mut Vec<u8>) -> Result<(), &'static str> {
     let value: i64 = word.replace('−', "-").parse().map_err(|_| "is not a whole number")?;
     let signed = i8::try_from(value).map(i8::cast_unsigned);
-    bytes.push(u8::try_from(value).or(signed).map_err(|_| "is no byte: those are 0 to 255, or -128 to 127")?);
+    bytes.push(
+        u8::try_from(value)
+            .or(signed)
+            .map_err(|_| "is no byte: those are 0 to 255, or -128 to 127")?,
+    );
     Ok(())
 }
 
 /// Whether the lines start with offsets, as those of `xxd`, `hexdump -C` and `od -Ax -tx1z` do.
 fn is_dump(text: &str) -> bool {
-    let Some((offset, rest)) = text.trim_start().lines().next().and_then(|line| line.split_once(char::is_whitespace)) else {
+    let Some((offset, rest)) =
+        text.trim_start().lines().next().and_then(|line| line.split_once(char::is_whitespace))
+    else {
         return false;
     };
     let is_hex = |word: &str| word.bytes().all(|digit| digit.is_ascii_hexdigit());
@@ -122,24 +158,33 @@ fn is_dump(text: &str) -> bool {
         None => {
             let first_group = rest.split_whitespace().next().unwrap_or_default();
             let has_text_column = rest.trim_end().ends_with(['|', '<']);
-            let is_far_wider = offset.len() >= 6 && first_group.len() == 2 && offset.starts_with("0000");
-            is_hex(offset) && offset.len() >= 4 && (has_text_column || is_far_wider && text.trim().contains('\n'))
+            let is_far_wider =
+                offset.len() >= 6 && first_group.len() == 2 && offset.starts_with("0000");
+            is_hex(offset)
+                && offset.len() >= 4
+                && (has_text_column || is_far_wider && text.trim().contains('\n'))
         }
     }
 }
 
 fn read_dump(text: &str, max_size: usize) -> Result<Vec<u8>, SpellingError> {
-    let (mut bytes, mut last_line, mut first_offset, mut repeats) = (Vec::new(), Vec::new(), None, false);
-    for (line, content) in (1..).zip(text.lines().map(str::trim)).filter(|(_, content)| !content.is_empty()) {
+    let (mut bytes, mut last_line, mut first_offset, mut repeats) =
+        (Vec::new(), Vec::new(), None, false);
+    for (line, content) in
+        (1..).zip(text.lines().map(str::trim)).filter(|(_, content)| !content.is_empty())
+    {
         if content == "*" {
             repeats = true;
             continue;
         }
         let bad = |word: &str, problem| SpellingError::BadWord { line, word: word.into(), problem };
         let (label, rest) = content.split_once(char::is_whitespace).unwrap_or((content, ""));
-        let offset = usize::from_str_radix(label.trim_start_matches("0x").trim_end_matches(':'), 16);
+        let offset =
+            usize::from_str_radix(label.trim_start_matches("0x").trim_end_matches(':'), 16);
         let offset = offset.map_err(|_| bad(label, "is no offset"))?;
-        let offset = offset.checked_sub(*first_offset.get_or_insert(offset)).ok_or(SpellingError::GapInDump(line))?;
+        let offset = offset
+            .checked_sub(*first_offset.get_or_insert(offset))
+            .ok_or(SpellingError::GapInDump(line))?;
         if std::mem::take(&mut repeats) {
             let missing = offset.saturating_sub(bytes.len());
             if offset > max_size || bytes.try_reserve(missing).is_err() {
@@ -166,19 +211,31 @@ fn hex_columns<'a>(label: &str, rest: &'a str) -> &'a str {
 }
 
 fn read_base64(text: &str) -> Result<Vec<u8>, SpellingError> {
-    let config = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
-    let engine = GeneralPurpose::new(&base64::alphabet::STANDARD, config.with_decode_allow_trailing_bits(true));
+    let config =
+        GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    let engine = GeneralPurpose::new(
+        &base64::alphabet::STANDARD,
+        config.with_decode_allow_trailing_bits(true),
+    );
     let text = text.split_once(";base64,").map_or(text, |(_, data)| data);
     let mut digits = Vec::new();
     // `certutil` and PEM files put the data between lines of dashes.
-    for (line, content) in (1..).zip(text.lines()).filter(|(_, content)| !content.starts_with("-----")) {
+    for (line, content) in
+        (1..).zip(text.lines()).filter(|(_, content)| !content.starts_with("-----"))
+    {
         for character in content.replace("\\n", "").replace("\\r", "").replace("\\/", "/").chars() {
             match character {
                 '-' => digits.push(b'+'),
                 '_' => digits.push(b'/'),
                 'A'..='Z' | 'a'..='z' | '0'..='9' | '+' | '/' | '=' => digits.push(character as u8),
                 _ if character.is_whitespace() || "\"'“”‘’".contains(character) => {}
-                _ => return Err(SpellingError::BadWord { line, word: character.into(), problem: "is not base64" }),
+                _ => {
+                    return Err(SpellingError::BadWord {
+                        line,
+                        word: character.into(),
+                        problem: "is not base64",
+                    });
+                }
             }
         }
     }

@@ -36,7 +36,8 @@ pub(crate) struct Step {
 
 impl Script {
     pub fn new(model: &Model, layer: &Layer, entry: Entry, side: Side) -> Self {
-        let explanation = (side == Side::Encoder && entry.length > 0).then(|| explain(model, layer, *entry));
+        let explanation =
+            (side == Side::Encoder && entry.length > 0).then(|| explain(model, layer, *entry));
         Self { entry, explanation }
     }
 
@@ -50,41 +51,84 @@ impl Script {
 
     pub fn step(&self, layer: &Layer, index: usize) -> Step {
         let (item, is_final) = (*self.entry, index + 1 == self.len());
-        let quiet = |sentence| Step { sentence, done: item.offset, target: item.offset..item.offset, distance: None, tried: 0, is_final };
+        let quiet = |sentence| Step {
+            sentence,
+            done: item.offset,
+            target: item.offset..item.offset,
+            distance: None,
+            tried: 0,
+            is_final,
+        };
         let Some(explanation) = &self.explanation else {
             return match index.checked_sub(1) {
-                None if is_final => Step { done: item.output().end, target: item.output(), ..quiet(sentence(layer, &self.entry)) },
-                None => Step { distance: item.back_reference().map(Match::distance), ..quiet(format!("Read a token. {}", sentence(layer, &self.entry))) },
+                None if is_final => Step {
+                    done: item.output().end,
+                    target: item.output(),
+                    ..quiet(sentence(layer, &self.entry))
+                },
+                None => Step {
+                    distance: item.back_reference().map(Match::distance),
+                    ..quiet(format!("Read a token. {}", sentence(layer, &self.entry)))
+                },
                 Some(byte) => {
                     let (sentence, distance) = byte_step(layer, &item, byte);
-                    Step { done: item.offset + byte + 1, target: item.offset + byte..item.offset + byte + 1, distance, ..quiet(sentence) }
+                    Step {
+                        done: item.offset + byte + 1,
+                        target: item.offset + byte..item.offset + byte + 1,
+                        distance,
+                        ..quiet(sentence)
+                    }
                 }
             };
         };
         let candidates = &explanation.candidates;
         if is_final {
             let sentence = format!("{} Write {}.", explanation.reason, token_name(&item));
-            let target = item.offset..item.offset + item.back_reference().map_or(item.length, Match::length);
+            let target =
+                item.offset..item.offset + item.back_reference().map_or(item.length, Match::length);
             let distance = item.back_reference().map(Match::distance);
-            return Step { done: item.output().end, target, distance, tried: candidates.len(), ..quiet(sentence) };
+            return Step {
+                done: item.output().end,
+                target,
+                distance,
+                tried: candidates.len(),
+                ..quiet(sentence)
+            };
         }
         let Some(latest) = index.checked_sub(1) else { return quiet(opening(layer, explanation)) };
         let copy = candidates[latest].copy;
         let sentence = trial(copy, &candidates[..latest]);
-        Step { target: item.offset..item.offset + copy.length(), distance: Some(copy.distance()), tried: index, ..quiet(sentence) }
+        Step {
+            target: item.offset..item.offset + copy.length(),
+            distance: Some(copy.distance()),
+            tried: index,
+            ..quiet(sentence)
+        }
     }
 }
 
 fn opening(layer: &Layer, explanation: &Explanation) -> String {
     let item = &explanation.item;
-    let ahead = describe::produced(layer, &Item { length: explanation.lookahead.len().max(1), ..*item }, 12);
+    let ahead = describe::produced(
+        layer,
+        &Item { length: explanation.lookahead.len().max(1), ..*item },
+        12,
+    );
     match explanation.reason {
-        Reason::Run { .. } | Reason::RunCut | Reason::NoRun { .. } => "Count how often the byte at the position repeats.".into(),
+        Reason::Run { .. } | Reason::RunCut | Reason::NoRun { .. } => {
+            "Count how often the byte at the position repeats.".into()
+        }
         Reason::Coded { .. } => "Look the byte at the position up in the code table.".into(),
         Reason::Stored | Reason::Damaged => "No search takes place here.".into(),
-        _ if explanation.window.is_empty() => format!("“{ahead}” comes next, and the window is still empty."),
-        _ if explanation.candidates.is_empty() => format!("“{ahead}” comes next. Its hash chain is empty: nothing in the window starts like it."),
-        _ => format!("“{ahead}” comes next. Follow its hash chain back through the window, newest first."),
+        _ if explanation.window.is_empty() => {
+            format!("“{ahead}” comes next, and the window is still empty.")
+        }
+        _ if explanation.candidates.is_empty() => format!(
+            "“{ahead}” comes next. Its hash chain is empty: nothing in the window starts like it."
+        ),
+        _ => format!(
+            "“{ahead}” comes next. Follow its hash chain back through the window, newest first."
+        ),
     }
 }
 
@@ -92,8 +136,12 @@ fn trial(copy: Match, earlier: &[Candidate]) -> String {
     let best = earlier.iter().map(|candidate| candidate.copy.length()).max().unwrap_or(0);
     let outcome = match copy.length() {
         0 => "other bytes that only hash alike".into(),
-        length if length > best => format!("it matches for {}, the best so far", counted(length, "byte")),
-        length if length == best => format!("it matches for {} too, but is farther", counted(length, "byte")),
+        length if length > best => {
+            format!("it matches for {}, the best so far", counted(length, "byte"))
+        }
+        length if length == best => {
+            format!("it matches for {} too, but is farther", counted(length, "byte"))
+        }
         length => format!("it matches for {}, short of the best {best}", counted(length, "byte")),
     };
     format!("Try {} back: {outcome}.", grouped(copy.distance()))
@@ -105,7 +153,9 @@ fn token_name(item: &Item) -> String {
             let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
             format!("the triple ({distance}, {length}, {})", quoted_byte(value))
         }
-        (_, Some(copy)) => format!("a match: distance {}, length {}", grouped(copy.distance()), copy.length()),
+        (_, Some(copy)) => {
+            format!("a match: distance {}, length {}", grouped(copy.distance()), copy.length())
+        }
         (Kind::Run { value }, _) => format!("a run of {} × {}", item.length, quoted_byte(value)),
         (Kind::Literal { value }, _) => format!("the literal {}", quoted_byte(value)),
         _ => counted(item.length, "byte"),
@@ -118,10 +168,17 @@ fn byte_step(layer: &Layer, item: &Item, byte: usize) -> (String, Option<usize>)
     let progress = |total| format!("Byte {} of {total}", byte + 1);
     match item.back_reference() {
         None => (format!("{}: write {value}.", progress(item.length)), None),
-        Some(copy) if byte == copy.length() => (format!("The copy is done: write the triple's literal, {value}."), None),
+        Some(copy) if byte == copy.length() => {
+            (format!("The copy is done: write the triple's literal, {value}."), None)
+        }
         Some(copy) => {
-            let own = if byte >= copy.distance() { " This same copy has just written it." } else { "" };
-            let sentence = format!("{}: copy {value} from {} back.{own}", progress(copy.length()), grouped(copy.distance()));
+            let own =
+                if byte >= copy.distance() { " This same copy has just written it." } else { "" };
+            let sentence = format!(
+                "{}: copy {value} from {} back.{own}",
+                progress(copy.length()),
+                grouped(copy.distance())
+            );
             (sentence, Some(copy.distance()))
         }
     }
@@ -142,22 +199,28 @@ mod tests {
 
     #[test]
     fn the_encoder_tries_each_candidate() {
-        assert_eq!(told("lz77", "abcd1abc2abcd3", 9, Side::Encoder), [
-            "“abcd3” comes next. Follow its hash chain back through the window, newest first.",
-            "Try 4 back: it matches for 3 bytes, the best so far.",
-            "Try 9 back: it matches for 4 bytes, the best so far.",
-            "At 4 bytes, it is the longest of 2 candidates. Write a match: distance 9, length 4.",
-        ]);
+        assert_eq!(
+            told("lz77", "abcd1abc2abcd3", 9, Side::Encoder),
+            [
+                "“abcd3” comes next. Follow its hash chain back through the window, newest first.",
+                "Try 4 back: it matches for 3 bytes, the best so far.",
+                "Try 9 back: it matches for 4 bytes, the best so far.",
+                "At 4 bytes, it is the longest of 2 candidates. Write a match: distance 9, length 4.",
+            ]
+        );
     }
 
     #[test]
     fn the_decoder_feeds_an_overlapping_copy_on_itself() {
-        assert_eq!(told("triples", "ababa!", 2, Side::Decoder)[1..], [
-            "Byte 1 of 3: copy 'a' from 2 back.",
-            "Byte 2 of 3: copy 'b' from 2 back.",
-            "Byte 3 of 3: copy 'a' from 2 back. This same copy has just written it.",
-            "The copy is done: write the triple's literal, '!'.",
-        ]);
+        assert_eq!(
+            told("triples", "ababa!", 2, Side::Decoder)[1..],
+            [
+                "Byte 1 of 3: copy 'a' from 2 back.",
+                "Byte 2 of 3: copy 'b' from 2 back.",
+                "Byte 3 of 3: copy 'a' from 2 back. This same copy has just written it.",
+                "The copy is done: write the triple's literal, '!'.",
+            ]
+        );
         assert_eq!(told("rle", "aaa", 0, Side::Decoder).len(), 4);
     }
 }

@@ -29,7 +29,10 @@ pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
     }
     if layer.stats().section_counts[Scope::Block as usize] == 0 {
         // One table codes the whole output, a byte at a time.
-        return tables.iter().map(|table| table_use(table, &layer.stats().byte_counts, None)).collect();
+        return tables
+            .iter()
+            .map(|table| table_use(table, &layer.stats().byte_counts, None))
+            .collect();
     }
     let mut counts = vec![vec![0; 512]; tables.len()];
     let mut count = |item: &Item| {
@@ -38,9 +41,15 @@ pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
         }
         item.kind.ends_block()
     };
-    let reached_end = layer.items_from(entry.number() + 1).take(COUNTED_ITEMS + 1).position(|item| count(&item));
-    let is_cut = reached_end.is_none() && layer.item_count() - entry.number() > COUNTED_ITEMS as u64;
-    tables.iter().zip(&counts).map(|(table, counts)| table_use(table, counts, is_cut.then_some(COUNTED_ITEMS))).collect()
+    let reached_end =
+        layer.items_from(entry.number() + 1).take(COUNTED_ITEMS + 1).position(|item| count(&item));
+    let is_cut =
+        reached_end.is_none() && layer.item_count() - entry.number() > COUNTED_ITEMS as u64;
+    tables
+        .iter()
+        .zip(&counts)
+        .map(|(table, counts)| table_use(table, counts, is_cut.then_some(COUNTED_ITEMS)))
+        .collect()
 }
 
 fn table_use(table: &CodeTable, counts: &[u64], counted_only: Option<usize>) -> TableUse {
@@ -64,13 +73,28 @@ mod tests {
     fn used(name: &str, plain: &str) -> Vec<String> {
         let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
         let layer = model.last_layer();
-        let codes = layer.entries_from(0).flat_map(|entry| table_uses(layer, &entry)).flat_map(|table| table.codes);
-        codes.filter(|code| code.uses > 0).map(|code| format!("{} {} {}", code.label, code.code, code.uses)).collect()
+        let codes = layer
+            .entries_from(0)
+            .flat_map(|entry| table_uses(layer, &entry))
+            .flat_map(|table| table.codes);
+        codes
+            .filter(|code| code.uses > 0)
+            .map(|code| format!("{} {} {}", code.label, code.code, code.uses))
+            .collect()
     }
 
     #[test]
     fn each_symbol_has_its_code_and_its_count() {
         assert_eq!(used("huffman", "aaaabbc"), ["'a' 0 4", "'b' 10 2", "'c' 11 1"]);
-        assert_eq!(used("deflate", "aabaab"), ["'a' 10010001 2", "end 0000000 1", "len 3 0000001 1", "'b' 10010010 1", "dist 3 00010 1"]);
+        assert_eq!(
+            used("deflate", "aabaab"),
+            [
+                "'a' 10010001 2",
+                "end 0000000 1",
+                "len 3 0000001 1",
+                "'b' 10010010 1",
+                "dist 3 00010 1"
+            ]
+        );
     }
 }

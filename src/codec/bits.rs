@@ -20,7 +20,8 @@ impl BitOrder {
 
     /// The position of the one bit in `mask`, in the byte at this offset.
     pub fn position(self, offset: usize, mask: u8) -> BitPos {
-        let before = if self == Self::HighFirst { mask.leading_zeros() } else { mask.trailing_zeros() };
+        let before =
+            if self == Self::HighFirst { mask.leading_zeros() } else { mask.trailing_zeros() };
         BitPos::of_byte(offset) + before.into()
     }
 

@@ -38,7 +38,12 @@ impl Codec {
         self.read(stream, OnFault::ReadOn, options)
     }
 
-    pub(crate) fn read(&self, stream: &[u8], on_fault: OnFault, options: &Options) -> Result<Decoded, Error> {
+    pub(crate) fn read(
+        &self,
+        stream: &[u8],
+        on_fault: OnFault,
+        options: &Options,
+    ) -> Result<Decoded, Error> {
         let mut pending = self.stages.clone();
         let mut result = Decoded::default();
         let mut layer = 1;
@@ -79,7 +84,8 @@ impl Codec {
 
     /// The settings as the first stage that uses each will take it. Those that none uses are `None`.
     pub(crate) fn effective(&self, given: Settings) -> Settings {
-        let rules = self.stages.iter().find_map(|stage| stage.limits()).map(|limits| limits.rules(given));
+        let rules =
+            self.stages.iter().find_map(|stage| stage.limits()).map(|limits| limits.rules(given));
         Settings {
             window: rules.map(|rules| rules.window),
             min_match: rules.map(|rules| rules.min_match),
@@ -95,7 +101,9 @@ impl Codec {
         for knob in Knob::ALL {
             let Some(value) = knob.of(settings) else { continue };
             for stage in &self.stages {
-                stage.allowed(knob).map_or(Ok(()), |allowed| allowed.check(knob, value, stage.name()))?;
+                stage
+                    .allowed(knob)
+                    .map_or(Ok(()), |allowed| allowed.check(knob, value, stage.name()))?;
             }
         }
         Format::check_for_any(settings)?;
@@ -115,7 +123,8 @@ impl Codec {
     /// The flags without which a stream written with these settings would not read back.
     pub(crate) fn flags_to_read(&self, settings: Settings) -> Vec<String> {
         let needed = |knob: Knob| {
-            let value = self.stages.iter().find_map(|stage| stage.beyond_standard(knob, settings))?;
+            let value =
+                self.stages.iter().find_map(|stage| stage.beyond_standard(knob, settings))?;
             Some(format!("{} {value}", knob.flag()))
         };
         Knob::ALL.into_iter().filter_map(needed).collect()

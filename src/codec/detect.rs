@@ -34,7 +34,11 @@ impl fmt::Display for Guess {
             return Ok(());
         }
         let rivals: Vec<_> = self.rivals.iter().map(|format| format.name()).collect();
-        write!(out, "; it also fits {}, with a different result: choose with --from", rivals.join(" and "))
+        write!(
+            out,
+            "; it also fits {}, with a different result: choose with --from",
+            rivals.join(" and ")
+        )
     }
 }
 
@@ -45,7 +49,8 @@ pub(crate) fn unread_format(bytes: &[u8]) -> Option<&'static str> {
 
 /// The format whose signature the bytes carry.
 pub(crate) fn by_signature(bytes: &[u8]) -> Option<Format> {
-    Format::all().find(|format| matches!(format.evidence(), Evidence::Signature(test) if test(bytes)))
+    Format::all()
+        .find(|format| matches!(format.evidence(), Evidence::Signature(test) if test(bytes)))
 }
 
 /// The format of a file that says it is a stream: by a signature, or by a header and decoding.
@@ -71,7 +76,9 @@ pub(crate) fn guess(bytes: &[u8], options: &Options) -> Result<Option<Guess>, Er
     let mut results: Vec<(Format, (usize, u32))> = Vec::new();
     for format in candidates(bytes) {
         match Codec::from(format).read(bytes, OnFault::Stop, options) {
-            Ok(decoded) if decoded.is_sound() && decoded.warning(FaultCode::TrailingData).is_none() => {
+            Ok(decoded)
+                if decoded.is_sound() && decoded.warning(FaultCode::TrailingData).is_none() =>
+            {
                 let fingerprint = (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes));
                 if results.iter().all(|&(_, earlier)| earlier != fingerprint) {
                     results.push((format, fingerprint));
@@ -82,7 +89,8 @@ pub(crate) fn guess(bytes: &[u8], options: &Options) -> Result<Option<Guess>, Er
         }
     }
     let mut sound = results.into_iter().map(|(format, _)| format).peekable();
-    let is_convincing = sound.peek().is_some_and(|format| !matches!(format.evidence(), Evidence::Weak));
+    let is_convincing =
+        sound.peek().is_some_and(|format| !matches!(format.evidence(), Evidence::Weak));
     let damaged = if is_convincing { None } else { best_damaged(bytes, options) };
     Ok(damaged.or_else(|| sound.next()).map(|format| Guess { format, rivals: sound.collect() }))
 }
@@ -102,7 +110,8 @@ fn candidates(bytes: &[u8]) -> impl Iterator<Item = Format> {
 
 fn best_damaged(bytes: &[u8], options: &Options) -> Option<Format> {
     let telling = candidates(bytes).filter(|format| !matches!(format.evidence(), Evidence::Weak));
-    let scored = telling.filter_map(|format| Some((damage_if_plausible(format, bytes, options)?, format)));
+    let scored =
+        telling.filter_map(|format| Some((damage_if_plausible(format, bytes, options)?, format)));
     scored.min_by_key(|&(damaged_bits, _)| damaged_bits).map(|(_, format)| format)
 }
 
@@ -111,7 +120,9 @@ pub(crate) fn is_plausible(format: Format, bytes: &[u8], options: &Options) -> b
     match format.evidence() {
         Evidence::Signature(test) => test(bytes),
         Evidence::Header(test) if !test(bytes) => false,
-        Evidence::Header(_) | Evidence::Strict => damage_if_plausible(format, bytes, options).is_some(),
+        Evidence::Header(_) | Evidence::Strict => {
+            damage_if_plausible(format, bytes, options).is_some()
+        }
         Evidence::Weak => false,
     }
 }
@@ -133,7 +144,11 @@ fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Optio
             [] => true,
             // In a short stream, one bad token can be most of it.
             [only] if only.bit.0 > 0 && only.bits <= 40 => decoded.tokens > 1,
-            _ => mostly_reads && mostly_known && decoded.tokens >= CONVINCING_TOKENS.max(4 * decoded.fault_count),
+            _ => {
+                mostly_reads
+                    && mostly_known
+                    && decoded.tokens >= CONVINCING_TOKENS.max(4 * decoded.fault_count)
+            }
         }
     };
     plausible.then_some(unread_bits)
@@ -143,14 +158,19 @@ fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Optio
 fn has_code_table(format: Format, bytes: &[u8], options: &Options) -> bool {
     let mut lister = Lister::probing(0, 4).with_details(0);
     format.open(bytes, options).map(|mut cursor| cursor.list(bytes, &mut lister)).is_ok()
-        && lister.details.iter().flat_map(|detail| &detail.fields).any(|field| field.role == Role::Table)
+        && lister
+            .details
+            .iter()
+            .flat_map(|detail| &detail.fields)
+            .any(|field| field.role == Role::Table)
         && !lister.items.iter().any(|item| item.kind.is_fault())
 }
 
 /// Whether the first items have no fault. A signature alone turns up by chance.
 pub(crate) fn starts_well(format: Format, bytes: &[u8], options: &Options) -> bool {
     let (start, mut lister) = (&bytes[..bytes.len().min(SAMPLE_BYTES)], Lister::probing(0, 64));
-    let is_end_of_sample = |item: &Item| item.span().end().byte() == SAMPLE_BYTES && item.offset > 0;
+    let is_end_of_sample =
+        |item: &Item| item.span().end().byte() == SAMPLE_BYTES && item.offset > 0;
     format.open(start, options).map(|mut cursor| cursor.list(start, &mut lister)).is_ok()
         && lister.items.iter().all(|item| !item.kind.is_fault() || is_end_of_sample(item))
 }

@@ -82,7 +82,11 @@ impl Kind {
 
     /// Whether the tokens of a block stop here, by its end mark or by damage that it cannot survive.
     pub(crate) fn ends_block(self) -> bool {
-        matches!(self, Self::Structure { name: Self::END_OF_BLOCK } | Self::Fault { code: FaultCode::BadSymbol | FaultCode::Truncated })
+        matches!(
+            self,
+            Self::Structure { name: Self::END_OF_BLOCK }
+                | Self::Fault { code: FaultCode::BadSymbol | FaultCode::Truncated }
+        )
     }
 
     pub(crate) fn is_fault(self) -> bool {
@@ -152,11 +156,6 @@ impl Match {
 
     pub fn with_length(self, length: usize) -> Self {
         Self::new(self.distance(), length)
-    }
-
-    /// Whether the copy reads bytes that it writes itself.
-    pub fn overlaps(self) -> bool {
-        self.length > self.distance
     }
 }
 

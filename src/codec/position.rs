@@ -79,6 +79,12 @@ impl Span {
         (self.start..self.end()).contains(&bit)
     }
 
+    /// The bits that lie in both.
+    pub fn overlap(self, other: Self) -> Self {
+        let start = self.start.max(other.start);
+        Self::between(start, self.end().min(other.end()).max(start))
+    }
+
     /// The bytes that hold at least one of the bits.
     pub fn bytes(self) -> Range<usize> {
         let end = if self.bits == 0 { self.start } else { self.end().aligned() };

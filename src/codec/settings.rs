@@ -32,8 +32,17 @@ impl Parse {
         }
     }
 
+    pub(crate) fn summary(self) -> &'static str {
+        match self {
+            Self::Greedy => "take the longest match at each position",
+            Self::Lazy => "wait a byte when the next match is at least two longer",
+            Self::Optimal => "take the cheapest path through all matches",
+        }
+    }
+
     pub(crate) fn named(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.into_iter().find(|parse| parse.name().eq_ignore_ascii_case(name.trim()));
+        let found =
+            Self::ALL.into_iter().find(|parse| parse.name().eq_ignore_ascii_case(name.trim()));
         found.ok_or_else(|| "choose from greedy, lazy and optimal".into())
     }
 }
@@ -84,6 +93,21 @@ impl Knob {
 
     pub fn name(self) -> &'static str {
         self.flag().trim_start_matches('-')
+    }
+
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Window => "How far back a match may reach",
+            Self::MinMatch => "The shortest match to write",
+            Self::MaxMatch => "The longest match to write",
+            Self::MinRun => "The shortest run to write",
+            Self::Level => "How hard to search for matches",
+        }
+    }
+
+    pub fn set(self, mut settings: Settings, value: usize) -> Settings {
+        *self.slot(&mut settings) = Some(value);
+        settings
     }
 
     pub fn of(self, mut settings: Settings) -> Option<usize> {

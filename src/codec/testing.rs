@@ -31,7 +31,8 @@ pub(crate) fn decoded(name: &str, hex: &str) -> Decoded {
 /// Text of about this size with the repeats of real prose, the same for each seed.
 pub(crate) fn prose(seed: u64, size: usize) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(seed);
-    let word = |random: &mut fastrand::Rng| (0..random.usize(2..9)).map(|_| random.lowercase()).collect();
+    let word =
+        |random: &mut fastrand::Rng| (0..random.usize(2..9)).map(|_| random.lowercase()).collect();
     let words: Vec<String> = (0..400).map(|_| word(&mut random)).collect();
     let mut text = Vec::new();
     while text.len() < size {
@@ -59,7 +60,13 @@ pub(crate) struct Case {
 
 impl Case {
     pub fn new(stream: &str, plain: &str) -> Self {
-        Self { stream: stream.into(), plain: plain.into(), settings: Settings::default(), first_fault: None, warning: None }
+        Self {
+            stream: stream.into(),
+            plain: plain.into(),
+            settings: Settings::default(),
+            first_fault: None,
+            warning: None,
+        }
     }
 
     pub fn fault(self, code: &'static str, bit: u64) -> Self {
@@ -86,31 +93,48 @@ pub(crate) fn check_reading(name: &str, cases: &[Case]) {
             decoded.faults.first().map(|fault| (fault.code.name(), fault.bit.0)),
             decoded.warnings.first().map(|warning| warning.code.name()),
         );
-        assert_eq!(found, (case.plain.clone(), case.first_fault, case.warning), "{name}: {}", case.stream);
+        assert_eq!(
+            found,
+            (case.plain.clone(), case.first_fault, case.warning),
+            "{name}: {}",
+            case.stream
+        );
     }
 }
 
 /// The same cases on every run.
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1977), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1977),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 /// Up to a few hundred bytes over a small alphabet, so full of runs, repeats and ties.
 pub(crate) fn small_inputs() -> impl Strategy<Value = Vec<u8>> {
-    let runs = |alphabet: u8| prop::collection::vec((0..alphabet, prop_oneof![9 => 1..2usize, 1 => 2..30usize]), 0..90);
-    (1..6u8).prop_flat_map(runs).prop_map(|runs| runs.into_iter().flat_map(|(byte, count)| vec![byte; count]).collect())
+    let runs = |alphabet: u8| {
+        prop::collection::vec((0..alphabet, prop_oneof![9 => 1..2usize, 1 => 2..30usize]), 0..90)
+    };
+    (1..6u8)
+        .prop_flat_map(runs)
+        .prop_map(|runs| runs.into_iter().flat_map(|(byte, count)| vec![byte; count]).collect())
 }
 
 /// Small inputs, and some that pass the 4096 bytes at which several formats change their ways.
 pub(crate) fn inputs() -> impl Strategy<Value = Vec<u8>> {
     let mixed = (any::<u64>(), 0..6000usize, 0..600usize, small_inputs());
-    let mixed = mixed.prop_map(|(seed, text, random, tail)| [prose(seed, text), noise(seed, random), tail].concat());
+    let mixed = mixed.prop_map(|(seed, text, random, tail)| {
+        [prose(seed, text), noise(seed, random), tail].concat()
+    });
     prop_oneof![small_inputs(), mixed]
 }
 
 /// Any writable format or short chain, with settings that it allows.
 pub(crate) fn setups() -> impl Strategy<Value = (Codec, Settings)> {
-    let names: Vec<_> = Format::all().filter(|format| format.can_write()).map(Format::name).collect();
+    let names: Vec<_> =
+        Format::all().filter(|format| format.can_write()).map(Format::name).collect();
     let chain = |most: usize| prop::collection::vec(prop::sample::select(names.clone()), 1..=most);
     (prop_oneof![3 => chain(1), 1 => chain(3)], any::<u64>()).prop_map(|(stages, seed)| {
         let (codec, mut random) = (codec(&stages.join("+")), fastrand::Rng::with_seed(seed));
@@ -118,7 +142,8 @@ pub(crate) fn setups() -> impl Strategy<Value = (Codec, Settings)> {
         for knob in Knob::ALL {
             let Some(Allowed { range, .. }) = codec.allowed(knob) else { continue };
             let small = (range.start() + random.usize(..6)).min(*range.end());
-            *knob.slot(&mut settings) = [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
+            *knob.slot(&mut settings) =
+                [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
         }
         settings.max_match = settings.max_match.map(|max| max.max(settings.min_match.unwrap_or(0)));
         (codec, settings)
@@ -152,7 +177,8 @@ pub(crate) fn png(zlib: &[u8], chunk_bytes: usize) -> Vec<u8> {
 
 pub(crate) fn png_chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
     let covered = [kind, data].concat();
-    [&(data.len() as u32).to_be_bytes()[..], &covered, &crc32fast::hash(&covered).to_be_bytes()].concat()
+    [&(data.len() as u32).to_be_bytes()[..], &covered, &crc32fast::hash(&covered).to_be_bytes()]
+        .concat()
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -166,8 +192,14 @@ pub(crate) enum ZipStyle {
 pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
     fn fill<W: Write + Seek>(mut writer: zip::ZipWriter<W>, wide: bool, entries: &[(&str, &[u8])]) {
         for (name, content) in entries {
-            let method = if name.ends_with(".raw") { zip::CompressionMethod::Stored } else { zip::CompressionMethod::Deflated };
-            let options = zip::write::SimpleFileOptions::default().compression_method(method).large_file(wide);
+            let method = if name.ends_with(".raw") {
+                zip::CompressionMethod::Stored
+            } else {
+                zip::CompressionMethod::Deflated
+            };
+            let options = zip::write::SimpleFileOptions::default()
+                .compression_method(method)
+                .large_file(wide);
             writer.start_file(name, options).unwrap();
             writer.write_all(content).unwrap();
         }
@@ -183,7 +215,10 @@ pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
 
 /// A sound stream of every format for this content, with the name to read it by.
 pub(crate) fn stream_of_each_format(plain: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
-    let written = Format::all().filter(|format| format.can_write()).map(Format::name).chain(["rle+lz77+huffman"]);
+    let written = Format::all()
+        .filter(|format| format.can_write())
+        .map(Format::name)
+        .chain(["rle+lz77+huffman"]);
     let mut streams: Vec<_> = written.map(|name| (name, encoded(name, plain))).collect();
     streams.push(("png", png(&encoded("zlib", plain), 97)));
     let (first, second) = plain.split_at(plain.len() * 9 / 10);

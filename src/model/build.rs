@@ -21,7 +21,13 @@ pub(super) enum Extent {
     Preview,
 }
 
-pub(super) fn layer(format: Format, stream: Bytes, outer: &[Layer], options: &Options, extent: Extent) -> Result<Layer, Error> {
+pub(super) fn layer(
+    format: Format,
+    stream: Bytes,
+    outer: &[Layer],
+    options: &Options,
+    extent: Extent,
+) -> Result<Layer, Error> {
     let nothing_unknown = UnknownBytes::default();
     let doubtful = outer.last().map_or(&nothing_unknown, |layer| &layer.findings.unknown);
     let mut tracer = Tracer::new(Decoder::new(outer.len() + 1, OnFault::ReadOn, options), doubtful);
@@ -30,14 +36,21 @@ pub(super) fn layer(format: Format, stream: Bytes, outer: &[Layer], options: &Op
 
     options.job.begin("reading", stream.len());
     while !cursor.is_finished() && tracer.decoder.request(PAGE_ITEMS) {
-        let (bookmark, first_item, offset) = (cursor.bookmark(), tracer.decoder.items(), tracer.offset());
+        let (bookmark, first_item, offset) =
+            (cursor.bookmark(), tracer.decoder.items(), tracer.offset());
         tracer.items.clear();
         cursor.trace(&stream, &mut tracer);
         if !tracer.items.is_empty() {
-            checkpoints.push(Checkpoint { cursor: bookmark, first_item, offset, marks: stats.add(&tracer.items) });
+            checkpoints.push(Checkpoint {
+                cursor: bookmark,
+                first_item,
+                offset,
+                marks: stats.add(&tracer.items),
+            });
         }
         options.job.reach(cursor.position().byte())?;
-        let has_enough = tracer.offset() >= PREVIEW_BYTES || cursor.position().byte() > stream.len() / 2;
+        let has_enough =
+            tracer.offset() >= PREVIEW_BYTES || cursor.position().byte() > stream.len() / 2;
         if extent == Extent::Preview && has_enough {
             break;
         }

@@ -72,14 +72,18 @@ impl Layer {
     pub(crate) fn source_of(&self, item: &Item) -> Option<Range<usize>> {
         let copy = item.back_reference()?;
         let start = item.offset.checked_sub(copy.distance())?;
-        (self.known_byte(start) == self.known_byte(item.offset)).then_some(start..start + copy.length())
+        (self.known_byte(start) == self.known_byte(item.offset))
+            .then_some(start..start + copy.length())
     }
 
     /// The member or archive entry whose output holds this offset.
     pub(crate) fn member_at(&self, offset: usize) -> Option<&Section> {
         let sections = &self.stats.sections;
         let started = &sections[..sections.partition_point(|section| section.offset <= offset)];
-        started.iter().rfind(|section| section.scope != Scope::Block).filter(|member| offset < member.offset + member.length)
+        started
+            .iter()
+            .rfind(|section| section.scope != Scope::Block)
+            .filter(|member| offset < member.offset + member.length)
     }
 
     /// The index of the last section to start at or before an item.
@@ -103,12 +107,17 @@ impl Layer {
         // An item's bits can lie on both sides of later items, so the last to start may not hold it.
         let page = self.page(self.index.page_of_bit(bit)?);
         let started = page.items.partition_point(|item| item.bit <= bit);
-        (0..started).rev().filter_map(|slot| Entry::at(Arc::clone(&page), slot)).find(|entry| entry.field_at(bit).is_some())
+        (0..started)
+            .rev()
+            .filter_map(|slot| Entry::at(Arc::clone(&page), slot))
+            .find(|entry| entry.field_at(bit).is_some())
     }
 
     /// Like [`Self::item_at_offset`], but quicker for a place that will not be looked at again.
     pub(crate) fn item_at_offset_once(&self, offset: usize) -> Option<Item> {
-        self.items_of_page(self.index.page_of_offset(offset)?).into_iter().find(|item| item.output().contains(&offset))
+        self.items_of_page(self.index.page_of_offset(offset)?)
+            .into_iter()
+            .find(|item| item.output().contains(&offset))
     }
 
     pub(crate) fn items_from(&self, number: u64) -> impl Iterator<Item = Item> {
@@ -119,7 +128,9 @@ impl Layer {
 
     pub(crate) fn entries_from(&self, number: u64) -> impl Iterator<Item = Entry> {
         let pages = self.index.page_of_item(number).unwrap_or(self.page_count())..self.page_count();
-        pages.flat_map(|page| Entry::all(self.page(page))).skip_while(move |entry| entry.number() < number)
+        pages
+            .flat_map(|page| Entry::all(self.page(page)))
+            .skip_while(move |entry| entry.number() < number)
     }
 
     /// The items that produce a range of the output.
@@ -145,7 +156,11 @@ impl Layer {
         self.marked_entries(pages, mark).rfind(|entry| entry.number() < before)
     }
 
-    fn marked_entries(&self, pages: Range<usize>, mark: Mark) -> impl DoubleEndedIterator<Item = Entry> {
+    fn marked_entries(
+        &self,
+        pages: Range<usize>,
+        mark: Mark,
+    ) -> impl DoubleEndedIterator<Item = Entry> {
         let pages = pages.filter(move |&page| self.index.checkpoints[page].marks.has(mark));
         pages.flat_map(|page| Entry::all(self.page(page))).filter(move |entry| mark.fits(entry))
     }
@@ -172,7 +187,8 @@ impl Layer {
     /// The pages that produce any of these bytes.
     pub(crate) fn pages_of_output(&self, output: Range<usize>) -> Range<usize> {
         let page = |offset| self.index.page_of_offset(offset);
-        page(output.start).unwrap_or(0)..page(output.end.saturating_sub(1)).map_or(0, |last| last + 1)
+        page(output.start).unwrap_or(0)
+            ..page(output.end.saturating_sub(1)).map_or(0, |last| last + 1)
     }
 
     /// A reader at the start of a page, and the output offset there.
@@ -194,12 +210,17 @@ impl Layer {
     fn page(&self, page: usize) -> Arc<Page> {
         self.pages.get_or_read(page, || {
             let first_item = self.index.checkpoints[page].first_item;
-            let Lister { items, details, .. } = self.list(page, |lister| lister.with_details(first_item));
+            let Lister { items, details, .. } =
+                self.list(page, |lister| lister.with_details(first_item));
             Page { first_item, items, details }
         })
     }
 
-    fn list<'a>(&'a self, page: usize, adjust: impl FnOnce(Lister<'a>) -> Lister<'a>) -> Lister<'a> {
+    fn list<'a>(
+        &'a self,
+        page: usize,
+        adjust: impl FnOnce(Lister<'a>) -> Lister<'a>,
+    ) -> Lister<'a> {
         let ((mut cursor, offset), items) = (self.cursor_at_page(page), self.index.items_of(page));
         let mut lister = adjust(self.lister(offset));
         lister.wanted = (items.end - items.start) as usize;

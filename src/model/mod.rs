@@ -33,8 +33,8 @@ pub use layer::Layer;
 pub(crate) use index::Mark;
 pub(crate) use page::Entry;
 pub(crate) use profile::Profile;
-pub(crate) use recipe::{Opened, OpenError, Reading, Recipe};
-pub(crate) use stats::{Histogram, Measure, Stats};
+pub(crate) use recipe::{OpenError, Opened, Reading, Recipe};
+pub(crate) use stats::{Measure, Stats};
 
 use crate::codec::{BitPos, Codec, Error, Fault, Options, Settings};
 use build::Extent;
@@ -78,19 +78,33 @@ impl Model {
         Self::encode_shared(Arc::new(plain), codec, options)
     }
 
-    pub(crate) fn read_shared(stream: Bytes, codec: &Codec, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn read_shared(
+        stream: Bytes,
+        codec: &Codec,
+        options: &Options,
+    ) -> Result<Self, Error> {
         Self::build(stream, codec, options, Extent::Whole)
     }
 
-    pub(crate) fn encode_shared(plain: Bytes, codec: &Codec, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn encode_shared(
+        plain: Bytes,
+        codec: &Codec,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let stream = Arc::new(codec.encode(&plain, options)?);
         // Reading gives these bytes again, and there may not be room for them twice.
         drop(plain);
-        let model = Self::read_shared(stream, codec, &Options { max_size: usize::MAX, ..options.clone() })?;
+        let model =
+            Self::read_shared(stream, codec, &Options { max_size: usize::MAX, ..options.clone() })?;
         Ok(Self { author: Author::Us, options: options.clone(), ..model })
     }
 
-    fn build(mut stream: Bytes, codec: &Codec, options: &Options, extent: Extent) -> Result<Self, Error> {
+    fn build(
+        mut stream: Bytes,
+        codec: &Codec,
+        options: &Options,
+        extent: Extent,
+    ) -> Result<Self, Error> {
         let mut pending = codec.stages().to_vec();
         let mut layers: Vec<Layer> = Vec::new();
         while let Some(format) = pending.pop() {
@@ -100,7 +114,13 @@ impl Model {
             layers.push(layer);
         }
         let is_partial = extent != Extent::Whole;
-        Ok(Self { layers, codec: codec.clone(), options: options.clone(), author: Author::Unknown, is_partial })
+        Ok(Self {
+            layers,
+            codec: codec.clone(),
+            options: options.clone(),
+            author: Author::Unknown,
+            is_partial,
+        })
     }
 
     /// One layer for each stage, the file's own bits first.
@@ -176,7 +196,9 @@ impl Model {
     /// Where in the file itself a fault of any layer lies.
     pub(crate) fn file_position(&self, fault: &Fault) -> BitPos {
         self.layers[..fault.layer - 1].iter().rev().fold(fault.bit, |bit, outer| {
-            outer.item_at_offset(bit.byte()).map_or(BitPos::of_byte(outer.stream().len()), |item| item.bit)
+            outer
+                .item_at_offset(bit.byte())
+                .map_or(BitPos::of_byte(outer.stream().len()), |item| item.bit)
         })
     }
 }

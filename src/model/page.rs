@@ -59,7 +59,8 @@ impl PageCache {
 
     pub fn get_or_read(&self, number: usize, read: impl FnOnce() -> Page) -> Arc<Page> {
         let mut pages = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = pages.iter().position(|&(kept, _)| kept == number).and_then(|slot| pages.remove(slot));
+        let known =
+            pages.iter().position(|&(kept, _)| kept == number).and_then(|slot| pages.remove(slot));
         let page = known.map_or_else(|| Arc::new(read()), |(_, page)| page);
         pages.truncate(Self::CAPACITY - 1);
         pages.push_front((number, Arc::clone(&page)));

@@ -45,7 +45,8 @@ impl Profile {
 
     pub fn bits_before(&self, offset: usize) -> f64 {
         let next = self.samples.partition_point(|&(sampled, _)| sampled <= offset);
-        let ((start, start_bits), (end, end_bits)) = (self.samples[next - 1], *self.samples.get(next).unwrap_or(&self.latest));
+        let ((start, start_bits), (end, end_bits)) =
+            (self.samples[next - 1], *self.samples.get(next).unwrap_or(&self.latest));
         let share = (offset.min(end) - start) as f64 / (end - start).max(1) as f64;
         start_bits as f64 + share * (end_bits - start_bits) as f64
     }

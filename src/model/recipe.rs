@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::build::Extent;
 use super::Model;
+use super::build::Extent;
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, Error, Fault, Format, Options, Settings, detect};
 
@@ -48,7 +48,10 @@ pub(crate) struct Opened<T> {
 }
 
 impl<T> Opened<T> {
-    fn try_map<U>(self, next: impl FnOnce(T) -> Result<U, OpenError>) -> Result<Opened<U>, OpenError> {
+    fn try_map<U>(
+        self,
+        next: impl FnOnce(T) -> Result<U, OpenError>,
+    ) -> Result<Opened<U>, OpenError> {
         Ok(Opened { value: next(self.value)?, remark: self.remark })
     }
 }
@@ -61,12 +64,15 @@ impl Recipe {
             Reading::Plain => (None, None),
             Reading::As(codec) => (Some(codec.clone()), None),
             Reading::Declared => {
-                let remark = unread.map(|name| format!("{}; its bytes are taken as plain", OpenError::UnreadFormat(name)));
+                let remark = unread.map(|name| {
+                    format!("{}; its bytes are taken as plain", OpenError::UnreadFormat(name))
+                });
                 (detect::declared(input, &self.options).map(Codec::from), remark)
             }
             Reading::Auto => {
                 let guess = detect::guess(input, &self.options)?;
-                let guess = guess.ok_or(unread.map_or(OpenError::UnknownFormat, OpenError::UnreadFormat))?;
+                let guess = guess
+                    .ok_or(unread.map_or(OpenError::UnknownFormat, OpenError::UnreadFormat))?;
                 (Some(guess.format.into()), Some(guess.to_string()))
             }
         };
@@ -84,7 +90,9 @@ impl Recipe {
     pub fn model(&self, input: Vec<u8>) -> Result<Opened<Model>, OpenError> {
         self.input_format(&input)?.try_map(|format| match (format, &self.codec) {
             (Some(format), None) => Ok(Model::read(input, &format, &self.options)?),
-            (format, _) => Ok(Model::encode(self.unpack(input, format)?, &self.target(), &self.options)?),
+            (format, _) => {
+                Ok(Model::encode(self.unpack(input, format)?, &self.target(), &self.options)?)
+            }
         })
     }
 
@@ -93,7 +101,12 @@ impl Recipe {
         let mut plain = start;
         let opened;
         if let Some(format) = self.input_format(start)?.value {
-            opened = Model::build(Arc::new(start.to_vec()), &format, &self.reading_options(), Extent::Preview)?;
+            opened = Model::build(
+                Arc::new(start.to_vec()),
+                &format,
+                &self.reading_options(),
+                Extent::Preview,
+            )?;
             if self.codec.is_none() {
                 return Ok(opened);
             }
@@ -111,12 +124,21 @@ impl Recipe {
     fn unpack(&self, input: Vec<u8>, format: Option<Codec>) -> Result<Vec<u8>, OpenError> {
         let Some(format) = format else { return Ok(input) };
         let decoded = format.read(&input, OnFault::Stop, &self.reading_options())?;
-        decoded.faults.into_iter().next().map_or(Ok(decoded.bytes), |fault| Err(OpenError::Damaged(fault.into())))
+        decoded
+            .faults
+            .into_iter()
+            .next()
+            .map_or(Ok(decoded.bytes), |fault| Err(OpenError::Damaged(fault.into())))
     }
 
     /// When the settings are meant for the new stream, the old one is held to none of them.
     fn reading_options(&self) -> Options {
-        let any_tokens = Settings { window: Some(usize::MAX), min_match: Some(1), ..Settings::default() };
-        if self.codec.is_some() { self.options.with_settings(any_tokens) } else { self.options.clone() }
+        let any_tokens =
+            Settings { window: Some(usize::MAX), min_match: Some(1), ..Settings::default() };
+        if self.codec.is_some() {
+            self.options.with_settings(any_tokens)
+        } else {
+            self.options.clone()
+        }
     }
 }

@@ -20,6 +20,21 @@ pub(crate) enum Measure {
 impl Measure {
     pub const BARS: usize = 22;
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Length => "length",
+            Self::Distance => "distance",
+        }
+    }
+
+    /// Such as `7`, or `9–16`.
+    pub fn bar_name(self, bar: usize) -> String {
+        match self.values(bar).into_inner() {
+            (only, last) if only == last => only.to_string(),
+            (first, last) => format!("{first}–{last}"),
+        }
+    }
+
     /// Up to this value each has a bar of its own. Above it, each bar reaches twice as far.
     fn exact_up_to(self) -> usize {
         match self {
@@ -48,7 +63,9 @@ impl Measure {
     pub fn values(self, bar: usize) -> RangeInclusive<usize> {
         match (bar + 1).checked_sub(self.exact_up_to()) {
             None | Some(0) => bar + 1..=bar + 1,
-            Some(doublings) => (self.exact_up_to() << (doublings - 1)) + 1..=self.exact_up_to() << doublings,
+            Some(doublings) => {
+                (self.exact_up_to() << (doublings - 1)) + 1..=self.exact_up_to() << doublings
+            }
         }
     }
 }
@@ -110,7 +127,9 @@ impl Stats {
             }
         }
         for (measure, before) in [Measure::Length, Measure::Distance].into_iter().zip(before) {
-            for bar in (0..Measure::BARS).filter(|&bar| self.histogram(measure).counts[bar] > before.counts[bar]) {
+            for bar in (0..Measure::BARS)
+                .filter(|&bar| self.histogram(measure).counts[bar] > before.counts[bar])
+            {
                 marks |= Mark::Bar(measure, bar);
                 marks |= Mark::Repeat;
             }
@@ -120,7 +139,9 @@ impl Stats {
     }
 
     pub(super) fn with_output(self, output: &[u8]) -> Self {
-        let sum = |left: [u64; 256], right: [u64; 256]| std::array::from_fn(|byte| left[byte] + right[byte]);
+        let sum = |left: [u64; 256], right: [u64; 256]| {
+            std::array::from_fn(|byte| left[byte] + right[byte])
+        };
         let counts = output.par_chunks(4 << 20).map(ByteCode::count).reduce(|| [0; 256], sum);
         Self { byte_counts: counts.to_vec(), ..self }
     }
@@ -141,14 +162,18 @@ impl Stats {
 
     /// Such as `2 members, 5 blocks`.
     pub fn section_summary(&self) -> String {
-        let counts = [Scope::Member, Scope::Entry, Scope::Block].map(|scope| (self.section_counts[scope as usize], scope.name()));
+        let counts = [Scope::Member, Scope::Entry, Scope::Block]
+            .map(|scope| (self.section_counts[scope as usize], scope.name()));
         let present = counts.into_iter().filter(|&(count, _)| count > 0);
         present.map(|(count, name)| counted(count, name)).collect::<Vec<_>>().join(", ")
     }
 
     /// Each role that takes any bits, with how many.
     pub fn spending(&self) -> impl Iterator<Item = (Role, u64)> {
-        Role::ALL.into_iter().map(|role| (role, self.bits_by_role[role as usize])).filter(|&(_, bits)| bits > 0)
+        Role::ALL
+            .into_iter()
+            .map(|role| (role, self.bits_by_role[role as usize]))
+            .filter(|&(_, bits)| bits > 0)
     }
 }
 
@@ -161,7 +186,10 @@ mod tests {
         for measure in [Measure::Length, Measure::Distance] {
             for value in 1..=65_535 {
                 let bar = measure.bar(value);
-                assert!(bar < Measure::BARS && measure.values(bar).contains(&value), "{measure:?} {value}");
+                assert!(
+                    bar < Measure::BARS && measure.values(bar).contains(&value),
+                    "{measure:?} {value}"
+                );
             }
         }
     }

@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::testing::{codec, encoded, inputs, mutated, noise, png, prose, seeded, setups, stream_of_each_format};
+use crate::codec::testing::{
+    codec, encoded, inputs, mutated, noise, png, prose, seeded, setups, stream_of_each_format,
+};
 use crate::codec::{Item, Kind, Role};
 
 fn read(name: &str, stream: &[u8]) -> Model {
@@ -18,12 +20,25 @@ fn assert_accounted_for(model: &Model) {
         let (mut offset, mut spans) = (0, Vec::new());
         for entry in &entries {
             assert_eq!(std::mem::replace(&mut offset, entry.output().end), entry.offset);
-            assert_eq!(entry.detail().fields.iter().map(|field| field.span.bits).sum::<u64>(), entry.bits, "{:?}", **entry);
-            spans.extend(entry.detail().fields.iter().map(|field| (field.span.start, field.span.end(), entry.number())));
+            assert_eq!(
+                entry.detail().fields.iter().map(|field| field.span.bits).sum::<u64>(),
+                entry.bits,
+                "{:?}",
+                **entry
+            );
+            spans.extend(
+                entry
+                    .detail()
+                    .fields
+                    .iter()
+                    .map(|field| (field.span.start, field.span.end(), entry.number())),
+            );
         }
         assert_eq!(offset, layer.output().len());
         spans.sort_unstable();
-        let end = spans.iter().fold(BitPos(0), |expected, &(start, end, _)| if start == expected { end } else { panic!("a gap at {start:?}") });
+        let end = spans.iter().fold(BitPos(0), |expected, &(start, end, _)| {
+            if start == expected { end } else { panic!("a gap at {start:?}") }
+        });
         assert_eq!(end, BitPos::of_byte(layer.stream().len()));
         assert_eq!(layer.stats().bits_by_role.iter().sum::<u64>(), end.0);
 
@@ -35,7 +50,8 @@ fn assert_accounted_for(model: &Model) {
         }
         assert_eq!((layer.item_at_offset(offset), layer.item_at_bit(end)), (None, None));
 
-        let listed = entries.iter().filter(|entry| entry.kind.is_fault()).map(|entry| &entry.detail().note);
+        let listed =
+            entries.iter().filter(|entry| entry.kind.is_fault()).map(|entry| &entry.detail().note);
         assert!(listed.take(1000).eq(layer.findings().faults.iter().map(|fault| &fault.message)));
     }
 }
@@ -55,13 +71,21 @@ proptest! {
 fn damaged_streams_of_every_format_are_accounted_for() {
     let mut random = fastrand::Rng::with_seed(5);
     let options = Options { max_size: 1 << 22, ..Options::default() };
-    for (name, sound) in stream_of_each_format(&[prose(1, 4500), vec![0; 300], noise(1, 60)].concat()) {
+    for (name, sound) in
+        stream_of_each_format(&[prose(1, 4500), vec![0; 300], noise(1, 60)].concat())
+    {
         assert_accounted_for(&read(name, &sound));
-        for stream in std::iter::repeat_with(|| mutated(&sound, &mut random)).take(120).chain([noise(2, 3000), vec![]]) {
+        for stream in std::iter::repeat_with(|| mutated(&sound, &mut random))
+            .take(120)
+            .chain([noise(2, 3000), vec![]])
+        {
             let Ok(model) = Model::read(stream.clone(), &codec(name), &options) else { continue };
             assert_accounted_for(&model);
             let decoded = codec(name).decode(&stream, &options).unwrap();
-            assert!(decoded.bytes == model.plain() && decoded.faults.iter().eq(model.faults()), "{name}");
+            assert!(
+                decoded.bytes == model.plain() && decoded.faults.iter().eq(model.faults()),
+                "{name}"
+            );
         }
     }
 }
@@ -73,7 +97,12 @@ fn a_token_that_chunks_cut_in_two_is_one_item() {
         let model = read("png", &png(&zlib, chunk_bytes));
         assert_accounted_for(&model);
         let tokens = |model: &Model| -> Vec<_> {
-            model.last_layer().items().filter(|item| item.length > 0).map(|item| (item.kind, item.length)).collect()
+            model
+                .last_layer()
+                .items()
+                .filter(|item| item.length > 0)
+                .map(|item| (item.kind, item.length))
+                .collect()
         };
         assert_eq!(tokens(&model), tokens(&read("zlib", &zlib)));
     }
@@ -84,21 +113,35 @@ fn the_figures_of_a_small_stream() {
     let model = read("lz77", &encoded("lz77", b"the cat sat on the mat"));
     let stats = model.last_layer().stats();
     assert_eq!((stats.literals, stats.matches, stats.runs, stats.repeated_bytes), (15, 2, 0, 7));
-    let spent = [(Role::Literal, 120), (Role::Distance, 32), (Role::Length, 16), (Role::Control, 136)];
+    let spent =
+        [(Role::Literal, 120), (Role::Distance, 32), (Role::Length, 16), (Role::Control, 136)];
     assert_eq!(stats.spending().collect::<Vec<_>>(), spent);
-    assert_eq!((stats.profile.bits_per_byte(0..9), stats.profile.bits_per_byte(15..19)), (16.0, 8.0));
+    assert_eq!(
+        (stats.profile.bits_per_byte(0..9), stats.profile.bits_per_byte(15..19)),
+        (16.0, 8.0)
+    );
     assert_eq!(read("rle", &encoded("rle", b"aabb")).last_layer().stats().entropy(), 1.0);
 }
 
 #[test]
 fn marks_lead_to_the_same_items_as_a_scan() {
-    let model = read("lz77", &encoded("lz77", &[noise(1, 5000), vec![0; 200], noise(2, 5000), vec![1; 9]].concat()));
+    let model = read(
+        "lz77",
+        &encoded("lz77", &[noise(1, 5000), vec![0; 200], noise(2, 5000), vec![1; 9]].concat()),
+    );
     let layer = model.last_layer();
-    for mark in [Mark::Repeat, Mark::Bar(Measure::Distance, 0), Mark::Bar(Measure::Length, 7), Mark::Fault] {
+    for mark in
+        [Mark::Repeat, Mark::Bar(Measure::Distance, 0), Mark::Bar(Measure::Length, 7), Mark::Fault]
+    {
         let scanned: Vec<Item> = layer.items().filter(|item| mark.fits(item)).collect();
-        let forward = std::iter::successors(layer.next_marked(0, mark), |last| layer.next_marked(last.number() + 1, mark));
+        let forward = std::iter::successors(layer.next_marked(0, mark), |last| {
+            layer.next_marked(last.number() + 1, mark)
+        });
         assert!(forward.map(|entry| *entry).eq(scanned.iter().copied()));
-        assert_eq!(layer.previous_marked(layer.item_count(), mark).map(|entry| *entry), scanned.last().copied());
+        assert_eq!(
+            layer.previous_marked(layer.item_count(), mark).map(|entry| *entry),
+            scanned.last().copied()
+        );
     }
 }
 
@@ -107,10 +150,19 @@ fn sections_have_their_sizes() {
     let member = encoded("gzip", &prose(1, 3000));
     let model = read("gzip", &member.repeat(2));
     let sections = &model.last_layer().stats().sections;
-    let outline: Vec<_> = sections.iter().map(|section| (section.scope.name(), section.offset, section.length)).collect();
-    assert_eq!(outline, [("member", 0, 3000), ("block", 0, 3000), ("member", 3000, 3000), ("block", 3000, 3000)]);
+    let outline: Vec<_> = sections
+        .iter()
+        .map(|section| (section.scope.name(), section.offset, section.length))
+        .collect();
+    assert_eq!(
+        outline,
+        [("member", 0, 3000), ("block", 0, 3000), ("member", 3000, 3000), ("block", 3000, 3000)]
+    );
     assert_eq!((sections[2].bit.byte(), sections[2].bits), (member.len(), member.len() as u64 * 8));
-    let tables = model.last_layer().items().find(|item| item.kind == Kind::Structure { name: "code tables" });
+    let tables = model
+        .last_layer()
+        .items()
+        .find(|item| item.kind == Kind::Structure { name: "code tables" });
     assert_eq!(Some(sections[1].table_bits), tables.map(|item| item.bits));
 }
 
@@ -118,8 +170,10 @@ fn sections_have_their_sizes() {
 fn a_preview_starts_with_the_items_of_the_whole() {
     let plain = prose(1, 400_000);
     for input in [plain.clone(), encoded("gzip", &plain)] {
-        let recipe = Recipe { reading: Reading::Declared, codec: None, options: Options::default() };
-        let (preview, whole) = (recipe.preview(&input[..60_000]).unwrap(), recipe.model(input).unwrap().value);
+        let recipe =
+            Recipe { reading: Reading::Declared, codec: None, options: Options::default() };
+        let (preview, whole) =
+            (recipe.preview(&input[..60_000]).unwrap(), recipe.model(input).unwrap().value);
         assert!(preview.is_partial() && !whole.is_partial() && preview.fault_count() == 0);
         assert!(preview.last_layer().items().take(1500).eq(whole.last_layer().items().take(1500)));
     }

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use crate::codec::{Codec, Error, Format, Knob, Parse, Settings};
+use crate::codec::{Codec, Error, Format, Job, Knob, Parse, Settings};
+use crate::model::{Author, Model};
 use crate::text::grouped;
 
 /// More combinations than this would take hours and give a table that nobody reads.
@@ -17,6 +18,21 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    /// The setup that a model was written with, if we wrote it.
+    pub fn of(model: &Model) -> Option<Self> {
+        (model.author() == Author::Us)
+            .then(|| Self { codec: model.codec().clone(), settings: model.settings() })
+    }
+
+    /// A model of the same plain bytes under this setup.
+    pub fn apply_to(&self, model: &Model, job: &Job) -> Result<Model, Error> {
+        Model::encode_shared(
+            model.shared_plain(),
+            &self.codec,
+            &model.options().with_settings(self.settings).for_job(job),
+        )
+    }
+
     /// With every default filled in, and without what does not apply.
     pub fn effective(&self) -> Settings {
         self.codec.effective(self.settings)
@@ -24,10 +40,29 @@ impl Setup {
 
     /// The settings that differ from the defaults, in words.
     pub fn changes(&self) -> Vec<String> {
-        let (ours, usual) = (self.effective(), self.codec.effective(Settings::default()));
-        let changed = |knob: Knob| Some(format!("{} {}", knob.name(), knob.of(ours).filter(|&value| Some(value) != knob.of(usual))?));
-        let parse = ours.parse.filter(|&parse| Some(parse) != usual.parse).map(|parse| parse.name().into());
-        Knob::ALL.into_iter().filter_map(changed).chain(parse).collect()
+        self.differences(&[self.codec.effective(Settings::default())])
+    }
+
+    /// A name for each setup, which spells out a default where the same codec has other values too.
+    pub fn names(setups: &[Self]) -> Vec<String> {
+        let name = |setup: &Self| {
+            let peers = setups.iter().filter(|peer| peer.codec == setup.codec).map(Self::effective);
+            let others: Vec<Settings> =
+                peers.chain([setup.codec.effective(Settings::default())]).collect();
+            format!("{} {}", setup.codec, setup.differences(&others).join(", ")).trim_end().into()
+        };
+        setups.iter().map(name).collect()
+    }
+
+    /// The settings that differ from those of any of the others, in words.
+    fn differences(&self, others: &[Settings]) -> Vec<String> {
+        let ours = self.effective();
+        let knobs = Knob::ALL
+            .into_iter()
+            .filter(|knob| others.iter().any(|&other| knob.of(other) != knob.of(ours)));
+        let parse = ours.parse.filter(|_| others.iter().any(|other| other.parse != ours.parse));
+        let knobs = knobs.filter_map(|knob| Some(format!("{} {}", knob.name(), knob.of(ours)?)));
+        knobs.chain(parse.map(|parse| parse.name().into())).collect()
     }
 }
 
@@ -58,11 +93,32 @@ impl Grid {
     /// Each family of formats once, and the two most used ones across their range of effort.
     pub fn usual_setups() -> Vec<Setup> {
         use Parse::{Greedy, Lazy, Optimal};
-        let plain = ["rle", "lz77", "triples", "packed", "huffman", "lz77+huffman", "huf-lz77", "jpack", "gzip"];
-        let tuned = [("lz77", 1, Greedy), ("lz77", 9, Optimal), ("gzip", 1, Greedy), ("gzip", 6, Lazy), ("gzip", 9, Lazy), ("gzip", 6, Optimal)];
-        let tuned = tuned.map(|(name, level, parse)| (name, Settings { level: Some(level), parse: Some(parse), ..Settings::default() }));
+        let plain = [
+            "rle",
+            "lz77",
+            "triples",
+            "packed",
+            "huffman",
+            "lz77+huffman",
+            "huf-lz77",
+            "jpack",
+            "gzip",
+        ];
+        let tuned = [
+            ("lz77", 1, Greedy),
+            ("lz77", 9, Optimal),
+            ("gzip", 1, Greedy),
+            ("gzip", 6, Lazy),
+            ("gzip", 9, Lazy),
+            ("gzip", 6, Optimal),
+        ];
+        let tuned = tuned.map(|(name, level, parse)| {
+            (name, Settings { level: Some(level), parse: Some(parse), ..Settings::default() })
+        });
         let named = plain.map(|name| (name, Settings::default())).into_iter().chain(tuned);
-        named.filter_map(|(name, settings)| Some(Setup { codec: name.parse().ok()?, settings })).collect()
+        named
+            .filter_map(|(name, settings)| Some(Setup { codec: name.parse().ok()?, settings }))
+            .collect()
     }
 
     /// Values that show the effect of one knob, spread over its range.
@@ -74,24 +130,27 @@ impl Grid {
             Knob::Level => (1..=9).collect(),
         };
         let Some(allowed) = base.codec.allowed(knob) else { return Vec::new() };
-        let mut values: Vec<usize> = values.into_iter().map(|value| value.clamp(*allowed.range.start(), *allowed.range.end())).collect();
+        let mut values: Vec<usize> = values
+            .into_iter()
+            .map(|value| value.clamp(*allowed.range.start(), *allowed.range.end()))
+            .collect();
         values.dedup();
-        let setup = |value| {
-            let mut setup = base.clone();
-            *knob.slot(&mut setup.settings) = Some(value);
-            setup.codec.check(setup.settings).is_ok().then_some(setup)
-        };
-        values.into_iter().filter_map(setup).collect()
+        let setups = values
+            .into_iter()
+            .map(|value| Setup { settings: knob.set(base.settings, value), ..base.clone() });
+        setups.filter(|setup| setup.codec.check(setup.settings).is_ok()).collect()
     }
 
     /// The combinations, each once. A value that a codec refuses is left out for that codec, and is
     /// an error only if no combination can use it.
     pub fn setups(&self) -> Result<Vec<Setup>, GridError> {
-        let has_settings = !self.parses.is_empty() || self.knobs.iter().any(|values| !values.is_empty());
+        let has_settings =
+            !self.parses.is_empty() || self.knobs.iter().any(|values| !values.is_empty());
         if self.codecs.is_empty() && !has_settings {
             return Ok(Self::usual_setups());
         }
-        let codecs = if self.codecs.is_empty() { self.codecs_for_settings() } else { self.codecs.clone() };
+        let codecs =
+            if self.codecs.is_empty() { self.codecs_for_settings() } else { self.codecs.clone() };
         let count = codecs.iter().map(|codec| self.count_for(codec)).fold(0, u128::saturating_add);
         if count > MOST_SETUPS {
             return Err(GridError::TooMany(count));
@@ -102,21 +161,25 @@ impl Grid {
             codec.check_writable(Settings::default())?;
             for settings in self.settings_for(&codec) {
                 match codec.check(settings) {
-                    Ok(()) if seen.insert((codec.to_string(), codec.effective(settings))) => setups.push(Setup { codec: codec.clone(), settings }),
+                    Ok(()) if seen.insert((codec.to_string(), codec.effective(settings))) => {
+                        setups.push(Setup { codec: codec.clone(), settings })
+                    }
                     Ok(()) => {}
                     Err(error) => refusals.push(error),
                 }
             }
         }
-        for (knob, value) in Knob::ALL.into_iter().zip(&self.knobs).flat_map(|(knob, values)| values.iter().map(move |&value| (knob, value))) {
-            let mut alone = Settings::default();
-            *knob.slot(&mut alone) = Some(value);
+        for (knob, value) in Knob::ALL
+            .into_iter()
+            .zip(&self.knobs)
+            .flat_map(|(knob, values)| values.iter().map(move |&value| (knob, value)))
+        {
             let is_about_it = |error: &&Error| matches!(error, Error::OutOfRange { flag, value: refused, .. } if (*flag, *refused) == (knob.flag(), value));
             let is_used = setups.iter().any(|setup| knob.of(setup.settings) == Some(value));
             if let Some(refusal) = refusals.iter().find(is_about_it).filter(|_| !is_used) {
                 return Err(refusal.clone().into());
             }
-            Format::check_for_any(alone)?;
+            Format::check_for_any(knob.set(Settings::default(), value))?;
         }
         match refusals.into_iter().next() {
             Some(refusal) if setups.is_empty() => Err(refusal.into()),
@@ -126,12 +189,20 @@ impl Grid {
 
     /// With settings but no codec, those of the best-known codecs that the settings apply to.
     fn codecs_for_settings(&self) -> Vec<Codec> {
-        let codecs = ["rle", "lz77", "gzip"].into_iter().filter_map(|name| name.parse::<Codec>().ok());
-        codecs.filter(|codec| self.lists_for(codec).next().is_some() || !self.parses_for(codec).is_empty()).collect()
+        let codecs =
+            ["rle", "lz77", "gzip"].into_iter().filter_map(|name| name.parse::<Codec>().ok());
+        codecs
+            .filter(|codec| {
+                self.lists_for(codec).next().is_some() || !self.parses_for(codec).is_empty()
+            })
+            .collect()
     }
 
     fn lists_for(&self, codec: &Codec) -> impl Iterator<Item = (Knob, &Vec<usize>)> {
-        Knob::ALL.into_iter().zip(&self.knobs).filter(|(knob, values)| !values.is_empty() && codec.allowed(*knob).is_some())
+        Knob::ALL
+            .into_iter()
+            .zip(&self.knobs)
+            .filter(|(knob, values)| !values.is_empty() && codec.allowed(*knob).is_some())
     }
 
     fn parses_for(&self, codec: &Codec) -> &[Parse] {
@@ -146,15 +217,19 @@ impl Grid {
     fn settings_for(&self, codec: &Codec) -> Vec<Settings> {
         let mut all = vec![Settings::default()];
         for (knob, values) in self.lists_for(codec) {
-            let with = |mut settings: Settings, value: usize| {
-                *knob.slot(&mut settings) = Some(value);
-                settings
-            };
-            all = all.into_iter().flat_map(|settings| values.iter().map(move |&value| with(settings, value))).collect();
+            all = all
+                .into_iter()
+                .flat_map(|settings| values.iter().map(move |&value| knob.set(settings, value)))
+                .collect();
         }
         match self.parses_for(codec) {
             [] => all,
-            parses => all.into_iter().flat_map(|settings| parses.iter().map(move |&parse| Settings { parse: Some(parse), ..settings })).collect(),
+            parses => all
+                .into_iter()
+                .flat_map(|settings| {
+                    parses.iter().map(move |&parse| Settings { parse: Some(parse), ..settings })
+                })
+                .collect(),
         }
     }
 }

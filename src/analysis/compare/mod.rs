@@ -38,7 +38,12 @@ impl Outcome {
     }
 
     /// The same for a stream that exists already, whose encoding time is not known.
-    pub fn of_stream(stream: &[u8], codec: &Codec, plain: &[u8], options: &Options) -> Result<Self, Error> {
+    pub fn of_stream(
+        stream: &[u8],
+        codec: &Codec,
+        plain: &[u8],
+        options: &Options,
+    ) -> Result<Self, Error> {
         let (decoded, decode_time) = timed(|| codec.read(stream, OnFault::ReadOn, options))?;
         Ok(Self {
             plain_bytes: plain.len(),
@@ -79,7 +84,8 @@ impl Outcome {
     pub fn standing<'a>(&self, all: impl Iterator<Item = &'a Self> + Clone) -> Standing {
         let is_timed = |outcome: &Self| !outcome.encode_time.is_zero();
         let beats = |other: &Self| {
-            let (ours, theirs) = ((self.stream_bytes, self.encode_time), (other.stream_bytes, other.encode_time));
+            let (ours, theirs) =
+                ((self.stream_bytes, self.encode_time), (other.stream_bytes, other.encode_time));
             is_timed(other) && theirs != ours && theirs.0 <= ours.0 && theirs.1 <= ours.1
         };
         if all.clone().all(|other| other.stream_bytes >= self.stream_bytes) {

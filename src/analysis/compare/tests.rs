@@ -3,7 +3,8 @@ use crate::codec::testing::{codec, prose};
 use crate::codec::{Knob, Parse};
 
 fn grid(codecs: &[&str], lists: &[(Knob, &[usize])]) -> Grid {
-    let mut grid = Grid { codecs: codecs.iter().map(|name| codec(name)).collect(), ..Grid::default() };
+    let mut grid =
+        Grid { codecs: codecs.iter().map(|name| codec(name)).collect(), ..Grid::default() };
     lists.iter().for_each(|&(knob, values)| grid.knobs[knob as usize] = values.to_vec());
     grid
 }
@@ -16,9 +17,15 @@ fn names(grid: &Grid) -> Result<Vec<String>, String> {
 fn each_combination_that_applies_is_run_once() {
     let mut wide = grid(&["rle", "lz77", "packed"], &[(Knob::Window, &[256, 8192, 256])]);
     wide.parses = vec![Parse::Lazy];
-    assert_eq!(names(&wide).unwrap(), ["rle", "lz77 window 256, lazy", "lz77 window 8192, lazy", "packed window 256, lazy"]);
+    assert_eq!(
+        names(&wide).unwrap(),
+        ["rle", "lz77 window 256, lazy", "lz77 window 8192, lazy", "packed window 256, lazy"]
+    );
     assert_eq!(names(&grid(&[], &[(Knob::MinRun, &[2])])).unwrap(), ["rle min-run 2"]);
-    assert_eq!(names(&grid(&["lz77"], &[(Knob::MinMatch, &[4, 9]), (Knob::MaxMatch, &[8])])).unwrap(), ["lz77 min-match 4, max-match 8"]);
+    assert_eq!(
+        names(&grid(&["lz77"], &[(Knob::MinMatch, &[4, 9]), (Knob::MaxMatch, &[8])])).unwrap(),
+        ["lz77 min-match 4, max-match 8"]
+    );
 }
 
 #[test]
@@ -36,14 +43,24 @@ fn every_size_is_what_encode_writes() {
     for setup in Grid::usual_setups() {
         let outcome = Outcome::measure(&plain, &setup, &Options::default()).unwrap();
         assert!(outcome.verified);
-        assert_eq!(outcome.stream_bytes, setup.codec.encode(&plain, &setup.settings.into()).unwrap().len());
+        assert_eq!(
+            outcome.stream_bytes,
+            setup.codec.encode(&plain, &setup.settings.into()).unwrap().len()
+        );
     }
 }
 
 #[test]
 fn the_smallest_and_the_unbeaten_are_marked() {
-    let outcome = |stream_bytes, millis| Outcome { stream_bytes, encode_time: Duration::from_millis(millis), ..Outcome::default() };
+    let outcome = |stream_bytes, millis| Outcome {
+        stream_bytes,
+        encode_time: Duration::from_millis(millis),
+        ..Outcome::default()
+    };
     let all = [outcome(10, 9), outcome(20, 1), outcome(20, 5), outcome(15, 0)];
     let standings = all.map(|one| one.standing(all.iter()));
-    assert_eq!(standings, [Standing::Smallest, Standing::Unbeaten, Standing::Beaten, Standing::Beaten]);
+    assert_eq!(
+        standings,
+        [Standing::Smallest, Standing::Unbeaten, Standing::Beaten, Standing::Beaten]
+    );
 }

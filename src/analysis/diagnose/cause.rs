@@ -15,7 +15,11 @@ pub struct Cause {
 }
 
 impl Cause {
-    pub(super) fn new(code: CauseCode, message: impl Into<String>, change: impl Into<String>) -> Self {
+    pub(super) fn new(
+        code: CauseCode,
+        message: impl Into<String>,
+        change: impl Into<String>,
+    ) -> Self {
         Self { code, message: message.into(), change: change.into(), flags: None }
     }
 

@@ -6,22 +6,28 @@ pub(super) struct CodePage(&'static str);
 
 impl CodePage {
     /// Latin-1 text maps back under this too.
-    pub const WINDOWS_1252: Self = Self("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ");
+    pub const WINDOWS_1252: Self =
+        Self("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ");
     /// What a Windows console takes a program's output to be in.
-    pub const CONSOLE: Self = Self("\
+    pub const CONSOLE: Self = Self(
+        "\
     ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒ\
     áíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
     └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀\
-    αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}");
+    αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}",
+    );
 
     /// The bytes that decode to this text, if every character is in the code page.
     pub fn bytes_of(self, text: &str) -> Option<Vec<u8>> {
         let mut upper: Vec<(char, u8)> = self.0.chars().zip(0x80..=0xff).collect();
         upper.sort_unstable();
-        let byte = |character: char| match upper.binary_search_by_key(&character, |&(known, _)| known) {
-            Ok(index) => Some(upper[index].1),
-            Err(_) => u8::try_from(character).ok().filter(|byte| byte.is_ascii() || upper.len() < 128),
-        };
+        let byte =
+            |character: char| match upper.binary_search_by_key(&character, |&(known, _)| known) {
+                Ok(index) => Some(upper[index].1),
+                Err(_) => {
+                    u8::try_from(character).ok().filter(|byte| byte.is_ascii() || upper.len() < 128)
+                }
+            };
         text.chars().map(byte).collect()
     }
 

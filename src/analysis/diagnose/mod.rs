@@ -19,6 +19,7 @@ use std::time::Duration;
 
 pub use cause::{Cause, CauseCode};
 
+use crate::codec::detect::Guess;
 use crate::codec::{BitPos, Codec, Error, Fault, FaultCode, Options, detect};
 use crate::model::{Bytes, Model};
 use inquiry::Inquiry;
@@ -46,7 +47,7 @@ pub struct Diagnosis {
     pub(crate) plain_bytes: usize,
     pub(crate) remedy: Remedy,
     /// How the format was chosen, if that was a guess.
-    pub(crate) guess: Option<String>,
+    pub(crate) guess: Option<Guess>,
 }
 
 impl Diagnosis {
@@ -56,6 +57,11 @@ impl Diagnosis {
             Remedy::Repaired(repair) => Some(&repair.stream),
             _ => None,
         }
+    }
+
+    /// What a repair does, in words.
+    pub(crate) fn changes(&self) -> String {
+        self.causes.iter().map(|cause| cause.change.as_str()).collect::<Vec<_>>().join(", then ")
     }
 }
 
@@ -67,7 +73,9 @@ pub(crate) enum Remedy {
     Ambiguous(Vec<BitPos>),
     /// The bytes are sound in this other format.
     ReadAs(Codec),
-    NotFound { gave_up: bool },
+    NotFound {
+        gave_up: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -81,8 +89,14 @@ pub(crate) struct Repair {
 impl Repair {
     pub fn assurance(&self) -> String {
         match self.is_verified {
-            true => format!("verified: it reads as {} without a fault, and its checksum holds", self.format),
-            false => format!("only well-formed: it reads as {} without a fault, but no checksum vouches for it", self.format),
+            true => format!(
+                "verified: it reads as {} without a fault, and its checksum holds",
+                self.format
+            ),
+            false => format!(
+                "only well-formed: it reads as {} without a fault, but no checksum vouches for it",
+                self.format
+            ),
         }
     }
 }
@@ -92,7 +106,12 @@ impl Repair {
 ///
 /// # Errors
 /// As for [`Codec::decode`].
-pub fn diagnose(stream: &[u8], format: Option<&Codec>, options: &Options, patience: Duration) -> Result<Diagnosis, Error> {
+pub fn diagnose(
+    stream: &[u8],
+    format: Option<&Codec>,
+    options: &Options,
+    patience: Duration,
+) -> Result<Diagnosis, Error> {
     let guess = if format.is_some() { None } else { detect::guess(stream, options)? };
     let mut diagnosis = Diagnosis {
         format: format.cloned().or(guess.as_ref().map(|guess| guess.format.into())),
@@ -104,23 +123,34 @@ pub fn diagnose(stream: &[u8], format: Option<&Codec>, options: &Options, patien
         checksums_held: 0,
         plain_bytes: 0,
         remedy: Remedy::NotNeeded,
-        guess: guess.map(|guess| guess.to_string()),
+        guess,
     };
     if let Some(codec) = &diagnosis.format {
         let decoded = codec.decode(stream, options)?;
-        (diagnosis.fault_count, diagnosis.checksums_held) = (decoded.fault_count, decoded.checksums_held);
-        (diagnosis.faults, diagnosis.warnings, diagnosis.plain_bytes) = (decoded.faults, decoded.warnings, decoded.bytes.len());
+        (diagnosis.fault_count, diagnosis.checksums_held) =
+            (decoded.fault_count, decoded.checksums_held);
+        (diagnosis.faults, diagnosis.warnings, diagnosis.plain_bytes) =
+            (decoded.faults, decoded.warnings, decoded.bytes.len());
     }
     if diagnosis.faults.is_empty() {
         return Ok(diagnosis);
     }
-    let finding = Inquiry::new(format, options, patience).run(Arc::new(crate::codec::joined(&[stream])?))?;
-    Ok(Diagnosis { causes: finding.causes, remedy: finding.remedy, suspect_bit: finding.suspect_bit, ..diagnosis })
+    let finding =
+        Inquiry::new(format, options, patience).run(Arc::new(crate::codec::joined(&[stream])?))?;
+    Ok(Diagnosis {
+        causes: finding.causes,
+        remedy: finding.remedy,
+        suspect_bit: finding.suspect_bit,
+        ..diagnosis
+    })
 }
 
 fn no_known_format(stream: &[u8]) -> Fault {
     let (code, message) = match detect::unread_format(stream) {
-        Some(name) => (FaultCode::Unsupported, format!("this is {name} data, which lzscope does not read yet")),
+        Some(name) => (
+            FaultCode::Unsupported,
+            format!("this is {name} data, which lzscope does not read yet"),
+        ),
         None => (FaultCode::BadHeader, "the input is in no known format".into()),
     };
     Fault { code, layer: 1, bit: BitPos(0), offset: 0, message, bits: 0, item: 0, mismatch: None }

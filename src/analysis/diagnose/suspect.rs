@@ -19,7 +19,9 @@ pub(super) fn locate(model: &Model) -> Option<BitPos> {
     let fault = model.faults().next()?;
     let at_fault = (!fault.code.is_summary()).then(|| model.file_position(fault));
     match fault.mismatch.as_ref().map(|mismatch| &mismatch.claim.about) {
-        Some(Subject::Stream(covered)) => onset(&model.layers()[0], fault).or(Some(BitPos::of_byte(covered.start))),
+        Some(Subject::Stream(covered)) => {
+            onset(&model.layers()[0], fault).or(Some(BitPos::of_byte(covered.start)))
+        }
         _ if fault.layer > 1 => at_fault,
         _ => onset(&model.layers()[0], fault).or(at_fault),
     }
@@ -34,7 +36,8 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     let member = layer.member_at(fault.offset.checked_sub(1)?);
     let output = member.map_or(0, |member| member.offset)..fault.offset;
     let items = layer.pages_of_output(output.clone()).flat_map(|page| layer.items_of_page(page));
-    let matches = items.filter(|item| output.contains(&item.offset) && item.back_reference().is_some());
+    let matches =
+        items.filter(|item| output.contains(&item.offset) && item.back_reference().is_some());
 
     let (mut short, mut longest) = (Vec::new(), 0);
     for (rank, item) in (0..).zip(matches) {
@@ -50,7 +53,8 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     short.retain(|(_, item)| item.length < longest);
 
     let starts_rise = |&(before, &(rank, _)): &(usize, &(u64, Item))| {
-        let ahead = short[before..].iter().take_while(|(later, _)| *later < rank + MATCHES_AHEAD).count();
+        let ahead =
+            short[before..].iter().take_while(|(later, _)| *later < rank + MATCHES_AHEAD).count();
         let expected = MATCHES_AHEAD as f64 * (before as f64 + 0.5) / (rank + 1) as f64;
         before == 0 && rank >= CLEAN_MATCHES || ahead >= 4 && ahead as f64 > 6.0 * expected
     };
@@ -59,5 +63,6 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
 
 fn could_go_on(layer: &Layer, item: &Item) -> bool {
     let next = layer.known_byte(item.output().end);
-    next.is_some() && layer.source_of(item).is_some_and(|source| layer.known_byte(source.end) == next)
+    next.is_some()
+        && layer.source_of(item).is_some_and(|source| layer.known_byte(source.end) == next)
 }

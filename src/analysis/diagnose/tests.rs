@@ -2,7 +2,9 @@ use base64::Engine;
 
 use super::codepage::CodePage;
 use super::*;
-use crate::codec::testing::{ZipStyle, bytes, codec, encoded, mutated, noise, png, prose, stream_of_each_format, zip};
+use crate::codec::testing::{
+    ZipStyle, bytes, codec, encoded, mutated, noise, png, prose, stream_of_each_format, zip,
+};
 
 const PATIENCE: Duration = Duration::from_secs(600);
 
@@ -21,19 +23,29 @@ fn plain() -> Vec<u8> {
 type Mishap = (&'static str, fn(&[u8]) -> Vec<u8>);
 
 const HEX: Mishap = ("hex-text", |stream| crate::text::spaced_hex(stream).into());
-const BASE64: Mishap = ("base64-text", |stream| base64::engine::general_purpose::STANDARD.encode(stream).into());
+const BASE64: Mishap =
+    ("base64-text", |stream| base64::engine::general_purpose::STANDARD.encode(stream).into());
 const DECIMAL: Mishap = ("decimal-text", |stream| format!("{stream:?}").into());
 const UTF8: Mishap = ("utf8-encoded", |stream| CodePage::WINDOWS_1252.text_of(stream).into());
-const CRLF: Mishap = ("newlines", |stream| stream.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]));
-const HTTP: Mishap = ("leading-data", |stream| [b"HTTP/1.1 200 OK\r\nVary: *\r\n\r\n", stream].concat());
-const FLIP: Mishap = ("bit-flip", |stream| [&stream[..700], &[stream[700] ^ 4], &stream[701..]].concat());
+const CRLF: Mishap = ("newlines", |stream| {
+    stream.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..])
+});
+const HTTP: Mishap =
+    ("leading-data", |stream| [b"HTTP/1.1 200 OK\r\nVary: *\r\n\r\n", stream].concat());
+const FLIP: Mishap =
+    ("bit-flip", |stream| [&stream[..700], &[stream[700] ^ 4], &stream[701..]].concat());
 
 #[test]
 fn sound_streams_get_no_cause() {
     for (name, stream) in stream_of_each_format(&plain()) {
         for from in [Some(name), None] {
             let diagnosis = diagnosed(&stream, from);
-            assert!(diagnosis.faults.is_empty() && diagnosis.causes.is_empty() && diagnosis.suspect_bit.is_none(), "{name}");
+            assert!(
+                diagnosis.faults.is_empty()
+                    && diagnosis.causes.is_empty()
+                    && diagnosis.suspect_bit.is_none(),
+                "{name}"
+            );
         }
     }
 }
@@ -43,11 +55,18 @@ fn each_mishap_is_undone_in_every_format() {
     for (name, stream) in stream_of_each_format(&plain()) {
         for (cause, happen) in [HEX, BASE64, DECIMAL, UTF8, CRLF, HTTP] {
             let damaged = happen(&stream);
-            for from in [Some(name), None].into_iter().filter(|from| from.is_some() || !name.contains('+')) {
+            for from in
+                [Some(name), None].into_iter().filter(|from| from.is_some() || !name.contains('+'))
+            {
                 let diagnosis = diagnosed(&damaged, from);
                 // An archive may have data before it, and a bare Huffman code decodes whatever it is given.
                 if diagnosis.faults.is_empty() {
-                    assert!(damaged == stream || (name, cause) == ("zip", "leading-data") || name.ends_with("huffman"), "{name} {cause}");
+                    assert!(
+                        damaged == stream
+                            || (name, cause) == ("zip", "leading-data")
+                            || name.ends_with("huffman"),
+                        "{name} {cause}"
+                    );
                     continue;
                 }
                 assert_eq!(causes(&diagnosis), [cause], "{name} {from:?}");
@@ -60,9 +79,23 @@ fn each_mishap_is_undone_in_every_format() {
 #[test]
 fn mishaps_in_a_row_are_undone_in_reverse() {
     let stream = encoded("gzip", &plain());
-    for mishaps in [&[BASE64, HEX][..], &[UTF8, UTF8], &[FLIP, BASE64], &[CRLF, HTTP, UTF8], &[FLIP, CRLF, HTTP, DECIMAL], &[BASE64, HTTP]] {
-        let diagnosis = diagnosed(&mishaps.iter().fold(stream.clone(), |bytes, (_, happen)| happen(&bytes)), None);
-        assert!(causes(&diagnosis).into_iter().eq(mishaps.iter().rev().map(|&(cause, _)| cause)), "{:?}", diagnosis.causes);
+    for mishaps in [
+        &[BASE64, HEX][..],
+        &[UTF8, UTF8],
+        &[FLIP, BASE64],
+        &[CRLF, HTTP, UTF8],
+        &[FLIP, CRLF, HTTP, DECIMAL],
+        &[BASE64, HTTP],
+    ] {
+        let diagnosis = diagnosed(
+            &mishaps.iter().fold(stream.clone(), |bytes, (_, happen)| happen(&bytes)),
+            None,
+        );
+        assert!(
+            causes(&diagnosis).into_iter().eq(mishaps.iter().rev().map(|&(cause, _)| cause)),
+            "{:?}",
+            diagnosis.causes
+        );
         assert!(diagnosis.repaired() == Some(&stream));
     }
 }
@@ -97,7 +130,11 @@ fn what_cannot_be_undone_is_named() {
     for name in ["gzip", "zlib", "deflate", "lz77"] {
         let stream = encoded(name, &plain());
         let lossy = diagnosed(String::from_utf8_lossy(&stream).as_bytes(), Some(name));
-        assert_eq!((causes(&lossy), lossy.repaired()), (vec!["replacement-characters"], None), "{name}");
+        assert_eq!(
+            (causes(&lossy), lossy.repaired()),
+            (vec!["replacement-characters"], None),
+            "{name}"
+        );
         let cut = diagnosed(&stream[..stream.len() / 4 * 2 + 1], None);
         assert_eq!((causes(&cut), cut.repaired()), (vec!["cut-off"], None), "{name}");
         let mistaken = diagnosed(&stream, Some(if name == "gzip" { "deflate" } else { "gzip" }));
@@ -121,11 +158,17 @@ fn a_flushed_stream_is_closed_but_not_called_verified() {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(&plain()).and_then(|()| encoder.flush()).unwrap();
     let gzip = encoder.get_ref();
-    for (name, flushed) in [("gzip", &gzip[..]), ("deflate", &gzip[10..]), ("deflate", &gzip[10..gzip.len() - 4])] {
+    for (name, flushed) in
+        [("gzip", &gzip[..]), ("deflate", &gzip[10..]), ("deflate", &gzip[10..gzip.len() - 4])]
+    {
         let diagnosis = diagnosed(flushed, None);
         assert_eq!(causes(&diagnosis), ["sync-flush"]);
         let Remedy::Repaired(repair) = diagnosis.remedy else { panic!("{name} was not repaired") };
-        assert!(!repair.is_verified && codec(name).decode(&repair.stream, &Options::default()).unwrap().bytes == plain());
+        assert!(
+            !repair.is_verified
+                && codec(name).decode(&repair.stream, &Options::default()).unwrap().bytes
+                    == plain()
+        );
     }
 }
 
@@ -136,9 +179,15 @@ fn one_flipped_bit_is_found_wherever_there_is_a_checksum() {
     let members = [encoded("gzip", &text[..2000]), encoded("gzip", &text[2000..])].concat();
     let written = ["gzip", "zlib", "huf-lz77"].map(|name| (name, encoded(name, &text)));
     let mut random = fastrand::Rng::with_seed(9);
-    for (name, sound) in written.into_iter().chain([("gzip", members), ("png", png(&encoded("zlib", &text), 700)), ("zip", archive)]) {
+    for (name, sound) in written.into_iter().chain([
+        ("gzip", members),
+        ("png", png(&encoded("zlib", &text), 700)),
+        ("zip", archive),
+    ]) {
         let (head, tail) = (0..16, sound.len() - 8..sound.len());
-        for at in (0..40).map(|_| random.usize(..sound.len())).chain(head).chain(tail).collect::<Vec<_>>() {
+        for at in
+            (0..40).map(|_| random.usize(..sound.len())).chain(head).chain(tail).collect::<Vec<_>>()
+        {
             let mut damaged = sound.clone();
             damaged[at] ^= 1 << (at % 8);
             let diagnosis = diagnosed(&damaged, None);
@@ -146,9 +195,15 @@ fn one_flipped_bit_is_found_wherever_there_is_a_checksum() {
             if matches!(diagnosis.remedy, Remedy::Ambiguous(_)) && name == "huf-lz77" && at < 264 {
                 continue;
             }
-            let restored = if diagnosis.faults.is_empty() { Some(&damaged[..]) } else { diagnosis.repaired() };
-            let decoded = restored.map(|stream| codec(name).decode(stream, &Options::default()).unwrap());
-            assert!(decoded.is_some_and(|decoded| decoded.bytes == text), "{name}, byte {at}: {:?}", diagnosis.faults.first());
+            let restored =
+                if diagnosis.faults.is_empty() { Some(&damaged[..]) } else { diagnosis.repaired() };
+            let decoded =
+                restored.map(|stream| codec(name).decode(stream, &Options::default()).unwrap());
+            assert!(
+                decoded.is_some_and(|decoded| decoded.bytes == text),
+                "{name}, byte {at}: {:?}",
+                diagnosis.faults.first()
+            );
         }
     }
 }
@@ -159,13 +214,18 @@ fn a_checksum_is_never_rewritten_to_fit() {
     let crc_at = stream.len() - 8;
     stream[crc_at] ^= 0b11;
     let diagnosis = diagnosed(&stream, None);
-    assert!(matches!(diagnosis.remedy, Remedy::NotFound { gave_up: false }) && diagnosis.suspect_bit.is_none());
+    assert!(
+        matches!(diagnosis.remedy, Remedy::NotFound { gave_up: false })
+            && diagnosis.suspect_bit.is_none()
+    );
 }
 
 #[test]
 fn without_a_checksum_several_repairs_are_listed() {
     let ambiguous = diagnosed(&bytes("0041 0042 0043 0044 01 0006 03"), Some("lz77"));
-    assert!(matches!(ambiguous.remedy, Remedy::Ambiguous(bits) if bits == [BitPos(85), BitPos(86)]));
+    assert!(
+        matches!(ambiguous.remedy, Remedy::Ambiguous(bits) if bits == [BitPos(85), BitPos(86)])
+    );
     let unique = diagnosed(&bytes("0041 0042 0043 0044 01 0102 03"), Some("lz77"));
     assert!(matches!(unique.remedy, Remedy::Repaired(Repair { is_verified: false, .. })));
 }
@@ -186,9 +246,16 @@ fn a_repair_of_any_mutant_reads_without_a_fault() {
     for (name, sound) in stream_of_each_format(&prose(1, 300)) {
         for round in 0..25 {
             let from = (round % 2 == 0).then(|| codec(name));
-            let Ok(diagnosis) = diagnose(&mutated(&sound, &mut random), from.as_ref(), &options, PATIENCE) else { continue };
+            let Ok(diagnosis) =
+                diagnose(&mutated(&sound, &mut random), from.as_ref(), &options, PATIENCE)
+            else {
+                continue;
+            };
             if let Remedy::Repaired(repair) = diagnosis.remedy {
-                assert!(repair.format.decode(&repair.stream, &options).unwrap().is_sound(), "{name}");
+                assert!(
+                    repair.format.decode(&repair.stream, &options).unwrap().is_sound(),
+                    "{name}"
+                );
             }
         }
     }

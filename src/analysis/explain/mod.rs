@@ -33,7 +33,9 @@ impl Explanation {
     /// The first candidates, and the winner wherever it comes, each with its rank from 1.
     pub fn notable_candidates(&self, first: usize) -> Vec<(usize, Candidate)> {
         let ranked = (1..).zip(self.candidates.iter().copied());
-        ranked.filter(|(rank, candidate)| *rank <= first || candidate.verdict == Verdict::Chosen).collect()
+        ranked
+            .filter(|(rank, candidate)| *rank <= first || candidate.verdict == Verdict::Chosen)
+            .collect()
     }
 }
 
@@ -71,13 +73,18 @@ impl Verdict {
 }
 
 pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
-    let searched = matches!(item.kind, Kind::Literal { .. } | Kind::Match { .. } | Kind::Triple { .. });
+    let searched =
+        matches!(item.kind, Kind::Literal { .. } | Kind::Match { .. } | Kind::Triple { .. });
     if let Some(replay) = Replay::at(model, layer, item.offset).filter(|_| searched) {
         return replay.explain(item, model.author());
     }
     let ahead = &layer.output()[item.offset..];
-    let run = ahead.iter().take(LONGEST_RUN_SEEN).take_while(|&byte| Some(byte) == ahead.first()).count();
-    let min_run = layer.format().allowed(Knob::MinRun).map(|run| model.settings().min_run.unwrap_or(run.default));
+    let run =
+        ahead.iter().take(LONGEST_RUN_SEEN).take_while(|&byte| Some(byte) == ahead.first()).count();
+    let min_run = layer
+        .format()
+        .allowed(Knob::MinRun)
+        .map(|run| model.settings().min_run.unwrap_or(run.default));
     let reason = match (item.kind, min_run) {
         (Kind::Run { .. }, _) if run > item.length => Reason::RunCut,
         (Kind::Run { .. }, _) => Reason::Run { length: item.length },
@@ -93,5 +100,11 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
         _ => Reason::Stored,
     };
     let lookahead = item.offset..item.offset + run.max(item.length);
-    Explanation { item, window: item.offset..item.offset, lookahead, candidates: Vec::new(), reason }
+    Explanation {
+        item,
+        window: item.offset..item.offset,
+        lookahead,
+        candidates: Vec::new(),
+        reason,
+    }
 }

@@ -7,23 +7,59 @@ use crate::text::{counted, grouped, percent};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Reason {
-    Longest { length: usize, tried: usize },
-    Nearest { length: usize, equals: usize },
+    Longest {
+        length: usize,
+        tried: usize,
+    },
+    Nearest {
+        length: usize,
+        equals: usize,
+    },
     MaxLength(usize),
     /// A longer match lies in the window. `level` is the lowest that finds one.
-    ChainLimit { distance: usize, length: usize, links: usize, level: Option<usize> },
-    OutsideWindow { distance: usize, length: usize, window: usize },
-    TooShort { distance: usize, length: usize, minimum: usize },
+    ChainLimit {
+        distance: usize,
+        length: usize,
+        links: usize,
+        level: Option<usize>,
+    },
+    OutsideWindow {
+        distance: usize,
+        length: usize,
+        window: usize,
+    },
+    TooShort {
+        distance: usize,
+        length: usize,
+        minimum: usize,
+    },
     NoMatch,
     /// The format ends every token with a literal, so the last byte cannot be copied.
     LastByte,
-    Deferred { here: usize, next: usize },
-    CheaperOverall { taken: Option<Match>, longest: Option<Match> },
-    Foreign { taken: Option<Match>, longest: Option<Match> },
-    Run { length: usize },
+    Deferred {
+        here: usize,
+        next: usize,
+    },
+    CheaperOverall {
+        taken: Option<Match>,
+        longest: Option<Match>,
+    },
+    Foreign {
+        taken: Option<Match>,
+        longest: Option<Match>,
+    },
+    Run {
+        length: usize,
+    },
     RunCut,
-    NoRun { length: usize, minimum: usize },
-    Coded { bits: u64, share: f64 },
+    NoRun {
+        length: usize,
+        minimum: usize,
+    },
+    Coded {
+        bits: u64,
+        share: f64,
+    },
     Stored,
     Damaged,
 }
@@ -61,47 +97,122 @@ fn token(taken: Option<Match>) -> String {
 impl fmt::Display for Reason {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Longest { length, tried: 0 | 1 } => write!(out, "The only candidate tried matches {}, the longest there is.", counted(length, "byte")),
-            Self::Longest { length, tried } => write!(out, "At {}, it is the longest of {} candidates.", counted(length, "byte"), grouped(tried)),
-            Self::Nearest { length, equals } => write!(out, "{equals} candidates match {} each, and the nearest wins.", counted(length, "byte")),
-            Self::MaxLength(length) => write!(out, "The repeat goes on, but a match is cut at the maximum length of {length}."),
+            Self::Longest { length, tried: 0 | 1 } => write!(
+                out,
+                "The only candidate tried matches {}, the longest there is.",
+                counted(length, "byte")
+            ),
+            Self::Longest { length, tried } => write!(
+                out,
+                "At {}, it is the longest of {} candidates.",
+                counted(length, "byte"),
+                grouped(tried)
+            ),
+            Self::Nearest { length, equals } => write!(
+                out,
+                "{equals} candidates match {} each, and the nearest wins.",
+                counted(length, "byte")
+            ),
+            Self::MaxLength(length) => write!(
+                out,
+                "The repeat goes on, but a match is cut at the maximum length of {length}."
+            ),
             Self::ChainLimit { distance, length, links, level } => {
-                write!(out, "The search stopped after {links} links of the chain and missed {}; ", found(length, distance))?;
+                write!(
+                    out,
+                    "The search stopped after {links} links of the chain and missed {}; ",
+                    found(length, distance)
+                )?;
                 match level {
                     Some(level) => write!(out, "level {level} finds it."),
                     None => write!(out, "no level follows the chain that far."),
                 }
             }
             Self::OutsideWindow { distance, length, window } => {
-                write!(out, "A better match, {}, lies outside the window of {}.", found(length, distance), grouped(window))
+                write!(
+                    out,
+                    "A better match, {}, lies outside the window of {}.",
+                    found(length, distance),
+                    grouped(window)
+                )
             }
             Self::TooShort { distance, length, minimum } => {
-                write!(out, "The best match, {}, is too short: the minimum is {minimum}.", found(length, distance))
+                write!(
+                    out,
+                    "The best match, {}, is too short: the minimum is {minimum}.",
+                    found(length, distance)
+                )
             }
-            Self::NoMatch => write!(out, "This byte is not in the window, so there is nothing to copy."),
-            Self::LastByte => write!(out, "Every token ends in a literal, so the last byte is never copied."),
+            Self::NoMatch => {
+                write!(out, "This byte is not in the window, so there is nothing to copy.")
+            }
+            Self::LastByte => {
+                write!(out, "Every token ends in a literal, so the last byte is never copied.")
+            }
             Self::Deferred { here, next } => {
-                write!(out, "Lazy parsing gives up a match of {here} here, because one of {next} starts at the next byte.")
+                write!(
+                    out,
+                    "Lazy parsing gives up a match of {here} here, because one of {next} starts at the next byte."
+                )
             }
             Self::CheaperOverall { taken, longest: None } => {
-                write!(out, "Optimal parsing takes {}: the rest of a match found earlier, on the cheapest path overall.", token(taken))
+                write!(
+                    out,
+                    "Optimal parsing takes {}: the rest of a match found earlier, on the cheapest path overall.",
+                    token(taken)
+                )
             }
             Self::CheaperOverall { taken, longest } => {
-                write!(out, "Optimal parsing takes {} over {}: no path through the data is cheaper overall.", token(taken), token(longest))
+                write!(
+                    out,
+                    "Optimal parsing takes {} over {}: no path through the data is cheaper overall.",
+                    token(taken),
+                    token(longest)
+                )
             }
-            Self::Foreign { taken, longest } if longest.map(Match::length) > taken.map(Match::length) => {
-                write!(out, "The file's own encoder wrote {}, although there are {}.", token(taken), token(longest))
+            Self::Foreign { taken, longest }
+                if longest.map(Match::length) > taken.map(Match::length) =>
+            {
+                write!(
+                    out,
+                    "The file's own encoder wrote {}, although there are {}.",
+                    token(taken),
+                    token(longest)
+                )
             }
-            Self::Foreign { taken, .. } => write!(out, "The file's own encoder wrote {}; our search finds nothing longer.", token(taken)),
-            Self::Run { length } => write!(out, "The byte occurs {} in a row, which one run covers.", counted(length, "time")),
-            Self::RunCut => write!(out, "The run goes on, but this token holds no more of it: a count is at most 255."),
-            Self::NoRun { length: 1, .. } => write!(out, "The next byte is a different one, so there is no run."),
-            Self::NoRun { length, minimum } => write!(out, "A run of {length} is too short: the minimum is {minimum}."),
+            Self::Foreign { taken, .. } => write!(
+                out,
+                "The file's own encoder wrote {}; our search finds nothing longer.",
+                token(taken)
+            ),
+            Self::Run { length } => write!(
+                out,
+                "The byte occurs {} in a row, which one run covers.",
+                counted(length, "time")
+            ),
+            Self::RunCut => write!(
+                out,
+                "The run goes on, but this token holds no more of it: a count is at most 255."
+            ),
+            Self::NoRun { length: 1, .. } => {
+                write!(out, "The next byte is a different one, so there is no run.")
+            }
+            Self::NoRun { length, minimum } => {
+                write!(out, "A run of {length} is too short: the minimum is {minimum}.")
+            }
             Self::Coded { bits, share } => {
-                write!(out, "This byte is {} of the data, so its code has {}; ideally {:.1}.", percent(Some(share)), counted(bits, "bit"), share.recip().log2())
+                write!(
+                    out,
+                    "This byte is {} of the data, so its code has {}; ideally {:.1}.",
+                    percent(Some(share)),
+                    counted(bits, "bit"),
+                    share.recip().log2()
+                )
             }
             Self::Stored => write!(out, "These bytes are stored as they are, so no match applies."),
-            Self::Damaged => write!(out, "This token breaks a rule of the format, so no encoder chose it."),
+            Self::Damaged => {
+                write!(out, "This token breaks a rule of the format, so no encoder chose it.")
+            }
         }
     }
 }

@@ -25,29 +25,44 @@ impl Replay {
         // Another encoder's choice is held against the best that there is to find.
         let level = model.settings().level.or((model.author() == Author::Unknown).then_some(9));
         let rules = layer.format().rules(Settings { level, ..model.settings() })?;
-        let member = layer.member_at(offset).map_or(0..layer.output().len(), |member| member.offset..member.offset + member.length);
+        let member = layer
+            .member_at(offset)
+            .map_or(0..layer.output().len(), |member| member.offset..member.offset + member.length);
         let wanted = rules.window + rules.window.max(JUST_OUTSIDE);
         let before = &layer.output()[member.start.max(offset.saturating_sub(wanted))..offset];
         let preset = if layer.format().takes_dictionary() { model.options().preset() } else { &[] };
         let preset = &preset[preset.len().saturating_sub(wanted - before.len())..];
         // One byte more for the lazy look, and one for a literal that may have to follow.
         let ahead = &layer.output()[offset..member.end.min(offset + rules.max_match + 2)];
-        Some(Self { data: [preset, before, ahead].concat(), at: preset.len() + before.len(), history: before.len(), rules })
+        Some(Self {
+            data: [preset, before, ahead].concat(),
+            at: preset.len() + before.len(),
+            history: before.len(),
+            rules,
+        })
     }
 
     pub fn explain(&self, item: Item, author: Author) -> Explanation {
         let mut finder = Finder::new(&self.data, self.at, self.rules);
         let limit = finder.limit(self.at);
-        let measured = |finder: &Finder, distance| Match::new(distance, finder.length_at(self.at, distance, 0));
-        let mut tried: Vec<Match> = finder.tried(self.at).into_iter().map(|distance| measured(&finder, distance)).collect();
+        let measured = |finder: &Finder, distance| {
+            Match::new(distance, finder.length_at(self.at, distance, 0))
+        };
+        let mut tried: Vec<Match> =
+            finder.tried(self.at).into_iter().map(|distance| measured(&finder, distance)).collect();
         let longest = finder.longest(self.at, 0);
         let decision = decide(&mut finder, self.at, longest);
 
         let written = item.back_reference();
         let (taken, reason) = match (author, self.rules.parse, decision) {
             (Author::Unknown, ..) => (written, Reason::Foreign { taken: written, longest }),
-            (_, Parse::Optimal, _) if written != longest => (written, Reason::CheaperOverall { taken: written, longest }),
-            (_, _, Decision::Defer(next)) => (None, Reason::Deferred { here: longest.map_or(0, Match::length), next: next.length() }),
+            (_, Parse::Optimal, _) if written != longest => {
+                (written, Reason::CheaperOverall { taken: written, longest })
+            }
+            (_, _, Decision::Defer(next)) => (
+                None,
+                Reason::Deferred { here: longest.map_or(0, Match::length), next: next.length() },
+            ),
             _ => (longest, self.why_no_better(longest, &tried, limit)),
         };
         if let Some(taken) = taken {
@@ -62,7 +77,11 @@ impl Replay {
             Some(taken) if taken == copy => Verdict::Chosen,
             _ if copy.length() < self.rules.min_match => Verdict::TooShort,
             _ if copy.length() < to_beat => Verdict::Shorter,
-            _ if copy.length() == to_beat && taken.or(longest).is_some_and(|best| best.distance() < copy.distance()) => Verdict::Farther,
+            _ if copy.length() == to_beat
+                && taken.or(longest).is_some_and(|best| best.distance() < copy.distance()) =>
+            {
+                Verdict::Farther
+            }
             _ if matches!(reason, Reason::Deferred { .. }) => Verdict::Deferred,
             _ => Verdict::PassedOver,
         };
@@ -70,7 +89,10 @@ impl Replay {
             item,
             window: item.offset - self.history.min(self.rules.window)..item.offset,
             lookahead: item.offset..item.offset + limit.max(item.length),
-            candidates: tried.into_iter().map(|copy| Candidate { copy, verdict: verdict(copy) }).collect(),
+            candidates: tried
+                .into_iter()
+                .map(|copy| Candidate { copy, verdict: verdict(copy) })
+                .collect(),
             reason,
         }
     }
@@ -82,21 +104,41 @@ impl Replay {
         let better = (needed <= limit).then(|| self.nearest_with(needed)).flatten();
         match (found, better) {
             (_, Some((distance, length))) if distance <= window => {
-                let finds_it = |&level: &usize| Finder::new(&self.data, self.at, Rules { level, ..self.rules }).longest(self.at, needed - 1).is_some();
-                Reason::ChainLimit { distance, length: length.min(limit), links: self.rules.links(), level: (level + 1..=9).find(finds_it) }
+                let finds_it = |&level: &usize| {
+                    Finder::new(&self.data, self.at, Rules { level, ..self.rules })
+                        .longest(self.at, needed - 1)
+                        .is_some()
+                };
+                Reason::ChainLimit {
+                    distance,
+                    length: length.min(limit),
+                    links: self.rules.links(),
+                    level: (level + 1..=9).find(finds_it),
+                }
             }
-            (_, Some((distance, length))) => Reason::OutsideWindow { distance, length: length.min(limit), window },
-            (Some(copy), None) if copy.length() == max_match && self.length_from(copy.distance()) > max_match => Reason::MaxLength(max_match),
-            (Some(copy), None) => match tried.iter().filter(|rival| rival.length() == copy.length()).count() {
-                0 | 1 => Reason::Longest { length: copy.length(), tried: tried.len() },
-                equals => Reason::Nearest { length: copy.length(), equals },
-            },
+            (_, Some((distance, length))) => {
+                Reason::OutsideWindow { distance, length: length.min(limit), window }
+            }
+            (Some(copy), None)
+                if copy.length() == max_match && self.length_from(copy.distance()) > max_match =>
+            {
+                Reason::MaxLength(max_match)
+            }
+            (Some(copy), None) => {
+                match tried.iter().filter(|rival| rival.length() == copy.length()).count() {
+                    0 | 1 => Reason::Longest { length: copy.length(), tried: tried.len() },
+                    equals => Reason::Nearest { length: copy.length(), equals },
+                }
+            }
             (None, None) => {
                 let lengths: Vec<usize> = (1..min_match.min(limit + 1)).collect();
-                let in_window = |length| self.nearest_with(length).filter(|&(distance, _)| distance <= window);
+                let in_window =
+                    |length| self.nearest_with(length).filter(|&(distance, _)| distance <= window);
                 let longest = lengths.partition_point(|&length| in_window(length).is_some());
                 match in_window(longest).filter(|_| longest > 0) {
-                    Some((distance, _)) => Reason::TooShort { distance, length: longest, minimum: min_match },
+                    Some((distance, _)) => {
+                        Reason::TooShort { distance, length: longest, minimum: min_match }
+                    }
                     None if limit == 0 => Reason::LastByte,
                     None => Reason::NoMatch,
                 }
@@ -106,7 +148,10 @@ impl Replay {
 
     /// The distance and the whole length of the nearest earlier occurrence of the next bytes.
     fn nearest_with(&self, length: usize) -> Option<(usize, usize)> {
-        let start = rfind(&self.data[..(self.at + length).checked_sub(1)?], &self.data[self.at..self.at + length])?;
+        let start = rfind(
+            &self.data[..(self.at + length).checked_sub(1)?],
+            &self.data[self.at..self.at + length],
+        )?;
         Some((self.at - start, self.length_from(self.at - start)))
     }
 

@@ -8,9 +8,17 @@ fn assert_choices_are_the_tokens(model: &Model, stride: usize) {
     for layer in model.layers() {
         for item in layer.items().filter(|item| item.length > 0).step_by(stride).take(40) {
             let explanation = explain(model, layer, item);
-            let chosen = explanation.candidates.iter().filter(|candidate| candidate.verdict == Verdict::Chosen);
+            let chosen = explanation
+                .candidates
+                .iter()
+                .filter(|candidate| candidate.verdict == Verdict::Chosen);
             let chosen: Vec<Match> = chosen.map(|candidate| candidate.copy).collect();
-            assert_eq!(chosen, Vec::from_iter(item.back_reference()), "{item:?}: {}", explanation.reason);
+            assert_eq!(
+                chosen,
+                Vec::from_iter(item.back_reference()),
+                "{item:?}: {}",
+                explanation.reason
+            );
         }
     }
 }
@@ -28,10 +36,16 @@ proptest! {
 #[test]
 fn any_place_in_a_large_file_or_after_a_dictionary_can_be_replayed() {
     let settings = Settings { parse: Some(Parse::Lazy), level: Some(2), ..Settings::default() };
-    assert_choices_are_the_tokens(&Model::encode(prose(1, 600_000), &codec("gzip"), &settings.into()).unwrap(), 2500);
+    assert_choices_are_the_tokens(
+        &Model::encode(prose(1, 600_000), &codec("gzip"), &settings.into()).unwrap(),
+        2500,
+    );
     let options = Options { dictionary: Some(prose(1, 5000).into()), ..settings.into() };
     for name in ["zlib", "gzip"] {
-        assert_choices_are_the_tokens(&Model::encode(prose(1, 9000)[4000..].to_vec(), &codec(name), &options).unwrap(), 1);
+        assert_choices_are_the_tokens(
+            &Model::encode(prose(1, 9000)[4000..].to_vec(), &codec(name), &options).unwrap(),
+            1,
+        );
     }
 }
 
@@ -49,7 +63,10 @@ fn each_reason_is_given_where_it_applies() {
     assert_eq!(lz77("abc1abc2abc3", 8), Reason::Nearest { length: 3, equals: 2 });
     assert_eq!(lz77("ab1ab2", 3), Reason::TooShort { distance: 3, length: 2, minimum: 3 });
     assert_eq!(lz77("abc", 2), Reason::NoMatch);
-    assert_eq!(reason("lz77", "aaaaaaaaaa", 1, |set| set.max_match = Some(4)), Reason::MaxLength(4));
+    assert_eq!(
+        reason("lz77", "aaaaaaaaaa", 1, |set| set.max_match = Some(4)),
+        Reason::MaxLength(4)
+    );
     assert_eq!(
         reason("lz77", "abcdefgh abc1 abc2 abc3 abc4-abcdefgh", 29, |set| set.level = Some(1)),
         Reason::ChainLimit { distance: 29, length: 8, links: 4, level: Some(2) }
@@ -59,8 +76,14 @@ fn each_reason_is_given_where_it_applies() {
         Reason::OutsideWindow { distance: 9, length: 4, window: 8 }
     );
     let trap = "abc1bcdef2abcdef";
-    assert_eq!(reason("lz77", trap, 10, |set| set.parse = Some(Parse::Lazy)), Reason::Deferred { here: 3, next: 5 });
-    assert_eq!(reason("lz77", trap, 10, |set| set.parse = Some(Parse::Optimal)).name(), "cheaper-overall");
+    assert_eq!(
+        reason("lz77", trap, 10, |set| set.parse = Some(Parse::Lazy)),
+        Reason::Deferred { here: 3, next: 5 }
+    );
+    assert_eq!(
+        reason("lz77", trap, 10, |set| set.parse = Some(Parse::Optimal)).name(),
+        "cheaper-overall"
+    );
     assert_eq!(reason("rle", "aab", 0, |_| {}), Reason::NoRun { length: 2, minimum: 3 });
     assert_eq!(reason("rle", &"a".repeat(300), 0, |_| {}), Reason::RunCut);
     assert_eq!(reason("triples", "aa", 1, |_| {}), Reason::LastByte);
@@ -69,8 +92,13 @@ fn each_reason_is_given_where_it_applies() {
 
 #[test]
 fn a_stream_from_elsewhere_is_held_against_the_best_match() {
-    let model = Model::read(encoded("rle", b"abcabc"), &codec("lz77"), &Options::default()).unwrap();
-    let explanation = explain(&model, model.last_layer(), model.last_layer().item_at_offset(3).unwrap());
-    assert_eq!(explanation.reason, Reason::Foreign { taken: None, longest: Some(Match::new(3, 3)) });
+    let model =
+        Model::read(encoded("rle", b"abcabc"), &codec("lz77"), &Options::default()).unwrap();
+    let explanation =
+        explain(&model, model.last_layer(), model.last_layer().item_at_offset(3).unwrap());
+    assert_eq!(
+        explanation.reason,
+        Reason::Foreign { taken: None, longest: Some(Match::new(3, 3)) }
+    );
     assert_eq!(explanation.candidates[0].verdict, Verdict::PassedOver);
 }

@@ -33,9 +33,17 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
         "00000000  1f 8b 08  00 fb ff   |ab cd.|\n00000006\n",
         "000000 1f 8b 08 00 fb ff\n000006\n",
     ];
-    let base64 = ["H4sIAPv/", "H4sI\nAPv_\n", "\"H4sIAPv\\/\"", "H4sIAA==+/8", "data:application/gzip;base64,H4sIAPv/"];
+    let base64 = [
+        "H4sIAPv/",
+        "H4sI\nAPv_\n",
+        "\"H4sIAPv\\/\"",
+        "H4sIAA==+/8",
+        "data:application/gzip;base64,H4sIAPv/",
+    ];
     let decimal = ["31,139,8,0,251,255", "[31, -117, 8, 0, -5, -1]", "31\n139\n8\t0;251 255\n"];
-    for (spelling, texts) in [(Spelling::Hex, &hex[..]), (Spelling::Base64, &base64), (Spelling::Decimal, &decimal)] {
+    for (spelling, texts) in
+        [(Spelling::Hex, &hex[..]), (Spelling::Base64, &base64), (Spelling::Decimal, &decimal)]
+    {
         for text in texts {
             for form in saved_forms(text) {
                 assert_eq!(spelling.read(&form, 100).as_deref(), Ok(BYTES), "{text}");
@@ -46,15 +54,29 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
 
 #[test]
 fn a_star_in_a_dump_repeats_the_line_before() {
-    assert_eq!(read(Spelling::Hex, "00000000  61 62  |ab|\n*\n00000006  63  |c|\n00000007\n").unwrap(), b"abababc");
-    assert!(read(Spelling::Hex, "00000000  61 62  |ab|\n*\nffffffff\n").unwrap_err().contains("--max-size"));
+    assert_eq!(
+        read(Spelling::Hex, "00000000  61 62  |ab|\n*\n00000006  63  |c|\n00000007\n").unwrap(),
+        b"abababc"
+    );
+    assert!(
+        read(Spelling::Hex, "00000000  61 62  |ab|\n*\nffffffff\n")
+            .unwrap_err()
+            .contains("--max-size")
+    );
 }
 
 #[test]
 fn errors_name_the_line_and_the_word() {
     assert_eq!(read(Spelling::Hex, "00\n0g").unwrap_err(), "line 2: '0g' is not hex");
-    assert_eq!(read(Spelling::Hex, "1f8").unwrap_err(), "line 1: '1f8' has an odd number of hex digits");
-    assert!(read(Spelling::Hex, "00000000: 6162  ab\n00000004: 63  c").unwrap_err().contains("line missing"));
+    assert_eq!(
+        read(Spelling::Hex, "1f8").unwrap_err(),
+        "line 1: '1f8' has an odd number of hex digits"
+    );
+    assert!(
+        read(Spelling::Hex, "00000000: 6162  ab\n00000004: 63  c")
+            .unwrap_err()
+            .contains("line missing")
+    );
     assert!(read(Spelling::Decimal, "256").unwrap_err().starts_with("line 1: '256' is no byte"));
     assert_eq!(read(Spelling::Base64, "ab\u{1b}").unwrap_err(), "line 1: '\\u{1b}' is not base64");
     assert!(read(Spelling::Base64, "abcde").unwrap_err().contains("end missing"));

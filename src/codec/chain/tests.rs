@@ -23,10 +23,26 @@ proptest! {
 #[test]
 fn awkward_inputs_come_back_in_every_format_and_parse() {
     let long = |tail: &[u8]| [&prose(1, 4200), tail].concat();
-    let awkward = [vec![], vec![0], b"A".to_vec(), vec![0; 5], b"ABAB".to_vec(), b"ABAB\0".to_vec(), vec![7; 70_000], long(b"xyzxyz"), long(&[0; 9])];
+    let awkward = [
+        vec![],
+        vec![0],
+        b"A".to_vec(),
+        vec![0; 5],
+        b"ABAB".to_vec(),
+        b"ABAB\0".to_vec(),
+        vec![7; 70_000],
+        long(b"xyzxyz"),
+        long(&[0; 9]),
+    ];
     for format in Format::all().filter(|format| format.can_write()) {
-        for (parse, plain) in Parse::ALL.into_iter().flat_map(|parse| awkward.iter().map(move |plain| (parse, plain))) {
-            assert_round_trip(&format.into(), Settings { parse: Some(parse), ..Settings::default() }, plain);
+        for (parse, plain) in
+            Parse::ALL.into_iter().flat_map(|parse| awkward.iter().map(move |plain| (parse, plain)))
+        {
+            assert_round_trip(
+                &format.into(),
+                Settings { parse: Some(parse), ..Settings::default() },
+                plain,
+            );
         }
     }
 }
@@ -34,7 +50,8 @@ fn awkward_inputs_come_back_in_every_format_and_parse() {
 #[test]
 fn the_output_does_not_depend_on_the_threads() {
     let plain = [prose(1, 700_000), noise(1, 100_000), vec![0; 600_000]].concat();
-    for (name, parse) in [("lz77", Parse::Optimal), ("gzip", Parse::Lazy), ("gzip", Parse::Optimal)] {
+    for (name, parse) in [("lz77", Parse::Optimal), ("gzip", Parse::Lazy), ("gzip", Parse::Optimal)]
+    {
         let settings = Settings { parse: Some(parse), level: Some(1), ..Settings::default() };
         let [alone, together] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
@@ -54,11 +71,22 @@ fn names_are_parsed_and_chains_are_limited() {
 
 #[test]
 fn settings_out_of_range_are_refused_with_the_range() {
-    let refusal = |name: &str, settings: Settings| codec(name).encode(b"", &settings.into()).unwrap_err().to_string();
+    let refusal = |name: &str, settings: Settings| {
+        codec(name).encode(b"", &settings.into()).unwrap_err().to_string()
+    };
     let none = Settings::default();
-    assert_eq!(refusal("rle+packed", Settings { window: Some(4096), ..none }), "--window 4096 is out of range: packed takes 1 to 4095");
-    assert_eq!(refusal("rle", Settings { level: Some(0), ..none }), "--level 0 is out of range: lzscope takes 1 to 9");
-    assert_eq!(refusal("lz77", Settings { min_match: Some(9), max_match: Some(4), ..none }), "--min-match 9 is above --max-match 4");
+    assert_eq!(
+        refusal("rle+packed", Settings { window: Some(4096), ..none }),
+        "--window 4096 is out of range: packed takes 1 to 4095"
+    );
+    assert_eq!(
+        refusal("rle", Settings { level: Some(0), ..none }),
+        "--level 0 is out of range: lzscope takes 1 to 9"
+    );
+    assert_eq!(
+        refusal("lz77", Settings { min_match: Some(9), max_match: Some(4), ..none }),
+        "--min-match 9 is above --max-match 4"
+    );
     assert!(refusal("png", none).starts_with("png can be read but not written"));
 }
 
@@ -66,7 +94,9 @@ fn settings_out_of_range_are_refused_with_the_range() {
 fn output_past_the_limit_is_refused_to_the_byte() {
     for name in ["rle", "lz77", "gzip"] {
         let stream = encoded(name, &[0; 100_000]);
-        let read = |max_size| codec(name).decode(&stream, &Options { max_size, ..Options::default() }).map(drop);
+        let read = |max_size| {
+            codec(name).decode(&stream, &Options { max_size, ..Options::default() }).map(drop)
+        };
         assert_eq!(read(100_000), Ok(()));
         assert_eq!(read(99_999), Err(Error::OutputTooLarge(99_999)));
     }

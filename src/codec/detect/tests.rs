@@ -8,7 +8,9 @@ fn guessed(stream: &[u8]) -> Option<&'static str> {
 #[test]
 fn every_format_is_recognised() {
     let plain = [prose(1, 9000), vec![b'-'; 40]].concat();
-    for (name, stream) in stream_of_each_format(&plain).into_iter().filter(|(name, _)| !name.contains('+')) {
+    for (name, stream) in
+        stream_of_each_format(&plain).into_iter().filter(|(name, _)| !name.contains('+'))
+    {
         assert_eq!(guessed(&stream), Some(name));
         let has_signature = ["huf-lz77", "zlib", "gzip", "png", "zip"].contains(&name);
         assert_eq!(declared(&stream, &Options::default()).is_some(), has_signature, "{name}");

@@ -41,12 +41,14 @@ fn trailer(plain: &[u8]) -> Vec<u8> {
 }
 
 fn starts_member(bytes: &[u8]) -> bool {
-    bytes.starts_with(&MAGIC) && bytes.get(3).is_some_and(|&flags| u64::from(flags) & RESERVED_FLAGS == 0)
+    bytes.starts_with(&MAGIC)
+        && bytes.get(3).is_some_and(|&flags| u64::from(flags) & RESERVED_FLAGS == 0)
 }
 
 /// Whether what follows a member is meant to be another, even one with a bit wrong in its signature.
 fn resembles_member(bytes: &[u8]) -> bool {
-    let wrong_bits = || bytes.iter().zip(MAGIC).map(|(byte, magic)| (byte ^ magic).count_ones()).sum::<u32>();
+    let wrong_bits =
+        || bytes.iter().zip(MAGIC).map(|(byte, magic)| (byte ^ magic).count_ones()).sum::<u32>();
     bytes.starts_with(&MAGIC[..2]) || bytes.len() > MAGIC.len() && wrong_bits() <= 1
 }
 
@@ -60,11 +62,14 @@ impl Parser for Gzip {
     fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
         let progress = match &mut self.inflater {
             None => {
-                let inflater = self.inflater.insert(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
+                let inflater =
+                    self.inflater.insert(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
                 read_header(scan, inflater)?
             }
             Some(inflater) => match inflater.step(scan, starts_member)? {
-                Progress::Finished if !read_trailer(scan, inflater)? && inflater.reopen(scan, starts_member) => {
+                Progress::Finished
+                    if !read_trailer(scan, inflater)? && inflater.reopen(scan, starts_member) =>
+                {
                     Progress::Reading
                 }
                 progress => progress,
@@ -113,7 +118,8 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Step<
     scan.header_number(BYTE, "system", system)?;
 
     if flags & HAS_EXTRA != 0 {
-        let size = scan.header_number((BitOrder::LowFirst, 2), "extra length", |size| counted(size, "byte"))?;
+        let size = scan
+            .header_number((BitOrder::LowFirst, 2), "extra length", |size| counted(size, "byte"))?;
         scan.header_bytes(size as usize, "extra field", extra_field)?;
     }
     for (flag, name) in [(HAS_NAME, "file name"), (HAS_COMMENT, "comment")] {
@@ -132,13 +138,18 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Step<
 fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Step<bool> {
     const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
     let start = inflater.history.start;
-    let holds = inflater.verify_trailer(scan, WORD, Subject::Output(Checksum::Crc32, start..scan.sink.offset()))?;
+    let holds = inflater.verify_trailer(
+        scan,
+        WORD,
+        Subject::Output(Checksum::Crc32, start..scan.sink.offset()),
+    )?;
     inflater.verify_trailer(scan, WORD, Subject::SizeSince(start))?;
     Ok(holds)
 }
 
 fn member_name(header: &[u8]) -> String {
-    let name_follows = header.get(3).is_some_and(|&flags| u64::from(flags) & (HAS_NAME | HAS_EXTRA) == HAS_NAME);
+    let name_follows =
+        header.get(3).is_some_and(|&flags| u64::from(flags) & (HAS_NAME | HAS_EXTRA) == HAS_NAME);
     let name = header.get(10..header.len().min(512)).filter(|_| name_follows).unwrap_or_default();
     excerpt(name.split(|&byte| byte == 0).next().unwrap_or_default())
 }
@@ -169,7 +180,10 @@ fn system(code: u64) -> String {
 fn extra_field(bytes: &[u8]) -> String {
     match *bytes {
         [b'B', b'C', 2, 0, low, high] => {
-            format!("BGZF block of {}", counted(u32::from(u16::from_le_bytes([low, high])) + 1, "byte"))
+            format!(
+                "BGZF block of {}",
+                counted(u32::from(u16::from_le_bytes([low, high])) + 1, "byte")
+            )
         }
         _ => format!("subfield {}", excerpt(&bytes[..bytes.len().min(2)])),
     }
@@ -185,39 +199,54 @@ mod tests {
 
     #[test]
     fn the_writer_gives_no_time_and_no_name() {
-        assert_eq!(encoded_hex("gzip", b"a", Settings::default()).replace(' ', ""), format!("{HEADER}{BODY}").replace(' ', ""));
+        assert_eq!(
+            encoded_hex("gzip", b"a", Settings::default()).replace(' ', ""),
+            format!("{HEADER}{BODY}").replace(' ', "")
+        );
     }
 
     #[test]
     fn every_optional_field_is_read() {
         let header = "1f8b081f000000000003 0600424302001b00 6e00 6300".replace(' ', "");
         let crc = Checksum::Crc32.of(&hex::decode(&header).unwrap()) as u16;
-        check_reading("gzip", &[
-            Case::new(&format!("{header}{:04x}{BODY}", crc.swap_bytes()), "a"),
-            Case::new(&format!("{header}{:04x}{BODY}", !crc), "a").fault("checksum", 22 * 8),
-        ]);
+        check_reading(
+            "gzip",
+            &[
+                Case::new(&format!("{header}{:04x}{BODY}", crc.swap_bytes()), "a"),
+                Case::new(&format!("{header}{:04x}{BODY}", !crc), "a").fault("checksum", 22 * 8),
+            ],
+        );
     }
 
     #[test]
     fn members_follow_one_another_and_share_no_window() {
-        check_reading("gzip", &[
-            Case::new(&format!("{HEADER}{BODY}{HEADER}{BODY}"), "aa"),
-            Case::new(&format!("{HEADER}{BODY}0000"), "a").warning("trailing-data"),
-            Case::new(&format!("{HEADER}{BODY}{HEADER} 030200 2d7307f0 03000000"), "a???").fault("before-start", 31 * 8 + 3),
-            Case::new(&format!("{HEADER}{BODY}1f8a08000000000000ff{BODY}"), "aa").fault("bad-header", 21 * 8),
-            Case::new(&format!("{HEADER}ffffff{HEADER}{BODY}"), "a").fault("bad-block", 80),
-        ]);
+        check_reading(
+            "gzip",
+            &[
+                Case::new(&format!("{HEADER}{BODY}{HEADER}{BODY}"), "aa"),
+                Case::new(&format!("{HEADER}{BODY}0000"), "a").warning("trailing-data"),
+                Case::new(&format!("{HEADER}{BODY}{HEADER} 030200 2d7307f0 03000000"), "a???")
+                    .fault("before-start", 31 * 8 + 3),
+                Case::new(&format!("{HEADER}{BODY}1f8a08000000000000ff{BODY}"), "aa")
+                    .fault("bad-header", 21 * 8),
+                Case::new(&format!("{HEADER}ffffff{HEADER}{BODY}"), "a").fault("bad-block", 80),
+            ],
+        );
     }
 
     #[test]
     fn each_rule_has_its_fault() {
-        check_reading("gzip", &[
-            Case::new(&format!("1f8b0820 00000000 00ff {BODY}"), "a").fault("bad-header", 24),
-            Case::new(&format!("{HEADER} 4b0400 43beb7e9 01000000"), "a").fault("checksum", 104),
-            Case::new(&format!("{HEADER} 4b0400 43beb7e8 02000000"), "a").fault("size", 136),
-            Case::new(&format!("{HEADER} 4b0400 43beb7e8 0100"), "a").fault("truncated", 136),
-            Case::new("1f8b0808 00000000 00ff 6e6e", "").fault("truncated", 80),
-            Case::new("", "").fault("truncated", 0),
-        ]);
+        check_reading(
+            "gzip",
+            &[
+                Case::new(&format!("1f8b0820 00000000 00ff {BODY}"), "a").fault("bad-header", 24),
+                Case::new(&format!("{HEADER} 4b0400 43beb7e9 01000000"), "a")
+                    .fault("checksum", 104),
+                Case::new(&format!("{HEADER} 4b0400 43beb7e8 02000000"), "a").fault("size", 136),
+                Case::new(&format!("{HEADER} 4b0400 43beb7e8 0100"), "a").fault("truncated", 136),
+                Case::new("1f8b0808 00000000 00ff 6e6e", "").fault("truncated", 80),
+                Case::new("", "").fault("truncated", 0),
+            ],
+        );
     }
 }

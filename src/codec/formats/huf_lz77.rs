@@ -40,7 +40,12 @@ fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let lengths = code_lengths(&counts, ByteCode::MAX_WRITTEN_BITS);
 
     let mut out = HighFirstWriter::after([MAGIC, &lengths, &[0; 4]].concat());
-    ByteCode::write(&triples, &canonical_codes(&lengths).collect::<Vec<_>>(), &mut out, &options.job)?;
+    ByteCode::write(
+        &triples,
+        &canonical_codes(&lengths).collect::<Vec<_>>(),
+        &mut out,
+        &options.job,
+    )?;
     out.put((1 << out.padding_bits()) - 1, out.padding_bits());
     let mut stream = out.finish();
     let crc = Checksum::Crc32.of(&stream[CODES_AT..]);
@@ -69,7 +74,8 @@ impl Parser for Reader {
         }
         if padding_may_be_a_triple(code, scan) {
             scan.warn(FaultCode::MaybePadding, || {
-                "the last triple may be padding: its five codes are zeros within the last byte".into()
+                "the last triple may be padding: its five codes are zeros within the last byte"
+                    .into()
             });
         }
         scan.padding(scan.end());
@@ -86,12 +92,16 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Step<Tree> {
     if magic == MAGIC {
         scan.structure("signature", || printable(magic));
     } else {
-        scan.fault(FaultCode::BadHeader, || format!("the signature is '{}', not 'HUF_LZ77'", printable(magic)));
+        scan.fault(FaultCode::BadHeader, || {
+            format!("the signature is '{}', not 'HUF_LZ77'", printable(magic))
+        });
     }
 
     let lengths = scan.rest().get(..256).ok_or(Stop::CutShort("the code lengths"))?;
     let symbols = lengths.iter().filter(|&&length| length > 0).count();
-    scan.field(256 * 8, Role::Table, "code lengths", || Meaning::Text("a byte for each symbol".into()));
+    scan.field(256 * 8, Role::Table, "code lengths", || {
+        Meaning::Text("a byte for each symbol".into())
+    });
     let fill = Fill::of(lengths);
     if fill == Fill::Oversubscribed || symbols == 0 {
         let problem = fill.complaint().unwrap_or("are all 0");
@@ -103,7 +113,9 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Step<Tree> {
     let tree = Tree::canonical(lengths);
     scan.sink.code_tables(|| vec![tree.table()]);
     match fill.complaint() {
-        Some(problem) => scan.fault(FaultCode::BadCodeTable, || format!("the code lengths {problem}")),
+        Some(problem) => {
+            scan.fault(FaultCode::BadCodeTable, || format!("the code lengths {problem}"))
+        }
         None => scan.structure("code table", || counted(symbols, "symbol")),
     }
     verify_crc(scan)?;
@@ -127,8 +139,8 @@ fn padding_may_be_a_triple<S: Sink>(code: &ByteCode, scan: &Scanner<S>) -> bool 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
 
     /// A stream with these code lengths and codes, and a CRC that holds.
     fn stream(code_lengths: &[(u8, u8)], codes: &[u8]) -> String {
@@ -145,23 +157,33 @@ mod tests {
     #[test]
     fn zero_padding_is_kept_and_warned_of() {
         let two = [(0, 1), (b'A', 1)];
-        check_reading("huf-lz77", &[
-            Case::new(&stream(&two, &[0b0000_1000]), "A"),
-            Case::new(&stream(&two, &[0b0000_1000, 0b0100_0000]), "AA\0").warning("maybe-padding"),
-        ]);
+        check_reading(
+            "huf-lz77",
+            &[
+                Case::new(&stream(&two, &[0b0000_1000]), "A"),
+                Case::new(&stream(&two, &[0b0000_1000, 0b0100_0000]), "AA\0")
+                    .warning("maybe-padding"),
+            ],
+        );
     }
 
     #[test]
     fn broken_tables_and_checksums_are_faults() {
         let wrong_crc = stream(&[(0, 1), (b'A', 1)], &[0x08]) + "08";
-        check_reading("huf-lz77", &[
-            Case::new(&stream(&[(0, 1), (1, 1), (2, 1)], &[0]), "").fault("bad-code-table", 64),
-            Case::new(&stream(&[], &[0]), "").fault("bad-code-table", 64),
-            Case::new(&stream(&[(0, 1), (1, 255)], &[0]), "\0").fault("bad-code-table", 64),
-            Case::new(&stream(&[(0, 1)], &[0x08]), "?").fault("bad-symbol", 268 * 8 + 4),
-            Case::new(&wrong_crc[..400], "").fault("truncated", 64),
-        ]);
+        check_reading(
+            "huf-lz77",
+            &[
+                Case::new(&stream(&[(0, 1), (1, 1), (2, 1)], &[0]), "").fault("bad-code-table", 64),
+                Case::new(&stream(&[], &[0]), "").fault("bad-code-table", 64),
+                Case::new(&stream(&[(0, 1), (1, 255)], &[0]), "\0").fault("bad-code-table", 64),
+                Case::new(&stream(&[(0, 1)], &[0x08]), "?").fault("bad-symbol", 268 * 8 + 4),
+                Case::new(&wrong_crc[..400], "").fault("truncated", 64),
+            ],
+        );
         let decoded = crate::codec::testing::decoded("huf-lz77", &wrong_crc);
-        assert_eq!((decoded.faults[0].code, decoded.faults[0].bit.byte()), (FaultCode::Checksum, CRC_AT));
+        assert_eq!(
+            (decoded.faults[0].code, decoded.faults[0].bit.byte()),
+            (FaultCode::Checksum, CRC_AT)
+        );
     }
 }

@@ -98,14 +98,20 @@ impl Parser for Reader {
 /// Returns where the used bits of the stream end.
 fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Step<BitPos> {
     scan.need(8, "the header")?;
-    let content = if scan.stream[0] & PACKED_INSIDE == 0 { "plain bytes" } else { "a packed stream" };
+    let content =
+        if scan.stream[0] & PACKED_INSIDE == 0 { "plain bytes" } else { "a packed stream" };
     scan.field(1, Role::Structure, "content", || Meaning::Text(content.into()));
-    let used = scan.number((BitOrder::HighFirst, 7), 0, Role::Structure, "bits used in the last byte");
+    let used =
+        scan.number((BitOrder::HighFirst, 7), 0, Role::Structure, "bits used in the last byte");
     if !(1..=8).contains(&used) {
-        scan.fault(FaultCode::BadHeader, || format!("the last byte is said to use {used} bits; it must be 1 to 8"));
+        scan.fault(FaultCode::BadHeader, || {
+            format!("the last byte is said to use {used} bits; it must be 1 to 8")
+        });
         return Ok(scan.end());
     }
-    scan.structure("header", || format!("{content} inside; the last byte uses {}", counted(used, "bit")));
+    scan.structure("header", || {
+        format!("{content} inside; the last byte uses {}", counted(used, "bit"))
+    });
     Ok(scan.end().back(8 - used as u64))
 }
 
@@ -125,7 +131,9 @@ fn read_tree<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> Step<Tree> {
             return Err(Stop::End);
         }
         let link = if is_leaf {
-            let value = BitOrder::HighFirst.number(scan.stream, Span { start: scan.at() + 1, bits: 8 }) as u8;
+            let value = BitOrder::HighFirst
+                .number(scan.stream, Span { start: scan.at() + 1, bits: 8 })
+                as u8;
             scan.field(9, Role::Table, "leaf", || Meaning::Byte(value));
             Link::Leaf(value)
         } else {
@@ -148,8 +156,8 @@ fn read_tree<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> Step<Tree> {
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
 
     #[test]
     fn a_lone_symbol_gets_an_unused_sibling() {
@@ -168,13 +176,16 @@ mod tests {
 
     #[test]
     fn each_rule_has_its_fault() {
-        check_reading("huffman", &[
-            Case::new("09 50 68 00", "AAAAA").fault("bad-header", 0),
-            Case::new("08 a0 80", "").fault("bad-code-table", 8),
-            Case::new(&format!("08{}", "00".repeat(40)), "").fault("bad-code-table", 8),
-            Case::new("08 50 68", "").fault("truncated", 8),
-            Case::new("06 50 54 2a 1c", "").fault("truncated", 37),
-            Case::new("", "").fault("truncated", 0),
-        ]);
+        check_reading(
+            "huffman",
+            &[
+                Case::new("09 50 68 00", "AAAAA").fault("bad-header", 0),
+                Case::new("08 a0 80", "").fault("bad-code-table", 8),
+                Case::new(&format!("08{}", "00".repeat(40)), "").fault("bad-code-table", 8),
+                Case::new("08 50 68", "").fault("truncated", 8),
+                Case::new("06 50 54 2a 1c", "").fault("truncated", 37),
+                Case::new("", "").fault("truncated", 0),
+            ],
+        );
     }
 }

@@ -4,7 +4,9 @@ use super::tagged::{self, LITERAL, REPEAT, Repeat};
 use super::{Evidence, Spec, Tuning};
 use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Yield};
 use crate::codec::search::{FlatCosts, Search};
-use crate::codec::{BitOrder, Error, FaultCode, Knob, Match, MatchLimits, Options, Role, Token, reserve};
+use crate::codec::{
+    BitOrder, Error, FaultCode, Knob, Match, MatchLimits, Options, Role, Token, reserve,
+};
 
 pub(super) const LZ77: Spec = Spec {
     evidence: Evidence::Strict,
@@ -80,7 +82,8 @@ impl Repeat for Matches {
         let length = scan.number((BitOrder::HighFirst, 8), 0, Role::Length, "length");
         let copy = Match::new(distance, length);
         if length < self.min_match && self.history.allows(distance, scan.sink.offset()) {
-            let why = || format!("length {length} is below the minimum match of {}", self.min_match);
+            let why =
+                || format!("length {length} is below the minimum match of {}", self.min_match);
             scan.fault((FaultCode::ShortMatch, Yield::Unknown(length)), why);
         } else {
             self.history.admit(scan, copy, Token::Match(copy));
@@ -94,8 +97,8 @@ impl Repeat for Matches {
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, decoded, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, decoded, encoded_hex};
 
     #[test]
     fn the_textbook_examples_come_out() {
@@ -108,28 +111,35 @@ mod tests {
 
     #[test]
     fn each_rule_has_its_fault() {
-        check_reading("lz77", &[
-            Case::new("00 41 00 42 01 00 02 05", "ABABABA"),
-            Case::new("00 41 01 00 00 03 00 42", "A???B").fault("zero-distance", 16),
-            Case::new("00 41 01 10 01 03", "A???").fault("beyond-window", 16),
-            Case::new("00 41 01 00 02 03", "A???").fault("before-start", 16),
-            Case::new("00 41 01 00 02 01", "A?").fault("before-start", 16),
-            Case::new("00 41 01 00 01 02", "A??").fault("short-match", 16),
-            Case::new("00 41 01 00 01 00", "A").fault("short-match", 16),
-            Case::new("00 41 01 00 01", "A").fault("truncated", 16),
-            Case::new("00 41 01 00 01 02", "AAA").with(|settings| settings.min_match = Some(2)),
-        ]);
+        check_reading(
+            "lz77",
+            &[
+                Case::new("00 41 00 42 01 00 02 05", "ABABABA"),
+                Case::new("00 41 01 00 00 03 00 42", "A???B").fault("zero-distance", 16),
+                Case::new("00 41 01 10 01 03", "A???").fault("beyond-window", 16),
+                Case::new("00 41 01 00 02 03", "A???").fault("before-start", 16),
+                Case::new("00 41 01 00 02 01", "A?").fault("before-start", 16),
+                Case::new("00 41 01 00 01 02", "A??").fault("short-match", 16),
+                Case::new("00 41 01 00 01 00", "A").fault("short-match", 16),
+                Case::new("00 41 01 00 01", "A").fault("truncated", 16),
+                Case::new("00 41 01 00 01 02", "AAA").with(|settings| settings.min_match = Some(2)),
+            ],
+        );
     }
 
     #[test]
     fn reading_goes_on_and_never_guesses() {
-        check_reading("lz77", &[
-            Case::new("00 41 01 00 09 03 00 42 01 00 05 05", "A???BA???B").fault("before-start", 16),
-            Case::new("00 41 ff ff ff 00 42 01 00 02 04", "AB?B?B").fault("bad-control", 16),
-            Case::new("00 41 00 42 01 00 02 03", "ABABA")
-                .with(|settings| settings.window = Some(1))
-                .fault("beyond-window", 32),
-        ]);
+        check_reading(
+            "lz77",
+            &[
+                Case::new("00 41 01 00 09 03 00 42 01 00 05 05", "A???BA???B")
+                    .fault("before-start", 16),
+                Case::new("00 41 ff ff ff 00 42 01 00 02 04", "AB?B?B").fault("bad-control", 16),
+                Case::new("00 41 00 42 01 00 02 03", "ABABA")
+                    .with(|settings| settings.window = Some(1))
+                    .fault("beyond-window", 32),
+            ],
+        );
     }
 
     #[test]

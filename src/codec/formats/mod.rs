@@ -35,6 +35,7 @@ const TABLE: [&Spec; 12] = [
 ];
 
 type Write = fn(&[u8], &Options) -> Result<Vec<u8>, Error>;
+type Trailer = fn(&[u8]) -> Vec<u8>;
 type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
 
 /// All that the rest of the program may know about a format.
@@ -56,7 +57,7 @@ struct Spec {
     /// The format that the decoded bytes are in, given the stream and those bytes.
     inner: fn(&[u8], &[u8]) -> Option<Format>,
     /// For a stream that can be flushed and left open: what follows its last block.
-    trailer: Option<fn(&[u8]) -> Vec<u8>>,
+    trailer: Option<Trailer>,
 }
 
 impl Spec {

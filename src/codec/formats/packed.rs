@@ -5,7 +5,8 @@ use crate::codec::bits::HighFirstWriter;
 use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Stop};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{
-    BitOrder, Claim, Error, FaultCode, Match, MatchLimits, Meaning, Options, Role, Span, Subject, Token,
+    BitOrder, Claim, Error, FaultCode, Match, MatchLimits, Meaning, Options, Role, Span, Subject,
+    Token,
 };
 use crate::text::{counted, grouped};
 
@@ -32,7 +33,8 @@ const STORED_BYTES: usize = 4096;
 const LENGTH_BIAS: usize = 2;
 
 pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-    let size = u32::try_from(plain.len()).map_err(|_| Error::InputTooLarge("packed", u32::MAX as usize))?;
+    let size = u32::try_from(plain.len())
+        .map_err(|_| Error::InputTooLarge("packed", u32::MAX as usize))?;
     let start = plain.len().min(STORED_BYTES);
     let mut out = HighFirstWriter::after([&size.to_be_bytes(), &plain[..start]].concat());
     let rules = LIMITS.rules(options.settings);
@@ -40,7 +42,10 @@ pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
         out.reserve(COSTS.most_bytes(stretch))?;
         for choice in stretch.choices(&rules) {
             match choice.copy {
-                Some(copy) => out.put((1 << 16 | copy.distance() << 4 | (copy.length() - LENGTH_BIAS)) as u64, 17),
+                Some(copy) => out.put(
+                    (1 << 16 | copy.distance() << 4 | (copy.length() - LENGTH_BIAS)) as u64,
+                    17,
+                ),
                 None => out.put(plain[choice.at].into(), 9),
             }
         }
@@ -81,11 +86,17 @@ impl Parser for Reader {
 
 impl Reader {
     fn read_header<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
-        let size = scan.header_number((BitOrder::HighFirst, 4), "plain size", |size| counted(size, "byte"))?;
+        let size = scan
+            .header_number((BitOrder::HighFirst, 4), "plain size", |size| counted(size, "byte"))?;
         let size = *self.stated_size.insert(size as usize);
         scan.sink.note(|| {
-            let rule = format!("This format keeps the first {} bytes as they are", grouped(STORED_BYTES));
-            let consequence = if size > STORED_BYTES { "to fill the window" } else { "so this input has no tokens" };
+            let rule =
+                format!("This format keeps the first {} bytes as they are", grouped(STORED_BYTES));
+            let consequence = if size > STORED_BYTES {
+                "to fill the window"
+            } else {
+                "so this input has no tokens"
+            };
             format!("{rule}, {consequence}.")
         });
         scan.stored(size.min(STORED_BYTES))
@@ -98,20 +109,26 @@ fn finish<S: Sink>(scan: &mut Scanner<S>, size: usize) -> Step {
     if produced == size && scan.bits_left() >= 8 {
         let left = counted(scan.bits_left() / 8, "byte");
         scan.skip_damage(scan.end());
-        scan.fault(FaultCode::Size, || format!("the stated size of {} is reached with {left} unread", grouped(size)));
+        scan.fault(FaultCode::Size, || {
+            format!("the stated size of {} is reached with {left} unread", grouped(size))
+        });
     } else if produced == size {
         scan.padding(scan.end());
     } else {
         scan.skip_damage(scan.end());
-        scan.verify(Claim { about: Subject::SizeSince(0), stated: size as u64, field: Span::of_bytes(0..4) });
+        scan.verify(Claim {
+            about: Subject::SizeSince(0),
+            stated: size as u64,
+            field: Span::of_bytes(0..4),
+        });
     }
     Err(Stop::End)
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
 
     #[test]
     fn short_input_is_stored_and_the_rest_is_packed() {
@@ -127,14 +144,19 @@ mod tests {
         let stream = |size: u32, tokens: &str| format!("{size:08x}{}{tokens}", "41".repeat(4096));
         let plain = |tail: &str| "A".repeat(4096) + tail;
         let tokens_at = 4100 * 8;
-        check_reading("packed", &[
-            Case::new(&stream(4101, "80 09 80"), &plain("AAAAA")),
-            Case::new(&stream(4101, "80 01 80"), &plain("?????")).fault("zero-distance", tokens_at),
-            Case::new(&stream(4100, "80 09 80"), &plain("AAAAA")).fault("size", tokens_at + 17),
-            Case::new(&stream(u32::MAX, "80 09 80"), &plain("AAAAA")).fault("size", tokens_at + 17),
-            Case::new(&stream(4101, "80 09"), &plain("")).fault("truncated", tokens_at),
-            Case::new("00000001 41 42", "A").fault("size", 40),
-            Case::new("ffffffff 41", "A").fault("truncated", 40),
-        ]);
+        check_reading(
+            "packed",
+            &[
+                Case::new(&stream(4101, "80 09 80"), &plain("AAAAA")),
+                Case::new(&stream(4101, "80 01 80"), &plain("?????"))
+                    .fault("zero-distance", tokens_at),
+                Case::new(&stream(4100, "80 09 80"), &plain("AAAAA")).fault("size", tokens_at + 17),
+                Case::new(&stream(u32::MAX, "80 09 80"), &plain("AAAAA"))
+                    .fault("size", tokens_at + 17),
+                Case::new(&stream(4101, "80 09"), &plain("")).fault("truncated", tokens_at),
+                Case::new("00000001 41 42", "A").fault("size", 40),
+                Case::new("ffffffff 41", "A").fault("truncated", 40),
+            ],
+        );
     }
 }

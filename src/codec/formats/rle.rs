@@ -28,7 +28,8 @@ fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
         reserve(&mut stream, 3 * (pause - at + MAX_COUNT))?;
         while at < pause {
             let value = plain[at];
-            let count = plain[at..].iter().take(MAX_COUNT).take_while(|&&next| next == value).count();
+            let count =
+                plain[at..].iter().take(MAX_COUNT).take_while(|&&next| next == value).count();
             if count >= min_run {
                 stream.extend([REPEAT, count as u8, value]);
             } else {
@@ -83,8 +84,8 @@ impl Repeat for Runs {
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
 
     #[test]
     fn runs_are_cut_at_255_and_short_remainders_are_literals() {
@@ -99,15 +100,20 @@ mod tests {
 
     #[test]
     fn each_rule_has_its_fault() {
-        check_reading("rle", &[
-            Case::new("00 41 01 03 42", "ABBB"),
-            Case::new("00 41 07 07 00 42", "AB").fault("bad-control", 16),
-            Case::new("01 00 41 00 42", "B").fault("zero-count", 0),
-            Case::new("00 41 01 03", "A").fault("truncated", 16),
-            Case::new("00", "").fault("truncated", 0),
-            Case::new("01 02 41", "AA").warning("short-run"),
-            Case::new("01 02 41", "AA").with(|settings| settings.min_run = Some(2)),
-            Case::new("01 03 41", "???").with(|settings| settings.min_run = Some(4)).fault("short-run", 0),
-        ]);
+        check_reading(
+            "rle",
+            &[
+                Case::new("00 41 01 03 42", "ABBB"),
+                Case::new("00 41 07 07 00 42", "AB").fault("bad-control", 16),
+                Case::new("01 00 41 00 42", "B").fault("zero-count", 0),
+                Case::new("00 41 01 03", "A").fault("truncated", 16),
+                Case::new("00", "").fault("truncated", 0),
+                Case::new("01 02 41", "AA").warning("short-run"),
+                Case::new("01 02 41", "AA").with(|settings| settings.min_run = Some(2)),
+                Case::new("01 03 41", "???")
+                    .with(|settings| settings.min_run = Some(4))
+                    .fault("short-run", 0),
+            ],
+        );
     }
 }

@@ -57,7 +57,10 @@ fn skip_bad_control<R: Repeat, S: Sink>(repeat: &mut R, scan: &mut Scanner<S>, c
     scan.skip_damage(resume);
     scan.fault(FaultCode::BadControl, || {
         let skipped = counted(skipped, "byte");
-        format!("control byte {control:02x} is neither 00 (a literal) nor 01 ({}); {skipped} skipped", R::NAME)
+        format!(
+            "control byte {control:02x} is neither 00 (a literal) nor 01 ({}); {skipped} skipped",
+            R::NAME
+        )
     });
     repeat.after_gap(scan.sink);
 }

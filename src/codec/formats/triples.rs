@@ -38,7 +38,8 @@ pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     Search { data: plain, start: 0, rules, job: &options.job }.parse(COSTS, |stretch| {
         reserve(&mut stream, COSTS.most_bytes(stretch))?;
         for choice in stretch.choices(&rules) {
-            let (distance, length) = choice.copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
+            let (distance, length) =
+                choice.copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
             stream.extend(((distance as u32) << 16 | length as u32).to_be_bytes());
             stream.push(plain[choice.at + length]);
         }
@@ -69,7 +70,9 @@ impl Triples {
 impl Parser for Triples {
     #[inline(always)]
     fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
-        if scan.bits_left() == 0 || scan.bits_left() < TOKEN_BITS && self.leftover == Leftover::Padding {
+        if scan.bits_left() == 0
+            || scan.bits_left() < TOKEN_BITS && self.leftover == Leftover::Padding
+        {
             scan.padding(scan.end());
             return Err(Stop::End);
         }
@@ -94,8 +97,8 @@ impl Parser for Triples {
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
 
     #[test]
     fn the_last_match_leaves_a_byte_for_its_literal() {
@@ -107,12 +110,15 @@ mod tests {
 
     #[test]
     fn each_rule_has_its_fault() {
-        check_reading("triples", &[
-            Case::new("0000 0000 41  0001 0003 42", "AAAAB"),
-            Case::new("0000 0000 41  0001 0001 00", "AA\0").warning("maybe-padding"),
-            Case::new("0000 0000 41  0000 0002 42", "A??B").fault("zero-distance", 40),
-            Case::new("0000 0000 41  0002 0001 42", "A?B").fault("before-start", 40),
-            Case::new("0000 0000 41  0000 00", "A").fault("truncated", 40),
-        ]);
+        check_reading(
+            "triples",
+            &[
+                Case::new("0000 0000 41  0001 0003 42", "AAAAB"),
+                Case::new("0000 0000 41  0001 0001 00", "AA\0").warning("maybe-padding"),
+                Case::new("0000 0000 41  0000 0002 42", "A??B").fault("zero-distance", 40),
+                Case::new("0000 0000 41  0002 0001 42", "A?B").fault("before-start", 40),
+                Case::new("0000 0000 41  0000 00", "A").fault("truncated", 40),
+            ],
+        );
     }
 }

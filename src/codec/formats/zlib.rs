@@ -3,13 +3,17 @@
 use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate};
 use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step};
-use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, reserve};
+use crate::codec::{
+    BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, reserve,
+};
 use crate::text::grouped;
 
 pub(super) const ZLIB: Spec = Spec {
     name: "zlib",
     summary: "DEFLATE with a two-byte header and an Adler-32",
-    evidence: Evidence::Header(|bytes| matches!(*bytes, [method, flags, ..] if header_flaw(method, flags).is_none())),
+    evidence: Evidence::Header(
+        |bytes| matches!(*bytes, [method, flags, ..] if header_flaw(method, flags).is_none()),
+    ),
     checksum: Some(Checksum::Adler32),
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options.dictionary.as_deref()))),
@@ -56,7 +60,7 @@ fn header_flaw(method: u8, flags: u8) -> Option<&'static str> {
         Some("names a method other than 8, DEFLATE")
     } else if method >> 4 > 7 {
         Some("states a window above 32 KiB")
-    } else if u16::from_be_bytes([method, flags]) % 31 != 0 {
+    } else if !u16::from_be_bytes([method, flags]).is_multiple_of(31) {
         Some("fails its own check: it is no multiple of 31")
     } else {
         None
@@ -94,7 +98,10 @@ impl Parser for Zlib {
 
 impl Zlib {
     pub fn new(dictionary: Option<&[u8]>) -> Self {
-        Self { dictionary: dictionary.map(|bytes| (Checksum::Adler32.of(bytes), bytes.len())), inflater: None }
+        Self {
+            dictionary: dictionary.map(|bytes| (Checksum::Adler32.of(bytes), bytes.len())),
+            inflater: None,
+        }
     }
 
     fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Step<History> {
@@ -108,10 +115,14 @@ impl Zlib {
         scan.number((BitOrder::LowFirst, 1), 0, Role::Structure, "dictionary");
         scan.field(2, Role::Structure, "effort", || Meaning::Text(effort.into()));
         if let Some(flaw) = header_flaw(method, flags) {
-            scan.fault(FaultCode::BadHeader, || format!("the zlib header {method:02x} {flags:02x} {flaw}"));
+            scan.fault(FaultCode::BadHeader, || {
+                format!("the zlib header {method:02x} {flags:02x} {flaw}")
+            });
             return Ok(History::new(0, WINDOW));
         }
-        scan.structure("zlib header", || format!("window {}, {effort} effort", grouped(stated_window)));
+        scan.structure("zlib header", || {
+            format!("window {}, {effort} effort", grouped(stated_window))
+        });
 
         let mut history = History::new(0, stated_window);
         if flags & HAS_DICTIONARY == 0 {
@@ -126,7 +137,10 @@ impl Zlib {
             given => {
                 scan.fault(FaultCode::NeedsDictionary, || {
                     let instead = given.map(|(id, _)| format!("; the one given has {id:08x}"));
-                    format!("the stream needs the dictionary with Adler-32 {wanted:08x}{}", instead.unwrap_or_default())
+                    format!(
+                        "the stream needs the dictionary with Adler-32 {wanted:08x}{}",
+                        instead.unwrap_or_default()
+                    )
                 });
                 history.lose(scan.sink);
             }
@@ -137,8 +151,8 @@ impl Zlib {
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
     use crate::codec::Settings;
+    use crate::codec::testing::{Case, check_reading, encoded_hex};
 
     #[test]
     fn the_writer_gives_the_usual_header() {
@@ -147,14 +161,17 @@ mod tests {
 
     #[test]
     fn each_rule_has_its_fault() {
-        check_reading("zlib", &[
-            Case::new("789c 4b0400 00620062", "a"),
-            Case::new("789c 4b0400 00620062 00", "a").warning("trailing-data"),
-            Case::new("789d 4b0400 00620062", "a").fault("bad-header", 0),
-            Case::new("881c 4b0400 00620062", "a").fault("bad-header", 0),
-            Case::new("789c 4b0400 00620063", "a").fault("checksum", 40),
-            Case::new("789c 4b0400 0062", "a").fault("truncated", 40),
-            Case::new("78bb 00620062 030200 024900c4", "???").fault("needs-dictionary", 16),
-        ]);
+        check_reading(
+            "zlib",
+            &[
+                Case::new("789c 4b0400 00620062", "a"),
+                Case::new("789c 4b0400 00620062 00", "a").warning("trailing-data"),
+                Case::new("789d 4b0400 00620062", "a").fault("bad-header", 0),
+                Case::new("881c 4b0400 00620062", "a").fault("bad-header", 0),
+                Case::new("789c 4b0400 00620063", "a").fault("checksum", 40),
+                Case::new("789c 4b0400 0062", "a").fault("truncated", 40),
+                Case::new("78bb 00620062 030200 024900c4", "???").fault("needs-dictionary", 16),
+            ],
+        );
     }
 }

@@ -80,8 +80,11 @@ pub(crate) struct ByteCode {
 }
 
 impl ByteCode {
-    pub const ALPHABET: Alphabet =
-        Alphabet { name: "bytes", label: |symbol| quoted_byte(symbol as u8), symbol_of: |item| item.literal().map(usize::from) };
+    pub const ALPHABET: Alphabet = Alphabet {
+        name: "bytes",
+        label: |symbol| quoted_byte(symbol as u8),
+        symbol_of: |item| item.literal().map(usize::from),
+    };
 
     pub fn new(tree: Tree) -> Self {
         let shortcut = |pattern: u32| {
@@ -106,14 +109,17 @@ impl ByteCode {
         let (mut link, taken) = self.shortcuts[pattern as usize];
         let mut bits = u64::from(taken);
         while let Link::Branch(branch) = link {
-            link = self.tree.follow(branch, BitOrder::HighFirst.is_set(scan.stream, scan.at() + bits));
+            link =
+                self.tree.follow(branch, BitOrder::HighFirst.is_set(scan.stream, scan.at() + bits));
             bits += 1;
         }
         if scan.at() + bits > end {
             return false;
         }
         if let Link::Leaf(value) = link {
-            scan.field(bits, Role::Literal, "code", || Meaning::Symbol(Self::ALPHABET, value.into()));
+            scan.field(bits, Role::Literal, "code", || {
+                Meaning::Symbol(Self::ALPHABET, value.into())
+            });
             scan.token(Token::Literal(value));
         } else {
             scan.skip_damage(scan.at() + bits);
@@ -134,7 +140,12 @@ impl ByteCode {
     }
 
     /// Writes the code of each byte.
-    pub fn write(data: &[u8], codes: &[Code], out: &mut HighFirstWriter, job: &Job) -> Result<(), Error> {
+    pub fn write(
+        data: &[u8],
+        codes: &[Code],
+        out: &mut HighFirstWriter,
+        job: &Job,
+    ) -> Result<(), Error> {
         const CHUNK: usize = 1 << 18;
 
         job.begin("coding", data.len());

@@ -77,7 +77,9 @@ impl History {
             scan.fault((FaultCode::BeforeStart, unknown), || {
                 let verb = if available == 1 { "is" } else { "are" };
                 let decoded = counted(available, "byte");
-                format!("distance {distance} reaches before the start; only {decoded} {verb} decoded")
+                format!(
+                    "distance {distance} reaches before the start; only {decoded} {verb} decoded"
+                )
             });
         }
     }

@@ -94,7 +94,13 @@ impl Sink for Lister<'_> {
     }
 
     #[inline(always)]
-    fn field(&mut self, span: Span, role: Role, name: &'static str, meaning: impl FnOnce() -> Meaning) {
+    fn field(
+        &mut self,
+        span: Span,
+        role: Role,
+        name: &'static str,
+        meaning: impl FnOnce() -> Meaning,
+    ) {
         if let Some(detail) = &mut self.open_detail {
             detail.fields.push(Field { span, role, name, meaning: meaning() });
         }

@@ -152,7 +152,11 @@ impl<'a, S: Sink> Scanner<'a, S> {
     }
 
     /// Moves over a number of whole bytes, and leaves the item open.
-    pub fn take_number(&mut self, (order, count): (BitOrder, usize), name: &'static str) -> Step<u64> {
+    pub fn take_number(
+        &mut self,
+        (order, count): (BitOrder, usize),
+        name: &'static str,
+    ) -> Step<u64> {
         let bytes = self.take_bytes(count, name)?.iter();
         let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
         Ok(match order {
@@ -268,7 +272,11 @@ impl<'a, S: Sink> Scanner<'a, S> {
             let code = if is_size { FaultCode::Size } else { FaultCode::Checksum };
             let mismatch = Some(Mismatch { claim, actual });
             self.fault(Damage { code, yields: Yield::Nothing, mismatch }, || {
-                format!("the stored {name} is {}, but the data gives {}", show(stated), show(actual))
+                format!(
+                    "the stored {name} is {}, but the data gives {}",
+                    show(stated),
+                    show(actual)
+                )
             });
             return false;
         }

@@ -41,7 +41,8 @@ pub(super) fn parse(
     let mut paths = Paths::new(search.start, search.rules, costs);
     for batch in Stretch::batches(search.start..search.data.len(), SEARCH_BYTES) {
         search.job.reach(batch[0].start)?;
-        let found: Vec<_> = batch.into_par_iter().map(|range| longest_at_each(search, range)).collect();
+        let found: Vec<_> =
+            batch.into_par_iter().map(|range| longest_at_each(search, range)).collect();
         for part in found {
             part.into_iter().for_each(|longest| paths.extend(longest));
             write(&paths.settle())?;
@@ -65,7 +66,8 @@ fn longest_at_each(search: Search, range: Range<usize>) -> Vec<Option<Match>> {
 
 /// What is left of a match one byte later.
 fn remainder(copy: Option<Match>, rules: &Rules) -> Option<Match> {
-    copy.filter(|copy| copy.length() > rules.min_match).map(|copy| copy.with_length(copy.length() - 1))
+    copy.filter(|copy| copy.length() > rules.min_match)
+        .map(|copy| copy.with_length(copy.length() - 1))
 }
 
 /// A position that a match can start from.
@@ -120,15 +122,18 @@ impl Paths {
             }
             self.reaching.push_back(ready);
         }
-        let falls_short = |from: &Departure| from.at + rules.advance(from.longest.length()) < target;
+        let falls_short =
+            |from: &Departure| from.at + rules.advance(from.longest.length()) < target;
         while self.reaching.front().is_some_and(falls_short) {
             self.reaching.pop_front();
         }
 
         let by_literal = cost + self.costs.literal_bits;
-        let best = self.reaching.front().filter(|from| from.cost + self.costs.match_bits <= by_literal);
+        let best =
+            self.reaching.front().filter(|from| from.cost + self.costs.match_bits <= by_literal);
         self.newest_cost = best.map_or(by_literal, |from| from.cost + self.costs.match_bits);
-        let arrival = best.map(|from| from.longest.with_length(target - from.at - rules.advance(0)));
+        let arrival =
+            best.map(|from| from.longest.with_length(target - from.at - rules.advance(0)));
         self.arrivals.push(arrival);
     }
 

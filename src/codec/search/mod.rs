@@ -3,8 +3,8 @@
 mod chain;
 mod finder;
 mod flat;
-mod stretch;
 mod stepwise;
+mod stretch;
 mod weighted;
 
 #[cfg(test)]

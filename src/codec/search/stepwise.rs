@@ -97,7 +97,13 @@ impl Search<'_> {
             self.job.reach(batch[0].start)?;
             // The last batch is prepared while this one is parsed, so that no core waits for either.
             let (walks, prepared): (Vec<_>, Vec<_>) = rayon::join(
-                || batch.into_par_iter().with_max_len(1).map(|range| Walk::over(self, range)).collect(),
+                || {
+                    batch
+                        .into_par_iter()
+                        .with_max_len(1)
+                        .map(|range| Walk::over(self, range))
+                        .collect()
+                },
                 || joined.par_drain(..).with_max_len(1).map(&prepare).collect(),
             );
             prepared.into_iter().try_for_each(&mut write)?;

@@ -43,7 +43,9 @@ impl Stretch {
     pub fn sequences(&self) -> impl Iterator<Item = (Range<usize>, Option<Match>)> {
         let mut done = self.range.start;
         (0..=self.matches.len()).map(move |index| match self.matches.get(index) {
-            Some(&Placed { at, copy }) => (std::mem::replace(&mut done, at + copy.length())..at, Some(copy)),
+            Some(&Placed { at, copy }) => {
+                (std::mem::replace(&mut done, at + copy.length())..at, Some(copy))
+            }
             None => (done..self.range.end, None),
         })
     }

@@ -3,17 +3,27 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::testing::{noise, prose, seeded, small_inputs};
 use crate::codec::Match;
+use crate::codec::testing::{noise, prose, seeded, small_inputs};
 
 const COSTS: FlatCosts = FlatCosts { literal_bits: 9, match_bits: 17 };
 
 fn any_rules() -> impl Strategy<Value = Rules> {
-    (1..80usize, 1..6usize, 0..20usize, 3..=4usize, any::<bool>()).prop_map(|(window, min_match, spread, key, literal_follows)| {
-        let max_match = min_match + spread;
-        let key_bytes = min_match.clamp(key, 4).min(max_match);
-        Rules { window, min_match, max_match, level: 9, parse: Parse::Greedy, key_bytes, literal_follows }
-    })
+    (1..80usize, 1..6usize, 0..20usize, 3..=4usize, any::<bool>()).prop_map(
+        |(window, min_match, spread, key, literal_follows)| {
+            let max_match = min_match + spread;
+            let key_bytes = min_match.clamp(key, 4).min(max_match);
+            Rules {
+                window,
+                min_match,
+                max_match,
+                level: 9,
+                parse: Parse::Greedy,
+                key_bytes,
+                literal_follows,
+            }
+        },
+    )
 }
 
 fn parsed(data: &[u8], rules: Rules) -> Vec<Placed> {
@@ -30,16 +40,24 @@ fn parsed(data: &[u8], rules: Rules) -> Vec<Placed> {
 
 fn longest_by_brute_force(data: &[u8], at: usize, rules: &Rules) -> Option<Match> {
     let end = data.len() - usize::from(rules.literal_follows);
-    let length = |distance: usize| (at..end).take(rules.max_match).take_while(|&i| data[i] == data[i - distance]).count();
-    let nearest_last = (1..=rules.window.min(at)).rev().map(|distance| Match::new(distance, length(distance)));
+    let length = |distance: usize| {
+        (at..end).take(rules.max_match).take_while(|&i| data[i] == data[i - distance]).count()
+    };
+    let nearest_last =
+        (1..=rules.window.min(at)).rev().map(|distance| Match::new(distance, length(distance)));
     nearest_last.max_by_key(|copy| copy.length()).filter(|copy| copy.length() >= rules.min_match)
 }
 
-fn one_pass(size: usize, rules: &Rules, mut longest: impl FnMut(usize) -> Option<Match>) -> Vec<Placed> {
+fn one_pass(
+    size: usize,
+    rules: &Rules,
+    mut longest: impl FnMut(usize) -> Option<Match>,
+) -> Vec<Placed> {
     let (mut at, mut matches) = (0, Vec::new());
     while at < size {
         let found = longest(at);
-        let next_length = if rules.parse == Parse::Lazy { longest(at + 1).map_or(0, Match::length) } else { 0 };
+        let next_length =
+            if rules.parse == Parse::Lazy { longest(at + 1).map_or(0, Match::length) } else { 0 };
         let taken = found.filter(|copy| next_length < copy.length() + 2);
         matches.extend(taken.map(|copy| Placed { at, copy }));
         at += taken.map_or(1, |copy| rules.advance(copy.length()));
@@ -60,7 +78,10 @@ fn least_bits(size: usize, rules: &Rules, longest: impl Fn(usize) -> Option<Matc
 fn bits_of(data: &[u8], rules: &Rules, matches: &[Placed]) -> u64 {
     let mut literals = data.len();
     for &Placed { at, copy } in matches {
-        assert!((rules.min_match..=rules.max_match).contains(&copy.length()) && copy.distance() <= rules.window);
+        assert!(
+            (rules.min_match..=rules.max_match).contains(&copy.length())
+                && copy.distance() <= rules.window
+        );
         assert_eq!(data[at..][..copy.length()], data[at - copy.distance()..][..copy.length()]);
         literals -= rules.advance(copy.length());
     }
@@ -87,19 +108,38 @@ proptest! {
 
 /// Long enough for several stretches, with a run and a short period lying across their ends.
 fn large_input() -> Vec<u8> {
-    [prose(1, 250_000), vec![0; 280_000], noise(2, 240_000), b"abc".repeat(20_000), prose(3, 300_000)].concat()
+    [
+        prose(1, 250_000),
+        vec![0; 280_000],
+        noise(2, 240_000),
+        b"abc".repeat(20_000),
+        prose(3, 300_000),
+    ]
+    .concat()
 }
 
-const LARGE_RULES: Rules =
-    Rules { window: 16, min_match: 3, max_match: 40, level: 9, parse: Parse::Greedy, key_bytes: 3, literal_follows: false };
+const LARGE_RULES: Rules = Rules {
+    window: 16,
+    min_match: 3,
+    max_match: 40,
+    level: 9,
+    parse: Parse::Greedy,
+    key_bytes: 3,
+    literal_follows: false,
+};
 
 #[test]
 fn stretches_join_into_the_parse_of_a_single_pass() {
     let data = large_input();
-    for (parse, literal_follows) in [(Parse::Greedy, false), (Parse::Lazy, false), (Parse::Lazy, true)] {
+    for (parse, literal_follows) in
+        [(Parse::Greedy, false), (Parse::Lazy, false), (Parse::Lazy, true)]
+    {
         let rules = Rules { parse, literal_follows, window: 4096, level: 3, ..LARGE_RULES };
         let mut finder = Finder::new(&data, 0, rules);
-        assert!(parsed(&data, rules) == one_pass(data.len(), &rules, |at| finder.longest(at, 0)), "{rules:?}");
+        assert!(
+            parsed(&data, rules) == one_pass(data.len(), &rules, |at| finder.longest(at, 0)),
+            "{rules:?}"
+        );
     }
 }
 
@@ -113,7 +153,8 @@ fn optimal_stays_exact_across_stretches() {
 #[test]
 fn the_level_is_the_number_of_links_tried() {
     let data = b"abcdefgh abc1 abc2 abc3 abc4 abcdefgh";
-    let longest = |level| Finder::new(data, 29, Rules { level, window: 99, ..LARGE_RULES }).longest(29, 0);
+    let longest =
+        |level| Finder::new(data, 29, Rules { level, window: 99, ..LARGE_RULES }).longest(29, 0);
     assert_eq!(longest(1), Some(Match::new(5, 3)));
     assert_eq!(longest(2), Some(Match::new(29, 8)));
 }

@@ -37,13 +37,16 @@ pub(crate) struct MatchTable<'a> {
 impl<'a> MatchTable<'a> {
     pub fn new<C: Costs>(data: &'a [u8], range: Range<usize>, rules: Rules) -> Self {
         let mut finder = Finder::new(data, range.start, rules);
-        let mut table = Self { data, rules, start: range.start, bounds: vec![0], matches: Vec::new() };
+        let mut table =
+            Self { data, rules, start: range.start, bounds: vec![0], matches: Vec::new() };
         let mut longest: Option<Match> = None;
         for at in range {
             let first = table.matches.len();
             let mut keep = |copy: Match| match table.matches[first..].last_mut() {
                 Some(last) if last.length() >= copy.length() => {}
-                Some(last) if C::distance_class(last.distance()) == C::distance_class(copy.distance()) => {
+                Some(last)
+                    if C::distance_class(last.distance()) == C::distance_class(copy.distance()) =>
+                {
                     *last = copy;
                 }
                 _ => table.matches.push(copy),
@@ -82,9 +85,11 @@ impl<'a> MatchTable<'a> {
             // Deep in a repeat a shorter match gains nothing that one at its start would not.
             let deep = index > 0 && self.reaches_maximum(at) && self.reaches_maximum(at - 1);
             let shortest = self.rules.min_match;
-            let mut length = if deep { self.rules.max_match.min(room).max(shortest) } else { shortest };
+            let mut length =
+                if deep { self.rules.max_match.min(room).max(shortest) } else { shortest };
             for copy in self.at(at) {
-                let (distance_cost, longest) = (costs.distance(copy.distance()), copy.length().min(room));
+                let (distance_cost, longest) =
+                    (costs.distance(copy.distance()), copy.length().min(room));
                 if length > longest {
                     continue;
                 }
@@ -96,7 +101,8 @@ impl<'a> MatchTable<'a> {
                 let cheapest = ranked.fold(u64::MAX, u64::min);
                 let cost = (cheapest >> 16) as u32 + distance_cost;
                 if cost < best {
-                    (best, choice) = (cost, Some(copy.with_length(usize::from(!(cheapest as u16)))));
+                    (best, choice) =
+                        (cost, Some(copy.with_length(usize::from(!(cheapest as u16)))));
                 }
                 length = longest + 1;
             }

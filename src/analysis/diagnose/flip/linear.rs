@@ -22,49 +22,79 @@ pub(super) struct Weights {
 }
 
 impl Weights {
-    pub fn new(layer: &Layer, checksum: Checksum, output: Range<usize>, mismatch: &Mismatch) -> Option<Self> {
+    pub fn new(
+        layer: &Layer,
+        checksum: Checksum,
+        output: Range<usize>,
+        mismatch: &Mismatch,
+    ) -> Option<Self> {
         let mut weights = Vec::new();
-        weights.try_reserve_exact(Some(output.len()).filter(|&size| size <= MOST_WEIGHTED_BYTES)?).ok()?;
+        weights
+            .try_reserve_exact(Some(output.len()).filter(|&size| size <= MOST_WEIGHTED_BYTES)?)
+            .ok()?;
         weights.extend(own_weights_from_the_end(checksum).take(output.len()));
         weights.reverse();
-        let items = layer.pages_of_output(output.clone()).rev().flat_map(|page| layer.items_of_page(page).into_iter().rev());
+        let items = layer
+            .pages_of_output(output.clone())
+            .rev()
+            .flat_map(|page| layer.items_of_page(page).into_iter().rev());
         for item in items.filter(|item| output.contains(&item.offset)) {
             let Some(copy) = item.back_reference() else { continue };
-            for index in item.output().rev().map(|offset| offset - output.start).filter(|&index| index >= copy.distance()) {
-                weights[index - copy.distance()] = add(checksum, weights[index - copy.distance()], weights[index]);
+            for index in item
+                .output()
+                .rev()
+                .map(|offset| offset - output.start)
+                .filter(|&index| index >= copy.distance())
+            {
+                weights[index - copy.distance()] =
+                    add(checksum, weights[index - copy.distance()], weights[index]);
             }
         }
-        Some(Self { checksum, start: output.start, weights, actual: mismatch.actual as u32, stated: mismatch.claim.stated as u32 })
+        Some(Self {
+            checksum,
+            start: output.start,
+            weights,
+            actual: mismatch.actual as u32,
+            stated: mismatch.claim.stated as u32,
+        })
     }
 
     /// Whether the checksum holds once the `old` tokens give way to `new` ones of the same total length.
     pub fn is_mended_by(&self, layer: &Layer, old: &[Item], new: &[Item]) -> bool {
         let start = old[0].offset;
         let mut fresh = Vec::new();
-        let produced = |fresh: &[u8], item: &Item, offset: usize| match (item.kind, item.back_reference()) {
-            (Kind::Literal { value }, _) => value,
-            (_, Some(copy)) => match offset.checked_sub(copy.distance()) {
-                Some(from) if from >= start => fresh[from - start],
-                from => from.map_or(0, |from| layer.output()[from]),
-            },
-            _ => layer.output()[offset],
-        };
+        let produced =
+            |fresh: &[u8], item: &Item, offset: usize| match (item.kind, item.back_reference()) {
+                (Kind::Literal { value }, _) => value,
+                (_, Some(copy)) => match offset.checked_sub(copy.distance()) {
+                    Some(from) if from >= start => fresh[from - start],
+                    from => from.map_or(0, |from| layer.output()[from]),
+                },
+                _ => layer.output()[offset],
+            };
         for (item, offset) in bytes_of(new) {
             fresh.push(produced(&fresh, item, offset));
         }
         // A weight already counts what the old tokens pass on, so only the difference from them is new.
-        let changes = bytes_of(old).map(|(item, offset)| (offset, produced(&fresh, item, offset), fresh[offset - start]));
+        let changes = bytes_of(old)
+            .map(|(item, offset)| (offset, produced(&fresh, item, offset), fresh[offset - start]));
         self.is_mended_by_changes(changes)
     }
 
     pub fn is_mended_by_flip(&self, layer: &Layer, offset: usize, mask: u8) -> bool {
-        layer.output().get(offset).is_some_and(|&byte| self.is_mended_by_changes([(offset, byte, byte ^ mask)].into_iter()))
+        layer.output().get(offset).is_some_and(|&byte| {
+            self.is_mended_by_changes([(offset, byte, byte ^ mask)].into_iter())
+        })
     }
 
     fn is_mended_by_changes(&self, changes: impl Iterator<Item = (usize, u8, u8)>) -> bool {
         let mut sum = self.actual;
         for (offset, from, to) in changes.filter(|(_, from, to)| from != to) {
-            let Some(&weight) = offset.checked_sub(self.start).and_then(|index| self.weights.get(index)) else { return false };
+            let Some(&weight) =
+                offset.checked_sub(self.start).and_then(|index| self.weights.get(index))
+            else {
+                return false;
+            };
             sum = add(self.checksum, sum, effect(self.checksum, weight, from, to));
         }
         sum == self.stated
@@ -91,7 +121,8 @@ fn crc_shift(register: u32) -> u32 {
 }
 
 fn on_halves(left: u32, right: u32, combine: impl Fn(u32, u32) -> u32) -> u32 {
-    (combine(left >> 16, right >> 16) % ADLER_MODULUS) << 16 | (combine(left & 0xffff, right & 0xffff) % ADLER_MODULUS)
+    (combine(left >> 16, right >> 16) % ADLER_MODULUS) << 16
+        | (combine(left & 0xffff, right & 0xffff) % ADLER_MODULUS)
 }
 
 fn add(checksum: Checksum, left: u32, right: u32) -> u32 {
@@ -103,7 +134,9 @@ fn add(checksum: Checksum, left: u32, right: u32) -> u32 {
 
 fn effect(checksum: Checksum, weight: u32, from: u8, to: u8) -> u32 {
     match checksum {
-        Checksum::Crc32 => (0..8).fold(0, |sum, bit| crc_shift(sum) ^ if (from ^ to) >> bit & 1 == 1 { weight } else { 0 }),
+        Checksum::Crc32 => (0..8).fold(0, |sum, bit| {
+            crc_shift(sum) ^ if (from ^ to) >> bit & 1 == 1 { weight } else { 0 }
+        }),
         Checksum::Adler32 => {
             let change = (ADLER_MODULUS + u32::from(to) - u32::from(from)) % ADLER_MODULUS;
             on_halves(weight, 0, |half, _| half * change)

@@ -12,7 +12,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::inquiry::Inquiry;
 use super::{Cause, CauseCode, Repair};
-use crate::codec::{BitOrder, BitPos, Checksum, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject};
+use crate::codec::{
+    BitOrder, BitPos, Checksum, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject,
+};
 use crate::model::{Layer, Model};
 use probe::{Prober, Sieve};
 
@@ -33,8 +35,14 @@ pub(super) enum Flips {
 pub(super) fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
     let (offset, found) = (bit.byte(), stream[bit.byte()]);
     let right = found ^ order.mask(bit);
-    let message = format!("one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {right:02x}");
-    Cause::new(CauseCode::BitFlip, message, format!("changed byte {offset:#x} from {found:02x} to {right:02x}"))
+    let message = format!(
+        "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {right:02x}"
+    );
+    Cause::new(
+        CauseCode::BitFlip,
+        message,
+        format!("changed byte {offset:#x} from {found:02x} to {right:02x}"),
+    )
 }
 
 /// A flip that makes the stream sound.
@@ -57,7 +65,12 @@ pub(super) struct Hunt<'a> {
 }
 
 impl<'a> Hunt<'a> {
-    pub fn new(inquiry: &'a Inquiry, model: &'a Model, fault: &'a Fault, suspect: Option<BitPos>) -> Self {
+    pub fn new(
+        inquiry: &'a Inquiry,
+        model: &'a Model,
+        fault: &'a Fault,
+        suspect: Option<BitPos>,
+    ) -> Self {
         let layer = &model.layers()[0];
         let (fits, is_settled) = Default::default();
         Self { inquiry, model, layer, fault, suspect, sieve: Sieve::new(layer), fits, is_settled }
@@ -69,20 +82,36 @@ impl<'a> Hunt<'a> {
         if self.fault.code == FaultCode::Truncated && !self.layer.format().has_checksum() {
             return Ok(None);
         }
-        let mismatches = self.layer.findings().faults.iter().filter_map(|fault| fault.mismatch.as_ref());
-        self.confirm_each(mismatches.take(4).filter_map(|mismatch| self.named_by(mismatch)).collect());
+        let mismatches =
+            self.layer.findings().faults.iter().filter_map(|fault| fault.mismatch.as_ref());
+        self.confirm_each(
+            mismatches.take(4).filter_map(|mismatch| self.named_by(mismatch)).collect(),
+        );
         if !self.has_fit() {
             let at_fault = self.model.file_position(self.fault);
-            let end = at_fault + if self.fault.layer == 1 { self.fault.bits.min(BITS_PER_ITEM) } else { 64 };
-            for end in self.suspect.filter(|&suspect| suspect < at_fault).map(|suspect| suspect + 48).into_iter().chain([end]) {
-                let span = Span::between(end.back(NEARBY_BITS + BITS_PER_ITEM), end.min(BitPos::of_byte(self.layer.stream().len())));
+            let end = at_fault
+                + if self.fault.layer == 1 { self.fault.bits.min(BITS_PER_ITEM) } else { 64 };
+            for end in self
+                .suspect
+                .filter(|&suspect| suspect < at_fault)
+                .map(|suspect| suspect + 48)
+                .into_iter()
+                .chain([end])
+            {
+                let span = Span::between(
+                    end.back(NEARBY_BITS + BITS_PER_ITEM),
+                    end.min(BitPos::of_byte(self.layer.stream().len())),
+                );
                 self.search(span, true);
             }
         }
         if !self.has_fit() && !self.fault.code.is_summary() {
             self.search_structure();
         }
-        if self.has_fit() && self.sieve.checksum() == Some(Checksum::Adler32) && !self.is_settled.load(Relaxed) {
+        if self.has_fit()
+            && self.sieve.checksum() == Some(Checksum::Adler32)
+            && !self.is_settled.load(Relaxed)
+        {
             self.search(self.sieve.suspect_span(), false);
         }
         self.outcome()
@@ -90,12 +119,14 @@ impl<'a> Hunt<'a> {
 
     /// Tries every bit that the first fault could come from, for as long as there is time.
     pub fn everywhere(&self) -> Result<Option<Flips>, Error> {
-        let is_just_cut = self.fault.code == FaultCode::Truncated && self.suspect == Some(self.fault.bit);
+        let is_just_cut =
+            self.fault.code == FaultCode::Truncated && self.suspect == Some(self.fault.bit);
         if is_just_cut || self.fault.layer > 1 || !self.layer.format().has_checksum() {
             return Ok(None);
         }
         let whole = self.sieve.suspect_span();
-        let split = self.suspect.map_or(whole.end(), |suspect| suspect.clamp(whole.start, whole.end()));
+        let split =
+            self.suspect.map_or(whole.end(), |suspect| suspect.clamp(whole.start, whole.end()));
         let parts = [Span::between(whole.start, split), Span::between(split, whole.end())];
         for part in parts {
             self.search(part, self.sieve.knows_size());
@@ -115,8 +146,14 @@ impl<'a> Hunt<'a> {
         if difference.is_power_of_two() {
             let (bytes, significance) = (claim.field.bytes(), difference.ilog2() as usize);
             let stored = self.layer.stream().get(bytes.clone())?;
-            let is_little_endian = stored.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)) == claim.stated;
-            let byte = if is_little_endian { bytes.start + significance / 8 } else { bytes.end - 1 - significance / 8 };
+            let is_little_endian =
+                stored.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+                    == claim.stated;
+            let byte = if is_little_endian {
+                bytes.start + significance / 8
+            } else {
+                bytes.end - 1 - significance / 8
+            };
             return Some(order.position(byte, 1 << (significance % 8)));
         }
         let Subject::Stream(covered) = &claim.about else { return None };
@@ -127,13 +164,22 @@ impl<'a> Hunt<'a> {
     /// Tries the headers and code tables before the fault, whose damage can show much later.
     fn search_structure(&self) {
         let pages = self.layer.pages_of_bits(BitPos(0)..self.fault.bit + 1);
-        let items = pages.rev().take(4096).flat_map(|page| self.layer.items_of_page(page).into_iter().rev());
-        let structure = items.filter(|item| item.bit <= self.fault.bit && matches!(item.kind, Kind::Structure { .. }));
-        let first = self.layer.items().take_while(|item| !item.kind.is_token()).take(RECENT_STRUCTURE);
+        let items = pages
+            .rev()
+            .take(4096)
+            .flat_map(|page| self.layer.items_of_page(page).into_iter().rev());
+        let structure = items.filter(|item| {
+            item.bit <= self.fault.bit && matches!(item.kind, Kind::Structure { .. })
+        });
+        let first =
+            self.layer.items().take_while(|item| !item.kind.is_token()).take(RECENT_STRUCTURE);
         for item in structure.take(RECENT_STRUCTURE).chain(first).take_while(|_| !self.has_fit()) {
             if item.bits > 64 || item.kind.ends_block() {
                 // A false end of a block comes from the tokens just before it.
-                self.search(Span::between(item.bit.back(256), item.bit + item.bits.min(BITS_PER_ITEM)), true);
+                self.search(
+                    Span::between(item.bit.back(256), item.bit + item.bits.min(BITS_PER_ITEM)),
+                    true,
+                );
             } else {
                 self.confirm_each(item.span().positions().collect());
             }
@@ -146,8 +192,13 @@ impl<'a> Hunt<'a> {
         self.inquiry.job.begin("trying bits", pages.len());
         self.share_out(pages.len(), |taken, stream| {
             let _ = self.inquiry.job.reach(taken);
-            let mut prober = Prober::new(&self.sieve, pages.end - 1 - taken, shifts || self.fault.layer > 1);
-            let survivors = if self.fault.layer == 1 { prober.survivors(stream, span) } else { prober.all(span) };
+            let mut prober =
+                Prober::new(&self.sieve, pages.end - 1 - taken, shifts || self.fault.layer > 1);
+            let survivors = if self.fault.layer == 1 {
+                prober.survivors(stream, span)
+            } else {
+                prober.all(span)
+            };
             survivors.into_iter().rev().for_each(|bit| self.confirm(stream, bit));
         });
     }
@@ -166,7 +217,9 @@ impl<'a> Hunt<'a> {
                 run(task, stream.get_or_insert_with(|| self.layer.stream().to_vec()));
             }
         };
-        rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| worker())));
+        rayon::scope(|scope| {
+            (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| worker()))
+        });
     }
 
     fn goes_on(&self) -> bool {
@@ -182,11 +235,18 @@ impl<'a> Hunt<'a> {
         let decoded = self.inquiry.sound(stream, self.model.codec()).ok().flatten();
         order.flip(stream, bit);
         // A flip that turns the damaged part into trailing data hides the damage and mends nothing.
-        let hides_damage = |trailing: &Fault| trailing.bit <= self.fault.bit || !self.layer.format().has_checksum();
-        let Some(decoded) = decoded.filter(|decoded| !decoded.warning(FaultCode::TrailingData).is_some_and(hides_damage)) else { return };
+        let hides_damage = |trailing: &Fault| {
+            trailing.bit <= self.fault.bit || !self.layer.format().has_checksum()
+        };
+        let Some(decoded) = decoded
+            .filter(|decoded| !decoded.warning(FaultCode::TrailingData).is_some_and(hides_damage))
+        else {
+            return;
+        };
 
         let held_before = self.model.checksums_held();
-        let is_verified = decoded.checksums_held > held_before || held_before > 0 && decoded.bytes == self.model.plain();
+        let is_verified = decoded.checksums_held > held_before
+            || held_before > 0 && decoded.bytes == self.model.plain();
         let content = (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes));
         let mut fits = self.fits.lock().unwrap_or_else(PoisonError::into_inner);
         match fits.iter_mut().find(|fit| fit.content == content) {
@@ -211,7 +271,14 @@ impl<'a> Hunt<'a> {
             &[Fit { bit, is_verified, .. }] => {
                 let mut stream = self.layer.stream().to_vec();
                 self.layer.format().bit_order().flip(&mut stream, bit);
-                Some(Flips::One(bit, Repair { stream: Arc::new(stream), format: self.model.codec().clone(), is_verified }))
+                Some(Flips::One(
+                    bit,
+                    Repair {
+                        stream: Arc::new(stream),
+                        format: self.model.codec().clone(),
+                        is_verified,
+                    },
+                ))
             }
             several => Some(Flips::Several(several.iter().map(|fit| fit.bit).collect())),
         })

@@ -33,17 +33,29 @@ impl<'a> Sieve<'a> {
         let faults = &layer.findings().faults;
         let is_soft = |fault: &&Fault| fault.code == FaultCode::BeforeStart;
         let decisive = faults.iter().skip_while(is_soft).take(2);
-        let hard_fault = decisive.clone().next().filter(|fault| !fault.code.is_summary()).map(|fault| fault.bit);
-        let mismatches = decisive.filter(|_| hard_fault.is_none()).filter_map(|fault| fault.mismatch.as_ref());
+        let hard_fault =
+            decisive.clone().next().filter(|fault| !fault.code.is_summary()).map(|fault| fault.bit);
+        let mismatches =
+            decisive.filter(|_| hard_fault.is_none()).filter_map(|fault| fault.mismatch.as_ref());
         let failed = mismatches.clone().find_map(|mismatch| match &mismatch.claim.about {
             Subject::Output(checksum, range) => Some((*checksum, range.clone(), mismatch)),
             _ => None,
         });
-        let wrong_size = mismatches.clone().find(|mismatch| matches!(mismatch.claim.about, Subject::SizeSince(_)));
+        let wrong_size = mismatches
+            .clone()
+            .find(|mismatch| matches!(mismatch.claim.about, Subject::SizeSince(_)));
         // Every format with a CRC over its output states the size too.
         let size_held = matches!(failed, Some((Checksum::Crc32, ..))).then_some(0);
-        let size_gap = wrong_size.map(|size| size.claim.stated.wrapping_sub(size.actual) as i64).or(size_held);
-        Self { layer, first: faults.first(), hard_fault, failed, size_gap, weights: OnceLock::new() }
+        let size_gap =
+            wrong_size.map(|size| size.claim.stated.wrapping_sub(size.actual) as i64).or(size_held);
+        Self {
+            layer,
+            first: faults.first(),
+            hard_fault,
+            failed,
+            size_gap,
+            weights: OnceLock::new(),
+        }
     }
 
     pub fn checksum(&self) -> Option<Checksum> {
@@ -65,19 +77,27 @@ impl<'a> Sieve<'a> {
     fn lets_through(&self, old: &[Item], new: &[Item], shifts: bool) -> bool {
         let size = |items: &[Item]| items.iter().map(|item| item.length as i64).sum::<i64>();
         let (growth, end) = (size(new) - size(old), old[old.len() - 1].span().end());
-        if self.hard_fault.is_some_and(|fault| end <= fault) || self.size_gap.is_some_and(|gap| gap != growth) {
+        if self.hard_fault.is_some_and(|fault| end <= fault)
+            || self.size_gap.is_some_and(|gap| gap != growth)
+        {
             return false;
         }
         match self.first {
             Some(first) if old.iter().any(|item| item.bit == first.bit) => true,
             _ if growth != 0 => shifts,
-            Some(first) if first.code.is_summary() => self.weights().is_some_and(|weights| weights.is_mended_by(self.layer, old, new)),
+            Some(first) if first.code.is_summary() => {
+                self.weights().is_some_and(|weights| weights.is_mended_by(self.layer, old, new))
+            }
             _ => false,
         }
     }
 
     fn weights(&self) -> Option<&Weights> {
-        let weigh = || self.failed.clone().and_then(|(checksum, range, mismatch)| Weights::new(self.layer, checksum, range, mismatch));
+        let weigh = || {
+            self.failed.clone().and_then(|(checksum, range, mismatch)| {
+                Weights::new(self.layer, checksum, range, mismatch)
+            })
+        };
         self.weights.get_or_init(weigh).as_ref()
     }
 }
@@ -96,13 +116,20 @@ impl<'a> Prober<'a> {
     pub fn new(sieve: &'a Sieve, page: usize, shifts: bool) -> Self {
         let mut old = sieve.layer.items_of_page(page);
         let on_page = old.len();
-        old.extend((page + 1..sieve.layer.page_count()).take(1).flat_map(|next| sieve.layer.items_of_page(next)));
+        old.extend(
+            (page + 1..sieve.layer.page_count())
+                .take(1)
+                .flat_map(|next| sieve.layer.items_of_page(next)),
+        );
         Self { sieve, page, shifts, old, on_page }
     }
 
     /// The bits of the span that lie on this page.
     pub fn all(&self, span: Span) -> Vec<BitPos> {
-        self.old[..self.on_page].iter().flat_map(|item| overlap(item.span(), span).positions()).collect()
+        self.old[..self.on_page]
+            .iter()
+            .flat_map(|item| item.span().overlap(span).positions())
+            .collect()
     }
 
     /// Those of them that the probe cannot rule out.
@@ -118,9 +145,10 @@ impl<'a> Prober<'a> {
             walked.wanted = first + 1;
             cursor.list(layer.stream(), &mut walked);
             for item in &walked.items[first..] {
-                let bits = overlap(item.span(), span);
+                let bits = item.span().overlap(span);
                 if item.kind == Kind::Stored {
-                    survivors.extend(bits.positions().filter(|&bit| self.mends_stored_byte(item, bit)));
+                    survivors
+                        .extend(bits.positions().filter(|&bit| self.mends_stored_byte(item, bit)));
                     continue;
                 }
                 for bit in bits.positions().take(super::BITS_PER_ITEM as usize) {
@@ -161,20 +189,22 @@ impl<'a> Prober<'a> {
                     _ => {}
                 }
                 let end = item.span().end();
-                while let Some(overtaken) = old.get(passed).filter(|overtaken| overtaken.span().end() <= end) {
-                    only_tokens &= overtaken.length > 0 || overtaken.kind.is_fault() && overtaken.bits <= 64;
+                while let Some(overtaken) =
+                    old.get(passed).filter(|overtaken| overtaken.span().end() <= end)
+                {
+                    only_tokens &=
+                        overtaken.length > 0 || overtaken.kind.is_fault() && overtaken.bits <= 64;
                     passed += 1;
                 }
                 if only_tokens && passed > 0 && old[passed - 1].span().end() == end {
-                    return self.sieve.lets_through(&old[..passed], &new.items[..=index], self.shifts);
+                    return self.sieve.lets_through(
+                        &old[..passed],
+                        &new.items[..=index],
+                        self.shifts,
+                    );
                 }
             }
         }
         true
     }
-}
-
-fn overlap(left: Span, right: Span) -> Span {
-    let start = left.start.max(right.start);
-    Span::between(start, left.end().min(right.end()).max(start))
 }

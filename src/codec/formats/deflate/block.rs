@@ -28,12 +28,13 @@ impl Plan {
 
     /// Also tries codes that are slightly worse for the tokens but shorter to describe.
     pub fn thorough(histogram: &Histogram) -> Self {
-        let smoothed = [(1, 2), (2, 8), (4, 8), (4, 4), (8, 4), (3, 3)].into_iter().map(|tolerance| {
-            let mut weights = histogram.clone();
-            level_off(&mut weights.literals, tolerance);
-            level_off(&mut weights.distances, tolerance);
-            Self::dynamic(histogram, &weights)
-        });
+        let smoothed =
+            [(1, 2), (2, 8), (4, 8), (4, 4), (8, 4), (3, 3)].into_iter().map(|tolerance| {
+                let mut weights = histogram.clone();
+                level_off(&mut weights.literals, tolerance);
+                level_off(&mut weights.distances, tolerance);
+                Self::dynamic(histogram, &weights)
+            });
         let plans = [Self::dynamic(histogram, histogram)].into_iter().chain(smoothed);
         plans.map(|plan| plan.respelled(histogram)).fold(Self::quick(histogram), Self::cheaper)
     }
@@ -50,8 +51,15 @@ impl Plan {
         Self::new(histogram, literals, distances, Some(header))
     }
 
-    fn new(histogram: &Histogram, literals: Vec<u8>, distances: Vec<u8>, header: Option<Header>) -> Self {
-        let bits = 3 + header.as_ref().map_or(0, Header::bits) + histogram.bits_under(&literals, &distances);
+    fn new(
+        histogram: &Histogram,
+        literals: Vec<u8>,
+        distances: Vec<u8>,
+        header: Option<Header>,
+    ) -> Self {
+        let bits = 3
+            + header.as_ref().map_or(0, Header::bits)
+            + histogram.bits_under(&literals, &distances);
         Self { literals, distances, header, bits }
     }
 
@@ -87,9 +95,13 @@ impl Plan {
             }
             if let Some(copy) = copy {
                 let symbol = distance_symbol(copy.distance());
-                let (length, code, bucket) = (length_codes[copy.length()], distance_codes[symbol], distance_buckets[symbol]);
+                let (length, code, bucket) =
+                    (length_codes[copy.length()], distance_codes[symbol], distance_buckets[symbol]);
                 let distance = code.bits | ((copy.distance() - bucket.base) as u64) << code.length;
-                out.put(length.bits | distance << length.length, length.length + code.length + bucket.extra_bits);
+                out.put(
+                    length.bits | distance << length.length,
+                    length.length + code.length + bucket.extra_bits,
+                );
             }
         }
         out.put(literal_codes[END_OF_BLOCK].bits, literal_codes[END_OF_BLOCK].length);

@@ -39,7 +39,8 @@ impl Header {
         let runs = runs(&lengths);
         let mut cheapest = vec![(0, (0, 0)); lengths.len() + 1];
         for at in (0..lengths.len()).rev() {
-            let priced = options(&lengths, &runs, at).map(|step| (price(step.0) + cheapest[at + step.1].0, step));
+            let priced = options(&lengths, &runs, at)
+                .map(|step| (price(step.0) + cheapest[at + step.1].0, step));
             cheapest[at] = priced.min().unwrap_or_default();
         }
         let spelling = spell(&lengths, |at, _| Some(cheapest[at].1));
@@ -51,8 +52,11 @@ impl Header {
     }
 
     pub fn bits(&self) -> u64 {
-        let step_bits = |&(symbol, _): &(usize, usize)| u32::from(self.precode[symbol]) + repeat_bucket(symbol).extra_bits;
-        14 + 3 * self.precode_count() as u64 + u64::from(self.spelling.iter().map(step_bits).sum::<u32>())
+        let step_bits = |&(symbol, _): &(usize, usize)| {
+            u32::from(self.precode[symbol]) + repeat_bucket(symbol).extra_bits
+        };
+        14 + 3 * self.precode_count() as u64
+            + u64::from(self.spelling.iter().map(step_bits).sum::<u32>())
     }
 
     pub fn write(&self, out: &mut LowFirstWriter) {

@@ -3,8 +3,8 @@
 use std::ops::AddAssign;
 
 use super::symbols::{
-    DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, distance_bucket, distance_symbol,
-    length_bucket, length_symbol,
+    DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, distance_bucket,
+    distance_symbol, length_bucket, length_symbol,
 };
 use crate::codec::Match;
 use crate::codec::search::Stretch;
@@ -48,15 +48,26 @@ impl Histogram {
     /// The bits of all tokens and the end mark under codes of these lengths.
     pub fn bits_under(&self, literal_lengths: &[u8], distance_lengths: &[u8]) -> u64 {
         let coded = |counts: &[u32], lengths: &[u8]| -> u64 {
-            counts.iter().zip(lengths).map(|(&count, &length)| u64::from(count) * u64::from(length)).sum()
+            counts
+                .iter()
+                .zip(lengths)
+                .map(|(&count, &length)| u64::from(count) * u64::from(length))
+                .sum()
         };
-        coded(&self.literals, literal_lengths) + coded(&self.distances, distance_lengths) + self.extra_bits()
+        coded(&self.literals, literal_lengths)
+            + coded(&self.distances, distance_lengths)
+            + self.extra_bits()
     }
 
     fn extra_bits(&self) -> u64 {
-        let lengths = (FIRST_LENGTH..LITERAL_SYMBOLS).map(|symbol| (self.literals[symbol], length_bucket(symbol)));
-        let distances = (0..DISTANCE_SYMBOLS).map(|symbol| (self.distances[symbol], distance_bucket(symbol)));
-        lengths.chain(distances).map(|(count, bucket)| u64::from(count) * u64::from(bucket.extra_bits)).sum()
+        let lengths = (FIRST_LENGTH..LITERAL_SYMBOLS)
+            .map(|symbol| (self.literals[symbol], length_bucket(symbol)));
+        let distances =
+            (0..DISTANCE_SYMBOLS).map(|symbol| (self.distances[symbol], distance_bucket(symbol)));
+        lengths
+            .chain(distances)
+            .map(|(count, bucket)| u64::from(count) * u64::from(bucket.extra_bits))
+            .sum()
     }
 
     /// A quick guess at a dynamic block's size, without the extra bits, which no split can change.

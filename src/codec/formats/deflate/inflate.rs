@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::lookup::Entry;
 use super::resync::{Landmark, next_block};
-use super::symbols::{DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS};
+use super::symbols::{
+    DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
+};
 use super::tables::{Codes, FIXED_CODES, Flaw, Lengths};
 use crate::codec::bits::peek_low_first;
 use crate::codec::read::{History, Scanner, Scope, Sink, Step, Stop};
@@ -85,12 +87,18 @@ impl Inflater {
             }
             Pause::BadSymbol { bits, what } => {
                 scan.skip_damage(scan.at() + bits);
-                self.recover(scan, landmark, FaultCode::BadSymbol, || format!("these bits are no {what} code"))
+                self.recover(scan, landmark, FaultCode::BadSymbol, || {
+                    format!("these bits are no {what} code")
+                })
             }
         })
     }
 
-    fn read_block_header<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+    fn read_block_header<S: Sink>(
+        &mut self,
+        scan: &mut Scanner<S>,
+        landmark: Landmark,
+    ) -> Step<Progress> {
         scan.need(3, "a block header")?;
         let header = BitOrder::LowFirst.number(scan.stream, Span { start: scan.at(), bits: 3 });
         let kind = ["stored", "fixed", "dynamic", "reserved"][header as usize >> 1];
@@ -99,7 +107,8 @@ impl Inflater {
         scan.sink.open(Scope::Block, || kind.into());
         scan.field(1, Role::Structure, "final flag", || Meaning::Text(rank.into()));
         scan.field(2, Role::Structure, "block type", || Meaning::Text(kind.into()));
-        let end_header = |scan: &mut Scanner<S>| scan.structure("block header", || format!("{kind}, {rank}"));
+        let end_header =
+            |scan: &mut Scanner<S>| scan.structure("block header", || format!("{kind}, {rank}"));
         match header >> 1 {
             0 => {
                 end_header(scan);
@@ -121,7 +130,11 @@ impl Inflater {
         }
     }
 
-    fn read_stored<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+    fn read_stored<S: Sink>(
+        &mut self,
+        scan: &mut Scanner<S>,
+        landmark: Landmark,
+    ) -> Step<Progress> {
         scan.padding(scan.at().aligned());
         scan.need(32, "a stored block's length")?;
         let length = scan.number((BitOrder::LowFirst, 16), 0, Role::Structure, "length");
@@ -136,7 +149,11 @@ impl Inflater {
         Ok(self.end_block(scan))
     }
 
-    fn read_tables<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+    fn read_tables<S: Sink>(
+        &mut self,
+        scan: &mut Scanner<S>,
+        landmark: Landmark,
+    ) -> Step<Progress> {
         let tables_at = scan.at();
         match Lengths::read(scan) {
             Ok(lengths) => {
@@ -146,7 +163,9 @@ impl Inflater {
                 Ok(Progress::Reading)
             }
             Err(Flaw::CutShort) => Err(Stop::CutShort("the code tables")),
-            Err(flaw) => Ok(self.recover(scan, landmark, FaultCode::BadCodeTable, || flaw.to_string())),
+            Err(flaw) => {
+                Ok(self.recover(scan, landmark, FaultCode::BadCodeTable, || flaw.to_string()))
+            }
         }
     }
 
@@ -181,11 +200,18 @@ impl Inflater {
     }
 
     /// Reads and checks a field of the container's trailer. With bytes missing, it cannot hold.
-    pub fn verify_trailer<S: Sink>(&self, scan: &mut Scanner<S>, layout: (BitOrder, usize), about: Subject) -> Step<bool> {
+    pub fn verify_trailer<S: Sink>(
+        &self,
+        scan: &mut Scanner<S>,
+        layout: (BitOrder, usize),
+        about: Subject,
+    ) -> Step<bool> {
         if !self.history.has_gap {
             return scan.verify_next(layout, about);
         }
-        scan.header_number(layout, about.name(), |_| "not checked, since bytes are missing".into())?;
+        scan.header_number(layout, about.name(), |_| {
+            "not checked, since bytes are missing".into()
+        })?;
         Ok(false)
     }
 
@@ -193,7 +219,9 @@ impl Inflater {
     pub fn reopen<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> bool {
         let Ok(block) = Self::next_block(scan, landmark) else { return false };
         scan.skip_damage(block);
-        scan.fault(FaultCode::BadBlock, || "more blocks follow, so the end before this was false".into());
+        scan.fault(FaultCode::BadBlock, || {
+            "more blocks follow, so the end before this was false".into()
+        });
         self.history.lose(scan.sink);
         *self = Self::new(self.history);
         true
@@ -201,7 +229,9 @@ impl Inflater {
 
     /// The next block that reads cleanly, or else the landmark or end that came first.
     fn next_block<S: Sink>(scan: &mut Scanner<S>, landmark: Landmark) -> Result<BitPos, BitPos> {
-        let found = scan.resume_point(|stream, from| next_block(stream, from, landmark)).unwrap_or(scan.end());
+        let found = scan
+            .resume_point(|stream, from| next_block(stream, from, landmark))
+            .unwrap_or(scan.end());
         let at_landmark = found.within_byte() == 0 && landmark(&scan.stream[found.byte()..]);
         if found == scan.end() || at_landmark { Err(found) } else { Ok(found) }
     }
@@ -220,7 +250,9 @@ fn read_tokens<S: Sink>(
         let first = codes.literals.decode(bits);
         if usize::from(first.symbol) < END_OF_BLOCK {
             scan.need(first.code_bits.into(), "a literal")?;
-            scan.field(first.code_bits.into(), Role::Literal, "code", || Meaning::Symbol(LITERALS, first.symbol));
+            scan.field(first.code_bits.into(), Role::Literal, "code", || {
+                Meaning::Symbol(LITERALS, first.symbol)
+            });
             scan.token(Token::Literal(first.symbol as u8));
             continue;
         }
@@ -242,12 +274,22 @@ fn read_tokens<S: Sink>(
         }
         scan.need(first.total_bits() + second.total_bits(), "a match")?;
         let (length, distance) = (first.value(bits), second.value(distance_bits));
-        scan.field(first.code_bits.into(), Role::Length, "length code", || Meaning::Symbol(LITERALS, first.symbol));
-        scan.field(first.extra_bits.into(), Role::Length, "extra bits", || Meaning::Number(length as u64));
-        scan.field(second.code_bits.into(), Role::Distance, "distance code", || Meaning::Symbol(DISTANCES, second.symbol));
-        scan.field(second.extra_bits.into(), Role::Distance, "extra bits", || Meaning::Number(distance as u64));
+        scan.field(first.code_bits.into(), Role::Length, "length code", || {
+            Meaning::Symbol(LITERALS, first.symbol)
+        });
+        scan.field(first.extra_bits.into(), Role::Length, "extra bits", || {
+            Meaning::Number(length as u64)
+        });
+        scan.field(second.code_bits.into(), Role::Distance, "distance code", || {
+            Meaning::Symbol(DISTANCES, second.symbol)
+        });
+        scan.field(second.extra_bits.into(), Role::Distance, "extra bits", || {
+            Meaning::Number(distance as u64)
+        });
         let copy = Match::new(distance, length);
-        if !history.admit(scan, copy, Token::Match(copy)) && !history.has_source(distance, scan.sink.offset() - length) {
+        if !history.admit(scan, copy, Token::Match(copy))
+            && !history.has_source(distance, scan.sink.offset() - length)
+        {
             *bad_distances = bad_distances.saturating_add(1);
         }
     }

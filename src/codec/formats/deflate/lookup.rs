@@ -42,15 +42,20 @@ impl<const SIZE: usize> Lookup<SIZE> {
     /// The lengths must not oversubscribe the code.
     pub fn new(lengths: &[u8], bucket: impl Fn(usize) -> Option<Bucket>) -> Self {
         let mut lookup = Self { short: [Entry::NONE; SIZE], long: Vec::new() };
-        for (symbol, code) in canonical_codes(lengths).enumerate().filter(|(_, code)| code.length > 0) {
-            let Bucket { base, extra_bits } = bucket(symbol).unwrap_or(Bucket { base: 0, extra_bits: 0 });
+        for (symbol, code) in
+            canonical_codes(lengths).enumerate().filter(|(_, code)| code.length > 0)
+        {
+            let Bucket { base, extra_bits } =
+                bucket(symbol).unwrap_or(Bucket { base: 0, extra_bits: 0 });
             let (code_bits, extra_bits) = (code.length as u8, extra_bits as u8);
             let entry = Entry { code_bits, extra_bits, symbol: symbol as u16, base: base as u16 };
             if code.length <= SIZE.ilog2() {
                 let slots = lookup.short[code.reversed().bits as usize..].iter_mut();
                 slots.step_by(1 << code.length).for_each(|slot| *slot = entry);
             } else {
-                lookup.long.push(((code.bits << (MAX_CODE_BITS as u32 - code.length)) as u16, entry));
+                lookup
+                    .long
+                    .push(((code.bits << (MAX_CODE_BITS as u32 - code.length)) as u16, entry));
             }
         }
         lookup.long.sort_unstable_by_key(|&(code, _)| code);

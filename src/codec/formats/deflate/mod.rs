@@ -29,9 +29,15 @@ pub(super) const DEFLATE: Spec = Spec {
     takes_dictionary: true,
     write: Some(|plain, options| deflate(Vec::new(), options.preset(), plain, options)),
     trailer: Some(|_| Vec::new()),
-    ..Spec::new("deflate", "raw DEFLATE: matches and Huffman codes, with no header", |_, options| {
-        Ok(Cursor::new(Raw(Inflater::new(History::new(0, WINDOW).with_preset(options.preset().len())))))
-    })
+    ..Spec::new(
+        "deflate",
+        "raw DEFLATE: matches and Huffman codes, with no header",
+        |_, options| {
+            Ok(Cursor::new(Raw(Inflater::new(
+                History::new(0, WINDOW).with_preset(options.preset().len()),
+            ))))
+        },
+    )
 };
 
 pub(super) const WINDOW: usize = 32_768;

@@ -41,7 +41,9 @@ impl Prices {
                 let symbol = length_symbol(length);
                 price(literal_bits(symbol), length_bucket(symbol).extra_bits)
             }),
-            distances: std::array::from_fn(|symbol| price(distance_bits(symbol), distance_bucket(symbol).extra_bits)),
+            distances: std::array::from_fn(|symbol| {
+                price(distance_bits(symbol), distance_bucket(symbol).extra_bits)
+            }),
         }
     }
 
@@ -92,7 +94,8 @@ pub(super) fn blocks(search: Search, range: Range<usize>) -> Vec<Block> {
     for _ in 0..search.rules.level.div_ceil(3) {
         let matches = latest.iter().flat_map(|block| &block.stretch.matches).copied().collect();
         let tokens = Stretch { range: range.clone(), matches };
-        let refined = |part: &Part| refiner.refined(&tokens.slice(part.range.clone()), refiner.passes);
+        let refined =
+            |part: &Part| refiner.refined(&tokens.slice(part.range.clone()), refiner.passes);
         latest = refiner.cut(&tokens).par_iter().map(refined).collect();
         if total_bits(&latest) < total_bits(&best) {
             best.clone_from(&latest);
@@ -114,7 +117,8 @@ struct Refiner<'a> {
 impl Refiner<'_> {
     fn cut(&self, tokens: &Stretch) -> Vec<Part> {
         let data = self.search.data;
-        let rough = split::merged(split::cells(data, tokens, CELL_TOKENS), Histogram::estimated_bits);
+        let rough =
+            split::merged(split::cells(data, tokens, CELL_TOKENS), Histogram::estimated_bits);
         let mut parts = split::merged(rough, |histogram| Plan::quick(histogram).bits);
         for right in 1..parts.len() {
             let both = tokens.slice(parts[right - 1].range.start..parts[right].range.end);
@@ -131,7 +135,8 @@ impl Refiner<'_> {
             let histogram = Histogram::of(data, &stretch);
             (Block { plan: Plan::thorough(&histogram), stretch }, histogram)
         };
-        let under = |prices: &Prices| planned(self.table.cheapest_path(start.range.clone(), prices));
+        let under =
+            |prices: &Prices| planned(self.table.cheapest_path(start.range.clone(), prices));
         let (mut best, mut histogram) = planned(start.clone());
         let mut keep = |block: Block| {
             let improves = block.plan.bits < best.plan.bits;

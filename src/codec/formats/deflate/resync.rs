@@ -4,9 +4,9 @@
 //! it. A dynamic block with complete codes, or a stored one whose length matches its complement, is
 //! believed once it reads to its end and something sensible follows.
 
+use super::WINDOW;
 use super::inflate::{Inflater, Progress};
 use super::tables::Lengths;
-use super::WINDOW;
 use crate::codec::bits::peek_low_first;
 use crate::codec::read::{History, Lister, Scanner, Stop};
 use crate::codec::{BitOrder, BitPos, Kind, Span};
@@ -76,11 +76,16 @@ fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
         let progress = inflater.step(&mut scan, |_| false);
         items += scan.sink.items.len();
         let believed = match progress {
-            Ok(Progress::Reading) if inflater.is_between_blocks() && has_checkable_header(stream, scan.at()) => true,
+            Ok(Progress::Reading)
+                if inflater.is_between_blocks() && has_checkable_header(stream, scan.at()) =>
+            {
+                true
+            }
             Ok(Progress::Reading) => continue,
             Ok(Progress::Finished) => {
                 let rest = scan.rest();
-                rest.len() <= MAX_TRAILER_BYTES || (0..=MAX_TRAILER_BYTES).any(|skip| landmark(&rest[skip..]))
+                rest.len() <= MAX_TRAILER_BYTES
+                    || (0..=MAX_TRAILER_BYTES).any(|skip| landmark(&rest[skip..]))
             }
             Err(Stop::CutShort(_)) => items >= ITEMS_BEFORE_CUT,
             Ok(Progress::Abandoned) | Err(Stop::End) => false,

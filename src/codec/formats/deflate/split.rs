@@ -46,10 +46,14 @@ pub(super) fn cells(data: &[u8], stretch: &Stretch, tokens: usize) -> Vec<Part> 
 pub(super) fn merged(parts: Vec<Part>, bits: impl Fn(&Histogram) -> u64) -> Vec<Part> {
     let mut parts: Vec<Box<Part>> = parts.into_iter().map(Box::new).collect();
     let mut alone: Vec<u64> = parts.iter().map(|part| bits(&part.histogram)).collect();
-    let together_at = |parts: &[Box<Part>], left: usize| bits(&parts[left].joined(&parts[left + 1]).histogram);
-    let mut together: Vec<u64> = (1..parts.len()).map(|right| together_at(&parts, right - 1)).collect();
+    let together_at =
+        |parts: &[Box<Part>], left: usize| bits(&parts[left].joined(&parts[left + 1]).histogram);
+    let mut together: Vec<u64> =
+        (1..parts.len()).map(|right| together_at(&parts, right - 1)).collect();
     loop {
-        let gain = |left: usize| Some(((alone[left] + alone[left + 1]).checked_sub(together[left])?, left));
+        let gain = |left: usize| {
+            Some(((alone[left] + alone[left + 1]).checked_sub(together[left])?, left))
+        };
         let Some((_, left)) = (0..together.len()).filter_map(gain).max() else {
             return parts.into_iter().map(|part| *part).collect();
         };
@@ -69,13 +73,17 @@ pub(super) fn best_cut_near(data: &[u8], both: &Stretch, near: usize, reach: usi
         [both.range.start..cut, cut..both.range.end]
             .map(|range| Part { histogram: Histogram::of(data, &both.slice(range.clone())), range })
     };
-    let bits = |cut: usize| parts(cut).iter().map(|part| part.histogram.estimated_bits()).sum::<u64>();
+    let bits =
+        |cut: usize| parts(cut).iter().map(|part| part.histogram.estimated_bits()).sum::<u64>();
     let (mut cut, mut least) = (near, bits(near));
     let mut stride = reach / 2;
     while stride > 0 {
         let index = both.matches.partition_point(|placed| placed.at < cut);
         let tries = [index.checked_sub(stride), Some(index + stride)].into_iter().flatten();
-        for placed in tries.filter_map(|index| both.matches.get(index)).filter(|placed| placed.at > both.range.start) {
+        for placed in tries
+            .filter_map(|index| both.matches.get(index))
+            .filter(|placed| placed.at > both.range.start)
+        {
             (least, cut) = (least, cut).min((bits(placed.at), placed.at));
         }
         stride /= 2;

@@ -24,7 +24,10 @@ pub(super) const LITERALS: Alphabet = Alphabet {
     },
     symbol_of: |item| {
         let length = item.back_reference().map(|copy| length_symbol(copy.length()));
-        item.literal().map(usize::from).or(length).or(item.kind.ends_block().then_some(END_OF_BLOCK))
+        item.literal()
+            .map(usize::from)
+            .or(length)
+            .or(item.kind.ends_block().then_some(END_OF_BLOCK))
     },
 };
 
@@ -91,7 +94,8 @@ pub(super) fn length_symbol(length: usize) -> usize {
         let mut length = 4;
         while length <= MAX_MATCH {
             let next = symbols[length - 1] + 1;
-            symbols[length] = if length_bucket(next as usize).base == length { next } else { next - 1 };
+            symbols[length] =
+                if length_bucket(next as usize).base == length { next } else { next - 1 };
             length += 1;
         }
         symbols
@@ -123,15 +127,24 @@ mod tests {
     #[test]
     fn buckets_are_those_of_the_rfc() {
         let bucket = |base, extra_bits| Bucket { base, extra_bits };
-        assert_eq!([264, 265, 284].map(length_bucket), [bucket(10, 0), bucket(11, 1), bucket(227, 5)]);
-        assert_eq!([3, 4, 29].map(distance_bucket), [bucket(4, 0), bucket(5, 1), bucket(24_577, 13)]);
+        assert_eq!(
+            [264, 265, 284].map(length_bucket),
+            [bucket(10, 0), bucket(11, 1), bucket(227, 5)]
+        );
+        assert_eq!(
+            [3, 4, 29].map(distance_bucket),
+            [bucket(4, 0), bucket(5, 1), bucket(24_577, 13)]
+        );
     }
 
     #[test]
     fn every_value_lies_in_the_bucket_of_its_symbol() {
         let holds = |bucket: Bucket, value: usize| (value - bucket.base) >> bucket.extra_bits == 0;
         assert!((3..=258).all(|length| holds(length_bucket(length_symbol(length)), length)));
-        assert!((1..=32_768).all(|distance| holds(distance_bucket(distance_symbol(distance)), distance)));
+        assert!(
+            (1..=32_768)
+                .all(|distance| holds(distance_bucket(distance_symbol(distance)), distance))
+        );
         assert_eq!(length_symbol(258), 285);
     }
 }

@@ -19,7 +19,8 @@ pub(super) struct Codes {
     pub distances: Lookup<512>,
 }
 
-pub(super) static FIXED_CODES: LazyLock<Arc<Codes>> = LazyLock::new(|| Arc::new(Lengths::fixed().codes()));
+pub(super) static FIXED_CODES: LazyLock<Arc<Codes>> =
+    LazyLock::new(|| Arc::new(Lengths::fixed().codes()));
 
 pub(super) struct Lengths {
     literals: Vec<u8>,
@@ -44,8 +45,12 @@ impl fmt::Display for Flaw {
             Self::TooManySymbols(what, count, max) => {
                 write!(out, "the table lists {count} codes for {what}; there are only {max}")
             }
-            Self::NoPrefixCode(what, complaint) => write!(out, "the code lengths for {what} {complaint}"),
-            Self::NothingToRepeat => write!(out, "the table repeats a code length before giving one"),
+            Self::NoPrefixCode(what, complaint) => {
+                write!(out, "the code lengths for {what} {complaint}")
+            }
+            Self::NothingToRepeat => {
+                write!(out, "the table repeats a code length before giving one")
+            }
             Self::RepeatPastEnd => write!(out, "a repeat runs past the end of the table"),
             Self::NoEndMark => write!(out, "the table has no code for the end of the block"),
         }
@@ -63,9 +68,10 @@ impl Lengths {
         let literal_count = number(scan, 5, FIRST_LENGTH, "literal and length codes")?;
         let distance_count = number(scan, 5, 1, "distance codes")?;
         let precode_count = number(scan, 4, 4, "code-length codes")?;
-        for (alphabet, count, max) in
-            [(LITERALS, literal_count, LITERAL_SYMBOLS), (DISTANCES, distance_count, DISTANCE_SYMBOLS)]
-        {
+        for (alphabet, count, max) in [
+            (LITERALS, literal_count, LITERAL_SYMBOLS),
+            (DISTANCES, distance_count, DISTANCE_SYMBOLS),
+        ] {
             if count > max {
                 return Err(Flaw::TooManySymbols(alphabet.name, count, max));
             }
@@ -99,17 +105,31 @@ impl Lengths {
 
     pub fn summary(&self) -> String {
         let used = |lengths: &[u8]| lengths.iter().filter(|&&length| length > 0).count();
-        format!("{} literal and length codes, {} distance codes", used(&self.literals), used(&self.distances))
+        format!(
+            "{} literal and length codes, {} distance codes",
+            used(&self.literals),
+            used(&self.distances)
+        )
     }
 
     pub fn codes(&self) -> Codes {
-        let length = |symbol| (FIRST_LENGTH..LITERAL_SYMBOLS).contains(&symbol).then(|| length_bucket(symbol));
+        let length = |symbol| {
+            (FIRST_LENGTH..LITERAL_SYMBOLS).contains(&symbol).then(|| length_bucket(symbol))
+        };
         let distance = |symbol| (symbol < DISTANCE_SYMBOLS).then(|| distance_bucket(symbol));
-        Codes { literals: Lookup::new(&self.literals, length), distances: Lookup::new(&self.distances, distance) }
+        Codes {
+            literals: Lookup::new(&self.literals, length),
+            distances: Lookup::new(&self.distances, distance),
+        }
     }
 }
 
-fn number<S: Sink>(scan: &mut Scanner<S>, bits: u64, bias: usize, name: &'static str) -> Result<usize, Flaw> {
+fn number<S: Sink>(
+    scan: &mut Scanner<S>,
+    bits: u64,
+    bias: usize,
+    name: &'static str,
+) -> Result<usize, Flaw> {
     if scan.bits_left() < bits {
         return Err(Flaw::CutShort);
     }
@@ -124,11 +144,17 @@ fn read_precode<S: Sink>(scan: &mut Scanner<S>, count: usize) -> Result<Lookup<1
     }
     match Fill::of(&lengths) {
         Fill::Complete => Ok(Lookup::new(&lengths, |symbol| Some(repeat_bucket(symbol)))),
-        fill => Err(Flaw::NoPrefixCode("the table itself", fill.complaint().unwrap_or("are too few"))),
+        fill => {
+            Err(Flaw::NoPrefixCode("the table itself", fill.complaint().unwrap_or("are too few")))
+        }
     }
 }
 
-fn read_lengths<S: Sink>(scan: &mut Scanner<S>, precode: &Lookup<128>, count: usize) -> Result<Vec<u8>, Flaw> {
+fn read_lengths<S: Sink>(
+    scan: &mut Scanner<S>,
+    precode: &Lookup<128>,
+    count: usize,
+) -> Result<Vec<u8>, Flaw> {
     let mut lengths = Vec::with_capacity(count);
     while lengths.len() < count {
         let bits = peek_low_first(scan.stream, scan.at());

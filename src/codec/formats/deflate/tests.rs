@@ -4,7 +4,9 @@ use flate2::{Compression, Decompress, FlushDecompress, Status};
 use proptest::prelude::*;
 
 use crate::codec::bits::LowFirstWriter;
-use crate::codec::testing::{Case, check_reading, codec, encoded, inputs, mutated, noise, prose, seeded};
+use crate::codec::testing::{
+    Case, check_reading, codec, encoded, inputs, mutated, noise, prose, seeded,
+};
 use crate::codec::{Decoded, Options, Parse, Settings};
 
 fn read(name: &str, stream: &[u8]) -> Decoded {
@@ -79,43 +81,58 @@ const ONLY_A: &str = "111 86/7 01 111 127/7 111 9/7";
 #[test]
 fn all_that_the_standard_allows_is_read() {
     let long = "a".repeat(259);
-    check_reading("deflate", &[
-        Case::new("00 0000 ffff 01 0100 feff 61", "a"),
-        Case::new("f9 0100 feff 61", "a"),
-        Case::new(&assembled(&format!("{FIXED} {FIXED_A} 11000101 00000 {FIXED_END}")), &long),
-        Case::new(&assembled(&format!("{FIXED} {FIXED_A} 11000100 31/5 00000 {FIXED_END} 1111")), &long),
-        // No distance code, then one of a single symbol.
-        Case::new(&dynamic(1, &format!("{ONLY_A} 01 00 00  0 0 1")), "aa"),
-        Case::new(&dynamic(1, &format!("{ONLY_A} 10 10 01  0 11 0 10")), "aaaa"),
-        // One repeat covers the last length code and all four distance codes.
-        Case::new(&dynamic(4, &format!("{ONLY_A} 10 110 2/2  0 11 00 10")), "aaaa"),
-    ]);
+    check_reading(
+        "deflate",
+        &[
+            Case::new("00 0000 ffff 01 0100 feff 61", "a"),
+            Case::new("f9 0100 feff 61", "a"),
+            Case::new(&assembled(&format!("{FIXED} {FIXED_A} 11000101 00000 {FIXED_END}")), &long),
+            Case::new(
+                &assembled(&format!("{FIXED} {FIXED_A} 11000100 31/5 00000 {FIXED_END} 1111")),
+                &long,
+            ),
+            // No distance code, then one of a single symbol.
+            Case::new(&dynamic(1, &format!("{ONLY_A} 01 00 00  0 0 1")), "aa"),
+            Case::new(&dynamic(1, &format!("{ONLY_A} 10 10 01  0 11 0 10")), "aaaa"),
+            // One repeat covers the last length code and all four distance codes.
+            Case::new(&dynamic(4, &format!("{ONLY_A} 10 110 2/2  0 11 00 10")), "aaaa"),
+        ],
+    );
 }
 
 #[test]
 fn each_rule_has_its_fault() {
-    check_reading("deflate", &[
-        Case::new("", "").fault("truncated", 0),
-        Case::new("07", "").fault("bad-block", 0),
-        Case::new("01 0100 ffff 61", "").fault("bad-block", 8),
-        Case::new("01 0200 fdff 61", "a").fault("truncated", 48),
-        Case::new(&assembled(&format!("{FIXED} {FIXED_A}")), "a").fault("truncated", 11),
-        Case::new(&assembled(&format!("{FIXED} {FIXED_A} 11000110 0/8")), "a").fault("bad-symbol", 11),
-        Case::new(&assembled(&format!("{FIXED} {FIXED_A} 0000001 11110 0/8")), "a").fault("bad-symbol", 11),
-        Case::new(&assembled(&format!("{FIXED} {FIXED_A} 0000001 00001 {FIXED_END}")), "a???").fault("before-start", 11),
-        Case::new(&assembled("1/1 2/2 30/5 0/5 0/4 0/32"), "").fault("bad-code-table", 3),
-        Case::new(&dynamic(1, "110 0/2 0/16"), "").fault("bad-code-table", 3),
-        Case::new(&dynamic(1, &format!("{ONLY_A} 00 01 00")), "").fault("bad-code-table", 3),
-        Case::new(&dynamic(1, &format!("{ONLY_A} 01 01 00")), "").fault("bad-code-table", 3),
-        Case::new(&dynamic(1, &format!("{ONLY_A} 10 00 00")), "").fault("bad-code-table", 3),
-        Case::new(&dynamic(1, &format!("{ONLY_A} 10 110 3/2")), "").fault("bad-code-table", 3),
-    ]);
+    check_reading(
+        "deflate",
+        &[
+            Case::new("", "").fault("truncated", 0),
+            Case::new("07", "").fault("bad-block", 0),
+            Case::new("01 0100 ffff 61", "").fault("bad-block", 8),
+            Case::new("01 0200 fdff 61", "a").fault("truncated", 48),
+            Case::new(&assembled(&format!("{FIXED} {FIXED_A}")), "a").fault("truncated", 11),
+            Case::new(&assembled(&format!("{FIXED} {FIXED_A} 11000110 0/8")), "a")
+                .fault("bad-symbol", 11),
+            Case::new(&assembled(&format!("{FIXED} {FIXED_A} 0000001 11110 0/8")), "a")
+                .fault("bad-symbol", 11),
+            Case::new(&assembled(&format!("{FIXED} {FIXED_A} 0000001 00001 {FIXED_END}")), "a???")
+                .fault("before-start", 11),
+            Case::new(&assembled("1/1 2/2 30/5 0/5 0/4 0/32"), "").fault("bad-code-table", 3),
+            Case::new(&dynamic(1, "110 0/2 0/16"), "").fault("bad-code-table", 3),
+            Case::new(&dynamic(1, &format!("{ONLY_A} 00 01 00")), "").fault("bad-code-table", 3),
+            Case::new(&dynamic(1, &format!("{ONLY_A} 01 01 00")), "").fault("bad-code-table", 3),
+            Case::new(&dynamic(1, &format!("{ONLY_A} 10 00 00")), "").fault("bad-code-table", 3),
+            Case::new(&dynamic(1, &format!("{ONLY_A} 10 110 3/2")), "").fault("bad-code-table", 3),
+        ],
+    );
 }
 
 #[test]
 fn the_writer_takes_the_cheapest_block_type() {
     let first_type = |plain: &[u8]| encoded("deflate", plain)[0] >> 1 & 3;
-    assert_eq!([first_type(&noise(1, 5000)), first_type(b"hello"), first_type(&prose(1, 5000))], [0, 1, 2]);
+    assert_eq!(
+        [first_type(&noise(1, 5000)), first_type(b"hello"), first_type(&prose(1, 5000))],
+        [0, 1, 2]
+    );
     assert!(encoded("deflate", &noise(1, 300_000)).len() <= 300_000 + 6 * 5);
 }
 
@@ -143,15 +160,21 @@ fn a_dictionary_precedes_the_stream() {
 fn after_a_destroyed_block_each_byte_is_right_or_unknown() {
     let plain = prose(7, 1_500_000);
     let sound = encoded("gzip", &plain);
-    for (destroyed, filler) in [(10..300, vec![0; 290]), (10..9000, noise(1, 8990)), (200..3000, noise(2, 2800))] {
+    for (destroyed, filler) in
+        [(10..300, vec![0; 290]), (10..9000, noise(1, 8990)), (200..3000, noise(2, 2800))]
+    {
         let mut stream = sound.clone();
         stream.splice(destroyed.clone(), filler);
         let decoded = read("gzip", &stream);
         // The first block holds at most one stretch of the input.
         let after_first_block = plain.len() - crate::codec::search::STRETCH_BYTES - 258;
-        let ends = (1..=after_first_block).map(|back| (decoded.bytes.len() - back, plain.len() - back));
+        let ends =
+            (1..=after_first_block).map(|back| (decoded.bytes.len() - back, plain.len() - back));
         let known: Vec<_> = ends.filter(|&(ours, _)| !decoded.unknown.contains(ours)).collect();
         assert!(known.len() > 1000, "{destroyed:?}: only {} bytes are known", known.len());
-        assert!(known.iter().all(|&(ours, theirs)| decoded.bytes[ours] == plain[theirs]), "{destroyed:?}");
+        assert!(
+            known.iter().all(|&(ours, theirs)| decoded.bytes[ours] == plain[theirs]),
+            "{destroyed:?}"
+        );
     }
 }

@@ -24,21 +24,42 @@ enum Piece {
 }
 
 /// Appends the DEFLATE stream for `plain` to `header`. Matches may reach back into `preset`.
-pub(in crate::codec) fn deflate(header: Vec<u8>, preset: &[u8], plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+pub(in crate::codec) fn deflate(
+    header: Vec<u8>,
+    preset: &[u8],
+    plain: &[u8],
+    options: &Options,
+) -> Result<Vec<u8>, Error> {
     let preset = &preset[preset.len().saturating_sub(WINDOW)..];
-    let data = if preset.is_empty() { Cow::Borrowed(plain) } else { Cow::Owned(joined(&[preset, plain])?) };
-    let search = Search { data: &data, start: preset.len(), rules: LIMITS.rules(options.settings), job: &options.job };
+    let data = if preset.is_empty() {
+        Cow::Borrowed(plain)
+    } else {
+        Cow::Owned(joined(&[preset, plain])?)
+    };
+    let search = Search {
+        data: &data,
+        start: preset.len(),
+        rules: LIMITS.rules(options.settings),
+        job: &options.job,
+    };
 
     let mut out = LowFirstWriter::after(header);
-    let mut append = |pieces: Vec<Piece>| pieces.into_iter().try_for_each(|piece| piece.append_to(&mut out, &data));
+    let mut append = |pieces: Vec<Piece>| {
+        pieces.into_iter().try_for_each(|piece| piece.append_to(&mut out, &data))
+    };
     if plain.is_empty() {
         let stretch = Stretch { range: data.len()..data.len(), matches: Vec::new() };
-        append(vec![Piece::new(&data, &Block { stretch, plan: Plan::quick(&Histogram::default()) })])?;
+        append(vec![Piece::new(
+            &data,
+            &Block { stretch, plan: Plan::quick(&Histogram::default()) },
+        )])?;
     } else if search.rules.parse == Parse::Optimal {
         options.job.begin("encoding", data.len());
         for batch in Stretch::batches(search.start..data.len(), STRETCH_BYTES) {
             options.job.reach(batch[0].start)?;
-            let pieces = |range| optimal::blocks(search, range).into_iter().map(|block| Piece::new(&data, &block));
+            let pieces = |range| {
+                optimal::blocks(search, range).into_iter().map(|block| Piece::new(&data, &block))
+            };
             append(batch.into_par_iter().with_max_len(1).flat_map_iter(pieces).collect())?;
         }
         options.job.proceed()?;

@@ -21,16 +21,21 @@ pub(super) struct Chunk {
 impl Chunk {
     /// The chunk that starts at this offset, if its type is made of letters as it must be.
     pub fn at(file: &[u8], offset: usize) -> Option<Self> {
-        let (length, kind) = (u32::from_be_bytes(padded(file, offset)), padded::<4>(file, offset + 4));
+        let (length, kind) =
+            (u32::from_be_bytes(padded(file, offset)), padded::<4>(file, offset + 4));
         let start = offset + HEAD_BYTES;
-        kind.iter().all(u8::is_ascii_alphabetic).then(|| Self { kind, data: start..start + length as usize })
+        kind.iter()
+            .all(u8::is_ascii_alphabetic)
+            .then(|| Self { kind, data: start..start + length as usize })
     }
 
     /// Where the next chunk that matters starts, after a broken one at this offset.
     pub fn next_after_damage(file: &[u8], offset: usize) -> usize {
         let from = (offset + 5).min(file.len());
         let is_known = |at: &usize| [IMAGE, END].contains(&padded(file, from + at));
-        memchr::memchr_iter(b'I', &file[from..]).find(is_known).map_or(file.len(), |at| from + at - 4)
+        memchr::memchr_iter(b'I', &file[from..])
+            .find(is_known)
+            .map_or(file.len(), |at| from + at - 4)
     }
 
     pub fn end(&self) -> usize {
@@ -42,13 +47,19 @@ impl Chunk {
         scan.need(8 * HEAD_BYTES as u64, "a chunk header")?;
         let Some(chunk) = Self::at(scan.stream, scan.at().byte()) else {
             let kind = &scan.rest()[4..HEAD_BYTES];
-            let next = |file: &[u8], from: BitPos| BitPos::of_byte(Self::next_after_damage(file, from.byte()));
+            let next = |file: &[u8], from: BitPos| {
+                BitPos::of_byte(Self::next_after_damage(file, from.byte()))
+            };
             let resume = scan.resume_point(next).unwrap_or(scan.end());
             scan.skip_damage(resume);
-            scan.fault(FaultCode::BadHeader, || format!("a chunk's type is four letters, not {}", spaced_hex(kind)));
+            scan.fault(FaultCode::BadHeader, || {
+                format!("a chunk's type is four letters, not {}", spaced_hex(kind))
+            });
             return Ok(None);
         };
-        scan.header_number((BitOrder::HighFirst, 4), "chunk length", |length| counted(length, "byte"))?;
+        scan.header_number((BitOrder::HighFirst, 4), "chunk length", |length| {
+            counted(length, "byte")
+        })?;
         scan.header_bytes(4, "chunk type", |kind| printable(kind))?;
         Ok(Some(chunk))
     }

@@ -27,7 +27,12 @@ pub(super) const PNG: Spec = Spec {
     checksum: Some(Checksum::Crc32),
     takes_dictionary: false,
     write: None,
-    open: |stream, _| Ok(Cursor::new(Png { image: Arc::new(ImageData::gather(stream)?), phase: Phase::Signature })),
+    open: |stream, _| {
+        Ok(Cursor::new(Png {
+            image: Arc::new(ImageData::gather(stream)?),
+            phase: Phase::Signature,
+        }))
+    },
     trailer: None,
     ..DEFLATE
 };
@@ -57,7 +62,9 @@ impl Parser for Png {
                     scan.structure("PNG signature", String::new);
                 } else {
                     let (found, wanted) = (spaced_hex(signature), spaced_hex(SIGNATURE));
-                    scan.fault(FaultCode::BadHeader, || format!("a PNG starts with {wanted}, not {found}"));
+                    scan.fault(FaultCode::BadHeader, || {
+                        format!("a PNG starts with {wanted}, not {found}")
+                    });
                 }
                 self.phase = Phase::Chunks;
                 Ok(())

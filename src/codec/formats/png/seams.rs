@@ -3,7 +3,9 @@
 use super::SIGNATURE;
 use super::chunk::{CRC_BYTES, Chunk, END, HEAD_BYTES, IMAGE};
 use crate::codec::read::{Damage, Question, Scanner, Scope, Sink, Step};
-use crate::codec::{BitPos, Checksum, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve};
+use crate::codec::{
+    BitPos, Checksum, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve,
+};
 use crate::text::counted;
 
 /// An item that crosses more seams than this takes them in, so that one step lists few items.
@@ -35,7 +37,9 @@ impl ImageData {
             match chunk.kind {
                 END => break,
                 IMAGE if !data.is_empty() => {
-                    image.pieces.push(Piece { in_file: chunk.data.start, in_image: image.bytes.len() });
+                    image
+                        .pieces
+                        .push(Piece { in_file: chunk.data.start, in_image: image.bytes.len() });
                     reserve(&mut image.bytes, data.len())?;
                     image.bytes.extend_from_slice(data);
                 }
@@ -87,9 +91,13 @@ impl ImageData {
             let is_intact = scan.extent(|rest| intact_chunk_bytes(&rest[..between])) == between;
             scan.take_bytes(between, "other chunks")?;
             if is_intact {
-                scan.structure("other chunks", || format!("{} among the image data", counted(between, "byte")));
+                scan.structure("other chunks", || {
+                    format!("{} among the image data", counted(between, "byte"))
+                });
             } else {
-                scan.fault(FaultCode::BadHeader, || "a broken chunk lies among the image data".into());
+                scan.fault(FaultCode::BadHeader, || {
+                    "a broken chunk lies among the image data".into()
+                });
                 scan.sink.lose_window();
             }
         }
@@ -101,7 +109,12 @@ impl ImageData {
 fn intact_chunk_bytes(bytes: &[u8]) -> usize {
     let holds = |chunk: &Chunk| {
         let stated = bytes.get(chunk.data.end..chunk.end());
-        stated.is_some_and(|stated| stated == Checksum::Crc32.of(&bytes[chunk.data.start - CRC_BYTES..chunk.data.end]).to_be_bytes())
+        stated.is_some_and(|stated| {
+            stated
+                == Checksum::Crc32
+                    .of(&bytes[chunk.data.start - CRC_BYTES..chunk.data.end])
+                    .to_be_bytes()
+        })
     };
     let mut offset = 0;
     while let Some(chunk) = Chunk::at(bytes, offset).filter(holds) {
@@ -136,7 +149,8 @@ impl<'a, S: Sink> Seams<'a, S> {
         if crossed.len() > MAX_SEAMS_IN_ITEM {
             for piece in crossed {
                 let next = BitPos::of_byte(self.image.pieces[piece + 1].in_file);
-                let seam = Span::between(self.image.place(piece, self.image.piece_end(piece)), next);
+                let seam =
+                    Span::between(self.image.place(piece, self.image.piece_end(piece)), next);
                 self.sink.field(seam, Role::Structure, "chunk boundary", || Meaning::Opaque);
             }
             return emit(self.sink, Span::between(start, self.image.file_position(span.end())));
@@ -210,7 +224,13 @@ impl<S: Sink> Sink for Seams<'_, S> {
     }
 
     #[inline(always)]
-    fn field(&mut self, span: Span, role: Role, name: &'static str, meaning: impl FnOnce() -> Meaning) {
+    fn field(
+        &mut self,
+        span: Span,
+        role: Role,
+        name: &'static str,
+        meaning: impl FnOnce() -> Meaning,
+    ) {
         let mut meaning = Some(meaning);
         for (piece, part) in self.parts(span) {
             let placed = Span { start: self.image.place(piece, part.start), ..part };

@@ -40,5 +40,8 @@ fn each_rule_has_its_fault() {
     assert_eq!(codes(&png(&[], 1)), [FaultCode::BadHeader]);
 
     let broken_type = changed(13, b'?');
-    assert_eq!((read(&broken_type).bytes, codes(&broken_type)), (b"abc".to_vec(), vec![FaultCode::BadHeader]));
+    assert_eq!(
+        (read(&broken_type).bytes, codes(&broken_type)),
+        (b"abc".to_vec(), vec![FaultCode::BadHeader])
+    );
 }

@@ -30,7 +30,8 @@ pub(super) enum Unusable {
 impl Directory {
     pub fn find(file: &[u8]) -> Result<Self, Unusable> {
         let from = file.len().saturating_sub(END_SEARCH_BYTES);
-        let ends = memchr::memmem::rfind_iter(&file[from..], END.signature).filter_map(|at| END.at(file, from + at));
+        let ends = memchr::memmem::rfind_iter(&file[from..], END.signature)
+            .filter_map(|at| END.at(file, from + at));
         let mut result = Err(Unusable::Missing);
         // A comment can contain what looks like an end record. So can an archive stored in this one.
         for (rank, end) in ends.take(4).enumerate() {
@@ -45,7 +46,8 @@ impl Directory {
 
     /// Whether this is the directory of an archive that is merely an entry of the file.
     fn is_nested(&self, file: &[u8]) -> bool {
-        file.starts_with(LOCAL.signature) && self.listings.first().is_none_or(|first| first.header_at > 0)
+        file.starts_with(LOCAL.signature)
+            && self.listings.first().is_none_or(|first| first.header_at > 0)
     }
 
     fn behind(file: &[u8], end: Record) -> Result<Self, Unusable> {
@@ -61,7 +63,10 @@ impl Directory {
             let header_at = record.extents().header_offset.bytes() + shift;
             let agrees = |local: Record| local.get(METHOD).value == record.get(METHOD).value;
             if !LOCAL.at(&file[..start], header_at).is_some_and(agrees) {
-                return Err(Unusable::Broken(record_at, "the directory record does not match its local header"));
+                return Err(Unusable::Broken(
+                    record_at,
+                    "the directory record does not match its local header",
+                ));
             }
             listings.push(Listing { header_at, record_at });
             record_at = record.end();

@@ -1,6 +1,8 @@
 //! The data of one ZIP entry, and the checks that follow it.
 
-use super::records::{CENTRAL, CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name};
+use super::records::{
+    CENTRAL, CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name,
+};
 use crate::codec::formats::deflate::{Inflater, Progress, WINDOW};
 use crate::codec::read::{History, Scanner, Sink, Step, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
@@ -37,13 +39,20 @@ pub(super) fn starts_record(bytes: &[u8]) -> bool {
 
 impl Entry {
     /// Starts on the data after `local`. `listed` is the entry's record in the directory.
-    pub fn open<S: Sink>(scan: &mut Scanner<S>, local: Record, listed: Option<Record>, wanted: bool) -> Step<Self> {
+    pub fn open<S: Sink>(
+        scan: &mut Scanner<S>,
+        local: Record,
+        listed: Option<Record>,
+        wanted: bool,
+    ) -> Step<Self> {
         let (flags, method) = (local.get(FLAGS).value, local.get(METHOD).value);
         let sized = listed.or((flags & HAS_DESCRIPTOR == 0).then_some(local));
         let readable = wanted && flags & ENCRYPTED == 0;
         let body = match method {
             STORED if readable => Body::Stored,
-            DEFLATED if readable => Body::Deflated(Inflater::new(History::new(scan.sink.offset(), WINDOW))),
+            DEFLATED if readable => {
+                Body::Deflated(Inflater::new(History::new(scan.sink.offset(), WINDOW)))
+            }
             _ => Body::Unread,
         };
         let size = match (sized, &body) {
@@ -57,7 +66,8 @@ impl Entry {
         }
         let (header_at, record_at) = (local.start, listed.map(|record| record.start));
         // Some writers mark an empty entry as deflated and give it no data at all.
-        let body = if size == Some(0) && matches!(body, Body::Deflated(_)) { Body::Stored } else { body };
+        let body =
+            if size == Some(0) && matches!(body, Body::Deflated(_)) { Body::Stored } else { body };
         Ok(Self { header_at, record_at, data_end, output_start: scan.sink.offset(), body })
     }
 
@@ -80,7 +90,8 @@ impl Entry {
                 true
             }
             Body::Deflated(inflater) => {
-                let landmark = if self.data_end.is_some() { |_: &[u8]| false } else { starts_record };
+                let landmark =
+                    if self.data_end.is_some() { |_: &[u8]| false } else { starts_record };
                 match scan.within(end, |scan| inflater.step(scan, landmark)) {
                     Ok(Progress::Reading) => return Ok(false),
                     Ok(Progress::Abandoned) if self.data_end.is_none() => return Ok(true),
@@ -88,7 +99,9 @@ impl Entry {
                     Ok(Progress::Finished) => !inflater.history.has_gap,
                     Err(Stop::CutShort(what)) if end < scan.stream.len() => {
                         scan.skip_damage(BitPos::of_byte(end));
-                        scan.fault(FaultCode::Truncated, || format!("the entry's data ends inside {what}"));
+                        scan.fault(FaultCode::Truncated, || {
+                            format!("the entry's data ends inside {what}")
+                        });
                         false
                     }
                     Err(stop) => return Err(stop),
@@ -104,7 +117,8 @@ impl Entry {
         let unused = self.data_end.map_or(0, |end| end - scan.at().byte());
         if unused > 0 {
             scan.take_bytes(unused, "the entry's data")?;
-            let why = || format!("the last block ends {} before the stated end", counted(unused, "byte"));
+            let why =
+                || format!("the last block ends {} before the stated end", counted(unused, "byte"));
             scan.fault(FaultCode::BadBlock, why);
         }
         Ok(())
@@ -115,8 +129,14 @@ impl Entry {
         let Some(local) = LOCAL.at(scan.stream, self.header_at) else { return Ok(()) };
         let crc = Subject::Output(Checksum::Crc32, self.output_start..scan.sink.offset());
         let size = Subject::SizeSince(self.output_start);
-        let claim = |about: &Subject, stated: Stated| Claim { about: about.clone(), stated: stated.value, field: stated.field };
-        let claims = |record: Record| [claim(&crc, record.get(CRC)), claim(&size, record.extents().plain_size)];
+        let claim = |about: &Subject, stated: Stated| Claim {
+            about: about.clone(),
+            stated: stated.value,
+            field: stated.field,
+        };
+        let claims = |record: Record| {
+            [claim(&crc, record.get(CRC)), claim(&size, record.extents().plain_size)]
+        };
 
         let first = if local.get(FLAGS).value & HAS_DESCRIPTOR == 0 {
             claims(local)
@@ -126,7 +146,11 @@ impl Entry {
         };
         if is_whole {
             let listed = self.record_at.and_then(|at| CENTRAL.at(scan.stream, at)).map(claims);
-            let differing = listed.into_iter().flatten().zip(&first).filter(|(listed, first)| listed.stated != first.stated);
+            let differing = listed
+                .into_iter()
+                .flatten()
+                .zip(&first)
+                .filter(|(listed, first)| listed.stated != first.stated);
             let differing: Vec<Claim> = differing.map(|(listed, _)| listed).collect();
             for claim in first.into_iter().chain(differing) {
                 scan.verify(claim);
@@ -142,7 +166,11 @@ fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted:
     }
     scan.take_bytes(size, "the entry's data")?;
     scan.fault(FaultCode::Unsupported, || match local.get(FLAGS).value & ENCRYPTED {
-        0 => format!("'{}' uses method {}, which is not read", excerpt(local.name()), method_name(local.get(METHOD).value)),
+        0 => format!(
+            "'{}' uses method {}, which is not read",
+            excerpt(local.name()),
+            method_name(local.get(METHOD).value)
+        ),
         _ => format!("'{}' is encrypted", excerpt(local.name())),
     });
     Ok(())
@@ -150,8 +178,11 @@ fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted:
 
 /// The size of data that only a descriptor ends: the first one that states its own offset.
 fn bytes_before_descriptor(rest: &[u8]) -> usize {
-    let states_offset = |&at: &usize| Stated::at(rest, at + 8..at + 12).value == u64::from(at as u32);
-    memchr::memmem::find_iter(rest, DESCRIPTOR_SIGNATURE).find(states_offset).unwrap_or(rest.len() + 1)
+    let states_offset =
+        |&at: &usize| Stated::at(rest, at + 8..at + 12).value == u64::from(at as u32);
+    memchr::memmem::find_iter(rest, DESCRIPTOR_SIGNATURE)
+        .find(states_offset)
+        .unwrap_or(rest.len() + 1)
 }
 
 /// Returns the CRC and the plain size that the descriptor states.

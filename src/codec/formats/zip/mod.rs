@@ -26,7 +26,9 @@ pub(super) const ZIP: Spec = Spec {
     summary: "the stored and deflated entries of a ZIP or JAR archive (read only)",
     evidence: Evidence::Signature(|bytes| {
         let lists_entries = |directory: Directory| !directory.listings.is_empty();
-        bytes.starts_with(LOCAL.signature) || bytes.starts_with(END.signature) || Directory::find(bytes).is_ok_and(lists_entries)
+        bytes.starts_with(LOCAL.signature)
+            || bytes.starts_with(END.signature)
+            || Directory::find(bytes).is_ok_and(lists_entries)
     }),
     checksum: Some(Checksum::Crc32),
     takes_dictionary: false,
@@ -41,7 +43,12 @@ fn open(file: &[u8], options: &Options) -> Result<Cursor, Error> {
     if let Some(wanted) = &archive.wanted {
         archive.check_has(file, wanted)?;
     }
-    Ok(Cursor::new(Zip { archive: Arc::new(archive), next_listing: 0, entry: None, flaw_reported: false }))
+    Ok(Cursor::new(Zip {
+        archive: Arc::new(archive),
+        next_listing: 0,
+        entry: None,
+        flaw_reported: false,
+    }))
 }
 
 struct Archive {
@@ -62,14 +69,20 @@ impl Archive {
             return Ok(());
         }
         let mut shown: Vec<String> = names.take(NAMES_SHOWN).map(excerpt).collect();
-        shown.extend((headers.len() > NAMES_SHOWN).then(|| format!("and {} more", headers.len() - NAMES_SHOWN)));
-        let known = if shown.is_empty() { String::new() } else { format!("; it has {}", shown.join(", ")) };
+        shown.extend(
+            (headers.len() > NAMES_SHOWN)
+                .then(|| format!("and {} more", headers.len() - NAMES_SHOWN)),
+        );
+        let known =
+            if shown.is_empty() { String::new() } else { format!("; it has {}", shown.join(", ")) };
         Err(Error::NoSuchEntry(wanted.into(), known))
     }
 
     /// A name that is no UTF-8 can be asked for in the escaped form in which it is shown.
     fn wants(&self, name: &[u8]) -> bool {
-        self.wanted.as_ref().is_none_or(|wanted| wanted.as_bytes() == name || *wanted == excerpt(name))
+        self.wanted
+            .as_ref()
+            .is_none_or(|wanted| wanted.as_bytes() == name || *wanted == excerpt(name))
     }
 }
 
@@ -96,14 +109,21 @@ impl Parser for Zip {
         let expected = listing.map_or(directory.start, |listing| listing.header_at);
         if offset < expected {
             let name = if offset == 0 { "leading data" } else { "unlisted data" };
-            return scan.header_bytes(expected - offset, name, |bytes| counted(bytes.len(), "byte")).map(drop);
+            return scan
+                .header_bytes(expected - offset, name, |bytes| counted(bytes.len(), "byte"))
+                .map(drop);
         }
         self.next_listing += usize::from(listing.is_some());
         if offset > expected && listing.is_some() {
-            scan.fault(FaultCode::BadHeader, || format!("the entry at {expected:#x} overlaps the one before it"));
+            scan.fault(FaultCode::BadHeader, || {
+                format!("the entry at {expected:#x} overlaps the one before it")
+            });
             return Ok(());
         }
-        self.read_record(scan, listing.and_then(|listing| CENTRAL.at(scan.stream, listing.record_at)))
+        self.read_record(
+            scan,
+            listing.and_then(|listing| CENTRAL.at(scan.stream, listing.record_at)),
+        )
     }
 
     fn shed(&mut self) {
@@ -116,7 +136,8 @@ impl Zip {
         scan.need(32, "the central directory")?;
         let Some(layout) = Layout::of(scan.rest()) else { return skip_to_record(scan) };
         if layout.is(&LOCAL) {
-            let name = LOCAL.at(scan.stream, scan.at().byte()).map_or(&[][..], |local| local.name());
+            let name =
+                LOCAL.at(scan.stream, scan.at().byte()).map_or(&[][..], |local| local.name());
             let wanted = self.archive.wants(name);
             if wanted {
                 scan.sink.open(Scope::Entry, || excerpt(name));

@@ -24,7 +24,9 @@ const fn number(name: &'static str, bytes: usize) -> Slot {
 }
 
 const fn size(name: &'static str, bytes: usize) -> Slot {
-    let describe = |value| if value == IN_ZIP64 { "see the ZIP64 field".into() } else { counted(value, "byte") };
+    let describe = |value| {
+        if value == IN_ZIP64 { "see the ZIP64 field".into() } else { counted(value, "byte") }
+    };
     Slot { name, bytes, describe }
 }
 
@@ -39,7 +41,8 @@ const fn version(name: &'static str) -> Slot {
 pub(super) const FLAGS: Slot = bits("flags", 2);
 pub(super) const METHOD: Slot = Slot { name: "method", bytes: 2, describe: method_name };
 const MODIFIED: Slot = Slot { name: "modified", bytes: 4, describe: dos_time };
-pub(super) const CRC: Slot = Slot { name: "stated CRC-32", bytes: 4, describe: |crc| format!("{crc:08x}") };
+pub(super) const CRC: Slot =
+    Slot { name: "stated CRC-32", bytes: 4, describe: |crc| format!("{crc:08x}") };
 const STREAM_SIZE: Slot = size("compressed size", 4);
 const PLAIN_SIZE: Slot = size("plain size", 4);
 const NAME_LENGTH: Slot = size("name length", 2);
@@ -62,7 +65,17 @@ pub(super) struct Layout {
 pub(super) const LOCAL: Layout = Layout {
     name: "local header",
     signature: b"PK\x03\x04",
-    slots: &[version("version needed"), FLAGS, METHOD, MODIFIED, CRC, STREAM_SIZE, PLAIN_SIZE, NAME_LENGTH, EXTRA_LENGTH],
+    slots: &[
+        version("version needed"),
+        FLAGS,
+        METHOD,
+        MODIFIED,
+        CRC,
+        STREAM_SIZE,
+        PLAIN_SIZE,
+        NAME_LENGTH,
+        EXTRA_LENGTH,
+    ],
     parts: &[("entry name", NAME_LENGTH), ("extra field", EXTRA_LENGTH)],
 };
 
@@ -70,19 +83,40 @@ pub(super) const CENTRAL: Layout = Layout {
     name: "directory record",
     signature: b"PK\x01\x02",
     slots: &[
-        version("version made by"), version("version needed"), FLAGS, METHOD, MODIFIED, CRC, STREAM_SIZE,
-        PLAIN_SIZE, NAME_LENGTH, EXTRA_LENGTH, COMMENT_LENGTH, number("disk", 2),
-        bits("internal attributes", 2), bits("external attributes", 4), HEADER_OFFSET,
+        version("version made by"),
+        version("version needed"),
+        FLAGS,
+        METHOD,
+        MODIFIED,
+        CRC,
+        STREAM_SIZE,
+        PLAIN_SIZE,
+        NAME_LENGTH,
+        EXTRA_LENGTH,
+        COMMENT_LENGTH,
+        number("disk", 2),
+        bits("internal attributes", 2),
+        bits("external attributes", 4),
+        HEADER_OFFSET,
     ],
-    parts: &[("entry name", NAME_LENGTH), ("extra field", EXTRA_LENGTH), ("comment", COMMENT_LENGTH)],
+    parts: &[
+        ("entry name", NAME_LENGTH),
+        ("extra field", EXTRA_LENGTH),
+        ("comment", COMMENT_LENGTH),
+    ],
 };
 
 pub(super) const END: Layout = Layout {
     name: "end of directory",
     signature: b"PK\x05\x06",
     slots: &[
-        number("disk", 2), number("directory disk", 2), number("entries on disk", 2), ENTRIES,
-        DIRECTORY_SIZE, DIRECTORY_OFFSET, COMMENT_LENGTH,
+        number("disk", 2),
+        number("directory disk", 2),
+        number("entries on disk", 2),
+        ENTRIES,
+        DIRECTORY_SIZE,
+        DIRECTORY_OFFSET,
+        COMMENT_LENGTH,
     ],
     parts: &[("comment", COMMENT_LENGTH)],
 };
@@ -91,9 +125,15 @@ pub(super) const END64: Layout = Layout {
     name: "ZIP64 end record",
     signature: b"PK\x06\x06",
     slots: &[
-        RECORD_SIZE, version("version made by"), version("version needed"), number("disk", 4),
-        number("directory disk", 4), number("entries on disk", 8), Slot { bytes: 8, ..ENTRIES },
-        Slot { bytes: 8, ..DIRECTORY_SIZE }, Slot { bytes: 8, ..DIRECTORY_OFFSET },
+        RECORD_SIZE,
+        version("version made by"),
+        version("version needed"),
+        number("disk", 4),
+        number("directory disk", 4),
+        number("entries on disk", 8),
+        Slot { bytes: 8, ..ENTRIES },
+        Slot { bytes: 8, ..DIRECTORY_SIZE },
+        Slot { bytes: 8, ..DIRECTORY_OFFSET },
     ],
     parts: &[],
 };
@@ -124,7 +164,8 @@ impl Layout {
     /// The record at this offset, if it is of this kind and all there.
     pub fn at<'a>(&'static self, file: &'a [u8], start: usize) -> Option<Record<'a>> {
         let record = Record { layout: self, file, start };
-        (file.get(start..)?.starts_with(self.signature) && record.end() <= file.len()).then_some(record)
+        (file.get(start..)?.starts_with(self.signature) && record.end() <= file.len())
+            .then_some(record)
     }
 
     /// Reads a record of this kind as one item for each field.
@@ -136,11 +177,14 @@ impl Layout {
         }
         for &(name, length) in self.parts {
             let is_text = length.name != EXTRA_LENGTH.name;
-            let describe = |bytes: &[u8]| if is_text { excerpt(bytes) } else { counted(bytes.len(), "byte") };
+            let describe =
+                |bytes: &[u8]| if is_text { excerpt(bytes) } else { counted(bytes.len(), "byte") };
             scan.header_bytes(record.get(length).value as usize, name, describe)?;
         }
         if self.is(&END64) {
-            scan.header_bytes(record.end() - scan.at().byte(), "extensible data", |_| String::new())?;
+            scan.header_bytes(record.end() - scan.at().byte(), "extensible data", |_| {
+                String::new()
+            })?;
         }
         Ok(record)
     }
@@ -156,7 +200,10 @@ pub(super) struct Stated {
 impl Stated {
     pub fn at(file: &[u8], bytes: Range<usize>) -> Self {
         let digits = file.get(bytes.clone()).unwrap_or_default().iter().rev();
-        Self { value: digits.fold(0, |value, &byte| value << 8 | u64::from(byte)), field: Span::of_bytes(bytes) }
+        Self {
+            value: digits.fold(0, |value, &byte| value << 8 | u64::from(byte)),
+            field: Span::of_bytes(bytes),
+        }
     }
 
     /// The value as a count of bytes, small enough that sums of a few cannot overflow.
@@ -193,7 +240,8 @@ impl<'a> Record<'a> {
     }
 
     fn part_start(&self, index: usize) -> usize {
-        let before = self.layout.parts.iter().take(index).map(|&(_, length)| self.get(length).bytes());
+        let before =
+            self.layout.parts.iter().take(index).map(|&(_, length)| self.get(length).bytes());
         self.start + self.layout.fixed_bytes() + before.sum::<usize>()
     }
 
@@ -225,14 +273,15 @@ impl<'a> Record<'a> {
 
     pub fn extents(&self) -> Extents {
         let mut wide = self.zip64_values().unwrap_or_default();
-        let [plain_size, stream_size, header_offset] = [PLAIN_SIZE, STREAM_SIZE, HEADER_OFFSET].map(|slot| {
-            let narrow = self.get(slot);
-            if narrow.value != IN_ZIP64 || wide.len() < 8 {
-                return narrow;
-            }
-            wide.start += 8;
-            Stated::at(self.file, wide.start - 8..wide.start)
-        });
+        let [plain_size, stream_size, header_offset] = [PLAIN_SIZE, STREAM_SIZE, HEADER_OFFSET]
+            .map(|slot| {
+                let narrow = self.get(slot);
+                if narrow.value != IN_ZIP64 || wide.len() < 8 {
+                    return narrow;
+                }
+                wide.start += 8;
+                Stated::at(self.file, wide.start - 8..wide.start)
+            });
         Extents { plain_size, stream_size, header_offset }
     }
 }

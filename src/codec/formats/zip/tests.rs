@@ -7,7 +7,10 @@ const STYLES: [ZipStyle; 3] = [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle:
 
 fn archive(style: ZipStyle) -> (Vec<u8>, Vec<u8>) {
     let text = prose(1, 2000);
-    (zip(style, &[("a.txt", &text), ("empty", b""), ("../b.raw", b"stored")]), [&text[..], b"stored"].concat())
+    (
+        zip(style, &[("a.txt", &text), ("empty", b""), ("../b.raw", b"stored")]),
+        [&text[..], b"stored"].concat(),
+    )
 }
 
 fn read(file: &[u8]) -> Decoded {
@@ -30,7 +33,10 @@ fn entries_are_read_in_order_whatever_surrounds_them() {
 fn without_a_directory_the_local_headers_are_walked() {
     for (file, plain) in STYLES.map(archive) {
         let decoded = read(&file[..find(&file, b"PK\x01\x02").unwrap()]);
-        assert_eq!(decoded.faults.iter().map(|fault| fault.code).collect::<Vec<_>>(), [FaultCode::Truncated]);
+        assert_eq!(
+            decoded.faults.iter().map(|fault| fault.code).collect::<Vec<_>>(),
+            [FaultCode::Truncated]
+        );
         assert!(decoded.bytes == plain);
     }
 }
@@ -46,9 +52,14 @@ fn an_archive_inside_a_cut_off_one_is_only_an_entry() {
 #[test]
 fn one_entry_can_be_chosen() {
     let file = archive(ZipStyle::Descriptors).0;
-    let entry = |name: &str| codec("zip").decode(&file, &Options { entry: Some(name.into()), ..Options::default() });
+    let entry = |name: &str| {
+        codec("zip").decode(&file, &Options { entry: Some(name.into()), ..Options::default() })
+    };
     assert_eq!(entry("../b.raw").unwrap().bytes, b"stored");
-    assert_eq!(entry("c").unwrap_err(), Error::NoSuchEntry("c".into(), "; it has a.txt, empty, ../b.raw".into()));
+    assert_eq!(
+        entry("c").unwrap_err(),
+        Error::NoSuchEntry("c".into(), "; it has a.txt, empty, ../b.raw".into())
+    );
 }
 
 #[test]

@@ -1,0 +1,249 @@
+//! `lzscope check`: a report in the manner of a compiler's.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use color_eyre::Result;
+use serde_json::{Value, json};
+
+use crate::analysis::describe::{place_name, without_place};
+use crate::analysis::diagnose::{CHECK_PATIENCE, Remedy};
+use crate::analysis::{Diagnosis, diagnose};
+use crate::cli::args::{InputArgs, ReportArgs};
+use crate::cli::{Status, json, output, progress};
+use crate::codec::{Fault, FaultCode, Knob, Span};
+use crate::files::shown;
+use crate::model::Reading;
+use crate::text::{counted, glyph, grouped, printable, spaced_hex};
+
+/// Of the faults and of the warnings, so many are shown with their bytes.
+const SHOWN: usize = 3;
+const BYTES_BEFORE: usize = 6;
+const BYTES_SHOWN: usize = 16;
+
+/// Reads the input and diagnoses it.
+pub(super) fn examine(args: &InputArgs, patience: Duration) -> Result<(Vec<u8>, Diagnosis)> {
+    let (input, recipe) = (args.input()?, args.stream_recipe()?);
+    let format = if let Reading::As(format) = &recipe.reading { Some(format) } else { None };
+    progress::showing(&recipe.options.job, || {
+        let stream = input.read(&recipe.options.job)?;
+        let diagnosis = diagnose(&stream, format, &recipe.options, patience)?;
+        Ok((stream, diagnosis))
+    })
+}
+
+pub(super) fn run(args: &ReportArgs) -> Result<Status> {
+    let (stream, diagnosis) = examine(&args.input, CHECK_PATIENCE)?;
+    let report = Report {
+        name: args.input.input()?.name(),
+        args: &args.input,
+        stream: &stream,
+        diagnosis: &diagnosis,
+    };
+    output::print(|out| {
+        if args.json { json::write_line(out, &report.to_json()) } else { report.write(out) }
+    })?;
+    Ok(Status::of_stream(diagnosis.faults.is_empty()))
+}
+
+struct Report<'a> {
+    name: String,
+    args: &'a InputArgs,
+    stream: &'a [u8],
+    diagnosis: &'a Diagnosis,
+}
+
+impl Report<'_> {
+    fn to_json(&self) -> Value {
+        let diagnosis = self.diagnosis;
+        let causes = diagnosis
+            .causes
+            .iter()
+            .map(|cause| json!({ "code": cause.code.name(), "message": cause.message }));
+        json!({
+            "format": diagnosis.format.as_ref().map(ToString::to_string),
+            "ok": diagnosis.faults.is_empty(),
+            "faults": diagnosis.faults.iter().map(json::fault).collect::<Vec<_>>(),
+            "warnings": diagnosis.warnings.iter().map(json::fault).collect::<Vec<_>>(),
+            "causes": causes.collect::<Vec<_>>(),
+            "suspect_bit": diagnosis.suspect_bit,
+            "fault_count": diagnosis.fault_count,
+            "repairable": diagnosis.repaired().is_some(),
+            "also_fits": diagnosis.guess.iter().flat_map(|guess| &guess.rivals).map(|format| format.name()).collect::<Vec<_>>(),
+        })
+    }
+
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let diagnosis = self.diagnosis;
+        for (level, list) in [("error", &diagnosis.faults), ("warning", &diagnosis.warnings)] {
+            list.iter().take(SHOWN).try_for_each(|fault| self.write_fault(out, level, fault))?;
+        }
+        let is_fault_itself =
+            |bit: &_| diagnosis.faults.iter().any(|fault| fault.layer == 1 && fault.bit == *bit);
+        if let Some(bit) = diagnosis.suspect_bit.filter(|bit| !is_fault_itself(bit)) {
+            writeln!(out, "note: the damage seems to start at {}", place_name(bit))?;
+            self.write_bytes(out, Span { start: bit, bits: 1 })?;
+        }
+        let format = diagnosis
+            .guess
+            .as_ref()
+            .map(ToString::to_string)
+            .or(diagnosis.format.as_ref().map(|format| format!("read as {format}")));
+        let format = format.map(|format| format!(" ({format})")).unwrap_or_default();
+        if diagnosis.faults.is_empty() {
+            let proof = match diagnosis.checksums_held {
+                0 => "well-formed, with no checksum to verify it".into(),
+                1 => "its checksum holds".into(),
+                held => format!("its {} checksums hold", grouped(held)),
+            };
+            return writeln!(
+                out,
+                "{}: ok{format}: {} of output; {proof}",
+                self.name,
+                counted(diagnosis.plain_bytes, "byte")
+            );
+        }
+        writeln!(out, "{}: {}{format}", self.name, counted(diagnosis.fault_count, "fault"))?;
+        diagnosis.causes.iter().try_for_each(|cause| {
+            writeln!(out, "cause[{}]: {}", cause.code.name(), cause.message)
+        })?;
+        self.next_steps()
+            .into_iter()
+            .try_for_each(|(command, purpose)| writeln!(out, "try: {command}\n     {purpose}"))
+    }
+
+    fn write_fault(&self, out: &mut impl Write, level: &str, fault: &Fault) -> io::Result<()> {
+        if self.diagnosis.format.is_none() {
+            writeln!(out, "{level}[{}]: {}\n  --> {}", fault.code, fault.message, self.name)?;
+            return self.write_bytes(out, Span::of_bytes(0..4));
+        }
+        let layer =
+            if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
+        writeln!(out, "{level}[{}]: {}", fault.code, without_place(&fault.message))?;
+        writeln!(
+            out,
+            "  --> {}: {layer}token {}, {}; output offset {:#x}",
+            self.name,
+            fault.item + 1,
+            place_name(fault.bit),
+            fault.offset
+        )?;
+        if fault.layer == 1 { self.write_bytes(out, fault.span()) } else { writeln!(out) }
+    }
+
+    /// A row of the stream's bytes with a marker under those of the span.
+    fn write_bytes(&self, out: &mut impl Write, span: Span) -> io::Result<()> {
+        let (marked, end) = (span.bytes(), self.stream.len());
+        let start = marked.start.min(end).saturating_sub(BYTES_BEFORE);
+        let bytes = &self.stream[start..end.min(start + BYTES_SHOWN)];
+        let text: String = bytes.iter().map(|&byte| glyph(byte)).collect();
+        let label = format!("{start:04x}");
+        let marker = "^"
+            .repeat(3 * marked.len().clamp(1, BYTES_SHOWN - (marked.start.min(end) - start)) - 1);
+        writeln!(out, "   | {label}  {:<1$}  {text}", spaced_hex(bytes), 3 * BYTES_SHOWN - 1)?;
+        writeln!(
+            out,
+            "   | {}{marker}\n",
+            " ".repeat(label.len() + 2 + 3 * (marked.start.min(end) - start))
+        )
+    }
+
+    /// Commands to run next, each with what it is for.
+    fn next_steps(&self) -> Vec<(String, String)> {
+        let diagnosis = self.diagnosis;
+        let avoiding: Option<Vec<&str>> =
+            diagnosis.causes.iter().map(|cause| cause.flags.as_deref()).collect();
+        // The flags that get as far as the stream itself, even where that is damaged beyond them.
+        let reaching: Vec<&str> =
+            diagnosis.causes.iter().map_while(|cause| cause.flags.as_deref()).collect();
+        let command = |name: &str, more: &str| self.command(name, &reaching, more);
+        let explore = (command("", ""), "to see the damage, and edit the stream".into());
+        let salvage =
+            (command("decode", "--salvage -o salvaged"), "to write all that survives".into());
+        let repair = self.command("repair", &[], "-o repaired");
+        match &diagnosis.remedy {
+            Remedy::Repaired(found) => {
+                let as_it_is = avoiding
+                    .map(|_| (command("decode", "-o plain"), "to decode it as it is".into()));
+                [(repair, format!("the result is {}", found.assurance()))]
+                    .into_iter()
+                    .chain(as_it_is)
+                    .collect()
+            }
+            Remedy::ReadAs(_) => vec![(command("check", ""), "to read it in that format".into())],
+            Remedy::Ambiguous(bits) => {
+                vec![(repair, format!("to list {} flips that each fit", bits.len())), explore]
+            }
+            _ if diagnosis.faults.iter().any(|fault| fault.code == FaultCode::NeedsDictionary) => {
+                vec![(
+                    command("check", "--dictionary FILE"),
+                    "with the bytes that the writer was given".into(),
+                )]
+            }
+            _ if diagnosis.faults.iter().all(|fault| fault.code == FaultCode::Unsupported)
+                && diagnosis.format.is_none() =>
+            {
+                Vec::new()
+            }
+            _ if diagnosis.format.is_none()
+                && reaching.is_empty()
+                && diagnosis.causes.is_empty() =>
+            {
+                vec![(
+                    command("check", "--from FORMAT"),
+                    "if you know the format; lzscope --help lists them".into(),
+                )]
+            }
+            _ if diagnosis.format.is_none() && reaching.is_empty() => Vec::new(),
+            Remedy::NotFound { gave_up: true } => {
+                vec![(repair, "to search for longer".into()), salvage, explore]
+            }
+            _ => vec![salvage, explore],
+        }
+    }
+
+    /// A command on the same input, with `extra` flags in place of any that were given for the same thing.
+    fn command(&self, name: &str, extra: &[&str], more: &str) -> String {
+        let (source, settings) = (&self.args.source, self.args.codec.settings());
+        let format = match (&source.from, &self.args.codec.codec) {
+            (Some(Reading::As(format)), _) | (_, Some(format)) => Some(format.to_string()),
+            // The explorer would take a stream with no signature for plain bytes.
+            _ => name
+                .is_empty()
+                .then(|| self.diagnosis.format.as_ref().map_or("auto".into(), ToString::to_string)),
+        };
+        let given = [
+            ("--text", source.text.as_ref().map(|text| printable(text.as_encoded_bytes()))),
+            ("--hex", source.hex.as_ref().map(printable)),
+            ("--input-encoding", source.input_encoding.map(|spelling| spelling.name().into())),
+            ("--skip", source.skip.map(|skip| skip.to_string())),
+            ("--length", source.length.map(|length| length.to_string())),
+            ("--from", format),
+            ("--entry", source.entry.as_ref().map(printable)),
+            ("--dictionary", source.dictionary.as_deref().map(shown)),
+        ];
+        let knobs =
+            Knob::ALL.map(|knob| (knob.flag(), knob.of(settings).map(|value| value.to_string())));
+        let kept = given
+            .into_iter()
+            .chain(knobs)
+            .filter(|(flag, _)| !extra.iter().any(|extra| extra.starts_with(flag)));
+        let flags = kept.filter_map(|(flag, value)| Some(format!("{flag} {}", quoted(&value?))));
+        let file = self.args.file.as_deref().map(|path| quoted(&shown(path)));
+        let words = ["lzscope".into(), name.into()]
+            .into_iter()
+            .chain(file)
+            .chain(flags)
+            .chain(extra.iter().chain([&more]).map(|&word| word.into()));
+        words.filter(|word: &String| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// A word as a shell would need it.
+fn quoted(word: &str) -> String {
+    let is_bare = !word.is_empty()
+        && word
+            .chars()
+            .all(|character| character.is_alphanumeric() || "+-_./:".contains(character));
+    if is_bare { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

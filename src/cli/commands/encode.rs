@@ -1,0 +1,48 @@
+//! `lzscope encode`.
+
+use color_eyre::Result;
+use color_eyre::eyre::ensure;
+
+use super::announced;
+use crate::cli::args::{InputArgs, OutputArgs};
+use crate::cli::{Status, output, progress};
+use crate::model::Reading;
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let (input, destination) = (args.input.input()?, args.output.destination()?);
+    let mut recipe = args.input.recipe(Reading::Plain)?;
+    let codec = recipe.codec.insert(recipe.target()).clone();
+    let (options, job) = (&recipe.options, &recipe.options.job);
+    codec.check_writable(options.settings)?;
+    ensure!(
+        !destination.is_terminal(),
+        "the stream is binary, and standard output is a terminal; use -o OUT or a pipe"
+    );
+
+    let plain =
+        announced(progress::showing(job, || -> Result<_> { Ok(recipe.plain(input.read(job)?)?) })?);
+    destination.write(&progress::showing(job, || codec.encode(&plain, options))?)?;
+
+    let flags = codec.flags_to_read(options.settings);
+    if !flags.is_empty() {
+        output::say(format_args!(
+            "this stream is outside the standard format; read it with --from {codec} {}",
+            flags.join(" ")
+        ));
+    }
+    if options.dictionary.is_some() && !codec.stages().iter().any(|stage| stage.takes_dictionary())
+    {
+        output::say(format_args!(
+            "{codec} takes no dictionary, so --dictionary was not used for it"
+        ));
+    }
+    Ok(Status::Done)
+}

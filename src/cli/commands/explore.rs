@@ -1,0 +1,139 @@
+//! `lzscope [FILE]` and `lzscope learn`: the explorer.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use color_eyre::Result;
+use color_eyre::eyre::ensure;
+
+use super::{load, stats};
+use crate::cli::args::InputArgs;
+use crate::cli::input::{Input, Origin, is_piped};
+use crate::cli::output::Destination;
+use crate::cli::{Status, progress};
+use crate::codec::Job;
+use crate::model::{Model, Reading, Recipe};
+use crate::text::parse_size;
+use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
+
+/// Inputs up to this size load faster than a preview of them would.
+const NO_PREVIEW_BYTES: usize = 8 << 10;
+
+#[derive(clap::Args, Default)]
+pub(in crate::cli) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Select the token at this plain offset
+    #[arg(long, value_name = "OFFSET", value_parser = parse_size, help_heading = "Explorer")]
+    at: Option<usize>,
+    /// Show a second stream's tokens alongside
+    #[arg(long, value_name = "FILE", help_heading = "Explorer")]
+    against: Option<PathBuf>,
+    /// Press these keys first, such as "s Tab Right Right"
+    #[arg(long, value_name = "KEYS", allow_hyphen_values = true, help_heading = "Explorer")]
+    keys: Option<String>,
+    /// Save the screen as a picture and exit
+    #[arg(long, value_name = "OUT", help_heading = "Explorer")]
+    svg: Option<PathBuf>,
+    /// The picture's size in columns and rows [default: 120x36]
+    #[arg(long, value_name = "COLSxROWS", value_parser = screen_size, requires = "svg", help_heading = "Explorer")]
+    size: Option<(u16, u16)>,
+    /// Replace the picture if it exists
+    #[arg(short, long, requires = "svg", help_heading = "Explorer")]
+    force: bool,
+}
+
+fn screen_size(typed: &str) -> Result<(u16, u16), String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|cells| (1..=1000).contains(cells));
+    let size = typed
+        .split_once(['x', 'X', '×', ','])
+        .and_then(|(columns, rows)| side(columns).zip(side(rows)));
+    size.ok_or_else(|| "expected columns and rows from 1 to 1000, such as 120x36".into())
+}
+
+pub(super) fn run(args: Args) -> Result<Status> {
+    let (input, recipe) = (input_or_sample(&args.input), args.input.recipe(Reading::Declared)?);
+    let opening = Opening {
+        at: args.at,
+        lesson: None,
+        keys: parse_keys(args.keys.as_deref().unwrap_or_default()),
+    };
+    if let Some(path) = &args.svg {
+        let (destination, job) = (Destination::new(Some(path), args.force)?, Job::default());
+        let launch = launch(input, recipe, args.against, opening);
+        destination.write(
+            progress::showing(&job, || ui::picture(launch, args.size.unwrap_or((120, 36)), &job))?
+                .as_bytes(),
+        )?;
+    } else if io::stdout().is_terminal() {
+        ui::explore(launch(input, recipe, args.against, opening))?;
+    } else {
+        return stats::print(&load(&input, &recipe)?, false);
+    }
+    Ok(Status::Done)
+}
+
+pub(super) fn learn(lesson: Option<Lesson>) -> Result<Status> {
+    ensure!(
+        io::stdout().is_terminal(),
+        "the lessons need a terminal; lzscope learn --help lists them"
+    );
+    let args = InputArgs::default();
+    let opening = if lesson.is_some() {
+        Opening { lesson, ..Opening::default() }
+    } else {
+        Opening::lesson_menu()
+    };
+    ui::explore(launch(sample(&args), args.recipe(Reading::Plain)?, None, opening))?;
+    Ok(Status::Done)
+}
+
+fn sample(args: &InputArgs) -> Input {
+    let (name, bytes) = ui::SAMPLE;
+    args.source.input_from(Origin::Given(name, bytes.into()))
+}
+
+fn input_or_sample(args: &InputArgs) -> Input {
+    let is_given = |input: &Input| {
+        args.file.is_some() || !matches!(input.origin, Origin::StandardInput) || is_piped()
+    };
+    args.source.input(args.file.as_deref()).filter(is_given).unwrap_or_else(|| sample(args))
+}
+
+fn launch(input: Input, recipe: Recipe, against: Option<PathBuf>, opening: Opening) -> Launch {
+    let name = input.name();
+    let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
+        let recipe = Recipe { options: recipe.options.for_job(job), ..recipe };
+        let mut preview = |start: &[u8]| {
+            // What goes wrong here goes wrong again with the whole input, and is reported then.
+            let quiet = Recipe { options: recipe.options.for_job(&job.part()), ..recipe.clone() };
+            (start.len() > NO_PREVIEW_BYTES)
+                .then(|| quiet.preview(start))
+                .into_iter()
+                .flatten()
+                .for_each(&mut *show_preview);
+        };
+        let model = recipe.model(input.read_with_start(job, &mut preview)?)?;
+        let against = against
+            .map(|path| second_stream(&Input::whole_file(&path, recipe.options.max_size), &recipe));
+        Ok(Loaded { model, against: against.transpose()? })
+    };
+    Launch { name, load: Box::new(load), opening }
+}
+
+/// The file of `--against`, in a format that it declares, the one named for the first, or a guessed one.
+fn second_stream(input: &Input, first: &Recipe) -> Result<(String, Model)> {
+    let bytes = input.read(&first.options.job)?;
+    let mut recipe = Recipe { reading: Reading::Declared, codec: None, ..first.clone() };
+    if recipe.input_format(&bytes)?.value.is_none() {
+        recipe.reading = if matches!(first.reading, Reading::As(_)) {
+            first.reading.clone()
+        } else {
+            Reading::Auto
+        };
+    }
+    let model = recipe.model(bytes).map_err(|error| {
+        color_eyre::Report::new(error).wrap_err(format!("--against {}", input.name()))
+    })?;
+    Ok((input.name(), model.value))
+}

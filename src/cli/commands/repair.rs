@@ -1,0 +1,75 @@
+//! `lzscope repair`.
+
+use std::path::{Path, PathBuf};
+
+use color_eyre::Result;
+use color_eyre::eyre::ensure;
+
+use super::{check, summary};
+use crate::analysis::describe::place_name;
+use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
+use crate::cli::Status;
+use crate::cli::args::InputArgs;
+use crate::cli::output::{Destination, say};
+use crate::files::shown;
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Write the repaired stream to this file
+    #[arg(short, long, value_name = "OUT", help_heading = "Output")]
+    output: PathBuf,
+    /// Replace OUT if it exists; the input is never replaced
+    #[arg(short, long, help_heading = "Output")]
+    force: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let is_input =
+        args.input.file.as_deref().is_some_and(|input| is_same_file(input, &args.output));
+    ensure!(!is_input, "a repair never changes its input; give -o another name");
+    let destination = Destination::new(Some(&args.output), args.force)?;
+    let (stream, diagnosis) = check::examine(&args.input, REPAIR_PATIENCE)?;
+    diagnosis.guess.iter().for_each(say);
+
+    let is_repaired = diagnosis.repaired().is_some();
+    diagnosis.faults.iter().take(usize::from(!is_repaired)).map(summary).for_each(say);
+    for cause in &diagnosis.causes {
+        say(format_args!("{}: {}", cause.code.name(), cause.message));
+    }
+    match &diagnosis.remedy {
+        Remedy::NotNeeded => {
+            destination.write(&stream)?;
+            say(format_args!(
+                "the stream has no fault; wrote it unchanged to {}",
+                shown(&args.output)
+            ));
+        }
+        Remedy::Repaired(repair) => {
+            destination.write(&repair.stream)?;
+            say(diagnosis.changes());
+            say(format_args!("wrote {}, {}", shown(&args.output), repair.assurance()));
+        }
+        Remedy::Ambiguous(bits) => {
+            say("several repairs fit, each with other content, so none was written:");
+            bits.iter().for_each(|&bit| say(format_args!("  flip {}", place_name(bit))));
+        }
+        Remedy::ReadAs(format) => say(format_args!("nothing was written: use --from {format}")),
+        Remedy::NotFound { gave_up } => {
+            let limit = if *gave_up {
+                format!(" within {} seconds", REPAIR_PATIENCE.as_secs())
+            } else {
+                String::new()
+            };
+            say(format_args!(
+                "no repair was found{limit}; lzscope decode --salvage writes what survives"
+            ));
+        }
+    }
+    Ok(Status::of_stream(is_repaired || diagnosis.faults.is_empty()))
+}
+
+fn is_same_file(left: &Path, right: &Path) -> bool {
+    left.canonicalize().is_ok_and(|left| right.canonicalize().is_ok_and(|right| left == right))
+}

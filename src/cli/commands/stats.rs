@@ -1,0 +1,147 @@
+//! `lzscope stats`.
+
+use std::io::{self, Write};
+
+use color_eyre::Result;
+use serde_json::{Map, Value, json};
+
+use super::{model_of, status_of, summary};
+use crate::analysis::compare::Setup;
+use crate::analysis::describe::{section_heading, section_row, stages};
+use crate::cli::args::ReportArgs;
+use crate::cli::{Status, json, output};
+use crate::model::{Measure, Model, Stats};
+use crate::text::{bar, counted, grouped, percent};
+
+const SECTIONS_SHOWN: usize = 20;
+const WIDTH: usize = 64;
+
+pub(super) fn run(args: &ReportArgs) -> Result<Status> {
+    print(&model_of(&args.input)?, args.json)
+}
+
+pub(super) fn print(model: &Model, as_json: bool) -> Result<Status> {
+    output::print(|out| {
+        if as_json { json::write_line(out, &to_json(model)) } else { write_text(out, model) }
+    })?;
+    Ok(status_of(model))
+}
+
+fn to_json(model: &Model) -> Value {
+    let stats = model.last_layer().stats();
+    let histogram = |measure: Measure| -> Vec<Value> {
+        let bar = |(bar, count)| json!({ "from": measure.values(bar).start(), "to": measure.values(bar).end(), "count": count });
+        stats
+            .histogram(measure)
+            .counts
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, count)| count > 0)
+            .map(bar)
+            .collect()
+    };
+    let layers = model.layers().iter().map(|layer| {
+        json!({ "format": layer.format().name(), "stream_bytes": layer.stream().len(), "output_bytes": layer.output().len() })
+    });
+    let sections = stats.sections.iter().map(|section| {
+        json!({
+            "kind": section.scope.name(), "label": section.label, "offset": section.offset, "length": section.length,
+            "bit": section.bit, "bits": section.bits, "table_bits": section.table_bits,
+        })
+    });
+    json!({
+        "format": model.codec().to_string(),
+        "plain_bytes": model.plain().len(),
+        "stream_bytes": model.stream().len(),
+        "ratio": model.ratio(),
+        "literals": stats.literals,
+        "matches": stats.matches,
+        "runs": stats.runs,
+        "stored_bytes": stats.stored_bytes,
+        "repeated_bytes": stats.repeated_bytes,
+        "entropy": stats.entropy(),
+        "faults": model.fault_count(),
+        "checksums_held": model.checksums_held(),
+        "bits": stats.spending().map(|(role, bits)| (role.name().into(), bits.into())).collect::<Map<_, _>>(),
+        "lengths": histogram(Measure::Length),
+        "distances": histogram(Measure::Distance),
+        "layers": layers.collect::<Vec<_>>(),
+        "sections": sections.collect::<Vec<_>>(),
+    })
+}
+
+fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
+    let stats = model.last_layer().stats();
+    let figures = [
+        (
+            "format",
+            Some(
+                Setup::of(model)
+                    .map_or_else(|| model.codec().to_string(), |setup| setup.to_string()),
+            ),
+        ),
+        ("plain", Some(counted(model.plain().len(), "byte"))),
+        ("stream", Some(counted(model.stream().len(), "byte"))),
+        ("ratio", Some(percent(model.ratio()))),
+        ("stages", stages(model)),
+        ("literals", Some(grouped(stats.literals))),
+        ("matches", Some(grouped(stats.matches))),
+        ("runs", Some(grouped(stats.runs))),
+        ("stored", (stats.stored_bytes > 0).then(|| counted(stats.stored_bytes, "byte"))),
+        ("entropy", Some(format!("{:.2} bits a byte", stats.entropy()))),
+        (
+            "checksums",
+            (model.checksums_held() > 0)
+                .then(|| format!("{} held", grouped(model.checksums_held()))),
+        ),
+        ("faults", (model.fault_count() > 0).then(|| grouped(model.fault_count()))),
+        ("warning", model.warnings().next().map(summary)),
+    ];
+    for (name, value) in figures {
+        value.map_or(Ok(()), |value| writeln!(out, "{name:<10} {value}"))?;
+    }
+    write_chart(
+        out,
+        "where the bits go",
+        stats.spending().map(|(role, bits)| (role.name().into(), bits)).collect(),
+    )?;
+    for measure in [Measure::Length, Measure::Distance] {
+        let histogram = stats.histogram(measure);
+        let rows = histogram.used_bars().map(|bar| (measure.bar_name(bar), histogram.counts[bar]));
+        write_chart(out, &format!("{}s", measure.name()), rows.collect())?;
+    }
+    write_sections(out, stats)
+}
+
+fn write_chart(out: &mut impl Write, title: &str, rows: Vec<(String, u64)>) -> io::Result<()> {
+    let Some(largest) = rows.iter().map(|&(_, count)| count).max() else { return Ok(()) };
+    let total: u64 = rows.iter().map(|&(_, count)| count).sum();
+    writeln!(out, "\n{title}")?;
+    for (name, count) in rows {
+        let line = format!(
+            "  {name:<12} {:>13} {:>4.0}% {}",
+            grouped(count),
+            100.0 * count as f64 / total as f64,
+            bar(count as f64 / largest as f64, 28)
+        );
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
+}
+
+fn write_sections(out: &mut impl Write, stats: &Stats) -> io::Result<()> {
+    if stats.sections.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "\n{}\n{}", stats.section_summary(), section_heading(WIDTH))?;
+    stats
+        .sections
+        .iter()
+        .take(SECTIONS_SHOWN)
+        .try_for_each(|section| writeln!(out, "{}", section_row(section, WIDTH)))?;
+    if stats.sections.len() > SECTIONS_SHOWN {
+        writeln!(out, "  and more, which --json lists")
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,74 @@
+//! `lzscope tokens`.
+
+use std::io::{self, Write};
+
+use color_eyre::Result;
+
+use super::{layer_of, model_of, status_of};
+use crate::analysis::describe::{produced, without_place};
+use crate::cli::args::InputArgs;
+use crate::cli::{Status, json, output};
+use crate::codec::{Item, Kind, Match};
+use crate::model::Layer;
+
+const BYTES_SHOWN: usize = 32;
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// Print one JSON object a line
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+    /// The layer of a chain to list, 1 being the file's own bits [default: the last]
+    #[arg(long, value_name = "N", help_heading = "Output")]
+    layer: Option<usize>,
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let model = model_of(&args.input)?;
+    let layer = layer_of(&model, args.layer)?;
+    output::print(|out| {
+        if !args.json {
+            writeln!(
+                out,
+                "{:>10} {:>6} {:>10}  {:<9} {:>5} {:>6}  bytes",
+                "bit", "bits", "offset", "kind", "dist", "length"
+            )?;
+        }
+        for (number, item) in (0..).zip(layer.items()) {
+            // Only structure and faults have a note, and reading details takes time.
+            let entry = if item.kind.is_token() { None } else { layer.entry(number) };
+            let note = entry.as_ref().map_or("", |entry| &entry.detail().note);
+            if args.json {
+                json::write_line(out, &json::item(&item, note))
+            } else {
+                write_row(out, layer, &item, note)
+            }?;
+        }
+        Ok(())
+    })?;
+    Ok(status_of(&model))
+}
+
+fn write_row(out: &mut impl Write, layer: &Layer, item: &Item, note: &str) -> io::Result<()> {
+    let content = match item.kind {
+        Kind::Structure { name } if note.is_empty() => name.into(),
+        Kind::Structure { name } => format!("{name}: {note}"),
+        Kind::Fault { code } => format!("{code}: {}", without_place(note)),
+        _ => produced(layer, item, BYTES_SHOWN),
+    };
+    let number = |value: Option<usize>| value.map(|value| value.to_string()).unwrap_or_default();
+    let (distance, length) = (
+        number(item.back_reference().map(Match::distance)),
+        number((item.length > 0).then_some(item.length)),
+    );
+    writeln!(
+        out,
+        "{:>10} {:>6} {:>10}  {:<9} {distance:>5} {length:>6}  {content}",
+        item.bit.0,
+        item.bits,
+        item.offset,
+        item.kind.name()
+    )
+}

@@ -1,0 +1,82 @@
+//! The JSON forms that more than one command prints.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::codec::{BitPos, Fault, Item, Kind};
+
+/// One line of JSON. Controls that JSON would let through are escaped too, for the terminal's sake.
+pub(super) fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    let text = serde_json::to_string(value)?;
+    if !text.contains(char::is_control) {
+        return writeln!(out, "{text}");
+    }
+    let escaped = |character: char| {
+        if character.is_control() {
+            format!("\\u{:04x}", character as u32)
+        } else {
+            character.into()
+        }
+    };
+    writeln!(out, "{}", text.chars().map(escaped).collect::<String>())
+}
+
+#[derive(Serialize)]
+pub(super) struct ItemJson<'a> {
+    kind: &'static str,
+    bit: BitPos,
+    bits: u64,
+    offset: usize,
+    length: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    distance: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<&'a str>,
+}
+
+/// `note` is the decoded value of a piece of structure, or the message of a fault.
+pub(super) fn item<'a>(item: &Item, note: &'a str) -> ItemJson<'a> {
+    let Item { kind, bit, bits, offset, length } = *item;
+    let (distance, value, name, detail, code, message) = Default::default();
+    let bare = ItemJson {
+        kind: kind.name(),
+        bit,
+        bits,
+        offset,
+        length,
+        distance,
+        value,
+        name,
+        detail,
+        code,
+        message,
+    };
+    match kind {
+        Kind::Literal { value } | Kind::Run { value } => ItemJson { value: Some(value), ..bare },
+        Kind::Match { distance } => ItemJson { distance: Some(distance), ..bare },
+        Kind::Triple { distance, value } => {
+            ItemJson { distance: Some(distance), value: Some(value), ..bare }
+        }
+        Kind::Stored => bare,
+        Kind::Structure { name } => ItemJson {
+            name: Some(name),
+            detail: Some(note).filter(|note| !note.is_empty()),
+            ..bare
+        },
+        Kind::Fault { code } => ItemJson { code: Some(code.name()), message: Some(note), ..bare },
+    }
+}
+
+pub(super) fn fault(fault: &Fault) -> Value {
+    json!({ "code": fault.code.name(), "message": fault.message, "bit": fault.bit, "offset": fault.offset, "layer": fault.layer })
+}

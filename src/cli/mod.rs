@@ -1,0 +1,71 @@
+//! The command line: arguments, input and output, and one file for each subcommand.
+
+mod args;
+mod commands;
+mod input;
+mod json;
+mod output;
+mod progress;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches};
+use color_eyre::{Report, Result};
+
+use crate::model::OpenError;
+use crate::text::printable;
+use args::Cli;
+
+/// How a command that did its work came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    /// The stream is damaged or in no known format, or no repair was found.
+    Damaged = 1,
+    /// Wrong usage, an I/O error, or a limit was passed.
+    Refused = 2,
+}
+
+impl Status {
+    fn of_stream(is_sound: bool) -> Self {
+        if is_sound { Self::Done } else { Self::Damaged }
+    }
+
+    fn of_error(error: &Report) -> Self {
+        match error.downcast_ref::<OpenError>() {
+            Some(OpenError::Codec(_)) | None => Self::Refused,
+            Some(_) => Self::Damaged,
+        }
+    }
+}
+
+/// Runs the program with the process's arguments.
+pub fn main() -> ExitCode {
+    let status = run().unwrap_or_else(|error| {
+        let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
+            cause
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        };
+        if error.chain().any(is_closed_pipe) {
+            return Status::Done;
+        }
+        output::report(&error);
+        Status::of_error(&error)
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run() -> Result<Status> {
+    color_eyre::install()?;
+    match Cli::command().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches)) {
+        Ok(cli) => commands::run(cli),
+        Err(usage) if usage.use_stderr() => {
+            // The message quotes what was typed, which may hold anything.
+            usage.to_string().lines().for_each(|line| output::say_plainly(&printable(line)));
+            Ok(Status::Refused)
+        }
+        Err(help) => Ok(help.print().map(|()| Status::Done)?),
+    }
+}

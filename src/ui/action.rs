@@ -1,0 +1,130 @@
+//! Everything that a user can ask for.
+
+use crossterm::event::KeyEvent;
+
+use super::state::Focus;
+use crate::model::Measure;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    Move(Motion),
+    Pane(Direction),
+    /// Follows a back-reference, or takes what is chosen in a list or a prompt.
+    Accept,
+    /// Goes back along the references that were followed.
+    Retrace,
+    Repeat(Direction),
+    Fault(Direction),
+    GoTo,
+    Search,
+    Hit(Direction),
+
+    CycleHex,
+    ToggleText,
+    ToggleHeat,
+    NextLayer,
+    Inspect,
+    Why,
+    Sections,
+    Diagnose,
+    Settings,
+
+    Step,
+    Play,
+    Speed(Direction),
+    SwitchSide,
+
+    Compare,
+    Sort,
+    PickA,
+    PickB,
+    Stop,
+
+    Edit,
+    HexDigit(u8),
+    Bit(Direction),
+    FlipBit,
+    InsertByte,
+    DeleteByte,
+    SetNumbers,
+    Undo,
+    Redo,
+    Repair,
+
+    Write,
+    SaveSvg,
+    Lessons,
+    Page(Direction),
+    Help,
+    Back,
+    Quit,
+
+    /// A key that a prompt takes as text.
+    Type(KeyEvent),
+    Click(Target),
+    Wheel(Option<Focus>, Direction),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    Backward,
+    Forward,
+}
+
+impl Direction {
+    /// The neighbour of `index` among `count` things in a ring.
+    pub fn cycle(self, index: usize, count: usize) -> usize {
+        match self {
+            Self::Forward => (index + 1) % count,
+            Self::Backward => (index + count - 1) % count,
+        }
+    }
+
+    /// The neighbour of `current` in a ring, or the first if it is not among them.
+    pub fn next_of<T: Clone + PartialEq>(self, ring: &[T], current: &T) -> T {
+        let index = ring.iter().position(|member| member == current);
+        ring[index.map_or(0, |index| self.cycle(index, ring.len()))].clone()
+    }
+
+    /// The index `steps` away among `count` things, stopping at either end.
+    pub fn moved(self, index: usize, steps: usize, count: usize) -> usize {
+        match self {
+            Self::Backward => index.saturating_sub(steps),
+            Self::Forward => index.saturating_add(steps).min(count.saturating_sub(1)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Motion {
+    Row(Direction),
+    Column(Direction),
+    Page(Direction),
+    Edge(Direction),
+}
+
+impl Motion {
+    /// The new index in a list of `count` rows, of which a page shows `page`.
+    pub fn in_list(self, index: usize, count: usize, page: usize) -> usize {
+        match self {
+            Self::Row(direction) => direction.moved(index, 1, count),
+            Self::Page(direction) => direction.moved(index, page.max(1), count),
+            Self::Edge(direction) => direction.moved(index, usize::MAX, count),
+            Self::Column(_) => index,
+        }
+    }
+}
+
+/// What lies under the mouse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Target {
+    Pane(Focus),
+    PlainByte(usize),
+    StreamByte(usize),
+    Item(u64),
+    Bar(Measure, usize),
+    /// A place on a strip along the file.
+    Along(usize),
+    /// A row of a table or a sheet.
+    Row(usize),
+}

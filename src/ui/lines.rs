@@ -1,0 +1,146 @@
+//! Lines of text that more than one pane or sheet shows.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::canvas::{Run, run};
+use super::theme::Paint;
+use crate::analysis::describe;
+use crate::analysis::explain::Verdict;
+use crate::analysis::usage::CodeUse;
+use crate::codec::{Item, Kind, Match, Role};
+use crate::model::{Entry, Layer};
+use crate::text::{clipped, fitted, grouped};
+
+/// The heading over [`token`].
+pub(super) const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
+/// The columns of a token before its bytes.
+const TOKEN_COLUMNS: usize = 23;
+
+/// An item as a row of a list. `marked` is the paint of its bytes, if they are lit.
+pub(super) fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Run> {
+    let room = width.saturating_sub(TOKEN_COLUMNS);
+    let field = |role| {
+        if marked == Some(Paint::Selected) {
+            Paint::SelectedField(role)
+        } else {
+            Paint::Field(role)
+        }
+    };
+    let number = |value: Option<usize>, cells: usize, role| {
+        let digits = value.map(|value| value.to_string()).unwrap_or_default();
+        [
+            run(" ".repeat(cells.saturating_sub(digits.len())), Paint::Plain),
+            run(digits, field(role)),
+        ]
+    };
+    let bits = match entry.bits {
+        0..100_000 => format!("{:>5} ", entry.bits),
+        100_000..10_000_000 => format!("{:>4}k ", entry.bits / 1000),
+        _ => format!("{:>4}M ", entry.bits / 1_000_000),
+    };
+    let named = |name: &str, paint, rest: Run| {
+        vec![run(fitted(name, 17), marked.unwrap_or(paint)), run(&bits, Paint::Label), rest]
+    };
+    let bytes = |paint| run(describe::produced(layer, entry, room), marked.unwrap_or(paint));
+    let (kind, paint) = match entry.kind {
+        Kind::Structure { name } => {
+            return named(
+                name,
+                Paint::Label,
+                run(clipped(&entry.detail().note, room), Paint::Label),
+            );
+        }
+        Kind::Fault { code } => {
+            return named(&format!("✗ {code}"), Paint::Fault, bytes(Paint::Fault));
+        }
+        Kind::Literal { .. } => ("lit", Paint::Plain),
+        kind => (
+            kind.name(),
+            if entry.repeat_length().is_some() { Paint::Repeat } else { Paint::Plain },
+        ),
+    };
+    let (distance, length) = match entry.kind {
+        Kind::Triple { distance, .. } => (Some(distance), Some(entry.length - 1)),
+        _ => (entry.back_reference().map(Match::distance), entry.repeat_length()),
+    };
+    let start = [run(
+        format!("{kind:<6}"),
+        marked.filter(|&paint| paint == Paint::Selected).unwrap_or(paint),
+    )];
+    [
+        &start[..],
+        &number(distance, 6, Role::Distance),
+        &number(length, 5, Role::Length),
+        &[run(bits, Paint::Label), bytes(paint)],
+    ]
+    .concat()
+}
+
+/// The first fields of an item, a line each: the bits as they lie in the stream, and their meaning.
+pub(super) fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>> {
+    let shown = entry.detail().fields.iter().take(most);
+    let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
+    let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
+    let line = |(field, raw): (&crate::codec::Field, &String)| {
+        let paint = if matches!(field.role, Role::Distance | Role::Length | Role::Damage) {
+            Paint::Field(field.role)
+        } else {
+            Paint::Plain
+        };
+        vec![
+            run(fitted(raw, cells + 1), paint),
+            run(describe::meaning(field), if paint == Paint::Plain { Paint::Label } else { paint }),
+        ]
+    };
+    shown.zip(&raw).map(line).collect()
+}
+
+/// Symbols with their codes and uses, in as many columns as fit.
+pub(super) fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Run>> {
+    const LONGEST_CODE_SHOWN: usize = 32;
+
+    let widest = |cells: fn(&CodeUse) -> usize| codes.iter().map(cells).max().unwrap_or(0);
+    let (label, code, uses) = (
+        widest(|code| code.label.width()),
+        widest(|code| code.code.len()).min(LONGEST_CODE_SHOWN),
+        widest(|code| grouped(code.uses).len()),
+    );
+    let cell = |entry: &CodeUse| {
+        let count = format!("{:>uses$}×  ", grouped(entry.uses));
+        [
+            run(fitted(&entry.label, label + 1), Paint::Plain),
+            run(fitted(&entry.code, code) + " ", Paint::Repeat),
+            run(count, Paint::Label),
+        ]
+    };
+    let columns = ((width + 2) / (label + code + uses + 5)).max(1);
+    codes.chunks(columns).map(|row| row.iter().flat_map(cell).collect()).collect()
+}
+
+/// A candidate for the match at `offset`, with its verdict once that is known.
+pub(super) fn candidate(
+    layer: &Layer,
+    offset: usize,
+    rank: usize,
+    copy: Match,
+    verdict: Option<Verdict>,
+) -> Vec<Run> {
+    let matched =
+        layer.entry_at_offset(offset).map(|entry| Item { offset, length: copy.length(), ..*entry });
+    let paint = if verdict == Some(Verdict::Chosen) { Paint::Good } else { Paint::Label };
+    vec![
+        run(format!("{rank:>3}."), Paint::Label),
+        run(format!("{:>6} back", copy.distance()), Paint::Field(Role::Distance)),
+        run(format!("{:>4} long ", copy.length()), Paint::Field(Role::Length)),
+        run(
+            verdict.map_or(String::new(), |verdict| {
+                format!("{:<12}", verdict.name().replace('-', " "))
+            }),
+            paint,
+        ),
+        run(
+            matched.map(|item| describe::produced(layer, &item, 32)).unwrap_or_default(),
+            Paint::Plain,
+        ),
+    ]
+}

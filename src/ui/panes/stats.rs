@@ -1,0 +1,283 @@
+//! The Stats pane, in a line for each subject or, where there is room, a column.
+
+use ratatui::layout::Rect;
+
+use super::charts;
+use crate::analysis::describe::{self, section_heading, section_row};
+use crate::codec::Role;
+use crate::model::{Measure, Stats};
+use crate::text::{bar, clipped, counted, grouped, percent};
+use crate::ui::State;
+use crate::ui::action::Target;
+use crate::ui::canvas::{
+    Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows,
+};
+use crate::ui::state::{Chart, Focus};
+use crate::ui::theme::Paint;
+
+const MEASURES: [Measure; 2] = [Measure::Length, Measure::Distance];
+/// The width of the labels at the start of the compact pane's lines.
+const LABEL_WIDTH: usize = 8;
+
+pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
+    if area.is_empty() {
+        return;
+    }
+    let title = if state.model.is_partial() { "Stats (partial)" } else { "Stats" };
+    let inside = padded(canvas.frame(
+        area,
+        title,
+        &[run(caption(state), Paint::Plain)],
+        state.focus == Focus::Stats,
+    ));
+    canvas.target(area, Target::Pane(Focus::Stats));
+    if inside.height >= 8 && inside.width >= 96 {
+        draw_columns(state, inside, canvas)
+    } else {
+        draw_lines(state, inside, canvas)
+    }
+}
+
+fn label(state: &State, chart: Chart, text: &str) -> Run {
+    let is_chosen = state.focus == Focus::Stats && state.view.chart == chart;
+    run(text, if is_chosen { Paint::Selected } else { Paint::Label })
+}
+
+/// What the chosen bar or section is, or else the size after each stage.
+fn caption(state: &State) -> String {
+    let (layer, stats) = (state.layer(), state.layer().stats());
+    let chosen = match state.view.chart {
+        _ if state.focus != Focus::Stats => None,
+        Chart::Histogram(measure) => {
+            state.entry().and_then(|entry| measure.bar_of(&entry)).map(|bar| {
+                format!(
+                    "{} {}: {}",
+                    measure.name(),
+                    measure.bar_name(bar),
+                    counted(stats.histogram(measure).counts[bar], "token")
+                )
+            })
+        }
+        Chart::Sections => layer.section_index(state.selection.item).map(|index| {
+            let section = &stats.sections[index];
+            format!(
+                "{} {}: {} → {}",
+                section.scope.name(),
+                clipped(&section.label, 24),
+                grouped(section.length),
+                counted(section.bits.div_ceil(8), "byte")
+            )
+        }),
+        Chart::Along => Some(
+            percent(crate::model::ratio(state.selection.offset, layer.output().len())) + " along",
+        ),
+    };
+    chosen.or_else(|| describe::stages(&state.model)).unwrap_or_default()
+}
+
+fn token_counts(stats: &Stats) -> Vec<String> {
+    let counts = [
+        (stats.literals, "literal"),
+        (stats.matches, "match"),
+        (stats.runs, "run"),
+        (stats.stored_bytes as u64, "stored byte"),
+    ];
+    counts
+        .into_iter()
+        .filter(|&(count, _)| count > 0)
+        .map(|(count, name)| counted(count, name))
+        .collect()
+}
+
+/// Each role with its share of the stream's bits, the largest first.
+fn spending(stats: &Stats) -> Vec<(Role, f64)> {
+    let total: u64 = stats.bits_by_role.iter().sum();
+    let mut shares: Vec<_> =
+        stats.spending().map(|(role, bits)| (role, bits as f64 / total as f64)).collect();
+    shares.sort_by(|left, right| right.1.total_cmp(&left.1));
+    shares
+}
+
+fn bits_per_byte(state: &State) -> f64 {
+    8.0 * crate::model::ratio(state.layer().stream().len(), state.layer().output().len())
+        .unwrap_or(0.0)
+}
+
+fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
+    let stats = state.layer().stats();
+    let chart_rows = usize::from(area.height).saturating_sub(2).div_ceil(2).max(1);
+    let (upper, strip) = split_bottom(area, chart_rows);
+    canvas.runs(strip, (0, 0), &[label(state, Chart::Along, "cost")]);
+    charts::along(state, split_columns(strip, LABEL_WIDTH).1, canvas);
+
+    let figures = format!(
+        "{} · {:.2} bits a byte · entropy {:.2}",
+        token_counts(stats).join(", "),
+        bits_per_byte(state),
+        stats.entropy()
+    );
+    canvas.runs(
+        upper,
+        (0, 0),
+        &[run("tokens  ", Paint::Label), run(figures.trim_start_matches([' ', '·']), Paint::Plain)],
+    );
+    let mut column = canvas.text(upper, (0, 1), "bits    ", Paint::Label);
+    for (role, share) in spending(stats) {
+        let text = format!("{} {:.0}%  ", role.name(), 100.0 * share);
+        if column + text.len() <= usize::from(upper.width) + 2 {
+            column = canvas.text(upper, (column, 1), &text, Paint::Field(role));
+        }
+    }
+
+    let (_, mut rest) = split_rows(upper, 2);
+    let bottom = usize::from(rest.height).saturating_sub(1);
+    for measure in MEASURES {
+        let bars = stats.histogram(measure).used_bars();
+        if bars.is_empty() {
+            continue;
+        }
+        let name = label(state, Chart::Histogram(measure), measure.name());
+        let start = canvas.runs(
+            rest,
+            (0, bottom),
+            &[
+                name,
+                run(
+                    format!("{:>1$} ", short(*measure.values(bars.start).start()), 2),
+                    Paint::Faint,
+                ),
+            ],
+        );
+        charts::histogram(state, measure, part(rest, (start, 0), (bars.len(), usize::MAX)), canvas);
+        let end = canvas.text(
+            rest,
+            (start + bars.len() + 1, bottom),
+            &short(*measure.values(bars.end - 1).end()),
+            Paint::Faint,
+        );
+        rest = split_columns(rest, end + 2).1;
+    }
+    canvas.runs(
+        rest,
+        (0, bottom),
+        &[label(state, Chart::Sections, &clipped(&stats.section_summary(), rest.width.into()))],
+    );
+}
+
+/// A bar's limit in at most three cells.
+fn short(value: usize) -> String {
+    if value >= 1024 { format!("{}k", value / 1024) } else { value.to_string() }
+}
+
+fn draw_columns(state: &State, area: Rect, canvas: &mut Canvas) {
+    let (layer, stats) = (state.layer(), state.layer().stats());
+    let (upper, strip) = split_bottom(area, if area.height >= 11 { 3 } else { 2 });
+    let (strip_label, strip) = split_columns(strip, 22);
+    let highest = charts::along(state, strip, canvas);
+    canvas.lines(
+        strip_label,
+        &[
+            vec![label(state, Chart::Along, "cost along the file")],
+            vec![run(format!("0 to {highest:.1} bits"), Paint::Faint)],
+        ],
+    );
+
+    let (figures, rest) = split_columns(upper, 22);
+    let repeated = percent(crate::model::ratio(stats.repeated_bytes, layer.output().len()));
+    let more = [
+        format!("{repeated} from repeats"),
+        format!("{:.2} bits a byte", bits_per_byte(state)),
+        format!("{:.2} entropy", stats.entropy()),
+    ];
+    let figure_lines =
+        token_counts(stats).into_iter().chain(more).map(|text| vec![run(text, Paint::Plain)]);
+    canvas.lines(
+        figures,
+        &[vec![run("tokens", Paint::Label)]].into_iter().chain(figure_lines).collect::<Vec<_>>(),
+    );
+
+    let (roles, rest) = split_columns(rest, 25);
+    let role_lines = spending(stats).into_iter().map(|(role, share)| {
+        vec![run(
+            format!("{:<9}{:>4.0}% {}", role.name(), 100.0 * share, bar(share, 9)),
+            Paint::Field(role),
+        )]
+    });
+    canvas.lines(
+        roles,
+        &[vec![run("where the bits go", Paint::Label)]]
+            .into_iter()
+            .chain(role_lines)
+            .collect::<Vec<_>>(),
+    );
+
+    let sections_width = match (stats.sections.is_empty(), usize::from(rest.width)) {
+        (false, width @ 69..) => (width - 32).min(48),
+        _ => 0,
+    };
+    let (histograms, sections) = split_columns(rest, usize::from(rest.width) - sections_width);
+    let lengths = stats.lengths.used_bars().len() + 2;
+    let share =
+        usize::from(histograms.width) * lengths / (lengths + stats.distances.used_bars().len() + 2);
+    let (left, right) = split_columns(histograms, share);
+    for (measure, area) in MEASURES.into_iter().zip([left, right]) {
+        draw_histogram(
+            state,
+            measure,
+            split_columns(area, usize::from(area.width).saturating_sub(1)).0,
+            canvas,
+        );
+    }
+    draw_sections(state, sections, canvas);
+}
+
+fn draw_histogram(state: &State, measure: Measure, area: Rect, canvas: &mut Canvas) {
+    let bars = state.layer().stats().histogram(measure).used_bars();
+    if bars.is_empty() {
+        return;
+    }
+    let (title, rest) = split_rows(area, 1);
+    let (chart, axis) = split_bottom(rest, 1);
+    canvas.runs(
+        title,
+        (0, 0),
+        &[label(state, Chart::Histogram(measure), &format!("{}s", measure.name()))],
+    );
+    let (pitch, mut free) = (charts::histogram(state, measure, chart, canvas), 0);
+    for (index, bar) in bars.enumerate() {
+        let limit = short(*measure.values(bar).end());
+        if index * pitch >= free && index * pitch + limit.len() <= axis.width.into() {
+            free = canvas.text(axis, (index * pitch, 0), &limit, Paint::Faint) + 1;
+        }
+    }
+}
+
+fn draw_sections(state: &State, area: Rect, canvas: &mut Canvas) {
+    let (stats, width) = (state.layer().stats(), usize::from(area.width));
+    let (heading, list) = split_rows(area, 1);
+    canvas.text(heading, (0, 0), &section_heading(width), Paint::Label);
+    let summary = stats.section_summary();
+    let summary = if summary.len() + 24 <= width {
+        &summary
+    } else {
+        summary.rsplit(", ").next().unwrap_or_default()
+    };
+    canvas.runs(heading, (0, 0), &[label(state, Chart::Sections, summary)]);
+    let (current, height) =
+        (state.layer().section_index(state.selection.item), usize::from(list.height));
+    let top = current
+        .unwrap_or(0)
+        .saturating_sub(height / 2)
+        .min(stats.sections.len().saturating_sub(height));
+    for (row, (index, section)) in
+        stats.sections.iter().enumerate().skip(top).take(height).enumerate()
+    {
+        canvas.text(
+            list,
+            (0, row),
+            &section_row(section, width),
+            if Some(index) == current { Paint::Marker } else { Paint::Plain },
+        );
+        canvas.target(cells(list, (0, row), width), Target::Row(index));
+    }
+}

@@ -1,0 +1,116 @@
+//! How bytes are broken into rows. A row is found from the bytes near it, never from the file's start.
+
+use std::ops::Range;
+
+use super::action::Direction;
+
+/// A line of text that runs on for this long is broken at the next multiple of it.
+const LONG_LINE: usize = 2048;
+
+#[derive(Clone, Copy)]
+pub(super) enum Rows<'a> {
+    /// So many bytes to a row, for a total of so many.
+    Grid { width: usize, len: usize },
+    /// Lines of text, wrapped between words to at most `width` bytes.
+    Prose { width: usize, bytes: &'a [u8] },
+}
+
+impl Rows<'_> {
+    fn len(self) -> usize {
+        match self {
+            Self::Grid { len, .. } => len,
+            Self::Prose { bytes, .. } => bytes.len(),
+        }
+    }
+
+    /// The start of the row that holds this offset.
+    pub fn start_of(self, offset: usize) -> usize {
+        let offset = offset.min(self.len().saturating_sub(1));
+        match self {
+            Self::Grid { width, .. } => offset - offset % width,
+            Self::Prose { bytes, .. } => {
+                let line = (0..=offset).rev().find(|&at| starts_line(bytes, at)).unwrap_or(0);
+                self.from(line).find(|row| row.end > offset).map_or(line, |row| row.start)
+            }
+        }
+    }
+
+    /// The rows from the one that starts at this offset on.
+    pub fn from(self, mut start: usize) -> impl Iterator<Item = Range<usize>> {
+        std::iter::from_fn(move || {
+            let end = match self {
+                _ if start >= self.len() => return None,
+                Self::Grid { width, len } => len.min(start + width),
+                Self::Prose { width, bytes } => row_end(bytes, start, width),
+            };
+            Some(std::mem::replace(&mut start, end)..end)
+        })
+    }
+
+    /// The start of the row `count` above the one that holds this offset, or of the first row.
+    pub fn above(self, offset: usize, count: usize) -> usize {
+        (0..count).fold(self.start_of(offset), |start, _| self.start_of(start.saturating_sub(1)))
+    }
+
+    /// The offset in the same column, `count` rows away.
+    pub fn moved(self, offset: usize, direction: Direction, count: usize) -> usize {
+        let start = self.start_of(offset);
+        let row = match direction {
+            Direction::Backward => self.from(self.above(offset, count)).next(),
+            Direction::Forward => self.from(start).take(count + 1).last(),
+        };
+        row.map_or(offset, |row| (row.start + offset.saturating_sub(start)).min(row.end - 1))
+    }
+
+    /// The top row, as near to `top` as it can be, with which `height` rows show `wanted`.
+    /// If they cannot show all of it, they show its start.
+    pub fn scrolled_to(self, top: usize, height: usize, wanted: Range<usize>) -> usize {
+        let lowest_top = self.above(wanted.end.saturating_sub(1), height.saturating_sub(1));
+        let last_full_page = self.above(self.len(), height.saturating_sub(1));
+        self.start_of(top).min(last_full_page).max(lowest_top).min(self.start_of(wanted.start))
+    }
+
+    /// Whether `height` rows can show all of a range.
+    pub fn can_show(self, height: usize, wanted: &Range<usize>) -> bool {
+        self.above(wanted.end.saturating_sub(1), height.saturating_sub(1)) <= wanted.start
+    }
+}
+
+fn starts_line(bytes: &[u8], at: usize) -> bool {
+    at == 0
+        || bytes[at - 1] == b'\n'
+        || at.is_multiple_of(LONG_LINE) && !bytes[at - LONG_LINE..at].contains(&b'\n')
+}
+
+fn row_end(bytes: &[u8], start: usize, width: usize) -> usize {
+    let most = bytes.len().min(start + width);
+    let is_continuation = |at: usize| bytes[at] & 0xc0 == 0x80;
+    ((start + 1..=most).find(|&at| at == bytes.len() || starts_line(bytes, at)))
+        .or_else(|| (start + width / 2 + 1..=most).rev().find(|&at| bytes[at - 1] == b' '))
+        .or_else(|| (start + 1..=most).rev().take(4).find(|&at| !is_continuation(at)))
+        .unwrap_or(most)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::testing::{noise, prose};
+
+    #[test]
+    fn text_breaks_at_line_ends_and_between_words() {
+        let bytes = "one two three\n\nfour éééééé".as_bytes();
+        let rows =
+            Rows::Prose { width: 9, bytes }.from(0).map(|row| str::from_utf8(&bytes[row]).unwrap());
+        assert_eq!(rows.collect::<Vec<_>>(), ["one two ", "three\n", "\n", "four ", "éééé", "éé"]);
+    }
+
+    #[test]
+    fn a_row_found_from_within_is_the_row_found_from_the_start() {
+        let bytes = [prose(1, 3000), vec![b'x'; 7000], noise(1, 3000)].concat();
+        let rows = Rows::Prose { width: 37, bytes: &bytes };
+        assert!(
+            rows.from(0).all(|row| rows.start_of(row.start) == row.start
+                && rows.start_of(row.end - 1) == row.start)
+        );
+    }
+}
