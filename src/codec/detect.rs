@@ -139,11 +139,14 @@ fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Optio
         let has_header = matches!(format.evidence(), Evidence::Header(_));
         has_code_table(format, bytes, options) || has_header && mostly_reads
     } else {
-        let mostly_known = decoded.unknown.count() <= decoded.bytes.len() / 2;
+        // Other data breaks a rule at once, and can then seem to copy from the bytes that were lost.
+        let starts_well = decoded.faults.first().is_none_or(|fault| fault.bit.0 > 0);
+        let mostly_known =
+            decoded.unknown.count() <= decoded.bytes.len() / if starts_well { 2 } else { 20 };
         match &decoded.faults[..] {
             [] => true,
             // In a short stream, one bad token can be most of it.
-            [only] if only.bit.0 > 0 && only.bits <= 40 => decoded.tokens > 1,
+            [only] if starts_well && only.bits <= 40 => decoded.tokens > 1,
             _ => {
                 mostly_reads
                     && mostly_known

@@ -18,7 +18,7 @@ pub(crate) enum Measure {
 }
 
 impl Measure {
-    pub const BARS: usize = 22;
+    pub const BARS: usize = 28;
 
     pub fn name(self) -> &'static str {
         match self {
@@ -38,7 +38,7 @@ impl Measure {
     /// Up to this value each has a bar of its own. Above it, each bar reaches twice as far.
     fn exact_up_to(self) -> usize {
         match self {
-            Self::Length => 8,
+            Self::Length => 16,
             Self::Distance => 2,
         }
     }

@@ -132,7 +132,7 @@ impl<'a> Canvas<'a> {
             (0, 0),
             &spaced(&[run(clipped(title, usize::from(top.width).saturating_sub(2)), title_paint)]),
         );
-        if !right.is_empty() && used + width(right) + 2 <= top.width.into() {
+        if width(right) > 0 && used + width(right) + 2 <= top.width.into() {
             self.runs_right(top, 0, &spaced(right));
         }
         inner

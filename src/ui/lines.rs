@@ -16,64 +16,54 @@ pub(super) const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
 /// The columns of a token before its bytes.
 const TOKEN_COLUMNS: usize = 23;
 
-/// An item as a row of a list. `marked` is the paint of its bytes, if they are lit.
+/// An item as a row of a list. `marked` is its paint if it is the selection or a source.
 pub(super) fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Run> {
-    let room = width.saturating_sub(TOKEN_COLUMNS);
-    let field = |role| {
-        if marked == Some(Paint::Selected) {
-            Paint::SelectedField(role)
-        } else {
-            Paint::Field(role)
-        }
-    };
-    let number = |value: Option<usize>, cells: usize, role| {
-        let digits = value.map(|value| value.to_string()).unwrap_or_default();
-        [
-            run(" ".repeat(cells.saturating_sub(digits.len())), Paint::Plain),
-            run(digits, field(role)),
-        ]
+    let (room, is_selected) =
+        (width.saturating_sub(TOKEN_COLUMNS), marked == Some(Paint::Selected));
+    let cell = |text: String, paint| run(text, if is_selected { Paint::Selected } else { paint });
+    let number = |value: Option<usize>, cells: usize, role| match value {
+        Some(value) if is_selected => run(format!("{value:>cells$}"), Paint::SelectedField(role)),
+        Some(value) => run(format!("{value:>cells$}"), Paint::Field(role)),
+        None => cell(" ".repeat(cells), Paint::Plain),
     };
     let bits = match entry.bits {
-        0..100_000 => format!("{:>5} ", entry.bits),
-        100_000..10_000_000 => format!("{:>4}k ", entry.bits / 1000),
-        _ => format!("{:>4}M ", entry.bits / 1_000_000),
+        0..10_000 => entry.bits.to_string(),
+        10_000..1_000_000 => format!("{}k", entry.bits / 1000),
+        _ => format!("{}M", entry.bits / 1_000_000),
     };
-    let named = |name: &str, paint, rest: Run| {
-        vec![run(fitted(name, 17), marked.unwrap_or(paint)), run(&bits, Paint::Label), rest]
-    };
-    let bytes = |paint| run(describe::produced(layer, entry, room), marked.unwrap_or(paint));
-    let (kind, paint) = match entry.kind {
-        Kind::Structure { name } => {
-            return named(
-                name,
-                Paint::Label,
-                run(clipped(&entry.detail().note, room), Paint::Label),
-            );
-        }
-        Kind::Fault { code } => {
-            return named(&format!("✗ {code}"), Paint::Fault, bytes(Paint::Fault));
-        }
-        Kind::Literal { .. } => ("lit", Paint::Plain),
-        kind => (
-            kind.name(),
-            if entry.repeat_length().is_some() { Paint::Repeat } else { Paint::Plain },
+    let bytes = || describe::produced(layer, entry, room);
+    let (mut row, rest, paint) = match entry.kind {
+        Kind::Structure { name } => (
+            vec![cell(fitted(name, 17), Paint::Label)],
+            clipped(&entry.detail().note, room),
+            Paint::Label,
         ),
+        Kind::Fault { code } => {
+            (vec![cell(fitted(&format!("✗ {code}"), 17), Paint::Fault)], bytes(), Paint::Fault)
+        }
+        kind => {
+            let (distance, length) = match kind {
+                Kind::Triple { distance, .. } => (Some(distance), Some(entry.length - 1)),
+                _ => (entry.back_reference().map(Match::distance), entry.repeat_length()),
+            };
+            let paint = if entry.repeat_length().is_some() { Paint::Repeat } else { Paint::Plain };
+            let name = if entry.literal().is_some() { "lit" } else { kind.name() };
+            (
+                vec![
+                    cell(fitted(name, 6), paint),
+                    number(distance, 6, Role::Distance),
+                    number(length, 5, Role::Length),
+                ],
+                bytes(),
+                paint,
+            )
+        }
     };
-    let (distance, length) = match entry.kind {
-        Kind::Triple { distance, .. } => (Some(distance), Some(entry.length - 1)),
-        _ => (entry.back_reference().map(Match::distance), entry.repeat_length()),
-    };
-    let start = [run(
-        format!("{kind:<6}"),
-        marked.filter(|&paint| paint == Paint::Selected).unwrap_or(paint),
-    )];
-    [
-        &start[..],
-        &number(distance, 6, Role::Distance),
-        &number(length, 5, Role::Length),
-        &[run(bits, Paint::Label), bytes(paint)],
-    ]
-    .concat()
+    row.extend([
+        cell(format!("{bits:>5} "), Paint::Label),
+        run(if is_selected { fitted(&rest, room) } else { rest }, marked.unwrap_or(paint)),
+    ]);
+    row
 }
 
 /// The first fields of an item, a line each: the bits as they lie in the stream, and their meaning.

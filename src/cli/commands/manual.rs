@@ -67,6 +67,8 @@ fn write_page(out: &mut impl Write) -> io::Result<()> {
 
 fn verbatim(roff: &mut Roff, text: &str) {
     roff.control("PP", []).control("nf", []);
-    for line in text.lines() { roff.text([roman(line)]); }
+    for line in text.lines() {
+        roff.text([roman(line)]);
+    }
     roff.control("fi", []);
 }

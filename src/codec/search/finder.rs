@@ -5,32 +5,36 @@
 //! A longer key makes the main chain shorter and its candidates better, for one more table to fill.
 
 use super::Rules;
-use super::chain::{Chain, LINKED_AHEAD};
+use super::chain::{Chain, RING};
 use crate::codec::Match;
 use crate::codec::bits::padded;
 
-/// Finds matches at positions that do not decrease, within a few megabytes of the first.
+/// How far ahead of the search links are made, if the window leaves room for that in the ring.
+const LINKED_AHEAD: usize = 2048;
+/// Often enough that no head comes round under DEFLATE's window, and seldom enough to cost nothing.
+const RETIRE_EVERY: usize = 16 << 10;
+
+/// Finds matches at positions that do not decrease.
 pub(crate) struct Finder<'a> {
     data: &'a [u8],
     rules: Rules,
     main: Chain,
     /// Longest key first.
     short: Vec<Chain>,
-    origin: usize,
+    /// The positions before this one are linked.
     linked: usize,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(data: &'a [u8], start: usize, rules: Rules) -> Self {
-        let chain = |key_bytes| Chain::new(key_bytes, rules.window);
         let origin = start.saturating_sub(rules.window);
+        let chain = |key_bytes| Chain::new(key_bytes, origin, rules.window);
         Self {
             // A match must leave a byte for the literal that follows it.
             data: &data[..data.len().saturating_sub(rules.literal_follows.into())],
             rules,
             main: chain(rules.key_bytes),
             short: (rules.min_match..rules.key_bytes).rev().map(chain).collect(),
-            origin,
             linked: origin,
         }
     }
@@ -71,7 +75,14 @@ impl<'a> Finder<'a> {
         self.link_through(at);
         let (mut tried, mut longest) = (Vec::new(), 0);
         if self.limit(at) >= self.rules.key_bytes {
-            for distance in self.main.distances(at, self.rules.window, self.rules.links()) {
+            let hashes_alike = |distance: &usize| {
+                self.main.hash(self.data, at - distance) == self.main.hash(self.data, at)
+            };
+            for distance in self
+                .main
+                .distances(at, self.rules.window, self.rules.links())
+                .take_while(hashes_alike)
+            {
                 tried.push(distance);
                 longest = longest.max(self.length_at(at, distance, 0));
                 if longest == self.limit(at) {
@@ -96,11 +107,17 @@ impl<'a> Finder<'a> {
 
     #[inline(never)]
     fn link_ahead_of(&mut self, at: usize) {
-        let end = self.data.len().min(at + LINKED_AHEAD).max(self.linked);
-        for chain in self.short.iter_mut().chain([&mut self.main]) {
-            chain.link(self.data, self.linked..end, self.origin);
+        let end = self.data.len().min(at + LINKED_AHEAD.min(RING - self.rules.window));
+        while self.linked < end {
+            let pause = end.min((self.linked + 1).next_multiple_of(RETIRE_EVERY));
+            for chain in self.short.iter_mut().chain([&mut self.main]) {
+                chain.link(self.data, self.linked..pause);
+                if pause.is_multiple_of(RETIRE_EVERY) {
+                    chain.retire_old_heads(pause, self.rules.window);
+                }
+            }
+            self.linked = pause;
         }
-        self.linked = end;
     }
 
     /// Walks the main chain, and reports each match that is longer than all before it.

@@ -18,6 +18,8 @@ pub(crate) use weighted::{Costs, MatchTable};
 
 use super::{Error, Job, Parse};
 
+static LINKS_BY_LEVEL: [usize; 9] = [4, 8, 16, 32, 64, 128, 256, 1024, 4096];
+
 /// Settings with every default filled in, for one format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Rules {
@@ -35,7 +37,7 @@ pub(crate) struct Rules {
 impl Rules {
     /// How many links of a chain are tried.
     pub fn links(&self) -> usize {
-        [4, 8, 16, 32, 64, 128, 256, 1024, 4096][self.level - 1]
+        LINKS_BY_LEVEL[self.level - 1]
     }
 
     /// How many bytes a token with a match of this length covers.

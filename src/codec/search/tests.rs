@@ -151,6 +151,20 @@ fn optimal_stays_exact_across_stretches() {
 }
 
 #[test]
+fn a_match_is_found_at_the_very_edge_of_each_window_and_not_beyond() {
+    for window in [1000, 32_768, 60_000, 65_535] {
+        for (distance, expected) in [(window, Some(Match::new(window, 8))), (window + 1, None)] {
+            let data =
+                [&vec![0; 70_001][..], b"the edge", &vec![0; distance - 8], b"the edge"].concat();
+            assert_eq!(
+                Finder::new(&data, 0, Rules { window, ..LARGE_RULES }).longest(data.len() - 8, 0),
+                expected
+            );
+        }
+    }
+}
+
+#[test]
 fn the_level_is_the_number_of_links_tried() {
     let data = b"abcdefgh abc1 abc2 abc3 abc4 abcdefgh";
     let longest =

@@ -31,7 +31,7 @@ pub(super) fn slices(len: usize, columns: usize) -> impl Iterator<Item = Range<u
         .map(move |column| edge(column)..edge(column + 1).max(edge(column) + 1))
 }
 
-/// The paint of the chosen column of a chart. A block hides its ground, so it is lit by its ink.
+/// The chosen column of a chart. A block hides its ground, so it is lit by its ink or its shade.
 pub(super) fn mark(area: Rect, share: f64, canvas: &mut Canvas) {
     if canvas.theme == Theme::Colour {
         return column(area, share.max(f64::MIN_POSITIVE), Paint::Marker, canvas);
@@ -75,12 +75,14 @@ pub(super) fn along(state: &State, area: Rect, canvas: &mut Canvas) -> f64 {
     let costs: Vec<f64> =
         slices(len, columns).map(|slice| layer.stats().profile.bits_per_byte(slice)).collect();
     let highest = costs.iter().copied().fold(0.0, f64::max);
+    // A little room at the top keeps the strip apart from what stands above it.
+    let full_height = highest * (1.0 + 0.3 / f64::from(area.height));
     for (index, (slice, cost)) in slices(len, columns).zip(&costs).enumerate() {
         let place = part(area, (index, 0), (1, usize::MAX));
         if slice.contains(&state.selection.offset) {
             mark(place, 1.0, canvas)
         } else {
-            column(place, cost / highest, Paint::Faint, canvas)
+            column(place, cost / full_height, Paint::Faint, canvas)
         }
         canvas.target(place, Target::Along(slice.start));
     }

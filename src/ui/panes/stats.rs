@@ -160,8 +160,13 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
     canvas.runs(
         rest,
         (0, bottom),
-        &[label(state, Chart::Sections, &clipped(&stats.section_summary(), rest.width.into()))],
+        &[label(state, Chart::Sections, fitting(&stats.section_summary(), rest.width.into()))],
     );
+}
+
+/// A list such as `1 member, 5 blocks`, or only its last part if all of it is too wide.
+fn fitting(list: &str, width: usize) -> &str {
+    if list.len() <= width { list } else { list.rsplit(", ").next().unwrap_or_default() }
 }
 
 /// A bar's limit in at most three cells.
@@ -257,11 +262,7 @@ fn draw_sections(state: &State, area: Rect, canvas: &mut Canvas) {
     let (heading, list) = split_rows(area, 1);
     canvas.text(heading, (0, 0), &section_heading(width), Paint::Label);
     let summary = stats.section_summary();
-    let summary = if summary.len() + 24 <= width {
-        &summary
-    } else {
-        summary.rsplit(", ").next().unwrap_or_default()
-    };
+    let summary = fitting(&summary, width.saturating_sub(24));
     canvas.runs(heading, (0, 0), &[label(state, Chart::Sections, summary)]);
     let (current, height) =
         (state.layer().section_index(state.selection.item), usize::from(list.height));

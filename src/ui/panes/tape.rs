@@ -90,7 +90,7 @@ impl Tape {
                 let far = start..start + stride + 2;
                 let near = (whole.start + far.len() + 2).min(position)..end;
                 let joined = start..start + slots;
-if far.end < near.start { vec![far, near] } else { vec![joined] }
+                if far.end < near.start { vec![far, near] } else { vec![joined] }
             }
             None => vec![whole],
         };
@@ -193,7 +193,9 @@ if far.end < near.start { vec![far, near] } else { vec![joined] }
             };
             canvas.text(self.area, (column - back, LABEL_ROW), label, Paint::Accent);
         }
-        if let Some(column) = write { canvas.text(self.area, (column, LABEL_ROW), "▼ write", Paint::Marker); }
+        if let Some(column) = write {
+            canvas.text(self.area, (column, LABEL_ROW), "▼ write", Paint::Marker);
+        }
     }
 
     /// Joins the two ends of a copy. The encoder looks back, and the decoder carries forward.
@@ -209,7 +211,9 @@ if far.end < near.start { vec![far, near] } else { vec![joined] }
             step.target.start.checked_sub(distance).and_then(|source| self.column_of(source));
         let (start, paint) = (from.unwrap_or(0), Paint::Field(Role::Distance));
         let (tail, head) = if side == Side::Encoder { ("▲", "│") } else { ("│", "▲") };
-        if let Some(column) = from { canvas.text(self.area, (column, ARROW_ROW), tail, paint); }
+        if let Some(column) = from {
+            canvas.text(self.area, (column, ARROW_ROW), tail, paint);
+        }
         canvas.text(self.area, (to, ARROW_ROW), head, paint);
         let (label, inner) =
             (format!(" {} back ", grouped(distance)), to.saturating_sub(start + 1));

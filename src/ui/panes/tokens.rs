@@ -79,23 +79,15 @@ fn draw_list(state: &State, layout: &Layout, canvas: &mut Canvas) {
     {
         let is_source =
             entry.length > 0 && entry.offset < source.end && source.start < entry.output().end;
-        let (pointer, marked) = match entry.number() == state.selection.item {
-            true => ("▶", Some(Paint::Selected)),
-            false if is_source => ("(", Some(Paint::Source)),
-            false => (" ", None),
-        };
-        let offset = run(
-            format!("{pointer}{:01$x}", entry.offset, layout.offset_digits),
-            marked.unwrap_or(Paint::Label),
+        let is_selected = entry.number() == state.selection.item;
+        let marked = is_selected.then_some(Paint::Selected).or(is_source.then_some(Paint::Source));
+        let offset = format!(
+            "{}{:02$x} ",
+            if is_selected { "▶" } else { " " },
+            entry.offset,
+            layout.offset_digits
         );
-        let column = canvas.runs(
-            layout.list,
-            (0, row),
-            &[
-                offset,
-                run(" ", marked.filter(|_| !is_source || pointer == "▶").unwrap_or_default()),
-            ],
-        );
+        let column = canvas.text(layout.list, (0, row), &offset, marked.unwrap_or(Paint::Label));
         let rest = if entry.number() < written {
             lines::token(layer, &entry, width, marked)
         } else {
@@ -114,7 +106,7 @@ fn details(state: &State, entry: &Entry, area: Rect) -> (Vec<Run>, Vec<Vec<Run>>
     let mut content = if state.stepper().is_some() {
         Vec::new()
     } else {
-        wrapped(&sentence(layer, entry), width, paint)
+        sentences(&sentence(layer, entry), width, paint)
     };
     let room = height.saturating_sub(content.len());
     let (parts, is_cut) = match table_uses(layer, entry).first() {
@@ -130,6 +122,15 @@ fn details(state: &State, entry: &Entry, area: Rect) -> (Vec<Run>, Vec<Vec<Run>>
         [run(key(Action::Inspect), Paint::Accent), run(clipped(" shows all", width), Paint::Label)]
     });
     (label.into_iter().flatten().collect(), content)
+}
+
+/// Breaks between sentences rather than within one, where that takes no more lines.
+fn sentences(text: &str, width: usize, paint: Paint) -> Vec<Vec<Run>> {
+    let apart: Vec<_> = text
+        .split_inclusive(". ")
+        .flat_map(|part| wrapped(part.trim_end(), width, paint))
+        .collect();
+    [apart, wrapped(text, width, paint)].into_iter().min_by_key(Vec::len).unwrap_or_default()
 }
 
 /// The latest of the candidates tried so far, or at the end those around the winner.

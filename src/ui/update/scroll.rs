@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::ui::State;
+use crate::ui::action::Direction;
 use crate::ui::highlights::Highlights;
 use crate::ui::layout::Layout;
 use crate::ui::rows::Rows;
@@ -29,17 +30,16 @@ fn plain_top(state: &State, layout: &Layout) -> usize {
         (layout.plain_rows(state), usize::from(layout.plain.height), state.scroll.plain);
     let Highlights { target, source, cursor, .. } = Highlights::of(state);
     let whole = target.start.min(cursor)..target.end.max(cursor + 1);
-    if let Some(both) =
-        source.map(|source| source.start..whole.end).filter(|both| rows.can_show(height, both))
-    {
-        return rows.scrolled_to(top, height, both);
-    }
-    let with_room =
+    let with_next_row =
+        |wanted: &Range<usize>| wanted.start..rows.moved(wanted.end - 1, Direction::Forward, 1) + 1;
+    let with_strip =
         |wanted: Range<usize>| rows.above(wanted.start, layout.source_strip_rows())..wanted.end;
+    let both = source.map(|source| source.start..whole.end);
+    let wishes = both.into_iter().chain([with_strip(whole), with_strip(cursor..cursor + 1)]);
     rows.scrolled_to(
         top,
         height,
-        first_that_fits(rows, height, [with_room(whole), with_room(cursor..cursor + 1)], cursor),
+        first_that_fits(rows, height, wishes.flat_map(|wish| [with_next_row(&wish), wish]), cursor),
     )
 }
 
@@ -59,7 +59,7 @@ fn stream_top(state: &State, layout: &Layout) -> usize {
 fn first_that_fits(
     rows: Rows,
     height: usize,
-    wishes: [Range<usize>; 2],
+    wishes: impl IntoIterator<Item = Range<usize>>,
     cursor: usize,
 ) -> Range<usize> {
     wishes.into_iter().find(|wish| rows.can_show(height, wish)).unwrap_or(cursor..cursor + 1)

@@ -20,6 +20,10 @@ const PRICE_SCALE: f32 = 64.0;
 /// Blocks are first cut at multiples of so many tokens, and the cuts are then moved.
 const CELL_TOKENS: usize = 256;
 
+const TWO_STARTS_FROM_LEVEL: usize = 8;
+/// Up to this size the fixed codes may win, so a parse is made for them too.
+const SMALL_BLOCK_BYTES: usize = 4096;
+
 #[derive(Clone)]
 pub(super) struct Block {
     pub stretch: Stretch,
@@ -58,6 +62,11 @@ impl Prices {
         Self::new(|symbol| literals[symbol], |symbol| distances[symbol])
     }
 
+    /// Cheap literals, and distances that cost twice their extra bits.
+    fn favouring_near() -> Self {
+        Self::new(|_| 6.0, |symbol| distance_bucket(symbol).extra_bits as f32)
+    }
+
     /// Each symbol at the length of its code.
     fn exact(plan: &Plan) -> Self {
         /// Dear enough that a symbol with no code is brought in only for a clear gain.
@@ -89,19 +98,16 @@ impl Costs for Prices {
 pub(super) fn blocks(search: Search, range: Range<usize>) -> Vec<Block> {
     let table = MatchTable::new::<Prices>(search.data, range.clone(), search.rules);
     let refiner = Refiner { search, table, passes: search.rules.level };
-    let mut best = vec![refiner.refined(&refiner.table.longest_path(range.clone()), 1)];
-    let mut latest = best.clone();
-    for _ in 0..search.rules.level.div_ceil(3) {
-        let matches = latest.iter().flat_map(|block| &block.stretch.matches).copied().collect();
-        let tokens = Stretch { range: range.clone(), matches };
-        let refined =
-            |part: &Part| refiner.refined(&tokens.slice(part.range.clone()), refiner.passes);
-        latest = refiner.cut(&tokens).par_iter().map(refined).collect();
-        if total_bits(&latest) < total_bits(&best) {
-            best.clone_from(&latest);
-        }
-    }
-    best
+    // Prices feed on themselves: a symbol that is used gets cheap, and so gets used more. Where that
+    // ends depends on where it starts, so the higher levels start from both long and near matches.
+    let longest = refiner.refined(&refiner.table.longest_path(range.clone()), 1);
+    let nearest = (search.rules.level >= TWO_STARTS_FROM_LEVEL).then(|| {
+        refiner
+            .refined(&refiner.table.cheapest_path(range, &Prices::favouring_near()), refiner.passes)
+    });
+    let results =
+        [longest].into_iter().chain(nearest).map(|whole| refiner.split_and_refined(whole));
+    results.min_by_key(|blocks| total_bits(blocks)).unwrap_or_default()
 }
 
 fn total_bits(blocks: &[Block]) -> u64 {
@@ -115,6 +121,24 @@ struct Refiner<'a> {
 }
 
 impl Refiner<'_> {
+    /// Cuts a block up and improves the parts, a few times over, and gives the best result seen.
+    fn split_and_refined(&self, whole: Block) -> Vec<Block> {
+        let range = whole.stretch.range.clone();
+        let mut best = vec![whole];
+        let mut latest = best.clone();
+        for _ in 0..self.search.rules.level.div_ceil(5) {
+            let matches = latest.iter().flat_map(|block| &block.stretch.matches).copied().collect();
+            let tokens = Stretch { range: range.clone(), matches };
+            let refined =
+                |part: &Part| self.refined(&tokens.slice(part.range.clone()), self.passes);
+            latest = self.cut(&tokens).par_iter().map(refined).collect();
+            if total_bits(&latest) < total_bits(&best) {
+                best.clone_from(&latest);
+            }
+        }
+        best
+    }
+
     fn cut(&self, tokens: &Stretch) -> Vec<Part> {
         let data = self.search.data;
         let rough =
@@ -168,6 +192,3 @@ impl Refiner<'_> {
         best
     }
 }
-
-/// Up to this size the fixed codes may win, so a parse is made for them too.
-const SMALL_BLOCK_BYTES: usize = 4096;

@@ -1,0 +1,127 @@
+//! One random bit flipped in a Canterbury file's stream: how often and how fast it is restored.
+
+use std::io::{Cursor, Write};
+use std::time::{Duration, Instant};
+
+use lzscope::analysis::diagnose;
+use lzscope::codec::{Codec, Options, Parse};
+
+use crate::inputs::{canterbury, gzip_program, output_of, saved};
+use crate::{encode, heading, percentile};
+
+/// What `lzscope repair` allows.
+const PATIENCE: Duration = Duration::from_secs(20);
+
+type Writer = fn(&[u8]) -> Vec<u8>;
+
+pub fn run() {
+    let files = canterbury();
+    if files.is_empty() {
+        return;
+    }
+    let writers: [(&str, usize, Writer); 5] = [
+        ("gzip", 1000, |plain| gzip_program(plain, "-6")),
+        ("zip", 200, zip),
+        ("png", 200, png),
+        ("huf-lz77", 200, |plain| encode("huf-lz77", plain, 6, Parse::Greedy)),
+        ("zlib", 200, zlib),
+    ];
+    heading(&[
+        "format",
+        "flips",
+        "restored",
+        "of those, harmless",
+        "not restored",
+        "wrong",
+        "median",
+        "95%",
+        "slowest",
+        "`gzrecover` restored",
+    ]);
+    for (name, trials, write) in writers {
+        flip_bits(name, trials, &files, &files.iter().map(|file| write(file)).collect::<Vec<_>>());
+    }
+    past_repair(&files);
+}
+
+fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) {
+    let (codec, options): (Codec, _) = (name.parse().unwrap(), Options::default());
+    let mut random = fastrand::Rng::with_seed(1977);
+    let (mut restored, mut harmless, mut wrong, mut by_peer, mut times) =
+        (0, 0, 0, None, Vec::new());
+    for (plain, sound) in files.iter().zip(streams).cycle().take(trials) {
+        let mut damaged = sound.clone();
+        damaged[random.usize(..sound.len())] ^= 1 << random.u8(..8);
+        let start = Instant::now();
+        let diagnosis = diagnose(&damaged, None, &options, PATIENCE).unwrap();
+        times.push(start.elapsed());
+
+        harmless += usize::from(diagnosis.faults.is_empty());
+        if let Some(stream) =
+            diagnosis.repaired().or(diagnosis.faults.is_empty().then_some(&damaged))
+        {
+            *if codec.decode(stream, &options).unwrap().bytes == *plain {
+                &mut restored
+            } else {
+                &mut wrong
+            } += 1;
+        }
+        if let Some(recovered) =
+            (name == "gzip").then(|| output_of(&["gzrecover", "-p"], &saved(&damaged))).flatten()
+        {
+            *by_peer.get_or_insert(0) += usize::from(recovered == *plain);
+        }
+    }
+    let [median, high, slowest] = [0.5, 0.95, 1.0].map(|share| percentile(&mut times, share));
+    let (missed, by_peer) =
+        (trials - restored - wrong, by_peer.map_or("–".into(), |count: usize| count.to_string()));
+    println!(
+        "| {name} | {trials} | {restored} | {harmless} | {missed} | {wrong} | {median:.0} ms | {high:.0} ms | {slowest:.0} ms | {by_peer} |"
+    );
+}
+
+fn past_repair(files: &[Vec<u8>]) {
+    let search = |plain: &Vec<u8>| {
+        let mut damaged = gzip_program(plain, "-6");
+        let middle = damaged.len() / 2;
+        damaged[middle..middle + 64].fill(0x55);
+        let start = Instant::now();
+        let is_repaired =
+            diagnose(&damaged, None, &Options::default(), PATIENCE).unwrap().repaired().is_some();
+        (is_repaired, start.elapsed())
+    };
+    let (repaired, mut times): (Vec<bool>, Vec<Duration>) = files.iter().map(search).unzip();
+    let (claimed, slowest) = (
+        repaired.iter().filter(|&&is_repaired| is_repaired).count(),
+        percentile(&mut times, 1.0) / 1e3,
+    );
+    println!(
+        "\nWith 64 bytes overwritten, {claimed} of {} files get a repair; the slowest answer takes {slowest:.1} s.",
+        files.len()
+    );
+}
+
+fn zlib(plain: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(6));
+    encoder.write_all(plain).and_then(|()| encoder.finish()).unwrap()
+}
+
+fn zip(plain: &[u8]) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    writer.start_file("file", zip::write::SimpleFileOptions::default()).unwrap();
+    writer.write_all(plain).unwrap();
+    writer.finish().unwrap().into_inner()
+}
+
+/// The bytes as the image data of a PNG, in chunks of 8 KiB as libpng writes them.
+fn png(plain: &[u8]) -> Vec<u8> {
+    let chunk = |kind: &[u8], data: &[u8]| {
+        let covered = [kind, data].concat();
+        [&(data.len() as u32).to_be_bytes()[..], &covered, &crc32fast::hash(&covered).to_be_bytes()]
+            .concat()
+    };
+    let header =
+        [&(plain.len() as u32 - 1).to_be_bytes()[..], &[0, 0, 0, 1, 8, 0, 0, 0, 0]].concat();
+    let image = zlib(plain).chunks(8192).flat_map(|data| chunk(b"IDAT", data)).collect();
+    [b"\x89PNG\r\n\x1a\n".to_vec(), chunk(b"IHDR", &header), image, chunk(b"IEND", &[])].concat()
+}

@@ -1,0 +1,137 @@
+//! Writing and checking DEFLATE beside gzip, libdeflate, zlib-rs and pixo.
+
+use std::io::Write;
+
+use lzscope::codec::Parse;
+
+use crate::inputs::{
+    MIB, canterbury, gzip_program, libdeflate, noise, output_of, saved, short_period, source_text,
+};
+use crate::pty::PROGRAM;
+use crate::{best_of, encode, heading};
+
+const RUNS: usize = 5;
+
+pub fn run() {
+    let text = source_text();
+    programs_writing(&text);
+    programs_checking(&text);
+    let corpus = canterbury().concat();
+    let mut inputs = vec![("source text", text), ("Canterbury, joined", corpus)];
+    inputs.retain(|(_, plain)| !plain.is_empty());
+    beside_pixo(&inputs);
+    inputs.extend([
+        ("random bytes", noise(64 * MIB)),
+        ("zeros", vec![0; 64 * MIB]),
+        ("a period of 7", short_period(64 * MIB)),
+    ]);
+    libraries_writing(&inputs);
+}
+
+fn programs_writing(text: &[u8]) {
+    let file = saved(text);
+    let measure =
+        |words: &[&str]| best_of(RUNS, || output_of(words, &file).map(|stream| stream.len()));
+    let (gzip_size, gzip_seconds) = measure(&["gzip", "-6", "-c"]);
+    println!(
+        "\n{} MiB of source text; `gzip -6` takes {gzip_seconds:.2} s for {} bytes.",
+        text.len() / MIB,
+        gzip_size.unwrap()
+    );
+    let row = |name: &str, words: &[&str]| {
+        if let (Some(size), seconds) = measure(words) {
+            println!(
+                "| {name} | {:+.1}% | {:.1}× |",
+                100.0 * (size as f64 / gzip_size.unwrap() as f64 - 1.0),
+                gzip_seconds / seconds
+            );
+        }
+    };
+    heading(&["writing gzip", "size against `gzip -6`", "speed against `gzip -6`"]);
+    row("`libdeflate-gzip -6`", &["libdeflate-gzip", "-6", "-c"]);
+    for flags in [
+        "--level 6",
+        "--level 3 --parse lazy",
+        "--level 3 --parse lazy --min-match 4",
+        "--level 3 --parse lazy --threads 1",
+        "--level 6 --parse lazy",
+    ] {
+        row(
+            &format!("`{flags}`"),
+            &[PROGRAM, "encode", "-c", "gzip"]
+                .into_iter()
+                .chain(flags.split(' '))
+                .collect::<Vec<_>>(),
+        );
+    }
+}
+
+fn programs_checking(text: &[u8]) {
+    let file = saved(&gzip_program(text, "-6"));
+    let measure = |words: &[&str]| best_of(2 * RUNS, || output_of(words, &file));
+    let (_, gzip_seconds) = measure(&["gzip", "-t"]);
+    heading(&["checking that text's gzip", "speed against `gzip -t`"]);
+    for (name, words) in [
+        ("`libdeflate-gzip -t`", &["libdeflate-gzip", "-t", "-S", ".bin"][..]),
+        ("`lzscope check`", &[PROGRAM, "check"]),
+    ] {
+        if let (Some(_), seconds) = measure(words) {
+            println!("| {name} | {:.1}× |", gzip_seconds / seconds);
+        }
+    }
+}
+
+/// For each of pixo's levels, our quickest setting that is no larger.
+fn beside_pixo(inputs: &[(&str, Vec<u8>)]) {
+    heading(&["input", "pixo level", "our setting", "size against pixo", "speed against pixo"]);
+    for (name, plain) in inputs {
+        let settings = (1..=9)
+            .flat_map(|level| [(level, Parse::Greedy), (level, Parse::Lazy)])
+            .chain([(1, Parse::Optimal)]);
+        let ours: Vec<_> = settings
+            .map(|(level, parse)| {
+                ((level, parse), best_of(2, || encode("deflate", plain, level, parse).len()))
+            })
+            .collect();
+        for pixo_level in [4, 6, 9] {
+            let (pixo_size, pixo_seconds) =
+                best_of(2, || pixo::compress::deflate::deflate(plain, pixo_level).len());
+            let no_larger = ours.iter().filter(|(_, (size, _))| *size <= pixo_size);
+            match no_larger.min_by(|left, right| left.1.1.total_cmp(&right.1.1)) {
+                Some(((level, parse), (size, seconds))) => {
+                    let excess = 100.0 * (*size as f64 / pixo_size as f64 - 1.0);
+                    println!(
+                        "| {name} | {pixo_level} | level {level}, {} | {excess:+.1}% | {:.1}× |",
+                        parse.name(),
+                        pixo_seconds / seconds
+                    );
+                }
+                None => println!("| {name} | {pixo_level} | none is as small | | |"),
+            }
+        }
+    }
+}
+
+fn libraries_writing(inputs: &[(&str, Vec<u8>)]) {
+    heading(&[
+        "input, level 6 in memory",
+        "size against libdeflate",
+        "speed against libdeflate",
+        "speed against zlib-rs",
+    ]);
+    for (name, plain) in inputs {
+        let zlib_rs = || {
+            let mut encoder =
+                flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(6));
+            encoder.write_all(plain).and_then(|()| encoder.finish()).unwrap()
+        };
+        let (size, seconds) = best_of(3, || encode("gzip", plain, 6, Parse::Greedy).len());
+        let (peer_size, peer_seconds) = best_of(3, || libdeflate(plain, 6).len());
+        let excess = 100.0 * (size as f64 / peer_size as f64 - 1.0);
+        println!(
+            "| {name} | {excess:+.1}% | {:.1}× | {:.1}× |",
+            peer_seconds / seconds,
+            best_of(3, zlib_rs).1 / seconds
+        );
+    }
+}

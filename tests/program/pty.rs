@@ -1,0 +1,90 @@
+//! Drives the built program in a pseudo-terminal, and reads its screen.
+
+use std::ffi::OsStr;
+use std::io::{Read, Write};
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lzscope");
+/// Only a program that hangs takes this long.
+const GIVE_UP_AFTER: Duration = Duration::from_secs(120);
+
+pub struct Terminal {
+    pub parser: vt100::Parser,
+    pub child: Box<dyn Child + Send + Sync>,
+    pub master: Box<dyn MasterPty + Send>,
+    keys: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+}
+
+impl Terminal {
+    pub fn start(words: &[impl AsRef<OsStr>], folder: &Path, (cols, rows): (u16, u16)) -> Self {
+        let pair =
+            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let mut command = CommandBuilder::from_argv(words.iter().map(Into::into).collect());
+        command.cwd(folder);
+        command.env("TERM", "xterm-256color");
+        command.env_remove("NO_COLOR");
+        let child = pair.slave.spawn_command(command).unwrap();
+
+        let (sender, output) = mpsc::channel();
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        std::thread::spawn(move || {
+            let mut buffer = vec![0; 1 << 16];
+            while let Ok(count @ 1..) = reader.read(&mut buffer) {
+                let _ = sender.send(buffer[..count].to_vec());
+            }
+        });
+        let keys = pair.master.take_writer().unwrap();
+        Self { parser: vt100::Parser::new(rows, cols, 0), child, master: pair.master, keys, output }
+    }
+
+    pub fn press(&mut self, keys: &str) -> &mut Self {
+        self.keys.write_all(keys.as_bytes()).and_then(|()| self.keys.flush()).unwrap();
+        self
+    }
+
+    /// Takes in all that the program has written so far.
+    pub fn catch_up(&mut self) {
+        self.output.try_iter().for_each(|bytes| self.parser.process(&bytes));
+    }
+
+    pub fn text(&self) -> String {
+        self.parser.screen().contents()
+    }
+
+    #[track_caller]
+    pub fn wait_until(&mut self, what: &str, holds: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        let deadline = Instant::now() + GIVE_UP_AFTER;
+        while !holds(self.parser.screen()) {
+            match self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(bytes) => self.parser.process(&bytes),
+                Err(_) => panic!("the screen never showed {what}:\n{}", self.text()),
+            }
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn wait_for(&mut self, text: &str) -> &mut Self {
+        self.wait_until(text, |screen| screen.contents().contains(text))
+    }
+
+    /// Waits for the program to end, and says whether it succeeded.
+    pub fn finish(&mut self) -> bool {
+        let succeeded = self.child.wait().unwrap().success();
+        while let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(2)) {
+            self.parser.process(&bytes);
+        }
+        succeeded
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+    }
+}
