@@ -31,6 +31,7 @@ pub fn run() {
         "flips",
         "restored",
         "of those, harmless",
+        "bit for bit",
         "not restored",
         "wrong",
         "median",
@@ -49,6 +50,7 @@ fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) 
     let mut random = fastrand::Rng::with_seed(1977);
     let (mut restored, mut harmless, mut wrong, mut by_peer, mut times) =
         (0, 0, 0, None, Vec::new());
+    let mut exact = 0;
     for (plain, sound) in files.iter().zip(streams).cycle().take(trials) {
         let mut damaged = sound.clone();
         damaged[random.usize(..sound.len())] ^= 1 << random.u8(..8);
@@ -57,6 +59,7 @@ fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) 
         times.push(start.elapsed());
 
         harmless += usize::from(diagnosis.faults.is_empty());
+        exact += usize::from(diagnosis.repaired() == Some(sound));
         if let Some(stream) =
             diagnosis.repaired().or(diagnosis.faults.is_empty().then_some(&damaged))
         {
@@ -76,7 +79,7 @@ fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) 
     let (missed, by_peer) =
         (trials - restored - wrong, by_peer.map_or("–".into(), |count: usize| count.to_string()));
     println!(
-        "| {name} | {trials} | {restored} | {harmless} | {missed} | {wrong} | {median:.0} ms | {high:.0} ms | {slowest:.0} ms | {by_peer} |"
+        "| {name} | {trials} | {restored} | {harmless} | {exact} | {missed} | {wrong} | {median:.0} ms | {high:.0} ms | {slowest:.0} ms | {by_peer} |"
     );
 }
 

@@ -9,7 +9,7 @@ use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 
 use super::args::{InputArgs, SourceArgs};
 use crate::analysis::spelled::Spelling;
-use crate::codec::{Format, Job, Options, Settings, reserve};
+use crate::codec::{Codec, Format, Job, Options, Settings, reserve};
 use crate::files::{reason, shown};
 use crate::model::{Reading, Recipe};
 use crate::text::{counted, grouped};
@@ -98,6 +98,7 @@ impl InputArgs {
         match (&self.codec.codec, &reading) {
             (Some(codec), _) => codec.check_writable(settings)?,
             (None, Reading::As(format)) => format.check(settings)?,
+            (None, Reading::Plain) => Codec::from(Format::DEFAULT).check(settings)?,
             (None, _) => {}
         }
         Ok(Recipe {

@@ -59,6 +59,9 @@ pub fn main() -> ExitCode {
 
 fn run() -> Result<Status> {
     color_eyre::install()?;
+    // A write past the system's file size limit then fails like any other, and is cleaned up.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
     match Cli::command().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => commands::run(cli),
         Err(usage) if usage.use_stderr() => {

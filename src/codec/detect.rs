@@ -6,7 +6,11 @@ use super::read::{Lister, OnFault};
 use super::{Checksum, Codec, Decoded, Error, Evidence, FaultCode, Format, Item, Options, Role};
 
 /// Whether a stream reads well is judged on so many of its first bytes.
-const SAMPLE_BYTES: usize = 64 << 10;
+const SAMPLE_BYTES: usize = 8 << 10;
+/// Other data read as triples claims 64 KiB of output for every five bytes. Real streams of a format
+/// without blocks stay below this factor, and DEFLATE cannot pass the larger one.
+const MOST_EXPANSION: usize = 128;
+const MOST_BLOCK_EXPANSION: usize = 1100;
 /// Fewer tokens than this read well by chance too often.
 const CONVINCING_TOKENS: u64 = 16;
 
@@ -135,9 +139,9 @@ fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Optio
     let unread_bits = decoded.damaged_bits + trailing_bits;
     let mostly_reads = unread_bits <= sample_bits / 2;
     let plausible = if format.has_blocks() {
-        // Any bits decode under the fixed codes, so without a header only a code table counts.
-        let has_header = matches!(format.evidence(), Evidence::Header(_));
-        has_code_table(format, bytes, options) || has_header && mostly_reads
+        // Any bits decode under the fixed codes, so only a code table or a header counts.
+        let is_text = bytes[..bytes.len().min(SAMPLE_BYTES)].is_ascii();
+        has_code_table(format, bytes, options) || format.evidence().is_marked_in(bytes) && !is_text
     } else {
         // Other data breaks a rule at once, and can then seem to copy from the bytes that were lost.
         let starts_well = decoded.faults.first().is_none_or(|fault| fault.bit.0 > 0);
@@ -179,7 +183,11 @@ pub(crate) fn starts_well(format: Format, bytes: &[u8], options: &Options) -> bo
 }
 
 fn sample(format: Format, bytes: &[u8], options: &Options) -> Option<Decoded> {
-    let options = Options { max_size: 1100 * SAMPLE_BYTES, ..options.for_job(&options.job.part()) };
+    let expansion = if format.has_blocks() { MOST_BLOCK_EXPANSION } else { MOST_EXPANSION };
+    let options = Options {
+        max_size: expansion * bytes.len().clamp(64, SAMPLE_BYTES),
+        ..options.for_job(&options.job.part())
+    };
     Codec::from(format).decode(&bytes[..bytes.len().min(SAMPLE_BYTES)], &options).ok()
 }
 

@@ -40,7 +40,7 @@ pub(super) fn layer(
             (cursor.bookmark(), tracer.decoder.items(), tracer.offset());
         tracer.items.clear();
         cursor.trace(&stream, &mut tracer);
-        if !tracer.items.is_empty() {
+        if !tracer.items.is_empty() && !tracer.decoder.has_failed() {
             checkpoints.push(Checkpoint {
                 cursor: bookmark,
                 first_item,

@@ -10,7 +10,7 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system}
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lzscope");
 /// Only a program that hangs takes this long.
-const GIVE_UP_AFTER: Duration = Duration::from_secs(120);
+const GIVE_UP_AFTER: Duration = Duration::from_secs(90);
 
 pub struct Terminal {
     pub parser: vt100::Parser,

@@ -20,6 +20,7 @@ use std::time::Duration;
 pub use cause::{Cause, CauseCode};
 
 use crate::codec::detect::Guess;
+use crate::codec::read::OnFault;
 use crate::codec::{BitPos, Codec, Error, Fault, FaultCode, Options, detect};
 use crate::model::{Bytes, Model};
 use inquiry::Inquiry;
@@ -126,7 +127,15 @@ pub fn diagnose(
         guess,
     };
     if let Some(codec) = &diagnosis.format {
-        let decoded = codec.decode(stream, options)?;
+        // Damage can make a small stream claim any amount of output, and is then the thing to report.
+        let up_to_fault = |error| {
+            codec
+                .read(stream, OnFault::Stop, options)
+                .ok()
+                .filter(|decoded| !decoded.is_sound())
+                .ok_or(error)
+        };
+        let decoded = codec.decode(stream, options).or_else(up_to_fault)?;
         (diagnosis.fault_count, diagnosis.checksums_held) =
             (decoded.fault_count, decoded.checksums_held);
         (diagnosis.faults, diagnosis.warnings, diagnosis.plain_bytes) =

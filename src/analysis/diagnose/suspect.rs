@@ -61,7 +61,7 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     short.iter().enumerate().find(starts_rise).map(|(_, (_, item))| item.bit)
 }
 
-fn could_go_on(layer: &Layer, item: &Item) -> bool {
+pub(super) fn could_go_on(layer: &Layer, item: &Item) -> bool {
     let next = layer.known_byte(item.output().end);
     next.is_some()
         && layer.source_of(item).is_some_and(|source| layer.known_byte(source.end) == next)

@@ -21,7 +21,6 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let mut recipe = args.input.recipe(Reading::Plain)?;
     let codec = recipe.codec.insert(recipe.target()).clone();
     let (options, job) = (&recipe.options, &recipe.options.job);
-    codec.check_writable(options.settings)?;
     ensure!(
         !destination.is_terminal(),
         "the stream is binary, and standard output is a terminal; use -o OUT or a pipe"

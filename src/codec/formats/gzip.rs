@@ -10,7 +10,7 @@ pub(super) const GZIP: Spec = Spec {
     name: "gzip",
     summary: "DEFLATE with a file header and a CRC-32, as in .gz files",
     evidence: Evidence::Signature(|bytes| bytes.starts_with(&MAGIC[..2])),
-    checksum: Some(Checksum::Crc32),
+    has_checksum: true,
     takes_dictionary: false,
     write: Some(write),
     open: |_, _| Ok(Cursor::new(Gzip { inflater: None })),

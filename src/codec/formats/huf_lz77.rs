@@ -4,9 +4,9 @@
 
 use std::sync::Arc;
 
-use super::triples::{self, PADDED_TRIPLES, TOKEN_BYTES};
+use super::triples::{self, PADDED_TRIPLES, SHAKEN_TRIPLES, TOKEN_BYTES};
 use super::{Evidence, Format, Spec, Tuning};
-use crate::codec::bits::HighFirstWriter;
+use crate::codec::bits::{HighFirstWriter, padded};
 use crate::codec::prefix::{ByteCode, Fill, Link, Tree, canonical_codes, code_lengths};
 use crate::codec::read::{Cursor, Parser, Scanner, Sink, Step, Stop};
 use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Span, Subject};
@@ -15,9 +15,16 @@ use crate::text::{counted, printable};
 pub(super) const HUF_LZ77: Spec = Spec {
     evidence: Evidence::Signature(|bytes| bytes.starts_with(MAGIC) || bytes == EMPTY),
     tuning: Tuning::Inner(&triples::LIMITS),
-    checksum: Some(Checksum::Crc32),
+    has_checksum: true,
     write: Some(write),
-    inner: |_, _| Some(Format(&PADDED_TRIPLES)),
+    inner: |stream, _| {
+        let crc = Checksum::Crc32.of(stream.get(CODES_AT..).unwrap_or_default());
+        Some(Format(if crc.to_le_bytes() == padded(stream, CRC_AT) {
+            &PADDED_TRIPLES
+        } else {
+            &SHAKEN_TRIPLES
+        }))
+    },
     ..Spec::new("huf-lz77", "triples, then canonical Huffman, with a CRC-32", |_, _| {
         Ok(Cursor::new(Reader { code: None }))
     })

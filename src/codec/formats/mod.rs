@@ -17,7 +17,7 @@ use std::fmt;
 
 use super::read::Cursor;
 use super::search::Rules;
-use super::{Allowed, BitOrder, Checksum, Error, Knob, MatchLimits, Options, Settings};
+use super::{Allowed, BitOrder, Error, Knob, MatchLimits, Options, Settings};
 
 const TABLE: [&Spec; 12] = [
     &rle::RLE,
@@ -49,9 +49,9 @@ struct Spec {
     unstored: &'static [Knob],
     /// What a literal costs, where that is fixed.
     literal_bits: Option<u64>,
-    /// The strongest checksum that the stream carries.
-    checksum: Option<Checksum>,
+    has_checksum: bool,
     takes_dictionary: bool,
+    has_blocks: bool,
     write: Option<Write>,
     open: Open,
     /// The format that the decoded bytes are in, given the stream and those bytes.
@@ -71,8 +71,9 @@ impl Spec {
             tuning: Tuning::None,
             unstored: &[],
             literal_bits: None,
-            checksum: None,
+            has_checksum: false,
             takes_dictionary: false,
+            has_blocks: false,
             write: None,
             open,
             inner: |_, _| None,
@@ -152,12 +153,7 @@ impl Format {
     }
 
     pub fn has_checksum(self) -> bool {
-        self.0.checksum.is_some()
-    }
-
-    /// Whether quite different content often has the same checksum.
-    pub fn has_weak_checksum(self) -> bool {
-        self.0.checksum == Some(Checksum::Adler32)
+        self.0.has_checksum
     }
 
     pub fn takes_dictionary(self) -> bool {
@@ -185,9 +181,9 @@ impl Format {
         self.0.trailer.map(|trailer| trailer(plain))
     }
 
-    /// Whether the stream is made of blocks, the last of which is marked.
+    /// Whether the stream is made of blocks with prefix codes of their own.
     pub fn has_blocks(self) -> bool {
-        self.0.trailer.is_some()
+        self.0.has_blocks
     }
 
     pub fn limits(self) -> Option<&'static MatchLimits> {

@@ -1,9 +1,11 @@
 //! `triples`: every token is `distance(2) length(2) literal`, as in the paper of 1977.
 
 use super::{Evidence, Spec, Tuning};
+use crate::codec::bits::padded;
 use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Stop};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{BitOrder, Error, FaultCode, Match, MatchLimits, Options, Role, Token, reserve};
+use crate::text::counted;
 
 pub(super) const TRIPLES: Spec = Spec {
     evidence: Evidence::Strict,
@@ -11,13 +13,17 @@ pub(super) const TRIPLES: Spec = Spec {
     literal_bits: Some(COSTS.literal_bits),
     write: Some(write),
     ..Spec::new("triples", "(distance, length, next byte), five bytes a token", |_, _| {
-        Ok(Triples::cursor(Leftover::Fault))
+        Ok(Triples::cursor(Source::File))
     })
 };
 
 /// The layer inside `huf-lz77`, where padding can decode as the start of one more triple.
 pub(super) const PADDED_TRIPLES: Spec =
-    Spec { open: |_, _| Ok(Triples::cursor(Leftover::Padding)), ..TRIPLES };
+    Spec { open: |_, _| Ok(Triples::cursor(Source::Codes)), ..TRIPLES };
+
+/// The same when the codes fail their checksum.
+pub(super) const SHAKEN_TRIPLES: Spec =
+    Spec { open: |_, _| Ok(Triples::cursor(Source::DamagedCodes)), ..TRIPLES };
 
 pub(super) const LIMITS: MatchLimits = MatchLimits {
     max_window: 65_535,
@@ -48,35 +54,79 @@ pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     Ok(stream)
 }
 
-/// What one to four bytes at the end are.
+/// Where the bytes of the triples come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Leftover {
-    Fault,
-    Padding,
+enum Source {
+    File,
+    Codes,
+    /// These can give a byte too many or too few, which puts all later triples out of step.
+    DamagedCodes,
 }
 
 #[derive(Clone)]
 struct Triples {
     history: History,
-    leftover: Leftover,
+    source: Source,
 }
 
 impl Triples {
-    fn cursor(leftover: Leftover) -> Cursor {
-        Cursor::new(Self { history: History::new(0, LIMITS.max_window), leftover })
+    fn cursor(source: Source) -> Cursor {
+        Cursor::new(Self { history: History::new(0, LIMITS.max_window), source })
     }
+
+    /// Skips to where the triples are in step again, if they are not here. Says whether it did.
+    #[cold]
+    fn realign<S: Sink>(&mut self, scan: &mut Scanner<S>) -> bool {
+        let Some(skip) = bytes_out_of_step(scan.rest()) else { return false };
+        scan.skip_damage(scan.at() + 8 * skip as u64);
+        scan.fault(FaultCode::BadControl, || {
+            format!("the triples are out of step; {} skipped", counted(skip, "byte"))
+        });
+        self.history.lose(scan.sink);
+        true
+    }
+}
+
+/// Read out of step, a distance or a literal lands in the high byte of each length. So the right
+/// start is the one from which the next triples claim far less output than from here, counting one
+/// with only a distance or only a length as the most there is.
+fn bytes_out_of_step(bytes: &[u8]) -> Option<usize> {
+    const JUDGED_TRIPLES: usize = 16;
+    const CLEAR_FACTOR: usize = 16;
+
+    let claimed = |skip: usize| {
+        let (triples, _) =
+            bytes.get(skip..skip + JUDGED_TRIPLES * TOKEN_BYTES)?.as_chunks::<TOKEN_BYTES>();
+        let output =
+            |&[distance @ .., high, low, _]: &[u8; TOKEN_BYTES]| match u16::from_be_bytes([
+                high, low,
+            ]) {
+                length if (length == 0) != (distance == [0, 0]) => LIMITS.max_window,
+                length => usize::from(length) + 1,
+            };
+        Some(triples.iter().skip(1).map(output).sum::<usize>())
+    };
+    let (least, skip) = (1..TOKEN_BYTES).filter_map(|skip| Some((claimed(skip)?, skip))).min()?;
+    (least * CLEAR_FACTOR < claimed(0)?).then_some(skip)
 }
 
 impl Parser for Triples {
     #[inline(always)]
     fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
-        if scan.bits_left() == 0
-            || scan.bits_left() < TOKEN_BITS && self.leftover == Leftover::Padding
-        {
+        if scan.bits_left() == 0 || scan.bits_left() < TOKEN_BITS && self.source != Source::File {
             scan.padding(scan.end());
             return Err(Stop::End);
         }
         scan.need(TOKEN_BITS, "a triple")?;
+        let [distance_field, length_field] =
+            [0, 2].map(|at| usize::from(u16::from_be_bytes(padded(scan.rest(), at))));
+        let breaks_rule =
+            length_field > 0 && !self.history.allows(distance_field, scan.sink.offset());
+        if (breaks_rule || self.source == Source::DamagedCodes && length_field > 255)
+            && self.realign(scan)
+        {
+            return Ok(());
+        }
         let distance = scan.number((BitOrder::HighFirst, 16), 0, Role::Distance, "distance");
         let length = scan.number((BitOrder::HighFirst, 16), 0, Role::Length, "length");
         let value = scan.literal_byte();
@@ -105,6 +155,15 @@ mod tests {
         assert_eq!(
             encoded_hex("triples", b"ABAB", Settings::default()),
             "00 00 00 00 41 00 00 00 00 42 00 02 00 01 42"
+        );
+    }
+
+    #[test]
+    fn after_a_lost_byte_the_triples_come_back_into_step() {
+        let stream = format!("0000 0000 41  00 0000 42 {}", "0000 0000 43".repeat(20));
+        check_reading(
+            "triples",
+            &[Case::new(&stream, &format!("A{}", "C".repeat(20))).fault("bad-control", 40)],
         );
     }
 

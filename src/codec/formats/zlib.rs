@@ -14,7 +14,7 @@ pub(super) const ZLIB: Spec = Spec {
     evidence: Evidence::Header(
         |bytes| matches!(*bytes, [method, flags, ..] if header_flaw(method, flags).is_none()),
     ),
-    checksum: Some(Checksum::Adler32),
+    has_checksum: true,
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options.dictionary.as_deref()))),
     trailer: Some(trailer),

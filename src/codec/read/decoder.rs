@@ -99,6 +99,11 @@ impl Decoder {
         self.error.is_none() && (self.on_fault == OnFault::ReadOn || self.result.is_sound())
     }
 
+    /// Whether a limit was passed, after which the latest items were not carried out.
+    pub fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
     pub fn items(&self) -> u64 {
         self.items
     }

@@ -9,7 +9,7 @@ use crate::analysis::usage::table_uses;
 use crate::codec::{BitPos, Role};
 use crate::text::{counted, grouped, quoted_byte};
 use crate::ui::canvas::{Run, run, wrapped};
-use crate::ui::keymap::GROUPS;
+use crate::ui::keymap::{Context, GROUPS};
 use crate::ui::selection::Place;
 use crate::ui::theme::Paint;
 use crate::ui::{Lesson, State, lines};
@@ -104,7 +104,7 @@ fn help(state: &State, out: &mut Writer) -> String {
     // The keys of the screen that is open come first.
     let narrowest = state.contexts()[0];
     let mut groups: Vec<_> = GROUPS.iter().filter(|group| !group.title.is_empty()).collect();
-    groups.sort_by_key(|group| group.context != narrowest);
+    groups.sort_by_key(|group| group.context != narrowest || narrowest == Context::Panes);
     for group in groups {
         out.heading(group.title);
         for line in group.lines {

@@ -4,18 +4,20 @@
 //! then the bits near the first sign of trouble are tried, and at last all the others. Each
 //! candidate is probed for a few tokens, and only those that survive are confirmed by decoding.
 
+mod fits;
 mod linear;
 mod probe;
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::inquiry::Inquiry;
 use super::{Cause, CauseCode, Repair};
 use crate::codec::{
-    BitOrder, BitPos, Checksum, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject,
+    BitOrder, BitPos, Checksum, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject, joined,
 };
 use crate::model::{Layer, Model};
+use fits::{Fit, Fits};
 use probe::{Prober, Sieve};
 
 /// Damage shows within about this many bits of where it lies.
@@ -24,8 +26,8 @@ const NEARBY_BITS: u64 = 4096;
 const RECENT_STRUCTURE: usize = 48;
 /// Of a piece of structure or a fault, so many bits are tried: more than any code table has.
 const BITS_PER_ITEM: u64 = 2600;
-/// The search stops once this many different repairs fit.
-const MOST_FITS: usize = 12;
+/// No token is longer.
+const TOKEN_BITS: u64 = 64;
 
 pub(super) enum Flips {
     One(BitPos, Repair),
@@ -45,14 +47,6 @@ pub(super) fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
     )
 }
 
-/// A flip that makes the stream sound.
-struct Fit {
-    bit: BitPos,
-    /// The size and the CRC-32 of what it then decodes to.
-    content: (usize, u32),
-    is_verified: bool,
-}
-
 pub(super) struct Hunt<'a> {
     inquiry: &'a Inquiry<'a>,
     model: &'a Model,
@@ -60,8 +54,18 @@ pub(super) struct Hunt<'a> {
     fault: &'a Fault,
     suspect: Option<BitPos>,
     sieve: Sieve<'a>,
-    fits: Mutex<Vec<Fit>>,
-    is_settled: AtomicBool,
+    fits: Fits,
+}
+
+/// Which flips a search lets through to be confirmed, and when it ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sweep {
+    /// Also those that change the output's size, until a checksum vouches for one.
+    Any,
+    /// Only those that keep the size. These are cheap to judge.
+    SameSize,
+    /// The same, but past the first that fits, to see whether it has rivals.
+    Rivals,
 }
 
 impl<'a> Hunt<'a> {
@@ -72,8 +76,15 @@ impl<'a> Hunt<'a> {
         suspect: Option<BitPos>,
     ) -> Self {
         let layer = &model.layers()[0];
-        let (fits, is_settled) = Default::default();
-        Self { inquiry, model, layer, fault, suspect, sieve: Sieve::new(layer), fits, is_settled }
+        Self {
+            inquiry,
+            model,
+            layer,
+            fault,
+            suspect,
+            sieve: Sieve::new(layer),
+            fits: Fits::default(),
+        }
     }
 
     /// Tries the places that the faults point at, which is quick.
@@ -87,32 +98,19 @@ impl<'a> Hunt<'a> {
         self.confirm_each(
             mismatches.take(4).filter_map(|mismatch| self.named_by(mismatch)).collect(),
         );
-        if !self.has_fit() {
-            let at_fault = self.model.file_position(self.fault);
-            let end = at_fault
-                + if self.fault.layer == 1 { self.fault.bits.min(BITS_PER_ITEM) } else { 64 };
-            for end in self
-                .suspect
-                .filter(|&suspect| suspect < at_fault)
-                .map(|suspect| suspect + 48)
-                .into_iter()
-                .chain([end])
-            {
-                let span = Span::between(
-                    end.back(NEARBY_BITS + BITS_PER_ITEM),
-                    end.min(BitPos::of_byte(self.layer.stream().len())),
-                );
-                self.search(span, true);
-            }
-        }
-        if !self.has_fit() && !self.fault.code.is_summary() {
-            self.search_structure();
-        }
-        if self.has_fit()
-            && self.sieve.checksum() == Some(Checksum::Adler32)
-            && !self.is_settled.load(Relaxed)
+
+        let at_fault = self.model.file_position(self.fault);
+        let after_suspect =
+            self.suspect.filter(|&suspect| suspect < at_fault).map(|suspect| suspect + TOKEN_BITS);
+        let fault_bits =
+            if self.fault.layer == 1 { self.fault.bits.min(BITS_PER_ITEM) } else { TOKEN_BITS };
+        let after_fault = (!self.fault.code.is_summary()).then_some(at_fault + fault_bits);
+        for end in after_suspect.into_iter().chain(after_fault).take_while(|_| self.fits.is_empty())
         {
-            self.search(self.sieve.suspect_span(), false);
+            self.search(Span::between(end.back(NEARBY_BITS + BITS_PER_ITEM), end), Sweep::Any);
+        }
+        if !self.fault.code.is_summary() {
+            self.search_structure();
         }
         self.outcome()
     }
@@ -128,14 +126,13 @@ impl<'a> Hunt<'a> {
         let split =
             self.suspect.map_or(whole.end(), |suspect| suspect.clamp(whole.start, whole.end()));
         let parts = [Span::between(whole.start, split), Span::between(split, whole.end())];
-        for part in parts {
-            self.search(part, self.sieve.knows_size());
-        }
-        if !self.has_fit() && self.fault.code.is_summary() {
+        let first_sweep = if self.sieve.knows_size() { Sweep::Any } else { Sweep::SameSize };
+        parts.into_iter().for_each(|part| self.search(part, first_sweep));
+        if self.fault.code.is_summary() {
             self.search_structure();
         }
-        if !self.has_fit() && !self.sieve.knows_size() {
-            self.search(parts[0], true);
+        if first_sweep == Sweep::SameSize {
+            self.search(parts[0], Sweep::Any);
         }
         self.outcome()
     }
@@ -173,12 +170,14 @@ impl<'a> Hunt<'a> {
         });
         let first =
             self.layer.items().take_while(|item| !item.kind.is_token()).take(RECENT_STRUCTURE);
-        for item in structure.take(RECENT_STRUCTURE).chain(first).take_while(|_| !self.has_fit()) {
+        for item in
+            structure.take(RECENT_STRUCTURE).chain(first).take_while(|_| self.fits.is_empty())
+        {
             if item.bits > 64 || item.kind.ends_block() {
                 // A false end of a block comes from the tokens just before it.
                 self.search(
                     Span::between(item.bit.back(256), item.bit + item.bits.min(BITS_PER_ITEM)),
-                    true,
+                    Sweep::Any,
                 );
             } else {
                 self.confirm_each(item.span().positions().collect());
@@ -186,35 +185,45 @@ impl<'a> Hunt<'a> {
         }
     }
 
-    /// Probes a span from its end backwards. `shifts` lets through flips that change the output's size.
-    fn search(&self, span: Span, shifts: bool) {
+    /// Probes a span from its end backwards.
+    fn search(&self, span: Span, sweep: Sweep) {
         let pages = self.layer.pages_of_bits(span.start..span.end());
         self.inquiry.job.begin("trying bits", pages.len());
-        self.share_out(pages.len(), |taken, stream| {
+        self.share_out(pages.len(), sweep, |taken, stream| {
             let _ = self.inquiry.job.reach(taken);
-            let mut prober =
-                Prober::new(&self.sieve, pages.end - 1 - taken, shifts || self.fault.layer > 1);
+            let prober = Prober::new(&self.sieve, pages.end - 1 - taken, sweep == Sweep::Any);
             let survivors = if self.fault.layer == 1 {
                 prober.survivors(stream, span)
             } else {
                 prober.all(span)
             };
-            survivors.into_iter().rev().for_each(|bit| self.confirm(stream, bit));
+            for bit in survivors
+                .into_iter()
+                .rev()
+                .filter(|&bit| self.goes_on(sweep) || self.fits.has_one_near(bit))
+            {
+                self.confirm(stream, bit);
+            }
         });
     }
 
     fn confirm_each(&self, bits: Vec<BitPos>) {
-        self.share_out(bits.len(), |index, stream| self.confirm(stream, bits[index]));
+        self.share_out(bits.len(), Sweep::Any, |index, stream| self.confirm(stream, bits[index]));
     }
 
     /// Runs tasks in order on all threads, each of which has a copy of the stream to flip bits in.
-    fn share_out(&self, tasks: usize, run: impl Fn(usize, &mut [u8]) + Sync) {
+    fn share_out(&self, tasks: usize, sweep: Sweep, run: impl Fn(usize, &mut [u8]) + Sync) {
         let next = AtomicUsize::new(0);
         let worker = || {
             let mut stream = None;
             let taken = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            for task in taken.take_while(|&task| task < tasks && self.goes_on()) {
-                run(task, stream.get_or_insert_with(|| self.layer.stream().to_vec()));
+            for task in taken.take_while(|&task| task < tasks && self.goes_on(sweep)) {
+                // Without the memory for a copy, this thread leaves the work to the others.
+                let Ok(stream) = stream.get_or_insert_with(|| joined(&[self.layer.stream()]))
+                else {
+                    return;
+                };
+                run(task, stream);
             }
         };
         rayon::scope(|scope| {
@@ -222,61 +231,48 @@ impl<'a> Hunt<'a> {
         });
     }
 
-    fn goes_on(&self) -> bool {
-        !self.is_settled.load(Relaxed) && self.inquiry.has_time()
+    fn goes_on(&self, sweep: Sweep) -> bool {
+        (sweep == Sweep::Rivals || !self.fits.has_verified())
+            && !self.fits.is_full()
+            && self.inquiry.has_time()
     }
 
     fn confirm(&self, stream: &mut [u8], bit: BitPos) {
-        if !self.goes_on() || bit.byte() >= stream.len() {
+        if bit.byte() >= stream.len() {
             return;
         }
-        let order = self.layer.format().bit_order();
-        order.flip(stream, bit);
-        let decoded = self.inquiry.sound(stream, self.model.codec()).ok().flatten();
-        order.flip(stream, bit);
+        let format = self.layer.format();
+        format.bit_order().flip(stream, bit);
         // A flip that turns the damaged part into trailing data hides the damage and mends nothing.
-        let hides_damage = |trailing: &Fault| {
-            trailing.bit <= self.fault.bit || !self.layer.format().has_checksum()
-        };
-        let Some(decoded) = decoded
+        let hides_damage =
+            |trailing: &Fault| trailing.bit <= self.fault.bit || !format.has_checksum();
+        let decoded = self.inquiry.sound(stream, self.model.codec()).ok().flatten();
+        if let Some(decoded) = decoded
             .filter(|decoded| !decoded.warning(FaultCode::TrailingData).is_some_and(hides_damage))
-        else {
-            return;
-        };
-
-        let held_before = self.model.checksums_held();
-        let is_verified = decoded.checksums_held > held_before
-            || held_before > 0 && decoded.bytes == self.model.plain();
-        let content = (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes));
-        let mut fits = self.fits.lock().unwrap_or_else(PoisonError::into_inner);
-        match fits.iter_mut().find(|fit| fit.content == content) {
-            Some(same) => same.bit = same.bit.min(bit),
-            None => fits.push(Fit { bit, content, is_verified }),
+        {
+            self.fits.add(Fit::new(self.model, bit, &decoded));
         }
-        if is_verified && !self.layer.format().has_weak_checksum() || fits.len() == MOST_FITS {
-            self.is_settled.store(true, Relaxed);
-        }
-    }
-
-    fn has_fit(&self) -> bool {
-        !self.fits.lock().unwrap_or_else(PoisonError::into_inner).is_empty()
+        format.bit_order().flip(stream, bit);
     }
 
     fn outcome(&self) -> Result<Option<Flips>, Error> {
+        // Adler-32 is easily met by another small change, though hardly by one that shifts the output.
+        if self.sieve.checksum() == Some(Checksum::Adler32)
+            && self.fits.has_one_of_size(self.model.plain().len())
+        {
+            self.search(self.sieve.suspect_span(), Sweep::Rivals);
+        }
         self.inquiry.job.proceed()?;
-        let mut fits = self.fits.lock().unwrap_or_else(PoisonError::into_inner);
-        fits.sort_by_key(|fit| fit.bit);
-        Ok(match &fits[..] {
+        Ok(match &self.fits.distinct(self.model, &self.inquiry.options)[..] {
             [] => None,
-            &[Fit { bit, is_verified, .. }] => {
-                let mut stream = self.layer.stream().to_vec();
-                self.layer.format().bit_order().flip(&mut stream, bit);
+            [only] => {
+                let stream = Arc::new(only.applied_to(self.model)?);
                 Some(Flips::One(
-                    bit,
+                    only.bit,
                     Repair {
-                        stream: Arc::new(stream),
+                        stream,
                         format: self.model.codec().clone(),
-                        is_verified,
+                        is_verified: only.is_verified,
                     },
                 ))
             }

@@ -133,7 +133,7 @@ impl<'a> Prober<'a> {
     }
 
     /// Those of them that the probe cannot rule out.
-    pub fn survivors(&mut self, stream: &mut [u8], span: Span) -> Vec<BitPos> {
+    pub fn survivors(&self, stream: &mut [u8], span: Span) -> Vec<BitPos> {
         let layer = self.sieve.layer;
         let order = layer.format().bit_order();
         let (mut cursor, offset) = layer.cursor_at_page(self.page);

@@ -27,6 +27,7 @@ pub(super) const DEFLATE: Spec = Spec {
     evidence: Evidence::Strict,
     tuning: Tuning::Matches(&LIMITS),
     takes_dictionary: true,
+    has_blocks: true,
     write: Some(|plain, options| deflate(Vec::new(), options.preset(), plain, options)),
     trailer: Some(|_| Vec::new()),
     ..Spec::new(

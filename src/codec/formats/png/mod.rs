@@ -15,7 +15,7 @@ use super::deflate::DEFLATE;
 use super::zlib::Zlib;
 use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, Parser, Scanner, Sink, Step, Stop};
-use crate::codec::{BitPos, Checksum, FaultCode};
+use crate::codec::{BitPos, FaultCode};
 use crate::text::spaced_hex;
 use chunk::{Chunk, END};
 use seams::{ImageData, Seams};
@@ -24,7 +24,7 @@ pub(super) const PNG: Spec = Spec {
     name: "png",
     summary: "the zlib stream in a PNG's IDAT chunks, still filtered (read only)",
     evidence: Evidence::Signature(|bytes| bytes.starts_with(&SIGNATURE[..4])),
-    checksum: Some(Checksum::Crc32),
+    has_checksum: true,
     takes_dictionary: false,
     write: None,
     open: |stream, _| {

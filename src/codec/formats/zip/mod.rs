@@ -15,7 +15,7 @@ use std::sync::Arc;
 use super::deflate::DEFLATE;
 use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, Parser, Scanner, Scope, Sink, Step, Stop};
-use crate::codec::{BitPos, Checksum, Error, FaultCode, Options};
+use crate::codec::{BitPos, Error, FaultCode, Options};
 use crate::text::{counted, excerpt, spaced_hex};
 use directory::{Directory, Unusable};
 use entry::{Entry, starts_record};
@@ -30,7 +30,7 @@ pub(super) const ZIP: Spec = Spec {
             || bytes.starts_with(END.signature)
             || Directory::find(bytes).is_ok_and(lists_entries)
     }),
-    checksum: Some(Checksum::Crc32),
+    has_checksum: true,
     takes_dictionary: false,
     write: None,
     open,

@@ -1,0 +1,104 @@
+//! The flips that make a stream sound, and which of them to believe.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::analysis::diagnose::suspect::could_go_on;
+use crate::codec::{BitPos, Checksum, Decoded, Error, Options, joined};
+use crate::model::Model;
+
+/// The search stops once this many flips fit.
+const MOST_FITS: usize = 12;
+/// Flips this close can undo each other's effect, and so give the same content.
+const TWIN_BITS: u64 = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Fit {
+    pub bit: BitPos,
+    /// The size and the CRC-32 of what the stream then decodes to.
+    content: (usize, u32),
+    pub is_verified: bool,
+}
+
+impl Fit {
+    /// `decoded` is what the damaged model's stream gives with this bit flipped.
+    pub fn new(damaged: &Model, bit: BitPos, decoded: &Decoded) -> Self {
+        let held_before = damaged.checksums_held();
+        let is_verified = decoded.checksums_held > held_before
+            || held_before > 0 && decoded.bytes == damaged.plain();
+        Self {
+            bit,
+            content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
+            is_verified,
+        }
+    }
+
+    pub fn applied_to(&self, damaged: &Model) -> Result<Vec<u8>, Error> {
+        let mut stream = joined(&[damaged.stream()])?;
+        damaged.layers()[0].format().bit_order().flip(&mut stream, self.bit);
+        Ok(stream)
+    }
+
+    /// How unlike an encoder's work the result is: its matches that stop short, then its distances.
+    fn oddness(&self, damaged: &Model, options: &Options) -> Option<(usize, usize)> {
+        let model = Model::read(self.applied_to(damaged).ok()?, damaged.codec(), options).ok()?;
+        let layer = model.last_layer();
+        let copies = layer.items().filter_map(|item| {
+            Some((could_go_on(layer, &item), item.back_reference()?.distance()))
+        });
+        Some(copies.fold((0, 0), |(short, far), (is_short, distance)| {
+            (short + usize::from(is_short), far + distance)
+        }))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Fits(Mutex<Vec<Fit>>);
+
+impl Fits {
+    fn all(&self) -> MutexGuard<'_, Vec<Fit>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn add(&self, fit: Fit) {
+        let mut all = self.all();
+        if all.iter().all(|known| known.bit != fit.bit) {
+            all.push(fit);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all().is_empty()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.all().len() >= MOST_FITS
+    }
+
+    pub fn has_verified(&self) -> bool {
+        self.all().iter().any(|fit| fit.is_verified)
+    }
+
+    pub fn has_one_of_size(&self, size: usize) -> bool {
+        self.all().iter().any(|fit| fit.content.0 == size)
+    }
+
+    pub fn has_one_near(&self, bit: BitPos) -> bool {
+        self.all().iter().any(|fit| fit.is_verified && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS)
+    }
+
+    /// One fit for each content, in the order of the stream. Of twins, the likelier original stays.
+    pub fn distinct(&self, damaged: &Model, options: &Options) -> Vec<Fit> {
+        let mut all = self.all().clone();
+        all.sort_by_key(|fit| (fit.content, fit.bit));
+        let likeliest = |twins: &[Fit]| match twins {
+            [only] => Some(*only),
+            _ => twins.iter().copied().min_by_key(|fit| fit.oddness(damaged, options)),
+        };
+        let mut distinct: Vec<Fit> = all
+            .chunk_by(|left, right| left.content == right.content)
+            .filter_map(likeliest)
+            .collect();
+        distinct.sort_by_key(|fit| fit.bit);
+        distinct
+    }
+}

@@ -1,0 +1,122 @@
+//! Moving about, and the links between the panes.
+
+use super::*;
+use crate::codec::testing::{ZipStyle, encoded, prose, zip};
+use crate::model::{Author, Reading, Recipe};
+
+#[test]
+fn a_byte_in_either_hex_view_selects_its_token() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    explorer.press("Tab Tab g Down Down").shows("14/17");
+    assert_eq!(explorer.offset(), 16);
+    explorer.press("Tab G").shows("17/17").press("Left Left").shows("16/17");
+}
+
+#[test]
+fn following_leads_to_the_source_and_back() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    assert_eq!(explorer.press("m Right Enter").offset(), 1);
+    assert_eq!(explorer.press("Backspace").offset(), 16);
+    explorer.press("g Enter").shows("copies nothing");
+}
+
+#[test]
+fn going_to_and_searching() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    let offsets =
+        [": 0x10 Enter", ": #3 Enter", ": 50% Enter", "/ at Enter", "n", "N", "/ 6361 Enter"]
+            .map(|keys| explorer.press(keys).offset());
+    assert_eq!(offsets, [16, 2, 11, 20, 5, 20, 4]);
+    explorer.press("/ dog Enter").shows("is not in the plain bytes");
+    explorer
+        .press(": soon Enter")
+        .shows("Try 4096")
+        .press("Esc : 99 Enter")
+        .shows("beyond the end");
+}
+
+#[test]
+fn the_charts_lead_to_their_tokens() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    assert_eq!(explorer.press("Tab Down Right").shows("length 4: 1 token").offset(), 15);
+    assert_eq!(explorer.press("Down Left").shows("distance 3–4: 1 token").offset(), 9);
+    assert_eq!(explorer.press("Down End").offset(), 21);
+}
+
+#[test]
+fn the_mouse_selects_and_scrolls() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    assert_eq!(explorer.click("6d").offset(), 19);
+    assert_eq!(explorer.click("000f").offset(), 15);
+    assert_eq!(explorer.mouse(MouseEventKind::ScrollUp, 60, 4).offset(), 12);
+    assert_eq!(explorer.mouse(MouseEventKind::Down(MouseButton::Left), 10, 21).offset(), 0);
+    explorer.click("help").shows("Moving");
+}
+
+#[test]
+fn new_settings_keep_the_place() {
+    let mut explorer = Explorer::encoding("lz77", &prose(1, 9000));
+    explorer.press(": 5000 Enter o Down Left").shows("window 2048");
+    explorer
+        .press("Enter 0 Enter")
+        .shows("takes 1 to 65535")
+        .press("Esc Up Enter rle+gzip Enter Esc")
+        .shows("Layer 2 of 2: rle");
+    assert_eq!((explorer.offset(), explorer.0.model.settings().window), (5000, Some(2048)));
+}
+
+#[test]
+fn a_code_can_be_followed_to_the_token_it_is_part_of() {
+    let mut explorer = Explorer::encoding("lz77+huffman", MAT);
+    explorer.press("m L").shows("Layer 1 of 2: huffman").press("Down Down").shows("code for 0x0f");
+    explorer.press("L").shows("Go back 15 bytes").shows("plain 22 → lz77 38 → huffman");
+}
+
+#[test]
+fn entries_can_be_jumped_to_and_their_names_stay_text() {
+    let mut explorer = Explorer::reading(
+        "zip",
+        &zip(ZipStyle::Plain, &[("a.txt", MAT), ("\u{1b}[2Jb.raw", b"second")]),
+    );
+    assert_eq!(explorer.press("B").shows("\\u{1b}[2Jb.raw").press("End Enter").offset(), MAT.len());
+}
+
+#[test]
+fn a_stream_from_elsewhere_steps_as_the_decoder_and_is_a_row_of_the_comparison() {
+    let mut explorer = Explorer::reading("gzip", &encoded("gzip", MAT));
+    explorer.press("s").shows("as the decoder").press("Tab").shows("only its decoding");
+    explorer.press("Esc c").shows("the file's own").press("g Enter");
+    assert_eq!(explorer.0.model.author(), Author::Us);
+    explorer
+        .press("c Enter c")
+        .press("Esc o Enter rle Enter Left")
+        .shows("as in the file")
+        .shows("checksum holds");
+}
+
+#[test]
+fn a_preview_says_so_and_defers_what_needs_the_rest() {
+    let recipe = Recipe { reading: Reading::Declared, codec: None, options: Options::default() };
+    let mut explorer = Explorer::of(recipe.preview(&prose(1, 100_000)).unwrap());
+    explorer
+        .shows("Stats (partial)")
+        .press("w")
+        .shows("still loading")
+        .press("G")
+        .shows("as soon as it has loaded");
+    assert!(explorer.0.destination.is_some());
+}
+
+#[test]
+fn a_newer_request_cancels_an_older_one() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    explorer.press("o Down");
+    for key in parse_keys("Left Left") {
+        update::handle(&mut explorer.0, &Event::Key(key), &Default::default());
+    }
+    // The older task is made to finish last.
+    for task in explorer.0.tasks.take_waiting().into_iter().rev() {
+        task.run(&mut |change| update::apply(&mut explorer.0, change));
+    }
+    assert_eq!(explorer.0.model.settings().window, Some(1024));
+}

@@ -1,0 +1,131 @@
+//! The explorer without a terminal: keys go in, and the screen is read from a buffer.
+
+mod browsing;
+mod damage;
+mod lessons;
+mod random;
+mod screens;
+
+use std::sync::Arc;
+
+use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::buffer::{Buffer, Cell};
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Modifier};
+
+use super::theme::Theme;
+use super::worker::finish_tasks;
+use super::{Opening, State, launch, panes, parse_keys, update};
+use crate::codec::Options;
+use crate::codec::testing::codec;
+use crate::model::Model;
+
+const MAT: &[u8] = b"the cat sat on the mat";
+
+struct Explorer(State);
+
+impl Explorer {
+    fn of(model: Model) -> Self {
+        let mut state =
+            State::new("test".into(), Arc::new(model), Rect::new(0, 0, 80, 24), Theme::Colour);
+        launch::open(&mut state, None, Opening::default());
+        finish_tasks(&mut state);
+        Self(state)
+    }
+
+    fn encoding(name: &str, plain: &[u8]) -> Self {
+        Self::of(Model::encode(plain.to_vec(), &codec(name), &Options::default()).unwrap())
+    }
+
+    fn reading(name: &str, stream: &[u8]) -> Self {
+        Self::of(Model::read(stream.to_vec(), &codec(name), &Options::default()).unwrap())
+    }
+
+    fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
+        update::resize(&mut self.0, Rect::new(0, 0, columns, rows));
+        self
+    }
+
+    fn press(&mut self, keys: &str) -> &mut Self {
+        update::press_all(&mut self.0, &parse_keys(keys));
+        finish_tasks(&mut self.0);
+        self
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
+        let hotspots = panes::draw(&self.0, self.0.theme, &mut Buffer::empty(self.0.area)).hotspots;
+        update::handle(
+            &mut self.0,
+            &Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }),
+            &hotspots,
+        );
+        self
+    }
+
+    /// Clicks on the first place where the screen shows this text.
+    fn click(&mut self, text: &str) -> &mut Self {
+        let screen = self.text();
+        let found = (0..)
+            .zip(screen.lines())
+            .find_map(|(row, line)| Some((line[..line.find(text)?].chars().count() as u16, row)));
+        let (column, row) = found.unwrap_or_else(|| panic!("no {text} on the screen:\n{screen}"));
+        self.mouse(MouseEventKind::Down(MouseButton::Left), column, row)
+    }
+
+    fn rows(&self, show: impl Fn(&Cell) -> String) -> Vec<String> {
+        let mut buffer = Buffer::empty(self.0.area);
+        panes::draw(&self.0, self.0.theme, &mut buffer);
+        let row =
+            |cells: &[Cell]| cells.iter().map(&show).collect::<String>().trim_end().to_owned();
+        buffer.content.chunks(usize::from(buffer.area.width).max(1)).map(row).collect()
+    }
+
+    fn text(&self) -> String {
+        self.rows(|cell| cell.symbol().into()).join("\n")
+    }
+
+    /// The screen, and under each row that has highlights a row of letters that stand for them.
+    fn picture(&self) -> String {
+        let rows = self
+            .rows(|cell| cell.symbol().into())
+            .into_iter()
+            .zip(self.rows(|cell| highlight(cell).into()));
+        rows.flat_map(|(text, marks)| [text, marks])
+            .filter(|row| !row.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) -> &mut Self {
+        assert!(self.text().contains(text), "no {text} on the screen:\n{}", self.text());
+        self
+    }
+
+    fn offset(&self) -> usize {
+        self.0.selection.offset
+    }
+}
+
+/// `T` the token, `s` its source, `o` their overlap, `D` a distance, `L` a length, `!` damage,
+/// `_` a change or a cursor, and a digit for heat.
+fn highlight(cell: &Cell) -> &'static str {
+    match (
+        cell.bg,
+        cell.modifier.contains(Modifier::REVERSED),
+        cell.modifier.contains(Modifier::UNDERLINED),
+    ) {
+        (Color::Yellow, ..) | (_, true, false) => "T",
+        (Color::Cyan, ..) => "s",
+        (Color::LightGreen, ..) | (_, true, true) => "o",
+        (Color::LightMagenta, ..) => "D",
+        (Color::LightBlue, ..) => "L",
+        (Color::LightRed, ..) => "!",
+        (Color::Blue, ..) => "0",
+        (Color::Green, ..) => "1",
+        (Color::Gray, ..) => "2",
+        (Color::Red, ..) => "4",
+        (.., true) => "_",
+        _ => " ",
+    }
+}

@@ -1,0 +1,230 @@
+//! The commands, their flags and their JSON, on which scripts depend.
+
+use serde_json::json;
+
+use crate::{Shell, gzip, log, sum};
+
+#[test]
+fn tokens_are_one_object_a_line() {
+    let shell = Shell::new();
+    let lines = |words: &str| {
+        shell.run(words).exits(0).text().lines().map(String::from).collect::<Vec<_>>()
+    };
+    let lz77 = lines("tokens --text ABABABABX --json");
+    assert_eq!(lz77[0], r#"{"kind":"literal","bit":0,"bits":16,"offset":0,"length":1,"value":65}"#);
+    assert_eq!(
+        lz77[2],
+        r#"{"kind":"match","bit":32,"bits":32,"offset":2,"length":6,"distance":2}"#
+    );
+    assert_eq!(
+        lines("tokens --text AAA -c rle --json"),
+        [r#"{"kind":"run","bit":0,"bits":24,"offset":0,"length":3,"value":65}"#]
+    );
+    assert_eq!(
+        lines("tokens --text AAAB -c triples --json")[1],
+        r#"{"kind":"triple","bit":40,"bits":40,"offset":1,"length":3,"distance":1,"value":66}"#
+    );
+    assert_eq!(
+        lines("tokens --text A -c packed --json"),
+        [
+            r#"{"kind":"structure","bit":0,"bits":32,"offset":0,"length":0,"name":"plain size","detail":"1 byte"}"#,
+            r#"{"kind":"stored","bit":32,"bits":8,"offset":0,"length":1}"#,
+        ]
+    );
+    let fault = shell.run("tokens --hex 01000003 --from lz77 --json").exits(1).json();
+    assert_eq!((&fault["kind"], &fault["code"]), (&json!("fault"), &json!("zero-distance")));
+}
+
+#[test]
+fn each_layer_of_a_chain_adds_up() {
+    let shell = Shell::new().with("log", log(100));
+    let stats = shell.run("stats log -c rle+lz77+huffman --json").json();
+    for (number, layer) in (1..).zip(stats["layers"].as_array().unwrap()) {
+        let items = shell
+            .run(&format!("tokens log -c rle+lz77+huffman --layer {number} --json"))
+            .json_lines();
+        assert_eq!(
+            json!([sum(&items, "bits") / 8, sum(&items, "length")]),
+            json!([layer["stream_bytes"], layer["output_bytes"]])
+        );
+    }
+    shell.run("tokens log --layer 2").exits(2).says("lz77 has 1 layer");
+}
+
+#[test]
+fn stats_have_their_fields_and_stand_in_for_the_explorer() {
+    let shell = Shell::new();
+    let figures = |words: &str| {
+        let stats = shell.run(words).exits(0).json();
+        json!(
+            ["format", "plain_bytes", "stream_bytes", "ratio", "literals", "matches", "runs"]
+                .map(|field| &stats[field])
+        )
+    };
+    assert_eq!(figures("stats --text AAAAAAAAAAAA --json"), json!(["lz77", 12, 6, 0.5, 1, 1, 0]));
+    assert_eq!(figures("stats --json -c rle"), json!(["rle", 0, 0, null, 0, 0, 0]));
+    assert_eq!(shell.run("--text banana").bytes(), shell.run("stats --text banana").bytes());
+}
+
+#[test]
+fn a_signature_opens_a_file_as_that_stream_unless_told_otherwise() {
+    let shell = Shell::new().with("log.gz", gzip(&log(50)));
+    let opened = |flags: &str| {
+        let stats = shell.run(&format!("stats log.gz --json {flags}")).exits(0).json();
+        (stats["format"].as_str().unwrap().to_owned(), stats["plain_bytes"] == log(50).len())
+    };
+    assert_eq!(opened(""), ("gzip".into(), true));
+    assert_eq!(opened("--from plain"), ("lz77".into(), false));
+    assert_eq!(opened("--codec rle"), ("rle".into(), false));
+    assert_eq!(opened("--from gzip --codec LZ77"), ("lz77".into(), true));
+}
+
+#[test]
+fn decoding_guesses_the_format_and_names_its_rivals() {
+    let shell = Shell::new();
+    for name in [
+        "rle", "lz77", "triples", "huf-lz77", "packed", "huffman", "jpack", "deflate", "zlib",
+        "gzip",
+    ] {
+        let plain = [log(200), vec![b'-'; 9]].concat();
+        let stream = shell.pipe(&plain, &format!("encode -c {name}")).bytes();
+        assert!(shell.pipe(&stream, "decode -").says(&format!("read as {name}")).bytes() == plain);
+    }
+    shell.run("decode --hex 00000000000000000041").exits(0).says("also fits triples");
+    shell.run("decode --text hello").exits(1).says("no known format");
+    shell.run("decode --hex 28b52ffd00").exits(1).says("zstd");
+}
+
+#[test]
+fn a_stream_outside_the_standard_says_how_to_read_it() {
+    let shell = Shell::new();
+    let stream = shell
+        .run("encode --text abab --min-match 2 --window 8k")
+        .says("--from lz77 --window 8192 --min-match 2")
+        .bytes();
+    shell.pipe(&stream, "decode --from lz77").exits(1).says("short-match");
+    assert_eq!(shell.pipe(&stream, "decode --from lz77 --min-match 2").bytes(), b"abab");
+}
+
+#[test]
+fn input_can_be_spelled_sliced_and_given_a_dictionary() {
+    let shell = Shell::new().with("text", "eHgAQQBCeHg=\r\n").with("words", "hello world");
+    assert_eq!(
+        shell.run("decode text --input-encoding base64 --skip 2 --length 0x4").bytes(),
+        b"AB"
+    );
+    assert_eq!(shell.pipe(b"xx\0A\0Bxx", "decode --skip 2 --length 4").bytes(), b"AB");
+    let stream = shell.run("encode words -c zlib --dictionary words").bytes();
+    shell.pipe(&stream, "decode").exits(1).says("needs-dictionary");
+    assert_eq!(shell.pipe(&stream, "decode --dictionary words").bytes(), b"hello world");
+}
+
+#[test]
+fn explain_gives_the_candidates_in_order() {
+    let answer = Shell::new().run("explain --text abcd1abc2abcd3 --at 10 --json").exits(0).json();
+    assert_eq!((&answer["token"]["distance"], &answer["reason"]), (&json!(9), &json!("longest")));
+    assert_eq!(
+        (&answer["window"], &answer["origin"]),
+        (&json!({"start": 0, "end": 9}), &json!([10, 1]))
+    );
+    let candidates = json!([{"distance": 4, "length": 3, "verdict": "shorter"}, {"distance": 9, "length": 4, "verdict": "chosen"}]);
+    assert_eq!(answer["candidates"], candidates);
+}
+
+#[test]
+fn every_compared_size_is_what_encode_writes() {
+    let shell = Shell::new().with("samples/a", log(40)).with("samples/deep/b", log(300));
+    let rows = shell
+        .run("compare samples --codec rle,lz77,gzip --window 64,1k --parse greedy,optimal --json")
+        .exits(0)
+        .json_lines();
+    assert_eq!(rows.len(), 2 * (1 + 4 + 4));
+    for row in rows {
+        let settings = ["codec", "window", "min_match", "max_match", "min_run", "level", "parse"]
+            .into_iter()
+            .filter(|&name| !row[name].is_null());
+        let flags: String = settings
+            .map(|name| format!(" --{} {}", name.replace('_', "-"), row[name]).replace('"', ""))
+            .collect();
+        let stream = shell.run(&format!("encode {}{flags}", row["file"].as_str().unwrap())).bytes();
+        assert_eq!(
+            (&row["stream_bytes"], &row["verified"]),
+            (&json!(stream.len()), &json!(true)),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn a_comparison_goes_on_past_a_bad_file_and_its_csv_holds_no_formula() {
+    let shell = Shell::new().with("=1+1", "aaa");
+    let csv =
+        shell.run("compare missing =1+1 -c rle --csv").exits(2).says("cannot read missing").text();
+    let heading = "file,codec,window,min_match,max_match,min_run,level,parse,plain_bytes,stream_bytes,ratio,tokens,encode_seconds,decode_seconds,verified";
+    assert!(csv.starts_with(&format!("{heading}\n'=1+1,rle,,,,3,,,3,3,1.0,1,")), "{csv}");
+    assert!(
+        shell
+            .run("compare =1+1 =1+1 -c rle,lz77")
+            .exits(0)
+            .text()
+            .contains("total over 2 files: 6 bytes")
+    );
+}
+
+#[test]
+fn mistakes_get_one_clear_line_and_exit_2() {
+    let shell = Shell::new().with("folder/file", "abc");
+    let mistakes = [
+        ("missing", "cannot read missing: no such file"),
+        ("stats folder", "folder is a directory"),
+        ("encode --text a --window 0", "--window 0 is out of range: lz77 takes 1 to 65535"),
+        ("stats --text a --max-match 300", "--max-match 300 is out of range: lz77 takes 1 to 255"),
+        ("encode --text a -c gzip --level 10", "gzip takes 1 to 9"),
+        ("encode --text a -c zip", "zip can be read but not written"),
+        ("decode --hex 0g", "'0g' is not hex"),
+        ("stats folder/file --skip 9", "lies past the end"),
+        ("explain --text abc --at 3", "lies past the end"),
+        ("decode --text a --from plain", "reads a stream"),
+        ("learn", "need a terminal"),
+    ];
+    for (words, message) in mistakes {
+        let run = shell.run(words).exits(2).says(message);
+        assert_eq!((run.stderr.lines().count(), run.stdout.len()), (1, 0), "{words}");
+    }
+    assert!(
+        !shell
+            .run_words(b"", &["stats", "--level", "\u{1b}[2J\u{7}"])
+            .exits(2)
+            .stderr
+            .contains(['\u{1b}', '\u{7}'])
+    );
+}
+
+#[test]
+fn completions_and_the_manual_cover_every_command() {
+    let shell = Shell::new();
+    let texts = ["man", "completions bash", "completions zsh", "--help"]
+        .map(|words| shell.run(words).exits(0).text());
+    for command in [
+        "encode",
+        "decode",
+        "tokens",
+        "stats",
+        "explain",
+        "check",
+        "repair",
+        "compare",
+        "learn",
+        "completions",
+        "man",
+    ] {
+        assert!(texts.iter().all(|text| text.contains(command)), "{command}");
+        assert!(
+            shell
+                .run(&format!("{command} --help"))
+                .text()
+                .contains(&format!("Example:\n  lzscope {command}")),
+            "{command}"
+        );
+    }
+}

@@ -1,0 +1,123 @@
+//! The built program, from a shell and from a real terminal.
+
+mod commands;
+mod corpus;
+mod damage;
+mod docs;
+mod files;
+#[cfg(unix)]
+mod pty;
+#[cfg(unix)]
+mod terminal;
+
+use std::fs;
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+/// A folder of its own, in which the program runs.
+struct Shell(tempfile::TempDir);
+
+struct Run {
+    code: i32,
+    stdout: Vec<u8>,
+    stderr: String,
+}
+
+impl Shell {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), bytes).unwrap();
+        self
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    fn names(&self) -> Vec<String> {
+        let mut names: Vec<String> = fs::read_dir(self.0.path())
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    fn run(&self, words: &str) -> Run {
+        self.pipe(b"", words)
+    }
+
+    fn pipe(&self, input: &[u8], words: &str) -> Run {
+        self.run_words(input, &words.split_whitespace().collect::<Vec<_>>())
+    }
+
+    fn run_words(&self, input: &[u8], words: &[&str]) -> Run {
+        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lzscope"));
+        let output =
+            command.args(words).current_dir(self.0.path()).write_stdin(input).output().unwrap();
+        Run {
+            code: output.status.code().unwrap(),
+            stdout: output.stdout,
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+}
+
+impl Run {
+    #[track_caller]
+    fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, code, "{}{}", self.text(), self.stderr);
+        self
+    }
+
+    #[track_caller]
+    fn says(self, message: &str) -> Self {
+        assert!(self.stderr.contains(message), "no '{message}' in: {}", self.stderr);
+        self
+    }
+
+    #[track_caller]
+    fn bytes(self) -> Vec<u8> {
+        self.exits(0).stdout
+    }
+
+    fn text(&self) -> String {
+        String::from_utf8_lossy(&self.stdout).into()
+    }
+
+    fn json(&self) -> Value {
+        serde_json::from_slice(&self.stdout).unwrap()
+    }
+
+    fn json_lines(&self) -> Vec<Value> {
+        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+/// An invented log of about 30 bytes a line.
+fn log(lines: usize) -> Vec<u8> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let line = |number| {
+        format!("{number:05} pump-{} pressure={}\n", random.u8(..8), random.u16(900..1100))
+    };
+    (0..lines).map(line).collect::<String>().into()
+}
+
+fn gzip(plain: &[u8]) -> Vec<u8> {
+    use std::io::Write;
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(plain).and_then(|()| encoder.finish()).unwrap()
+}
+
+fn sum(items: &[Value], field: &str) -> usize {
+    items.iter().map(|item| item[field].as_u64().unwrap() as usize).sum()
+}
