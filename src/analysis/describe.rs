@@ -26,7 +26,7 @@ pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
         }
         (kind, copy) => {
             let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
-            let overlap = if length > distance { ", re-reading its own output" } else { "" };
+            let overlap = if length > distance { ", rereading its own output" } else { "" };
             let then = match kind {
                 Kind::Triple { value, .. } => format!(", then write {}", quoted_byte(value)),
                 _ => String::new(),
@@ -183,7 +183,7 @@ mod tests {
         let (sentence, fields) = described("deflate", "abcdeabcdeabcdea", 5);
         assert_eq!(
             sentence,
-            "Go back 5 bytes and copy 11, re-reading its own output. Takes 1.3 bits a byte."
+            "Go back 5 bytes and copy 11, rereading its own output. Takes 1.3 bits a byte."
         );
         assert_eq!(
             fields,

@@ -64,7 +64,7 @@ impl Layout {
         let (tape, rest) =
             split_rows(body, if is_stepping { 8 + 2 * usize::from(is_tall) } else { 0 });
         let stats_rows = match rest.height {
-            _ if is_stepping => 0,
+            _ if is_stepping || state.hides_answer() => 0,
             42.. => 13,
             29.. => 10,
             20.. => 6,

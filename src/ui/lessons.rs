@@ -48,6 +48,8 @@ pub(super) struct Page {
     pub keys: String,
     /// Whether the page asks the learner to try or predict something.
     pub asks: bool,
+    /// Whether the tokens and the sizes are covered, since they would give the answer away.
+    pub hides_answer: bool,
     /// The caption, with a name in braces for each number that it quotes.
     pub say: String,
 }

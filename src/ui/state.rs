@@ -159,6 +159,10 @@ impl State {
         matches!(self.screen, Screen::Edit)
     }
 
+    pub fn hides_answer(&self) -> bool {
+        self.lesson.as_ref().is_some_and(|course| course.lesson.pages[course.page].hides_answer)
+    }
+
     pub fn stepper(&self) -> Option<&Stepper> {
         if let Screen::Step(stepper) = &self.screen { Some(stepper) } else { None }
     }

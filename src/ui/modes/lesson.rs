@@ -8,6 +8,7 @@ use crate::model::Model;
 use crate::ui::action::Direction;
 use crate::ui::lessons::Page;
 use crate::ui::selection::Place;
+use crate::ui::state::HexView;
 use crate::ui::worker::finish_tasks;
 use crate::ui::{Lesson, State, parse_keys, update};
 
@@ -48,6 +49,9 @@ fn show_page(state: &mut State, lesson: Lesson, page: usize) {
     state.tasks.cancel_all();
     *state = State::new(lesson.name.into(), model, state.area, state.theme);
     state.lesson = Some(Course { lesson, page, caption: String::new() });
+    if content.hides_answer {
+        state.view.hex = HexView::Plain;
+    }
     state.select(Place::Offset(content.at));
     update::settle(state);
     update::press_all(state, &parse_keys(&content.keys));

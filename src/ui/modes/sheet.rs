@@ -40,7 +40,7 @@ pub(in crate::ui) struct Sheet {
 }
 
 impl Sheet {
-    /// The frame, in the middle of `room`.
+    /// The frame, low in `room` so that the top of the panes stays in sight.
     pub fn area(&self, room: Rect) -> Rect {
         let (width, height) = (
             usize::from(room.width).min(WIDEST),
@@ -48,7 +48,7 @@ impl Sheet {
         );
         part(
             room,
-            ((usize::from(room.width) - width) / 2, (usize::from(room.height) - height) / 2),
+            ((usize::from(room.width) - width) / 2, usize::from(room.height) - height),
             (width, height),
         )
     }

@@ -32,6 +32,19 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     canvas.lines(inside, &wrapped(&course.caption, inside.width.into(), Paint::Strong));
 }
 
+/// Stands in for the Tokens pane while a lesson asks for a prediction.
+pub(super) fn draw_cover(area: Rect, canvas: &mut Canvas) {
+    let inside = padded(canvas.frame(area, "Tokens", &[], false));
+    canvas.lines(
+        inside,
+        &wrapped(
+            "Covered until the next page: what do you expect?",
+            inside.width.into(),
+            Paint::Label,
+        ),
+    );
+}
+
 fn draw_damage(state: &State, area: Rect, canvas: &mut Canvas) {
     let count = [run(counted(state.model.fault_count(), "fault"), Paint::Fault)];
     let inside = padded(canvas.frame(area, "Damage", &count, false));

@@ -12,7 +12,8 @@ use crate::ui::theme::Paint;
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let (area, model) = (padded(area), &state.model);
-    let right = [sizes(model), health(state)].concat();
+    let right =
+        if state.hides_answer() { Vec::new() } else { [sizes(model), health(state)].concat() };
     let room = usize::from(area.width).saturating_sub(width(&right) + 2);
 
     let codec = model.codec().to_string();

@@ -31,8 +31,12 @@ pub(super) fn draw<'a>(state: &State, theme: Theme, buffer: &'a mut Buffer) -> C
         _ => {
             tape::draw(state, layout.tape, &mut canvas);
             hex::draw(state, &layout, &mut canvas);
-            tokens::draw(state, &layout, &mut canvas);
-            stats::draw(state, layout.stats, &mut canvas);
+            if state.hides_answer() {
+                banner::draw_cover(layout.tokens, &mut canvas);
+            } else {
+                tokens::draw(state, &layout, &mut canvas);
+                stats::draw(state, layout.stats, &mut canvas);
+            }
         }
     }
     banner::draw(state, layout.banner, &mut canvas);

@@ -9,11 +9,13 @@ use crate::analysis::steps::{Side, Step};
 use crate::codec::Role;
 use crate::text::{glyph, grouped};
 use crate::ui::State;
-use crate::ui::canvas::{Canvas, padded, run, split_rows, wrapped};
+use crate::ui::canvas::{Canvas, padded, run, split_columns, split_rows, wrapped};
 use crate::ui::highlights::Highlights;
 use crate::ui::modes::step::Stepper;
 use crate::ui::theme::Paint;
 
+/// Stands left of the read head, where the write head never is.
+const READ_LABEL: &str = "read ";
 const LABEL_ROW: usize = 0;
 const BYTE_ROW: usize = 1;
 const ARROW_ROW: usize = 2;
@@ -46,13 +48,15 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
         padded(canvas.frame(area, title, &[run(status, Paint::Plain)], state.lesson.is_none()));
     let (_, inside) = split_rows(inside, usize::from(inside.height > 6));
     let (drawing, caption) = split_rows(inside, 4);
+    let (_, drawing) =
+        split_columns(drawing, if stepper.side == Side::Decoder { READ_LABEL.len() } else { 0 });
 
     let tape = Tape::new(state, stepper, &step, &highlights, drawing);
     tape.draw_bytes(state, &highlights, canvas);
     match &stepper.script.explanation {
         Some(explanation) => {
-            tape.draw_brace(&explanation.window, "window", canvas);
-            tape.draw_brace(&explanation.lookahead, "lookahead", canvas);
+            tape.draw_brace(&explanation.window, ("window", Paint::Accent), canvas);
+            tape.draw_brace(&explanation.lookahead, ("lookahead", Paint::Marker), canvas);
         }
         None => tape.draw_heads(&step, canvas),
     }
@@ -142,7 +146,7 @@ impl Tape {
     }
 
     /// A line over a range, with corners where its ends are in sight.
-    fn draw_brace(&self, range: &Range<usize>, name: &str, canvas: &mut Canvas) {
+    fn draw_brace(&self, range: &Range<usize>, (name, paint): (&str, Paint), canvas: &mut Canvas) {
         let mut columns = self
             .parts
             .iter()
@@ -168,12 +172,10 @@ impl Tape {
                 end(range.end - 1, '┐', '▸')
             )
         };
-        canvas.text(
-            self.area,
-            (first, LABEL_ROW),
-            &line,
-            if name == "window" { Paint::Accent } else { Paint::Marker },
-        );
+        // A name that does not fit inside goes after, where nothing follows the range.
+        let is_last = self.parts.last().is_some_and(|part| part.end <= range.end + 1);
+        let after = if label.is_empty() && is_last { name } else { "" };
+        canvas.text(self.area, (first, LABEL_ROW), format!("{line} {after}").trim_end(), paint);
     }
 
     fn draw_heads(&self, step: &Step, canvas: &mut Canvas) {
@@ -182,16 +184,10 @@ impl Tape {
             .and_then(|distance| self.column_of(step.target.start.checked_sub(distance)?));
         let write = self.column_of(step.target.start);
         if let Some(column) = read {
-            // The name goes on the side away from the write head, if there is room.
-            let fits_after = write.is_some_and(|write| write > column + 7);
-            let (label, back) = if column >= 5 {
-                ("read ▼", 5)
-            } else if fits_after {
-                ("▼ read", 0)
-            } else {
-                ("▼", 0)
-            };
-            canvas.text(self.area, (column - back, LABEL_ROW), label, Paint::Accent);
+            let margin = self.area.x.min(READ_LABEL.len() as u16);
+            let with_margin =
+                Rect { x: self.area.x - margin, width: self.area.width + margin, ..self.area };
+            canvas.text(with_margin, (column, LABEL_ROW), &format!("{READ_LABEL}▼"), Paint::Accent);
         }
         if let Some(column) = write {
             canvas.text(self.area, (column, LABEL_ROW), "▼ write", Paint::Marker);

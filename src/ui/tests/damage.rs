@@ -61,13 +61,13 @@ fn quitting_with_unsaved_edits_asks_first() {
 
 #[test]
 fn a_failed_checksum_opens_on_the_bit_and_a_repair_is_an_edit() {
-    let sound = encoded("gzip", &prose(1, 20_000));
+    let sound = encoded("gzip", &prose(1, 60_000));
     let mut damaged = sound.clone();
-    damaged[3000] ^= 2;
+    damaged[15_000] ^= 2;
     let mut explorer = Explorer::reading("gzip", &damaged);
     assert_eq!(
         explorer.shows("checksum fails").shows("One bit is wrong").0.selection.bit,
-        BitPos(24_001)
+        BitPos(120_001)
     );
     assert!(explorer.press("R").shows("✓ checksum holds").0.model.stream() == sound);
     assert!(explorer.press("u").0.model.stream() == damaged);
