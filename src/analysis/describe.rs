@@ -52,7 +52,11 @@ fn saving(layer: &Layer, item: &Item) -> String {
         bits if bits % 8 == 0 => counted(bits / 8, "byte"),
         bits => counted(bits, "bit"),
     };
-    if item.bits < as_literals { format!("Saves {amount}.") } else { format!("Wastes {amount}.") }
+    if item.bits < as_literals {
+        format!("Saves {amount} over literals.")
+    } else {
+        format!("Costs {amount} more than literals.")
+    }
 }
 
 /// A fault's message without the place that it starts with.
@@ -130,6 +134,12 @@ pub(crate) fn place_name(bit: BitPos) -> String {
     format!("stream byte {:#x}, bit {}", bit.byte(), bit.within_byte())
 }
 
+/// The flip of one bit as the change that it makes to its byte.
+pub(crate) fn flip_name(stream: &[u8], order: BitOrder, bit: BitPos) -> String {
+    let found = stream[bit.byte()];
+    format!("byte {:#x} from {found:02x} to {:02x}", bit.byte(), found ^ order.mask(bit))
+}
+
 pub(crate) fn section_heading(width: usize) -> String {
     section_columns(["", "plain", "stream", "tables"].map(String::from), width)
 }
@@ -174,7 +184,7 @@ mod tests {
     #[test]
     fn a_match_is_told_with_its_fields() {
         let (sentence, fields) = described("lz77", "the cat sat on the mat", 15);
-        assert_eq!(sentence, "Go back 15 bytes and copy 4. Saves 4 bytes.");
+        assert_eq!(sentence, "Go back 15 bytes and copy 4. Saves 4 bytes over literals.");
         assert_eq!(fields, ["01 control: match", "00 0f distance 15", "04 length 4"]);
     }
 

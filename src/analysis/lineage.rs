@@ -25,11 +25,16 @@ impl Hop {
             .back_reference()
             .filter(|copy| self.offset - self.item.offset < copy.length());
         match (copy, self.item.kind) {
-            (Some(copy), _) => format!(
-                "copied from {} back, in “{}”",
-                grouped(copy.distance()),
-                produced(layer, &self.item, 24)
-            ),
+            (Some(copy), _) => {
+                let laps = Some((self.offset - self.item.offset) / copy.distance() + 1)
+                    .filter(|&laps| laps > 1);
+                let laps = laps.map(|laps| format!(" {laps} times over")).unwrap_or_default();
+                format!(
+                    "copied from {} back{laps}, in “{}”",
+                    grouped(copy.distance()),
+                    produced(layer, &self.item, 24)
+                )
+            }
             (None, Kind::Literal { .. } | Kind::Triple { .. }) => "spelled out as a literal".into(),
             (None, Kind::Run { .. }) => format!("spelled out in a run of {}", self.item.length),
             (None, Kind::Stored) => "stored as it is".into(),

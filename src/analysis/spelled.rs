@@ -1,5 +1,7 @@
 //! Bytes that are spelled as text, in the ways that people paste, log and save them.
 
+mod dump;
+
 use std::borrow::Cow;
 
 use base64::Engine;
@@ -53,10 +55,11 @@ impl Spelling {
             as_text(file).ok_or(SpellingError::NotText)?.replace("\r\n", "\n").replace('\r', "\n");
         let text = text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
         match self {
-            Self::Hex if is_dump(&text) => read_dump(&text, max_size),
-            Self::Hex => read_words(list_body(&text), hex_word),
+            Self::Hex if dump::is_one(&text) => dump::read(&text, max_size),
+            Self::Hex => bytes_literal(without_label(&text))
+                .map_or_else(|| read_words(list_body(&text), hex_word), Ok),
             Self::Decimal => read_words(list_body(&text), decimal_word),
-            Self::Base64 => read_base64(&text),
+            Self::Base64 => read_base64(without_label(&text)),
         }
     }
 }
@@ -86,12 +89,43 @@ pub(crate) fn as_text(file: &[u8]) -> Option<Cow<'_, str>> {
     text.map(Cow::Owned)
 }
 
-/// The inside of the braces of a C array, as `xxd -i` writes it, or else the whole text.
+/// The inside of the braces of an array in C or Java, or else the whole text after any label.
 fn list_body(text: &str) -> &str {
-    match (text.split_once('{'), text.contains('=')) {
-        (Some((_, rest)), true) => rest.split('}').next().unwrap_or(rest),
-        _ => text.trim_start_matches("b'\\x").trim_start_matches("b\"\\x"),
+    text.split_once('{')
+        .and_then(|(_, rest)| rest.split_once('}'))
+        .map_or_else(|| without_label(text), |(body, _)| body)
+}
+
+/// The text after what a log puts before a value on its first line, such as `body: ` or `payload=`.
+fn without_label(text: &str) -> &str {
+    let start = text.trim_start();
+    let head = start.split(['\n', '\'', '"']).next().unwrap_or_default();
+    // The `=` that pads base64 is followed by another, or by nothing.
+    let assigns = |&at: &usize| {
+        start[at + 1..].starts_with(|next| next != '=' && next != '\n')
+            && !start[at + 1..].trim().is_empty()
+    };
+    let end = head.rfind(": ").max(head.find('=').filter(assigns));
+    end.map_or(text, |end| &start[end + 1..])
+}
+
+/// The bytes of a Python literal such as `b'\x1f\x8bA\n'`.
+fn bytes_literal(text: &str) -> Option<Vec<u8>> {
+    let quoted =
+        |quote: char| text.trim().strip_prefix('b')?.strip_prefix(quote)?.strip_suffix(quote);
+    let mut rest = quoted('\'').or_else(|| quoted('"'))?.bytes();
+    let mut bytes = Vec::new();
+    while let Some(byte) = rest.next() {
+        bytes.push(match (byte == b'\\').then(|| rest.next()) {
+            None => byte,
+            Some(Some(b'x')) => hex::decode([rest.next()?, rest.next()?]).ok()?[0],
+            Some(Some(b'n')) => b'\n',
+            Some(Some(b'r')) => b'\r',
+            Some(Some(b't')) => b'\t',
+            Some(escaped) => escaped.filter(|escaped| b"\\'\"".contains(escaped))?,
+        });
     }
+    Some(bytes)
 }
 
 fn read_words(
@@ -102,7 +136,7 @@ fn read_words(
         |character: char| character.is_whitespace() || ",;[]{}()<>\"'“”‘’|".contains(character);
     let mut bytes = Vec::new();
     for (line, content) in (1..).zip(text.lines()) {
-        for word in content.split(is_separator).filter(|word| !word.is_empty()) {
+        for word in content.split(is_separator).filter(|&word| !word.is_empty() && word != "byte") {
             read_word(word, &mut bytes).map_err(|problem| SpellingError::BadWord {
                 line,
                 word: word.into(),
@@ -143,71 +177,6 @@ fn decimal_word(word: &str, bytes: &mut Vec<u8>) -> Result<(), &'static str> {
             .map_err(|_| "is no byte: those are 0 to 255, or -128 to 127")?,
     );
     Ok(())
-}
-
-/// Whether the lines start with offsets, as those of `xxd`, `hexdump -C` and `od -Ax -tx1z` do.
-fn is_dump(text: &str) -> bool {
-    let Some((offset, rest)) =
-        text.trim_start().lines().next().and_then(|line| line.split_once(char::is_whitespace))
-    else {
-        return false;
-    };
-    let is_hex = |word: &str| word.bytes().all(|digit| digit.is_ascii_hexdigit());
-    match offset.strip_suffix(':') {
-        Some(offset) => offset.len() >= 4 && is_hex(offset.trim_start_matches("0x")),
-        None => {
-            let first_group = rest.split_whitespace().next().unwrap_or_default();
-            let has_text_column = rest.trim_end().ends_with(['|', '<']);
-            let is_far_wider =
-                offset.len() >= 6 && first_group.len() == 2 && offset.starts_with("0000");
-            is_hex(offset)
-                && offset.len() >= 4
-                && (has_text_column || is_far_wider && text.trim().contains('\n'))
-        }
-    }
-}
-
-fn read_dump(text: &str, max_size: usize) -> Result<Vec<u8>, SpellingError> {
-    let (mut bytes, mut last_line, mut first_offset, mut repeats) =
-        (Vec::new(), Vec::new(), None, false);
-    for (line, content) in
-        (1..).zip(text.lines().map(str::trim)).filter(|(_, content)| !content.is_empty())
-    {
-        if content == "*" {
-            repeats = true;
-            continue;
-        }
-        let bad = |word: &str, problem| SpellingError::BadWord { line, word: word.into(), problem };
-        let (label, rest) = content.split_once(char::is_whitespace).unwrap_or((content, ""));
-        let offset =
-            usize::from_str_radix(label.trim_start_matches("0x").trim_end_matches(':'), 16);
-        let offset = offset.map_err(|_| bad(label, "is no offset"))?;
-        let offset = offset
-            .checked_sub(*first_offset.get_or_insert(offset))
-            .ok_or(SpellingError::GapInDump(line))?;
-        if std::mem::take(&mut repeats) {
-            let missing = offset.saturating_sub(bytes.len());
-            if offset > max_size || bytes.try_reserve(missing).is_err() {
-                return Err(SpellingError::TooLarge(line));
-            }
-            bytes.extend(last_line.iter().cycle().take(missing));
-        }
-        if offset != bytes.len() {
-            return Err(SpellingError::GapInDump(line));
-        }
-        last_line.clear();
-        for word in hex_columns(label, rest.trim_start()).split_whitespace() {
-            hex_word(word, &mut last_line).map_err(|problem| bad(word, problem))?;
-        }
-        bytes.extend(&last_line);
-    }
-    Ok(bytes)
-}
-
-/// A dump's line without its text column, which `xxd` sets off by two spaces and others by a mark.
-fn hex_columns<'a>(label: &str, rest: &'a str) -> &'a str {
-    let before_mark = rest.split(['|', '>']).next().unwrap_or(rest);
-    if label.ends_with(':') { before_mark.split("  ").next().unwrap_or(rest) } else { before_mark }
 }
 
 fn read_base64(text: &str) -> Result<Vec<u8>, SpellingError> {

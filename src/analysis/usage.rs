@@ -53,12 +53,12 @@ pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
 }
 
 fn table_use(table: &CodeTable, counts: &[u64], counted_only: Option<usize>) -> TableUse {
-    let code_use = |(symbol, code): &(u16, String)| CodeUse {
-        label: (table.alphabet.label)(*symbol),
-        code: code.clone(),
-        uses: counts[usize::from(*symbol)],
-    };
-    let mut codes: Vec<_> = table.codes.iter().map(code_use).collect();
+    let codes = table.codes.iter().map(|&(symbol, code)| CodeUse {
+        label: (table.alphabet.label)(symbol),
+        code: code.spelled(),
+        uses: counts[usize::from(symbol)],
+    });
+    let mut codes: Vec<_> = codes.collect();
     codes.sort_by_key(|code| (std::cmp::Reverse(code.uses), code.code.len()));
     TableUse { name: table.alphabet.name, codes, counted_only }
 }

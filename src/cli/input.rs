@@ -41,8 +41,8 @@ impl SourceArgs {
         let origin = match (file, &self.text, &self.hex) {
             (Some(path), ..) if path == Path::new("-") => Origin::StandardInput,
             (Some(path), ..) => Origin::File(path.into()),
-            (_, Some(text), _) => Origin::Given("--text", text.as_encoded_bytes().into()),
-            (.., Some(hex)) => Origin::Given("--hex", hex.clone().into_bytes()),
+            (_, Some(text), _) => Origin::Given("text", text.as_encoded_bytes().into()),
+            (.., Some(hex)) => Origin::Given("hex", hex.clone().into_bytes()),
             _ if io::stdin().is_terminal() => return None,
             _ => Origin::StandardInput,
         };
@@ -156,7 +156,7 @@ impl Input {
             Self { skip: 0, length: usize::MAX, ..self.clone() }.read_slice(job, &mut |_| {})?;
         let bytes = spelling
             .read(&text, self.max_size)
-            .wrap_err_with(|| format!("cannot read {} as {}", self.name(), spelling.name()))?;
+            .wrap_err_with(|| format!("cannot read the input as {}", spelling.name()))?;
         self.read_from(&mut &bytes[..], Some(bytes.len()), 0, job, on_start)
     }
 

@@ -1,5 +1,6 @@
 //! The inside of an item: its fields as they lie in the stream, and any code tables it defines.
 
+use super::prefix::Code;
 use super::{Item, Span};
 
 /// What a stream spends bits on.
@@ -82,8 +83,8 @@ impl Eq for Alphabet {}
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct CodeTable {
     pub alphabet: Alphabet,
-    /// Each symbol that has a code, with that code's bits in the order they are read.
-    pub codes: Vec<(u16, String)>,
+    /// Each symbol that has a code.
+    pub codes: Vec<(u16, Code)>,
 }
 
 /// All that is known of an item beyond its kind and place.

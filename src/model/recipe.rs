@@ -31,7 +31,9 @@ pub(crate) struct Recipe {
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum OpenError {
-    #[error("the input is in no known format")]
+    #[error(
+        "the input is in no known format; --from names one, and lzscope check looks for the cause"
+    )]
     UnknownFormat,
     #[error("this is {0} data, which lzscope does not read yet")]
     UnreadFormat(&'static str),

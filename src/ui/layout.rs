@@ -9,6 +9,8 @@ use super::state::{Focus, HexView, Screen};
 
 /// The least that the Tokens pane needs for all its columns.
 const TOKENS_WIDTH: usize = 38;
+/// With less room than this beside the Tokens pane, running text goes above it.
+const TEXT_WIDTH: usize = 78;
 const BYTES_PER_ROW: [usize; 6] = [32, 24, 16, 12, 8, 4];
 
 pub(super) struct Layout {
@@ -83,8 +85,11 @@ impl Layout {
         let fits = |&bytes: &usize| hex_row_width(offset_digits.min(5), bytes) + 2 <= room;
         let bytes_per_row = BYTES_PER_ROW.into_iter().find(fits).unwrap_or(4);
         let hex_width = hex_row_width(offset_digits, bytes_per_row) + 2;
-        let (hex, tokens) =
-            split_columns(main, if state.view.as_text { room.max(hex_width) } else { hex_width });
+        let (hex, tokens) = match state.view.as_text {
+            true if room < TEXT_WIDTH => split_bottom(main, (usize::from(main.height) / 3).max(4)),
+            true => split_columns(main, room),
+            false => split_columns(main, hex_width),
+        };
 
         let (plain, rest) =
             split_rows(inside(hex), plain_rows(state, inside(hex).height.into(), bytes_per_row));
@@ -158,7 +163,8 @@ fn plain_rows(state: &State, rows: usize, bytes_per_row: usize) -> usize {
         HexView::Stream => 0,
         HexView::Both if rows < LEAST_FOR_BOTH && state.focus == Focus::Stream => 0,
         HexView::Both if rows < LEAST_FOR_BOTH => rows,
-        HexView::Both if state.view.as_text => rows - 1 - stream_rows / 2,
+        HexView::Both if state.view.as_text && state.focus != Focus::Stream => rows,
+        HexView::Both if state.view.as_text => rows - 1 - stream_rows,
         HexView::Both => (state.layer().output().len().div_ceil(bytes_per_row).max(2) + 1)
             .min(rows - 1 - stream_rows),
         HexView::Plain => rows,

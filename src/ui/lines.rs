@@ -7,7 +7,7 @@ use super::theme::Paint;
 use crate::analysis::describe;
 use crate::analysis::explain::Verdict;
 use crate::analysis::usage::CodeUse;
-use crate::codec::{Item, Kind, Match, Role};
+use crate::codec::{Field, Item, Kind, Match, Role};
 use crate::model::{Entry, Layer};
 use crate::text::{clipped, fitted, grouped};
 
@@ -71,7 +71,7 @@ pub(super) fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>>
     let shown = entry.detail().fields.iter().take(most);
     let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
     let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
-    let line = |(field, raw): (&crate::codec::Field, &String)| {
+    let line = |(field, raw): (&Field, &String)| {
         let paint = if matches!(field.role, Role::Distance | Role::Length | Role::Damage) {
             Paint::Field(field.role)
         } else {

@@ -43,6 +43,17 @@ fn the_json_report_has_its_fields() {
 }
 
 #[test]
+fn the_suggested_commands_run() {
+    let chunked =
+        [&b"HTTP/1.1 200 OK\r\nVary: *\r\n\r\n1f4\r\n"[..], &gzip(&log(300))[..500]].concat();
+    let shell = Shell::new().with("reply", hex::encode(chunked));
+    let salvage = "decode reply --input-encoding hex --skip 33 --salvage -o salvaged";
+    assert!(shell.run("check reply").exits(1).text().contains(salvage));
+    shell.run(salvage).exits(1).says("salvaged");
+    assert!(shell.read("salvaged").len() > 1000 && log(300).starts_with(&shell.read("salvaged")));
+}
+
+#[test]
 fn decoding_writes_nothing_unless_asked_to_salvage() {
     let shell = Shell::new();
     let strict =

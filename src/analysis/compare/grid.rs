@@ -80,6 +80,26 @@ pub(crate) enum GridError {
     Setting(#[from] Error),
 }
 
+/// What a grid comes to: each setup once, and why others were left out.
+#[derive(Default)]
+pub(crate) struct Combinations {
+    pub setups: Vec<Setup>,
+    pub left_out: Vec<Error>,
+}
+
+impl Combinations {
+    /// Whether some setup does use what was refused for another.
+    fn makes_up_for(&self, refusal: &Error) -> bool {
+        let Error::OutOfRange { flag, value, .. } = refusal else { return !self.setups.is_empty() };
+        let uses = |setup: &Setup| {
+            Knob::ALL
+                .into_iter()
+                .any(|knob| knob.flag() == *flag && knob.of(setup.settings) == Some(*value))
+        };
+        self.setups.iter().any(uses)
+    }
+}
+
 /// Lists of values to combine. An empty list stands for the default.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Grid {
@@ -141,13 +161,12 @@ impl Grid {
         setups.filter(|setup| setup.codec.check(setup.settings).is_ok()).collect()
     }
 
-    /// The combinations, each once. A value that a codec refuses is left out for that codec, and is
-    /// an error only if no combination can use it.
-    pub fn setups(&self) -> Result<Vec<Setup>, GridError> {
+    /// A value that a codec refuses is left out for that codec, and is an error if none takes it.
+    pub fn combinations(&self) -> Result<Combinations, GridError> {
         let has_settings =
             !self.parses.is_empty() || self.knobs.iter().any(|values| !values.is_empty());
         if self.codecs.is_empty() && !has_settings {
-            return Ok(Self::usual_setups());
+            return Ok(Combinations { setups: Self::usual_setups(), left_out: Vec::new() });
         }
         let codecs =
             if self.codecs.is_empty() { self.codecs_for_settings() } else { self.codecs.clone() };
@@ -156,35 +175,30 @@ impl Grid {
             return Err(GridError::TooMany(count));
         }
 
-        let (mut setups, mut seen, mut refusals) = (Vec::new(), HashSet::new(), Vec::new());
+        let (mut found, mut seen) = (Combinations::default(), HashSet::new());
         for codec in codecs {
             codec.check_writable(Settings::default())?;
             for settings in self.settings_for(&codec) {
                 match codec.check(settings) {
                     Ok(()) if seen.insert((codec.to_string(), codec.effective(settings))) => {
-                        setups.push(Setup { codec: codec.clone(), settings })
+                        found.setups.push(Setup { codec: codec.clone(), settings })
                     }
-                    Ok(()) => {}
-                    Err(error) => refusals.push(error),
+                    Err(refusal) if !found.left_out.contains(&refusal) => {
+                        found.left_out.push(refusal)
+                    }
+                    _ => {}
                 }
             }
         }
-        for (knob, value) in Knob::ALL
-            .into_iter()
-            .zip(&self.knobs)
-            .flat_map(|(knob, values)| values.iter().map(move |&value| (knob, value)))
-        {
-            let is_about_it = |error: &&Error| matches!(error, Error::OutOfRange { flag, value: refused, .. } if (*flag, *refused) == (knob.flag(), value));
-            let is_used = setups.iter().any(|setup| knob.of(setup.settings) == Some(value));
-            if let Some(refusal) = refusals.iter().find(is_about_it).filter(|_| !is_used) {
-                return Err(refusal.clone().into());
-            }
-            Format::check_for_any(knob.set(Settings::default(), value))?;
+        if let Some(refusal) = found.left_out.iter().find(|refusal| !found.makes_up_for(refusal)) {
+            return Err(refusal.clone().into());
         }
-        match refusals.into_iter().next() {
-            Some(refusal) if setups.is_empty() => Err(refusal.into()),
-            _ => Ok(setups),
+        for (knob, values) in Knob::ALL.into_iter().zip(&self.knobs) {
+            values.iter().try_for_each(|&value| {
+                Format::check_for_any(knob.set(Settings::default(), value))
+            })?;
         }
+        Ok(found)
     }
 
     /// With settings but no codec, those of the best-known codecs that the settings apply to.

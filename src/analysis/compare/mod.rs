@@ -7,7 +7,7 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use grid::{Grid, Setup};
+pub(crate) use grid::{Combinations, Grid, Setup};
 
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, Error, Options};
@@ -16,6 +16,7 @@ use crate::model::ratio;
 /// A short run is repeated until it has had this long, and its best time counts.
 const TIMING_BUDGET: Duration = Duration::from_millis(15);
 const MOST_REPEATS: usize = 25;
+const TIMING_NOISE: f64 = 1.1;
 
 /// What one setup made of some data.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -84,9 +85,11 @@ impl Outcome {
     pub fn standing<'a>(&self, all: impl Iterator<Item = &'a Self> + Clone) -> Standing {
         let is_timed = |outcome: &Self| !outcome.encode_time.is_zero();
         let beats = |other: &Self| {
-            let (ours, theirs) =
-                ((self.stream_bytes, self.encode_time), (other.stream_bytes, other.encode_time));
-            is_timed(other) && theirs != ours && theirs.0 <= ours.0 && theirs.1 <= ours.1
+            // At the same size, a lead within the noise of timing is no lead.
+            let margin = if other.stream_bytes == self.stream_bytes { TIMING_NOISE } else { 1.0 };
+            is_timed(other)
+                && other.stream_bytes <= self.stream_bytes
+                && other.encode_time.mul_f64(margin) <= self.encode_time
         };
         if all.clone().all(|other| other.stream_bytes >= self.stream_bytes) {
             Standing::Smallest

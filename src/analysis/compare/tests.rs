@@ -10,7 +10,13 @@ fn grid(codecs: &[&str], lists: &[(Knob, &[usize])]) -> Grid {
 }
 
 fn names(grid: &Grid) -> Result<Vec<String>, String> {
-    Ok(grid.setups().map_err(|error| error.to_string())?.iter().map(Setup::to_string).collect())
+    Ok(grid
+        .combinations()
+        .map_err(|error| error.to_string())?
+        .setups
+        .iter()
+        .map(Setup::to_string)
+        .collect())
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! The mishaps that make a stream look corrupt.
 
+use crate::analysis::spelled::Spelling;
+use crate::codec::Codec;
+
 /// Something that happened to a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -10,8 +13,15 @@ pub struct Cause {
     pub message: String,
     /// What a repair does about it.
     pub(crate) change: String,
-    /// The flags with which the input can be read as it is, if any do that.
-    pub(crate) flags: Option<String>,
+    pub(crate) way_round: Option<WayRound>,
+}
+
+/// A way to read the input as it is, in spite of a mishap.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum WayRound {
+    Spelling(Spelling),
+    Skip(usize),
+    Format(Codec),
 }
 
 impl Cause {
@@ -20,11 +30,11 @@ impl Cause {
         message: impl Into<String>,
         change: impl Into<String>,
     ) -> Self {
-        Self { code, message: message.into(), change: change.into(), flags: None }
+        Self { code, message: message.into(), change: change.into(), way_round: None }
     }
 
-    pub(super) fn avoided_by(self, flags: String) -> Self {
-        Self { flags: Some(flags), ..self }
+    pub(super) fn avoided_by(self, way_round: WayRound) -> Self {
+        Self { way_round: Some(way_round), ..self }
     }
 }
 

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::flip::{self, Flips};
 use super::undo::{self, Undone};
-use super::{Cause, CauseCode, Remedy, Repair, newlines, suspect};
+use super::{Cause, CauseCode, Remedy, Repair, WayRound, newlines, suspect};
+use crate::analysis::describe::flip_name;
 use crate::codec::read::OnFault;
 use crate::codec::{
     BitOrder, BitPos, Codec, Decoded, Error, Evidence, FaultCode, Format, Job, Options, detect,
@@ -38,6 +39,10 @@ impl Finding {
 
     /// The same finding for the bytes as they were after one more mishap.
     fn after(mut self, cause: Cause) -> Self {
+        if let Some(flip) = self.causes.first_mut().filter(|later| later.code == CauseCode::BitFlip)
+        {
+            flip.message += " (counting the bytes as they are once the above is undone)";
+        }
         // Taking out every CR and putting some back is one repair.
         self.causes.insert(0, cause);
         self.causes
@@ -136,7 +141,9 @@ impl<'a> Inquiry<'a> {
         }
         let goes_deeper = depth < MOST_MISHAPS;
         let lead = if goes_deeper { self.undo_outer_mishap(bytes, depth)? } else { None };
-        if let Some(lead) = lead.filter(|lead| lead.is_solved() || !is_stream) {
+        if let Some(lead) =
+            lead.filter(|lead| lead.is_solved() || lead.causes.len() > 1 || !is_stream)
+        {
             return Ok(lead);
         }
         if let Some(cause) = undo::replacement_characters(bytes) {
@@ -217,9 +224,12 @@ impl<'a> Inquiry<'a> {
         };
         let actual = Codec::from(guess.format);
         let is_declared = detect::declared(bytes, &self.options) == Some(guess.format);
+        let fits_better = !fits_named && guess.format.has_blocks();
         let is_sound = self.sound(bytes, &actual)?.is_some_and(|decoded| !decoded.bytes.is_empty());
         let is_telling = !fits_named || !matches!(guess.format.evidence(), Evidence::Weak);
-        if named.outermost() == guess.format || !(is_sound && is_telling || is_declared) {
+        if named.outermost() == guess.format
+            || !(is_sound && is_telling || is_declared || fits_better)
+        {
             return Ok(None);
         }
         let cause = Cause::new(
@@ -228,7 +238,7 @@ impl<'a> Inquiry<'a> {
             "",
         );
         Ok(Some(Finding::of(
-            Some(cause.avoided_by(format!("--from {actual}"))),
+            Some(cause.avoided_by(WayRound::Format(actual.clone()))),
             Remedy::ReadAs(actual),
         )))
     }
@@ -311,7 +321,12 @@ impl<'a> Inquiry<'a> {
                     ..Finding::of(Some(cause), Remedy::Repaired(repair))
                 })
             }
-            Some(Flips::Several(bits)) => found(None, Remedy::Ambiguous(bits)),
+            Some(Flips::Several(bits)) => {
+                let named = |bit| {
+                    (bit, flip_name(model.stream(), model.layers()[0].format().bit_order(), bit))
+                };
+                found(None, Remedy::Ambiguous(bits.into_iter().map(named).collect()))
+            }
             None if first.code == FaultCode::Truncated => {
                 let message = format!(
                     "the end of the stream is missing; what is there decodes to {}",

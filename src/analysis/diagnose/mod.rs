@@ -17,6 +17,7 @@ mod tests;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use cause::WayRound;
 pub use cause::{Cause, CauseCode};
 
 use crate::codec::detect::Guess;
@@ -70,8 +71,9 @@ impl Diagnosis {
 pub(crate) enum Remedy {
     NotNeeded,
     Repaired(Repair),
-    /// Flipping any one of these bits gives a sound stream, each with other content.
-    Ambiguous(Vec<BitPos>),
+    /// Flipping any one of these bits gives a sound stream, each with other content. With each is the
+    /// change in words.
+    Ambiguous(Vec<(BitPos, String)>),
     /// The bytes are sound in this other format.
     ReadAs(Codec),
     NotFound {

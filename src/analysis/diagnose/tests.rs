@@ -224,7 +224,7 @@ fn a_checksum_is_never_rewritten_to_fit() {
 fn without_a_checksum_several_repairs_are_listed() {
     let ambiguous = diagnosed(&bytes("0041 0042 0043 0044 01 0006 03"), Some("lz77"));
     assert!(
-        matches!(ambiguous.remedy, Remedy::Ambiguous(bits) if bits == [BitPos(85), BitPos(86)])
+        matches!(ambiguous.remedy, Remedy::Ambiguous(bits) if bits.iter().map(|(bit, _)| bit.0).eq([85, 86]))
     );
     let unique = diagnosed(&bytes("0041 0042 0043 0044 01 0102 03"), Some("lz77"));
     assert!(matches!(unique.remedy, Remedy::Repaired(Repair { is_verified: false, .. })));

@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use super::codepage::CodePage;
-use super::{Cause, CauseCode};
+use super::{Cause, CauseCode, WayRound};
 use crate::analysis::spelled::{Spelling, as_text};
 use crate::codec::{Codec, Evidence, Format, Options, detect, with_largest_window};
 use crate::text::{counted, grouped};
@@ -35,7 +35,7 @@ pub(super) fn spelled(bytes: &[u8], options: &Options) -> Vec<Undone> {
             format!("the file is {name} text that spells {size}"),
             format!("decoded the {name} text"),
         );
-        Some(Undone { cause: cause.avoided_by(format!("--input-encoding {name}")), bytes: decoded })
+        Some(Undone { cause: cause.avoided_by(WayRound::Spelling(spelling)), bytes: decoded })
     };
     Spelling::ALL.into_iter().filter_map(undo).collect()
 }
@@ -149,5 +149,5 @@ fn skipped(bytes: &[u8], skip: usize, what: &str) -> Undone {
     let message =
         format!("the stream starts after {size} of {what}; --skip {skip} passes over that");
     let cause = Cause::new(CauseCode::LeadingData, message, format!("cut the first {size}"));
-    Undone { cause: cause.avoided_by(format!("--skip {skip}")), bytes: bytes[skip..].to_vec() }
+    Undone { cause: cause.avoided_by(WayRound::Skip(skip)), bytes: bytes[skip..].to_vec() }
 }

@@ -36,6 +36,8 @@ pub(crate) enum Reason {
     NoMatch,
     /// The format ends every token with a literal, so the last byte cannot be copied.
     LastByte,
+    /// For the same reason, a match that could reach the end stops one byte short.
+    HeldBack,
     Deferred {
         here: usize,
         next: usize,
@@ -70,7 +72,7 @@ impl Reason {
         match self {
             Self::Longest { .. } => "longest",
             Self::Nearest { .. } => "nearest",
-            Self::MaxLength(_) | Self::RunCut => "max-length",
+            Self::MaxLength(_) | Self::RunCut | Self::HeldBack => "max-length",
             Self::ChainLimit { .. } => "chain-limit",
             Self::OutsideWindow { .. } => "outside-window",
             Self::TooShort { .. } | Self::NoRun { length: 2.., .. } => "too-short",
@@ -149,6 +151,10 @@ impl fmt::Display for Reason {
             Self::LastByte => {
                 write!(out, "Every token ends in a literal, so the last byte is never copied.")
             }
+            Self::HeldBack => write!(
+                out,
+                "The repeat reaches the end, but the last byte is held back for the token's literal."
+            ),
             Self::Deferred { here, next } => {
                 write!(
                     out,

@@ -124,6 +124,9 @@ impl Replay {
             {
                 Reason::MaxLength(max_match)
             }
+            (Some(copy), None) if self.length_from(copy.distance()) > copy.length() => {
+                Reason::HeldBack
+            }
             (Some(copy), None) => {
                 match tried.iter().filter(|rival| rival.length() == copy.length()).count() {
                     0 | 1 => Reason::Longest { length: copy.length(), tried: tried.len() },

@@ -27,6 +27,11 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
         "[0x1f, 0x8B, 0X8, 0x0, 0xfb, 0xff]",
         r"b'\x1f\x8b\x08\x00\xfb\xff'",
         "1F-8B-08-00-FB-FF",
+        "payload=1f8b0800fbff",
+        "12:00:01 WARN body: 1f8b0800fbff\n",
+        "new byte[] {(byte) 0x1f, (byte) 0x8b, 0x08, 0x00, (byte) 0xfb, (byte) 0xff}",
+        "$ xxd a.gz\n00000000: 1f8b 0800  .{=}\n00000004: fbff       ..\n$ \n",
+        "2026-01-02 12:00:01 DEBUG 00000000: 1f8b 0800  ....\n2026-01-02 12:00:01 DEBUG 00000004: fbff  ..\n",
         "1f:8b:08:00:fb:ff",
         "unsigned char data[] = {\n  0x1f, 0x8b, 0x08, 0x00, 0xfb, 0xff\n};\nunsigned int data_len = 6;\n",
         "00000000: 1f8b 0800  ab12\n00000004: fbff       ..\n",
@@ -38,6 +43,8 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
         "H4sI\nAPv_\n",
         "\"H4sIAPv\\/\"",
         "H4sIAA==+/8",
+        "body: H4sIAPv/",
+        "data=H4sIAA==\n+/8=\n",
         "data:application/gzip;base64,H4sIAPv/",
     ];
     let decimal = ["31,139,8,0,251,255", "[31, -117, 8, 0, -5, -1]", "31\n139\n8\t0;251 255\n"];
@@ -50,6 +57,11 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
             }
         }
     }
+}
+
+#[test]
+fn a_python_literal_mixes_text_and_escapes() {
+    assert_eq!(read(Spelling::Hex, r"b'\x1fab: =\n\\\''").unwrap(), b"\x1fab: =\n\\'");
 }
 
 #[test]

@@ -13,7 +13,6 @@ use crate::text::{counted, grouped, parse_size, quoted_byte};
 
 /// Of the faults, the warnings and the unknown stretches, so many are named.
 const NAMED: usize = 5;
-const NEXT_STEPS: &str = "lzscope check looks for the cause";
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Args {
@@ -43,14 +42,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         (args.input.input()?, args.input.stream_recipe()?, args.output.destination()?);
     let job = &recipe.options.job;
     let stream = progress::showing(job, || input.read(job))?;
-    let format = match progress::showing(job, || recipe.input_format(&stream)).map(announced) {
-        Ok(Some(format)) => format,
-        Ok(None) | Err(OpenError::UnknownFormat) => {
-            say(format_args!("{}; --from names one, and {NEXT_STEPS}", OpenError::UnknownFormat));
-            return Ok(Status::Damaged);
-        }
-        Err(error) => return Err(error.into()),
-    };
+    let format = announced(progress::showing(job, || recipe.input_format(&stream))?)
+        .ok_or(OpenError::UnknownFormat)?;
     let on_fault = if args.salvage { OnFault::ReadOn } else { OnFault::Stop };
     let mut decoded = progress::showing(job, || format.read(&stream, on_fault, &recipe.options))?;
     drop(stream);
@@ -62,7 +55,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         .for_each(|warning| say(format_args!("warning: {}", summary(warning))));
     decoded.faults.iter().take(if args.salvage { NAMED } else { 1 }).map(summary).for_each(say);
     if !decoded.is_sound() && !args.salvage {
-        say(format_args!("nothing was written; {NEXT_STEPS}, and --salvage writes what survives"));
+        say(format_args!(
+            "nothing was written; lzscope check looks for the cause, and --salvage writes what survives"
+        ));
         return Ok(Status::Damaged);
     }
     let fill = args.fill.unwrap_or(b'?');

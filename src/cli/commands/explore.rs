@@ -30,7 +30,7 @@ pub(in crate::cli) struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Explorer")]
     against: Option<PathBuf>,
     /// Press these keys first, such as "s Tab Right Right"
-    #[arg(long, value_name = "KEYS", allow_hyphen_values = true, help_heading = "Explorer")]
+    #[arg(long, value_name = "KEYS", value_parser = key_words, allow_hyphen_values = true, help_heading = "Explorer")]
     keys: Option<String>,
     /// Save the screen as a picture and exit
     #[arg(long, value_name = "OUT", help_heading = "Explorer")]
@@ -41,6 +41,21 @@ pub(in crate::cli) struct Args {
     /// Replace the picture if it exists
     #[arg(short, long, requires = "svg", help_heading = "Explorer")]
     force: bool,
+}
+
+/// Refuses a word that looks like a key's name but is none, which would else be typed out.
+fn key_words(typed: &str) -> Result<String, String> {
+    let looks_like_name = |word: &&str| {
+        word.len() > 2
+            && word.starts_with(char::is_uppercase)
+            && word.chars().all(char::is_alphabetic)
+    };
+    match typed.split_whitespace().filter(looks_like_name).find(|word| parse_keys(word).len() > 1) {
+        Some(word) => {
+            Err(format!("no key is called {word}; to type those letters, put spaces between them"))
+        }
+        None => Ok(typed.into()),
+    }
 }
 
 fn screen_size(typed: &str) -> Result<(u16, u16), String> {

@@ -6,7 +6,6 @@ use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
 use super::{check, summary};
-use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
 use crate::cli::Status;
 use crate::cli::args::InputArgs;
@@ -53,7 +52,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
         Remedy::Ambiguous(bits) => {
             say("several repairs fit, each with other content, so none was written:");
-            bits.iter().for_each(|&bit| say(format_args!("  flip {}", place_name(bit))));
+            bits.iter().for_each(|(_, change)| say(format_args!("  change {change}")));
         }
         Remedy::ReadAs(format) => say(format_args!("nothing was written: use --from {format}")),
         Remedy::NotFound { gave_up } => {
@@ -62,9 +61,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             } else {
                 String::new()
             };
-            say(format_args!(
-                "no repair was found{limit}; lzscope decode --salvage writes what survives"
-            ));
+            say(format_args!("no repair was found{limit}; lzscope check says what else to try"));
         }
     }
     Ok(Status::of_stream(is_repaired || diagnosis.faults.is_empty()))

@@ -1,9 +1,9 @@
 //! `gzip` (RFC 1952): one member or many, each a header, DEFLATE, a CRC-32 and a size.
 
-use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate};
+use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate, starts_dynamic_block};
 use super::{Evidence, Spec};
-use crate::codec::read::{Cursor, History, Parser, Scanner, Scope, Sink, Step};
-use crate::codec::{BitOrder, Checksum, Error, FaultCode, Options, Subject, reserve};
+use crate::codec::read::{Cursor, History, Parser, Scanner, Scope, Sink, Step, Stop};
+use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Options, Subject, reserve};
 use crate::text::{counted, excerpt, spaced_hex};
 
 pub(super) const GZIP: Spec = Spec {
@@ -13,7 +13,7 @@ pub(super) const GZIP: Spec = Spec {
     has_checksum: true,
     takes_dictionary: false,
     write: Some(write),
-    open: |_, _| Ok(Cursor::new(Gzip { inflater: None })),
+    open: |_, _| Ok(Cursor::new(Gzip { inflater: None, next_member: 0 })),
     trailer: Some(trailer),
     ..DEFLATE
 };
@@ -26,6 +26,7 @@ const HAS_EXTRA: u64 = 4;
 const HAS_NAME: u64 = 8;
 const HAS_COMMENT: u64 = 16;
 const RESERVED_FLAGS: u64 = 0xe0;
+const FIXED_HEADER_BYTES: usize = 10;
 const UNKNOWN_SYSTEM: u8 = 255;
 
 fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
@@ -56,17 +57,22 @@ fn resembles_member(bytes: &[u8]) -> bool {
 struct Gzip {
     /// Absent before a member's header.
     inflater: Option<Inflater>,
+    /// Where the next unmistakable member starts, or else the end of the stream.
+    next_member: usize,
 }
 
 impl Parser for Gzip {
     fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+        if self.next_member <= scan.at().byte() && !scan.rest().is_empty() {
+            self.next_member = scan.at().byte() + scan.extent(bytes_to_next_member);
+        }
         let progress = match &mut self.inflater {
             None => {
                 let inflater =
                     self.inflater.insert(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
                 read_header(scan, inflater)?
             }
-            Some(inflater) => match inflater.step(scan, starts_member)? {
+            Some(inflater) => match read_body(scan, inflater, self.next_member)? {
                 Progress::Finished
                     if !read_trailer(scan, inflater)? && inflater.reopen(scan, starts_member) =>
                 {
@@ -109,7 +115,7 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Step<
     } else {
         scan.fault(FaultCode::BadHeader, || format!("the flags {flags:02x} set reserved bits"));
     }
-    scan.header_number((BitOrder::LowFirst, 4), "modified", time)?;
+    scan.header_number((BitOrder::LowFirst, 4), "time stamp", time)?;
     scan.header_number(BYTE, "effort", |effort| match effort {
         2 => "best".into(),
         4 => "fastest".into(),
@@ -134,6 +140,46 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Step<
     Ok(Progress::Reading)
 }
 
+/// Codes never run into another member, unless theirs was cut off, as in a log that went on after a
+/// crash. Stored bytes may well hold one.
+fn read_body<S: Sink>(
+    scan: &mut Scanner<S>,
+    inflater: &mut Inflater,
+    next_member: usize,
+) -> Step<Progress> {
+    let end = if inflater.is_between_blocks() { usize::MAX } else { next_member };
+    match scan.within(end, |scan| inflater.step(scan, starts_member)) {
+        Err(Stop::CutShort(what)) if end < scan.stream.len() => {
+            scan.skip_damage(BitPos::of_byte(end));
+            scan.fault(FaultCode::Truncated, || format!("another member starts inside {what}"));
+            Ok(Progress::Abandoned)
+        }
+        result => result,
+    }
+}
+
+/// How far it is to a later header that a valid code table follows, or else to the end.
+fn bytes_to_next_member(rest: &[u8]) -> usize {
+    const LONGEST_NAME: usize = 256;
+
+    let is_unmistakable = |&at: &usize| {
+        let header = &rest[at..];
+        let name = header
+            .get(FIXED_HEADER_BYTES..)
+            .unwrap_or_default()
+            .iter()
+            .take(LONGEST_NAME)
+            .position(|&byte| byte == 0);
+        let size = match header.get(3).map(|&flags| u64::from(flags) & !1) {
+            Some(0) => Some(FIXED_HEADER_BYTES),
+            Some(HAS_NAME) => name.map(|length| FIXED_HEADER_BYTES + length + 1),
+            _ => None,
+        };
+        at > 0 && size.is_some_and(|size| starts_dynamic_block(header, BitPos::of_byte(size)))
+    };
+    memchr::memmem::find_iter(rest, &MAGIC).find(is_unmistakable).unwrap_or(rest.len())
+}
+
 /// Returns whether the checksum holds.
 fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Step<bool> {
     const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
@@ -150,7 +196,10 @@ fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Step<boo
 fn member_name(header: &[u8]) -> String {
     let name_follows =
         header.get(3).is_some_and(|&flags| u64::from(flags) & (HAS_NAME | HAS_EXTRA) == HAS_NAME);
-    let name = header.get(10..header.len().min(512)).filter(|_| name_follows).unwrap_or_default();
+    let name = header
+        .get(FIXED_HEADER_BYTES..header.len().min(512))
+        .filter(|_| name_follows)
+        .unwrap_or_default();
     excerpt(name.split(|&byte| byte == 0).next().unwrap_or_default())
 }
 
@@ -191,7 +240,7 @@ fn extra_field(bytes: &[u8]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
+    use crate::codec::testing::{Case, check_reading, codec, encoded, encoded_hex, noise, prose};
     use crate::codec::{Checksum, Settings};
 
     const HEADER: &str = "1f8b0800 00000000 00ff";
@@ -231,6 +280,26 @@ mod tests {
                     .fault("bad-header", 21 * 8),
                 Case::new(&format!("{HEADER}ffffff{HEADER}{BODY}"), "a").fault("bad-block", 80),
             ],
+        );
+    }
+
+    #[test]
+    fn a_member_after_one_that_was_cut_off_is_whole() {
+        let (plain, read) = (prose(1, 9000), |stream: &[u8]| {
+            codec("gzip").decode(stream, &Default::default()).unwrap()
+        });
+        let member = encoded("gzip", &plain);
+        let appended = read(&[&member[..1500], &member].concat());
+        assert!(appended.bytes.ends_with(&plain) && appended.checksums_held == 1);
+        assert_eq!(
+            appended.faults.iter().map(|fault| fault.code.name()).collect::<Vec<_>>(),
+            ["truncated"]
+        );
+
+        let holder = [noise(1, 9000), member, noise(2, 9000)].concat();
+        assert!(
+            read(&encoded("gzip", &holder)).is_sound(),
+            "a member among stored bytes is only data"
         );
     }
 

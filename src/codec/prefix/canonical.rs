@@ -1,6 +1,6 @@
 //! Codes from their lengths alone: assigned in order of length, then of symbol.
 
-/// A code whose first bit is the highest of its `length`.
+/// A code whose first bit is the highest of its `length`. Only the first 64 bits are kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Code {
     pub bits: u64,
@@ -13,8 +13,17 @@ impl Code {
         Self { bits: (self.bits.reverse_bits() >> 1) >> (63 - self.length), ..self }
     }
 
+    pub fn followed_by(self, bit: u64) -> Self {
+        Self {
+            bits: if self.length < u64::BITS { self.bits << 1 | bit } else { self.bits },
+            length: self.length + 1,
+        }
+    }
+
+    /// The bits in the order they are read.
     pub fn spelled(self) -> String {
-        format!("{:0width$b}", self.bits, width = self.length as usize)
+        let more = if self.length > u64::BITS { "…" } else { "" };
+        format!("{:0width$b}{more}", self.bits, width = self.length.min(u64::BITS) as usize)
     }
 }
 

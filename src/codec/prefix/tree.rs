@@ -52,13 +52,13 @@ impl Tree {
     /// Each leaf with its path from the root.
     pub fn table(&self) -> CodeTable {
         let mut codes = Vec::new();
-        let mut pending = vec![(Link::Branch(0), String::new())];
+        let mut pending = vec![(Link::Branch(0), Code::default())];
         while let Some((link, path)) = pending.pop() {
             match link {
                 Link::Leaf(symbol) => codes.push((symbol.into(), path)),
                 Link::Branch(branch) => {
                     let [zero, one] = self.branches[usize::from(branch)];
-                    pending.extend([(one, format!("{path}1")), (zero, format!("{path}0"))]);
+                    pending.extend([(one, path.followed_by(1)), (zero, path.followed_by(0))]);
                 }
                 Link::Missing => {}
             }

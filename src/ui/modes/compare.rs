@@ -29,7 +29,8 @@ pub(in crate::ui) struct Comparison {
 pub(in crate::ui) struct Sweep {
     pub base: Setup,
     pub knob: Knob,
-    pub rows: Vec<Row>,
+    /// They join the table, so that any two can be picked.
+    pub rows: Vec<usize>,
 }
 
 #[derive(Clone)]
@@ -54,7 +55,13 @@ impl Row {
     }
 
     pub fn name(&self) -> String {
-        self.setup.as_ref().map_or("the file's own".into(), Setup::to_string)
+        match &self.setup {
+            None => "the file's own".into(),
+            Some(setup) if setup.changes().is_empty() && setup.codec.finds_matches() => {
+                format!("{setup} defaults")
+            }
+            Some(setup) => setup.to_string(),
+        }
     }
 }
 
@@ -76,9 +83,25 @@ impl Comparison {
         indices
     }
 
-    /// The chart's rows first, since those were asked for last.
-    fn all_rows(&mut self) -> impl Iterator<Item = &mut Row> {
-        self.sweep.iter_mut().flat_map(|sweep| &mut sweep.rows).chain(&mut self.rows)
+    /// The index of a row like this one, which is added if there is none.
+    fn index_of(&mut self, wanted: Row) -> usize {
+        self.rows.iter().position(|row| row.name() == wanted.name()).unwrap_or_else(|| {
+            self.rows.push(wanted);
+            self.rows.len() - 1
+        })
+    }
+
+    /// The rows that have no result yet. The chart's come first, since those were asked for last.
+    fn missing(&self) -> Vec<(usize, Option<Setup>)> {
+        let mut missing: Vec<_> = (0..)
+            .zip(&self.rows)
+            .filter(|(_, row)| row.outcome.is_none())
+            .map(|(index, row)| (index, row.setup.clone()))
+            .collect();
+        missing.sort_by_key(|(index, _)| {
+            !self.sweep.as_ref().is_some_and(|sweep| sweep.rows.contains(index))
+        });
+        missing
     }
 
     /// Charts the next setting that the chosen row has, or size against time. Says if it has any.
@@ -91,7 +114,10 @@ impl Comparison {
         let ring: Vec<Option<Knob>> = [None].into_iter().chain(knobs.map(Some)).collect();
         let knob = direction.next_of(&ring, &self.sweep.as_ref().map(|sweep| sweep.knob));
         self.sweep = knob.zip(base).map(|(knob, base)| Sweep {
-            rows: Grid::sweep(&base, knob).into_iter().map(Row::of).collect(),
+            rows: Grid::sweep(&base, knob)
+                .into_iter()
+                .map(|setup| self.index_of(Row::of(setup)))
+                .collect(),
             base,
             knob,
         });
@@ -118,11 +144,7 @@ pub(in crate::ui) fn open(state: &mut State) {
             own_row.into_iter().chain(Grid::usual_setups().into_iter().map(Row::of)).collect();
         Comparison { rows, chosen: 0, picks: [None; 2], order: Order::Size, sweep: None, own }
     });
-    comparison.chosen =
-        comparison.rows.iter().position(|row| row.name() == current.name()).unwrap_or_else(|| {
-            comparison.rows.push(current);
-            comparison.rows.len() - 1
-        });
+    comparison.chosen = comparison.index_of(current);
     resume(state);
 }
 
@@ -132,15 +154,11 @@ pub(super) fn resume(state: &mut State) {
     state.screen = Screen::Compare;
     let model = Arc::clone(&state.model);
     let own = comparison.own.clone().unwrap_or_else(|| Arc::clone(&model));
-    let missing: Vec<Option<Setup>> = comparison
-        .all_rows()
-        .filter(|row| row.outcome.is_none())
-        .map(|row| row.setup.clone())
-        .collect();
+    let missing = comparison.missing();
     state.tasks.start(Slot::Measure, move |reporter| {
         let part = reporter.job.part();
         reporter.job.begin("measuring", missing.len());
-        for (done, setup) in missing.into_iter().enumerate() {
+        for (done, (index, setup)) in missing.into_iter().enumerate() {
             let outcome = reporter.job.reach(done).and_then(|()| match &setup {
                 Some(setup) => {
                     Outcome::measure(model.plain(), setup, &model.options().for_job(&part))
@@ -153,10 +171,7 @@ pub(super) fn resume(state: &mut State) {
                 ),
             });
             reporter.report(move |state| match (outcome, &mut state.comparison) {
-                (Ok(outcome), Some(comparison)) => comparison
-                    .all_rows()
-                    .filter(|row| row.setup == setup)
-                    .for_each(|row| row.outcome = Some(outcome)),
+                (Ok(outcome), Some(comparison)) => comparison.rows[index].outcome = Some(outcome),
                 (Err(error), _) => state.complain(error),
                 (Ok(_), None) => {}
             });

@@ -9,7 +9,7 @@ use super::{STILL_WORKING, edit};
 use crate::analysis::Diagnosis;
 use crate::analysis::diagnose::{CHECK_PATIENCE, REPAIR_PATIENCE, Remedy, diagnose, suspect_bit};
 use crate::codec::{BitPos, Codec, Error, Job};
-use crate::model::Model;
+use crate::model::{Author, Model};
 use crate::ui::State;
 use crate::ui::action::Action;
 use crate::ui::keymap::key;
@@ -62,12 +62,20 @@ pub(in crate::ui) fn start_diagnosis(state: &mut State) {
     });
 }
 
+/// A damaged stream that is not recognised opens as plain bytes, which always compress soundly.
+pub(in crate::ui) fn why_no_faults(state: &State) -> &'static str {
+    match state.model.author() {
+        Author::Us => "This stream was just written. If the file is one itself, run lzscope check.",
+        Author::Unknown => "The stream has no faults.",
+    }
+}
+
 pub(in crate::ui) fn repair(state: &mut State) {
     if state.tasks.is_running(Slot::Model) {
         return state.tell(STILL_WORKING);
     }
     if state.model.fault_count() == 0 {
-        return state.tell("The stream has no faults, so there is nothing to repair.");
+        return state.tell(why_no_faults(state));
     }
     state.tasks.cancel(Slot::Diagnose);
     let model = Arc::clone(&state.model);
@@ -96,6 +104,9 @@ fn apply(state: &mut State, diagnosis: Diagnosis, patch: Option<Patch>) {
                 .filter(|bit| bit.byte() == patch.at)
                 .unwrap_or(BitPos::of_byte(patch.at));
             edit::change(state, patch, cursor);
+            if !repair.is_verified {
+                edit::distrust_checksums(state);
+            }
             state.tell(format!(
                 "{}: {proof}. {} undoes, {} writes.",
                 diagnosis.changes(),

@@ -19,6 +19,8 @@ pub(in crate::ui) struct Edits {
     undone: Vec<Patch>,
     /// The patches as they were when the stream was last written.
     saved: Vec<Patch>,
+    /// A repair that no checksum vouches for. It may have written the checksum that now holds.
+    unverified: Option<Patch>,
     /// The byte whose first hex digit has just been typed.
     pub half_typed: Option<usize>,
 }
@@ -36,6 +38,10 @@ impl Edits {
         !self.done.is_empty() && self.done != self.saved
     }
 
+    pub fn has_unverified_repair(&self) -> bool {
+        self.unverified.as_ref().is_some_and(|repair| self.done.contains(repair))
+    }
+
     pub(super) fn version(&self) -> Vec<Patch> {
         self.done.clone()
     }
@@ -50,7 +56,14 @@ fn edits(state: &mut State) -> &mut Edits {
     state.edits.get_or_insert_with(|| {
         // A model for other settings would replace the edits when it arrived.
         state.tasks.cancel(Slot::Model);
-        Edits { base: Arc::clone(&state.model), done, undone, saved, half_typed: None }
+        Edits {
+            base: Arc::clone(&state.model),
+            done,
+            undone,
+            saved,
+            unverified: None,
+            half_typed: None,
+        }
     })
 }
 
@@ -162,6 +175,12 @@ pub(super) fn change(state: &mut State, patch: Patch, cursor: BitPos) {
     reread(state, cursor);
 }
 
+/// Marks the latest edit as a repair that only makes the stream well-formed.
+pub(super) fn distrust_checksums(state: &mut State) {
+    let edits = edits(state);
+    edits.unverified = edits.done.last().cloned();
+}
+
 pub(in crate::ui) fn undo(state: &mut State) {
     shift(state, |edits| (&mut edits.done, &mut edits.undone), "There is nothing to undo.");
 }
@@ -191,7 +210,7 @@ fn reread(state: &mut State, cursor: BitPos) {
     state.selection =
         Selection { bit: cursor, ..Selection::at(&state.model, 0, Place::Bit(cursor)) };
     state.comparison = None;
-    for stale in [Slot::Model, Slot::Repair, Slot::Diagnose] {
+    for stale in [Slot::Model, Slot::Repair, Slot::Diagnose, Slot::Measure] {
         state.tasks.cancel(stale);
     }
     let show = |state: &mut State, model| {

@@ -58,10 +58,12 @@ impl Content {
                 unknown.fill(&mut filled, b'?');
                 (
                     Arc::new(filled),
-                    format!(
-                        " Unverified, with ? for {}.",
-                        counted(unknown.count(), "unknown byte")
-                    ),
+                    match unknown.count() {
+                        0 => " They are unverified.".into(),
+                        count => {
+                            format!(" Unverified, with ? for {}.", counted(count, "unknown byte"))
+                        }
+                    },
                 )
             }
         }

@@ -1,5 +1,6 @@
 //! What each sheet says.
 
+use super::damage;
 use super::sheet::{Link, Sheet, Topic};
 use crate::analysis::describe::{self, capitalised, place_name};
 use crate::analysis::diagnose::Remedy;
@@ -31,11 +32,8 @@ impl Writer {
         self.sheet.lines.push((runs, Some(link)));
     }
 
-    fn link_to_bit(&mut self, label: &str, bit: BitPos) {
-        self.link(
-            vec![run(format!("{label} {}", place_name(bit)), Paint::Plain)],
-            Link::Place(0, Place::Bit(bit)),
-        );
+    fn link_to_bit(&mut self, text: String, bit: BitPos) {
+        self.link(vec![run(text, Paint::Plain)], Link::Place(0, Place::Bit(bit)));
     }
 
     fn paragraph(&mut self, text: &str, paint: Paint) {
@@ -74,9 +72,7 @@ pub(super) fn sheet(state: &State, topic: Topic, width: usize) -> Result<Sheet, 
         Topic::Sections => {
             sections(state, &mut out).ok_or("This format has no blocks, members or entries.")?
         }
-        Topic::Faults => {
-            faults(state, &mut out).ok_or("The stream has no faults and no warnings.")?
-        }
+        Topic::Faults => faults(state, &mut out).ok_or(damage::why_no_faults(state))?,
         Topic::Lessons => lessons(state, &mut out),
     };
     Ok(out.sheet)
@@ -171,11 +167,13 @@ fn why(state: &State, out: &mut Writer) -> Option<String> {
         out.paragraph("and farther back: go to the last one and ask again", Paint::Label);
     }
     let copies = lineage::copies(layer, offset);
-    out.heading(if copies.is_empty() {
-        "No later match copies it"
-    } else {
-        "Later matches that copy it"
-    });
+    if layer.stats().matches > 0 {
+        out.heading(if copies.is_empty() {
+            "No later match copies it"
+        } else {
+            "Later matches that copy it"
+        });
+    }
     copies.iter().take(LISTED).for_each(|hop| out.link(hop_line(hop), place(hop.offset)));
     out.remainder(copies.len(), LISTED);
     Some(format!("Why token {}?", grouped(entry.number() + 1)))
@@ -206,13 +204,12 @@ fn faults(state: &State, out: &mut Writer) -> Option<String> {
             out.heading(&format!("Likely cause: {}", cause.code.name()));
             out.paragraph(&format!("{}.", capitalised(&cause.message)), Paint::Plain);
         }
-        diagnosis
-            .suspect_bit
-            .into_iter()
-            .for_each(|bit| out.link_to_bit("The damage seems to start at", bit));
+        diagnosis.suspect_bit.into_iter().for_each(|bit| {
+            out.link_to_bit(format!("The damage seems to start at {}", place_name(bit)), bit)
+        });
         if let Remedy::Ambiguous(bits) = &diagnosis.remedy {
             out.heading("Several repairs fit, each with other content, so none is made");
-            bits.iter().for_each(|&bit| out.link_to_bit("flip", bit));
+            bits.iter().for_each(|(bit, change)| out.link_to_bit(format!("change {change}"), *bit));
         }
     }
     let lists = [

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::analysis::describe::{capitalised, place_name, without_place};
 use crate::analysis::diagnose::Remedy;
-use crate::codec::FaultCode;
+use crate::codec::{Fault, FaultCode};
 use crate::text::{clipped, counted};
 use crate::ui::State;
 use crate::ui::action::Action;
@@ -48,7 +48,7 @@ pub(super) fn draw_cover(area: Rect, canvas: &mut Canvas) {
 fn draw_damage(state: &State, area: Rect, canvas: &mut Canvas) {
     let count = [run(counted(state.model.fault_count(), "fault"), Paint::Fault)];
     let inside = padded(canvas.frame(area, "Damage", &count, false));
-    let is_selected = |fault: &&crate::codec::Fault| {
+    let is_selected = |fault: &&Fault| {
         (fault.layer - 1, fault.item) == (state.selection.layer, state.selection.item)
     };
     let Some(fault) = state.model.faults().find(is_selected).or(state.model.faults().next()) else {
@@ -97,7 +97,7 @@ fn cause_and_advice(state: &State, code: FaultCode) -> (String, String) {
             "No damage: something else is needed to read it.".into()
         }
         (true, Some(bit)) => {
-            format!("None of the usual ones; the damage seems to start at {}.", place_name(bit))
+            format!("Unknown; it seems to start at {}.", place_name(bit))
         }
         (true, None) => "None of the usual ones, and nothing shows where the damage lies.".into(),
     };

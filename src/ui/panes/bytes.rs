@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Field, Role, Span};
+use crate::codec::{Field, Role, Span};
 use crate::model::Entry;
 use crate::ui::State;
+use crate::ui::canvas::Run;
 use crate::ui::highlights::Highlights;
 use crate::ui::state::Focus;
-use crate::ui::theme::{HEAT_STEPS, Paint};
+use crate::ui::theme::{HEAT_STEPS, Paint, Theme};
 
 /// Items that start before a place can have bits after it, but never more than a few of them.
 const STRADDLING_ITEMS: u64 = 8;
@@ -58,9 +59,13 @@ pub(super) fn of_plain(state: &State, highlights: &Highlights, range: Range<usiz
         let known = layer.known_byte(offset);
         let cost = entry.bits as f64 / entry.length as f64;
         let heat = state.view.heat.then(|| HEAT_STEPS.partition_point(|&step| step <= cost));
-        let paint = highlights.paint(offset).unwrap_or(match heat {
+        // The heat map keeps its colours, and leaves the selection its brackets and an underline.
+        let shows_heat = heat.is_some() && state.theme == Theme::Colour;
+        let paint = highlights.paint(offset).filter(|_| !shows_heat).unwrap_or(match heat {
             _ if known.is_none() => Paint::Fault,
             _ if !highlights.is_in_view(offset) => Paint::Faint,
+            // Without colour, hex has room for a shade between the bytes, which is easier to read.
+            Some(_) if state.theme == Theme::Monochrome && !state.view.as_text => Paint::Plain,
             Some(level) => Paint::Heat(level),
             None if before_edits.is_some_and(|before| before.known_byte(offset) != known) => {
                 Paint::Changed
@@ -86,6 +91,7 @@ pub(super) fn of_plain(state: &State, highlights: &Highlights, range: Range<usiz
             opening,
             closing,
             is_pointed_at: shows_cursor && offset == highlights.cursor
+                || shows_heat && highlights.target.contains(&offset)
                 || is_hit(state, Focus::Plain, offset),
             heat,
         }
@@ -154,8 +160,8 @@ fn paint(entry: &Entry, field: &Field, is_selected: bool) -> Paint {
 }
 
 /// The bits of the byte under the stream's cursor, highest first, with the cursor's bit lit.
-pub(super) fn bits_at_cursor(state: &State) -> Vec<crate::ui::canvas::Run> {
-    let (cursor, layer): (BitPos, _) = (state.selection.bit, state.layer());
+pub(super) fn bits_at_cursor(state: &State) -> Vec<Run> {
+    let (cursor, layer) = (state.selection.bit, state.layer());
     let Some(byte) = layer.stream().get(cursor.byte()) else { return Vec::new() };
     let digit = |mask: u8| {
         let paint = if mask == layer.format().bit_order().mask(cursor) {

@@ -32,16 +32,22 @@ pub(super) fn slices(len: usize, columns: usize) -> impl Iterator<Item = Range<u
 }
 
 /// The chosen column of a chart. A block hides its ground, so it is lit by its ink or its shade.
-pub(super) fn mark(area: Rect, share: f64, canvas: &mut Canvas) {
-    if canvas.theme == Theme::Colour {
-        return column(area, share.max(f64::MIN_POSITIVE), Paint::Marker, canvas);
-    }
-    for row in 0..area.height.into() {
-        canvas.text(area, (0, row), &"▒".repeat(area.width.into()), Paint::Strong);
+fn mark(area: Rect, share: f64, canvas: &mut Canvas) {
+    /// Lower than this, a mark is easy to miss.
+    const LEAST_ROWS: f64 = 0.25;
+
+    let height = usize::from(area.height);
+    column(area, share.max(LEAST_ROWS / height as f64), Paint::Marker, canvas);
+    let empty_rows = height.saturating_sub((share * height as f64).ceil().max(1.0) as usize);
+    (0..empty_rows).for_each(|row| _ = canvas.text(area, (0, row), "╎", Paint::Marker));
+    if canvas.theme == Theme::Monochrome {
+        (empty_rows..height).for_each(|row| {
+            _ = canvas.text(area, (0, row), &"▒".repeat(area.width.into()), Paint::Strong)
+        });
     }
 }
 
-pub(super) fn role_of(measure: Measure) -> Role {
+fn role_of(measure: Measure) -> Role {
     match measure {
         Measure::Length => Role::Length,
         Measure::Distance => Role::Distance,
@@ -80,7 +86,7 @@ pub(super) fn along(state: &State, area: Rect, canvas: &mut Canvas) -> f64 {
     for (index, (slice, cost)) in slices(len, columns).zip(&costs).enumerate() {
         let place = part(area, (index, 0), (1, usize::MAX));
         if slice.contains(&state.selection.offset) {
-            mark(place, 1.0, canvas)
+            mark(place, cost / full_height, canvas)
         } else {
             column(place, cost / full_height, Paint::Faint, canvas)
         }

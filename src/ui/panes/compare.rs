@@ -60,7 +60,8 @@ fn draw_table(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
 
     let (_, list) = split_rows(inside, 1);
     let height = usize::from(list.height);
-    let top = place.saturating_sub(height / 2).min(sorted.len().saturating_sub(height));
+    let top =
+        (place + 2).saturating_sub(height).min(place).min(sorted.len().saturating_sub(height));
     let largest = outcomes.iter().map(|outcome| outcome.stream_bytes).max().unwrap_or(0);
     for (line, &index) in sorted.iter().skip(top).take(height).enumerate() {
         let (row, is_chosen) = (&comparison.rows[index], index == comparison.chosen);

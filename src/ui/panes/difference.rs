@@ -7,7 +7,7 @@ use crate::analysis::difference::gain;
 use crate::text::{clipped, counted, grouped, size};
 use crate::ui::action::{Direction, Target};
 use crate::ui::canvas::{
-    Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows,
+    Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows, width,
 };
 use crate::ui::lines;
 use crate::ui::modes::difference::SideBySide;
@@ -48,7 +48,7 @@ fn draw_lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     for (side, area) in sides.into_iter().enumerate() {
         let stream = format!(", {}", size(view.models[side].stream().len()));
         let name =
-            clipped(&view.names[side], usize::from(area.width).saturating_sub(stream.len() + 3));
+            clipped(&view.names[side], usize::from(area.width).saturating_sub(stream.len() + 4));
         canvas.runs(
             area,
             (0, 0),
@@ -122,13 +122,13 @@ fn draw_summary(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         canvas.runs(
             text,
             (0, 0),
-            &[run("B wins ", Paint::Plain), signed(total), run(" bits: ", Paint::Plain)],
+            &[run("Bits won by B: ", Paint::Plain), signed(total), run(" = ", Paint::Plain)],
         ),
         0,
     );
     for (name, bits) in parts.into_iter().filter(|&(_, bits)| bits != 0) {
         let runs = [signed(bits), run(format!(" in {name}  "), Paint::Plain)];
-        if column + crate::ui::canvas::width(&runs) > usize::from(text.width) + 2 {
+        if column + width(&runs) > usize::from(text.width) + 2 {
             (column, row) = (0, row + 1);
         }
         column = canvas.runs(text, (column, row), &runs);

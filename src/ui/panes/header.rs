@@ -8,6 +8,7 @@ use crate::model::Model;
 use crate::text::{clipped, counted, percent, size};
 use crate::ui::State;
 use crate::ui::canvas::{Canvas, Run, padded, run, width};
+use crate::ui::modes::edit::Edits;
 use crate::ui::theme::Paint;
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
@@ -83,6 +84,9 @@ fn health(state: &State) -> Vec<Run> {
             Some(run("  ✗ checksum fails", Paint::Fault))
         }
         (faults @ 1.., _) => Some(run(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault)),
+        _ if state.edits.as_ref().is_some_and(Edits::has_unverified_repair) => {
+            Some(run("  only well-formed", Paint::Strong))
+        }
         (0, 1) => Some(run("  ✓ checksum holds", Paint::Good)),
         (0, 2..) => Some(run("  ✓ checksums hold", Paint::Good)),
         (0, 0) => None,

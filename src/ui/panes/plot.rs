@@ -17,7 +17,7 @@ const AXIS_WIDTH: usize = 12;
 pub(super) fn draw(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     match &comparison.sweep {
         _ if area.is_empty() => {}
-        Some(sweep) => draw_sweep(sweep, area, canvas),
+        Some(sweep) => draw_sweep(sweep, comparison, area, canvas),
         None => draw_scatter(comparison, area, canvas),
     }
 }
@@ -46,7 +46,8 @@ fn size_axis(area: Rect, (least, most): (f64, f64), canvas: &mut Canvas) -> Rect
     field
 }
 
-fn draw_sweep(sweep: &Sweep, area: Rect, canvas: &mut Canvas) {
+fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
+    let rows = || sweep.rows.iter().map(|&index| &comparison.rows[index]);
     let title = format!("Size against {}: {}", sweep.knob.name(), sweep.base);
     let inside = padded(canvas.frame(
         area,
@@ -54,9 +55,9 @@ fn draw_sweep(sweep: &Sweep, area: Rect, canvas: &mut Canvas) {
         &[run("bars start at the smallest", Paint::Label)],
         false,
     ));
-    let Some(sizes) = bounds(
-        sweep.rows.iter().filter_map(|row| row.outcome).map(|outcome| outcome.stream_bytes as f64),
-    ) else {
+    let Some(sizes) =
+        bounds(rows().filter_map(|row| row.outcome).map(|outcome| outcome.stream_bytes as f64))
+    else {
         return;
     };
     let (chart, labels) = split_bottom(inside, 2);
@@ -70,14 +71,18 @@ fn draw_sweep(sweep: &Sweep, area: Rect, canvas: &mut Canvas) {
         split_columns(labels, AXIS_WIDTH).1,
         (usize::from(field.width) / sweep.rows.len()).clamp(1, 9),
     );
-    for (index, row) in sweep.rows.iter().enumerate() {
+    for (index, row) in rows().enumerate() {
         let value = row.setup.as_ref().and_then(|setup| sweep.knob.of(setup.effective()));
-        let name = value
-            .map(|value| {
-                if value > 1000 { format!("{}k", value.div_ceil(1024)) } else { value.to_string() }
-            })
-            .unwrap_or_default();
-        let is_current = value == sweep.knob.of(sweep.base.effective());
+        let name = match value.unwrap_or_default() {
+            value @ 0..1024 => value.to_string(),
+            value if value.is_multiple_of(1024) => format!("{}k", value / 1024),
+            _ => "max".into(),
+        };
+        let is_current = sweep.rows[index] == comparison.chosen;
+        canvas.target(
+            part(inside, (AXIS_WIDTH + index * pitch, 0), (pitch, usize::MAX)),
+            Target::Row(sweep.rows[index]),
+        );
         canvas.text(
             labels,
             (index * pitch, 0),
@@ -93,13 +98,11 @@ fn draw_sweep(sweep: &Sweep, area: Rect, canvas: &mut Canvas) {
             paint,
             canvas,
         );
-        let ratio = percent(outcome.ratio());
-        canvas.text(
-            cells(labels, (index * pitch, 1), pitch.saturating_sub(1)),
-            (0, 0),
-            if pitch > 5 { &ratio } else { ratio.trim_end_matches('%') },
-            Paint::Label,
-        );
+        let rounded =
+            outcome.ratio().map(|ratio| format!("{:.0}%", 100.0 * ratio)).unwrap_or_default();
+        let forms = [percent(outcome.ratio()), rounded.clone(), rounded.replace('%', "")];
+        let ratio = forms.into_iter().find(|form| form.len() < pitch).unwrap_or_default();
+        canvas.text(labels, (index * pitch, 1), &ratio, Paint::Label);
     }
 }
 

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use super::charts;
 use crate::analysis::describe::{self, section_heading, section_row};
 use crate::codec::Role;
-use crate::model::{Measure, Stats};
+use crate::model::{Measure, Stats, ratio};
 use crate::text::{bar, clipped, counted, grouped, percent};
 use crate::ui::State;
 use crate::ui::action::Target;
@@ -68,9 +68,9 @@ fn caption(state: &State) -> String {
                 counted(section.bits.div_ceil(8), "byte")
             )
         }),
-        Chart::Along => Some(
-            percent(crate::model::ratio(state.selection.offset, layer.output().len())) + " along",
-        ),
+        Chart::Along => {
+            Some(percent(ratio(state.selection.offset, layer.output().len())) + " along")
+        }
     };
     chosen.or_else(|| describe::stages(&state.model)).unwrap_or_default()
 }
@@ -99,8 +99,7 @@ fn spending(stats: &Stats) -> Vec<(Role, f64)> {
 }
 
 fn bits_per_byte(state: &State) -> f64 {
-    8.0 * crate::model::ratio(state.layer().stream().len(), state.layer().output().len())
-        .unwrap_or(0.0)
+    8.0 * ratio(state.layer().stream().len(), state.layer().output().len()).unwrap_or(0.0)
 }
 
 fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
@@ -110,24 +109,17 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
     canvas.runs(strip, (0, 0), &[label(state, Chart::Along, "cost")]);
     charts::along(state, split_columns(strip, LABEL_WIDTH).1, canvas);
 
-    let figures = format!(
-        "{} · {:.2} bits a byte · entropy {:.2}",
-        token_counts(stats).join(", "),
-        bits_per_byte(state),
-        stats.entropy()
-    );
-    canvas.runs(
-        upper,
-        (0, 0),
-        &[run("tokens  ", Paint::Label), run(figures.trim_start_matches([' ', '·']), Paint::Plain)],
-    );
-    let mut column = canvas.text(upper, (0, 1), "bits    ", Paint::Label);
-    for (role, share) in spending(stats) {
-        let text = format!("{} {:.0}%  ", role.name(), 100.0 * share);
-        if column + text.len() <= usize::from(upper.width) + 2 {
-            column = canvas.text(upper, (column, 1), &text, Paint::Field(role));
-        }
-    }
+    let averages = [
+        format!("{:.2} bits a byte", bits_per_byte(state)),
+        format!("entropy {:.2}", stats.entropy()),
+    ];
+    let figures =
+        token_counts(stats).into_iter().chain(averages).map(|figure| run(figure, Paint::Plain));
+    draw_labelled(upper, (0, "tokens"), figures, canvas);
+    let shares = spending(stats).into_iter().map(|(role, share)| {
+        run(format!("{} {:.0}%", role.name(), 100.0 * share), Paint::Field(role))
+    });
+    draw_labelled(upper, (1, "bits"), shares, canvas);
 
     let (_, mut rest) = split_rows(upper, 2);
     let bottom = usize::from(rest.height).saturating_sub(1);
@@ -136,25 +128,17 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
         if bars.is_empty() {
             continue;
         }
+        let (least, most) =
+            (*measure.values(bars.start).start(), *measure.values(bars.end - 1).end());
+        let range = if least == most {
+            format!(" {least} ")
+        } else {
+            format!(" {least}–{} ", short(most))
+        };
         let name = label(state, Chart::Histogram(measure), measure.name());
-        let start = canvas.runs(
-            rest,
-            (0, bottom),
-            &[
-                name,
-                run(
-                    format!("{:>1$} ", short(*measure.values(bars.start).start()), 2),
-                    Paint::Faint,
-                ),
-            ],
-        );
+        let start = canvas.runs(rest, (0, bottom), &[name, run(range, Paint::Faint)]);
         charts::histogram(state, measure, part(rest, (start, 0), (bars.len(), usize::MAX)), canvas);
-        let end = canvas.text(
-            rest,
-            (start + bars.len() + 1, bottom),
-            &short(*measure.values(bars.end - 1).end()),
-            Paint::Faint,
-        );
+        let end = start + bars.len();
         rest = split_columns(rest, end + 2).1;
     }
     canvas.runs(
@@ -162,6 +146,22 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
         (0, bottom),
         &[label(state, Chart::Sections, fitting(&stats.section_summary(), rest.width.into()))],
     );
+}
+
+/// A row with a label, and as many whole parts as fit after it.
+fn draw_labelled(
+    area: Rect,
+    (row, label): (usize, &str),
+    parts: impl Iterator<Item = Run>,
+    canvas: &mut Canvas,
+) {
+    canvas.text(area, (0, row), label, Paint::Label);
+    let mut column = LABEL_WIDTH;
+    for (text, paint) in parts {
+        if column + text.len() <= area.width.into() {
+            column = canvas.text(area, (column, row), &text, paint) + 2;
+        }
+    }
 }
 
 /// A list such as `1 member, 5 blocks`, or only its last part if all of it is too wide.
@@ -188,7 +188,7 @@ fn draw_columns(state: &State, area: Rect, canvas: &mut Canvas) {
     );
 
     let (figures, rest) = split_columns(upper, 22);
-    let repeated = percent(crate::model::ratio(stats.repeated_bytes, layer.output().len()));
+    let repeated = percent(ratio(stats.repeated_bytes, layer.output().len()));
     let more = [
         format!("{repeated} from repeats"),
         format!("{:.2} bits a byte", bits_per_byte(state)),

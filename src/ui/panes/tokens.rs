@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::analysis::describe::sentence;
+use crate::analysis::explain::Candidate;
 use crate::analysis::usage::table_uses;
 use crate::model::Entry;
 use crate::text::{clipped, grouped};
@@ -143,7 +144,7 @@ fn candidates(state: &State, stepper: &Stepper, area: Rect) -> Vec<Vec<Run>> {
         }
         notable => notable,
     };
-    let line = |&(rank, candidate): &(usize, crate::analysis::explain::Candidate)| {
+    let line = |&(rank, candidate): &(usize, Candidate)| {
         lines::candidate(
             state.layer(),
             explanation.item.offset,

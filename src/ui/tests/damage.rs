@@ -74,6 +74,12 @@ fn a_failed_checksum_opens_on_the_bit_and_a_repair_is_an_edit() {
 }
 
 #[test]
+fn a_checksum_that_a_repair_wrote_is_not_said_to_hold() {
+    let flushed = bytes("1f8b0800 00000000 00ff 00 0100 feff 61 00 0000 ffff");
+    Explorer::reading("gzip", &flushed).press("R Down").shows("only well-formed");
+}
+
+#[test]
 fn a_repair_can_be_cancelled() {
     let mut explorer = Explorer::reading("gzip", hex::encode(encoded("gzip", MAT)).as_bytes());
     for key in parse_keys("R Esc") {

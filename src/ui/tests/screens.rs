@@ -87,7 +87,8 @@ fn the_comparison_its_charts_and_a_difference() {
     };
     fix_times(explorer.press("c"));
     assert_snapshot!("table", explorer.picture());
-    assert_snapshot!("sweep", explorer.press("Right").picture());
+    fix_times(explorer.press("Right"));
+    assert_snapshot!("sweep", explorer.picture());
     assert_snapshot!("difference", explorer.press("a").click("lz77 level 9").press("b").picture());
 }
 

@@ -7,6 +7,7 @@ use crate::text::{counted, grouped};
 use crate::ui::State;
 use crate::ui::action::{Action, Direction, Motion, Target};
 use crate::ui::layout::Layout;
+use crate::ui::modes::damage::why_no_faults;
 use crate::ui::modes::sheet::{self, Topic};
 use crate::ui::rows::Rows;
 use crate::ui::selection::{Place, Selection};
@@ -171,7 +172,7 @@ fn seek_fault(state: &mut State, direction: Direction) {
     });
     match found {
         Some((layer, number)) => state.select_in(layer, Place::Item(number)),
-        None => state.tell("The stream has no faults."),
+        None => state.tell(why_no_faults(state)),
     }
 }
 

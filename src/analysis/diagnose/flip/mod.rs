@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::inquiry::Inquiry;
 use super::{Cause, CauseCode, Repair};
+use crate::analysis::describe::flip_name;
 use crate::codec::{
     BitOrder, BitPos, Checksum, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject, joined,
 };
@@ -36,15 +37,11 @@ pub(super) enum Flips {
 
 pub(super) fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
     let (offset, found) = (bit.byte(), stream[bit.byte()]);
-    let right = found ^ order.mask(bit);
     let message = format!(
-        "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {right:02x}"
+        "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {:02x}",
+        found ^ order.mask(bit)
     );
-    Cause::new(
-        CauseCode::BitFlip,
-        message,
-        format!("changed byte {offset:#x} from {found:02x} to {right:02x}"),
-    )
+    Cause::new(CauseCode::BitFlip, message, format!("changed {}", flip_name(stream, order, bit)))
 }
 
 pub(super) struct Hunt<'a> {

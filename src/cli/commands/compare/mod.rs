@@ -9,11 +9,11 @@ use color_eyre::eyre::{WrapErr, eyre};
 use color_eyre::{Report, Result};
 use walkdir::WalkDir;
 
-use crate::analysis::compare::{Grid, Outcome, Setup};
+use crate::analysis::compare::{Combinations, Grid, Outcome, Setup};
 use crate::cli::args::SourceArgs;
 use crate::cli::input::{Input, Origin};
 use crate::cli::{Status, output, progress};
-use crate::codec::{Codec, Parse, Settings};
+use crate::codec::{Codec, Parse, Settings, detect};
 use crate::files::{reason, shown};
 use crate::model::{Reading, Recipe};
 use crate::text::{counted, parse_size};
@@ -73,7 +73,8 @@ impl Lists {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let setups = args.lists.grid().setups()?;
+    let Combinations { setups, left_out } = args.lists.grid().combinations()?;
+    left_out.iter().for_each(|refusal| output::say(format_args!("left out: {refusal}")));
     let options = args.source.options(Settings::default())?;
     let quiet = options.for_job(&options.job.part());
     let recipe = Recipe {
@@ -91,6 +92,15 @@ pub(super) fn run(args: &Args) -> Result<Status> {
                 .plain(input.read(&recipe.options.job)?)
                 .wrap_err_with(|| input.name())?
                 .value;
+            if let Some(format) =
+                detect::by_signature(&plain).filter(|_| args.source.from.is_none())
+            {
+                output::say(format_args!(
+                    "{} is {}, and is compared as it is; --from auto compares its contents",
+                    input.name(),
+                    format.name()
+                ));
+            }
             let outcome = |(done, setup): (usize, &Setup)| {
                 options.job.reach(index * setups.len() + done)?;
                 Outcome::measure(&plain, setup, &recipe.options)

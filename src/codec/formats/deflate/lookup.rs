@@ -84,5 +84,5 @@ impl<const SIZE: usize> Lookup<SIZE> {
 
 pub(super) fn code_table(alphabet: Alphabet, lengths: &[u8]) -> CodeTable {
     let used = (0..).zip(canonical_codes(lengths)).filter(|(_, code)| code.length > 0);
-    CodeTable { alphabet, codes: used.map(|(symbol, code)| (symbol, code.spelled())).collect() }
+    CodeTable { alphabet, codes: used.collect() }
 }

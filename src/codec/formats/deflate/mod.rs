@@ -16,6 +16,7 @@ mod write;
 mod tests;
 
 pub(super) use inflate::{Inflater, Progress};
+pub(super) use resync::starts_dynamic_block;
 pub(super) use write::deflate;
 
 use super::{Evidence, Spec, Tuning};

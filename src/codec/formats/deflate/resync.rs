@@ -51,9 +51,15 @@ fn has_checkable_header(stream: &[u8], at: BitPos) -> bool {
             let lengths = peek_low_first(stream, lengths_at);
             padding == 0 && (lengths ^ lengths >> 16) & 0xffff == 0xffff
         }
-        2 => precode_is_complete(stream, at + 13) && Lengths::peek(stream, at + 3).is_ok(),
-        _ => false,
+        _ => starts_dynamic_block(stream, at),
     }
+}
+
+/// Whether a dynamic block with valid code tables starts here.
+pub(in crate::codec) fn starts_dynamic_block(stream: &[u8], at: BitPos) -> bool {
+    peek_low_first(stream, at) >> 1 & 3 == 2
+        && precode_is_complete(stream, at + 13)
+        && Lengths::peek(stream, at + 3).is_ok()
 }
 
 /// The test that turns away nearly all false headers, without building anything.

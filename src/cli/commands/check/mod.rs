@@ -1,5 +1,7 @@
 //! `lzscope check`: a report in the manner of a compiler's.
 
+mod advice;
+
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -7,14 +9,13 @@ use color_eyre::Result;
 use serde_json::{Value, json};
 
 use crate::analysis::describe::{place_name, without_place};
-use crate::analysis::diagnose::{CHECK_PATIENCE, Remedy};
+use crate::analysis::diagnose::CHECK_PATIENCE;
 use crate::analysis::{Diagnosis, diagnose};
 use crate::cli::args::{InputArgs, ReportArgs};
 use crate::cli::{Status, json, output, progress};
-use crate::codec::{Fault, FaultCode, Knob, Span};
-use crate::files::shown;
+use crate::codec::{Fault, Span};
 use crate::model::Reading;
-use crate::text::{counted, glyph, grouped, printable, spaced_hex};
+use crate::text::{counted, glyph, grouped, spaced_hex};
 
 /// Of the faults and of the warnings, so many are shown with their bytes.
 const SHOWN: usize = 3;
@@ -107,7 +108,7 @@ impl Report<'_> {
         diagnosis.causes.iter().try_for_each(|cause| {
             writeln!(out, "cause[{}]: {}", cause.code.name(), cause.message)
         })?;
-        self.next_steps()
+        advice::next_steps(self.args, diagnosis)
             .into_iter()
             .try_for_each(|(command, purpose)| writeln!(out, "try: {command}\n     {purpose}"))
     }
@@ -147,103 +148,4 @@ impl Report<'_> {
             " ".repeat(label.len() + 2 + 3 * (marked.start.min(end) - start))
         )
     }
-
-    /// Commands to run next, each with what it is for.
-    fn next_steps(&self) -> Vec<(String, String)> {
-        let diagnosis = self.diagnosis;
-        let avoiding: Option<Vec<&str>> =
-            diagnosis.causes.iter().map(|cause| cause.flags.as_deref()).collect();
-        // The flags that get as far as the stream itself, even where that is damaged beyond them.
-        let reaching: Vec<&str> =
-            diagnosis.causes.iter().map_while(|cause| cause.flags.as_deref()).collect();
-        let command = |name: &str, more: &str| self.command(name, &reaching, more);
-        let explore = (command("", ""), "to see the damage, and edit the stream".into());
-        let salvage =
-            (command("decode", "--salvage -o salvaged"), "to write all that survives".into());
-        let repair = self.command("repair", &[], "-o repaired");
-        match &diagnosis.remedy {
-            Remedy::Repaired(found) => {
-                let as_it_is = avoiding
-                    .map(|_| (command("decode", "-o plain"), "to decode it as it is".into()));
-                [(repair, format!("the result is {}", found.assurance()))]
-                    .into_iter()
-                    .chain(as_it_is)
-                    .collect()
-            }
-            Remedy::ReadAs(_) => vec![(command("check", ""), "to read it in that format".into())],
-            Remedy::Ambiguous(bits) => {
-                vec![(repair, format!("to list {} flips that each fit", bits.len())), explore]
-            }
-            _ if diagnosis.faults.iter().any(|fault| fault.code == FaultCode::NeedsDictionary) => {
-                vec![(
-                    command("check", "--dictionary FILE"),
-                    "with the bytes that the writer was given".into(),
-                )]
-            }
-            _ if diagnosis.faults.iter().all(|fault| fault.code == FaultCode::Unsupported)
-                && diagnosis.format.is_none() =>
-            {
-                Vec::new()
-            }
-            _ if diagnosis.format.is_none()
-                && reaching.is_empty()
-                && diagnosis.causes.is_empty() =>
-            {
-                vec![(
-                    command("check", "--from FORMAT"),
-                    "if you know the format; lzscope --help lists them".into(),
-                )]
-            }
-            _ if diagnosis.format.is_none() && reaching.is_empty() => Vec::new(),
-            Remedy::NotFound { gave_up: true } => {
-                vec![(repair, "to search for longer".into()), salvage, explore]
-            }
-            _ => vec![salvage, explore],
-        }
-    }
-
-    /// A command on the same input, with `extra` flags in place of any that were given for the same thing.
-    fn command(&self, name: &str, extra: &[&str], more: &str) -> String {
-        let (source, settings) = (&self.args.source, self.args.codec.settings());
-        let format = match (&source.from, &self.args.codec.codec) {
-            (Some(Reading::As(format)), _) | (_, Some(format)) => Some(format.to_string()),
-            // The explorer would take a stream with no signature for plain bytes.
-            _ => name
-                .is_empty()
-                .then(|| self.diagnosis.format.as_ref().map_or("auto".into(), ToString::to_string)),
-        };
-        let given = [
-            ("--text", source.text.as_ref().map(|text| printable(text.as_encoded_bytes()))),
-            ("--hex", source.hex.as_ref().map(printable)),
-            ("--input-encoding", source.input_encoding.map(|spelling| spelling.name().into())),
-            ("--skip", source.skip.map(|skip| skip.to_string())),
-            ("--length", source.length.map(|length| length.to_string())),
-            ("--from", format),
-            ("--entry", source.entry.as_ref().map(printable)),
-            ("--dictionary", source.dictionary.as_deref().map(shown)),
-        ];
-        let knobs =
-            Knob::ALL.map(|knob| (knob.flag(), knob.of(settings).map(|value| value.to_string())));
-        let kept = given
-            .into_iter()
-            .chain(knobs)
-            .filter(|(flag, _)| !extra.iter().any(|extra| extra.starts_with(flag)));
-        let flags = kept.filter_map(|(flag, value)| Some(format!("{flag} {}", quoted(&value?))));
-        let file = self.args.file.as_deref().map(|path| quoted(&shown(path)));
-        let words = ["lzscope".into(), name.into()]
-            .into_iter()
-            .chain(file)
-            .chain(flags)
-            .chain(extra.iter().chain([&more]).map(|&word| word.into()));
-        words.filter(|word: &String| !word.is_empty()).collect::<Vec<_>>().join(" ")
-    }
-}
-
-/// A word as a shell would need it.
-fn quoted(word: &str) -> String {
-    let is_bare = !word.is_empty()
-        && word
-            .chars()
-            .all(|character| character.is_alphanumeric() || "+-_./:".contains(character));
-    if is_bare { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
