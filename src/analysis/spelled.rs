@@ -53,7 +53,7 @@ impl Spelling {
     pub fn read(self, file: &[u8], max_size: usize) -> Result<Vec<u8>, SpellingError> {
         let text =
             as_text(file).ok_or(SpellingError::NotText)?.replace("\r\n", "\n").replace('\r', "\n");
-        let text = text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
+        let text = without_fences(&text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], ""));
         match self {
             Self::Hex if dump::is_one(&text) => dump::read(&text, max_size),
             Self::Hex => bytes_literal(without_label(&text))
@@ -87,6 +87,12 @@ pub(crate) fn as_text(file: &[u8]) -> Option<Cow<'_, str>> {
         _ => units.map(char::from_u32).collect(),
     };
     text.map(Cow::Owned)
+}
+
+/// The text with the fences of a Markdown code block blanked, so that lines keep their numbers.
+fn without_fences(text: &str) -> String {
+    let is_fence = |line: &str| line.trim_start().starts_with("```");
+    text.split_inclusive('\n').map(|line| if is_fence(line) { "\n" } else { line }).collect()
 }
 
 /// The inside of the braces of an array in C or Java, or else the whole text after any label.

@@ -29,11 +29,16 @@ pub(crate) struct Guess {
     pub format: Format,
     /// Other formats that read the bytes without a fault too, but give something else.
     pub rivals: Vec<Format>,
+    /// No bytes are a sound stream in several formats, but more often a failed download.
+    is_of_no_bytes: bool,
 }
 
 impl fmt::Display for Guess {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "read as {}", self.format.name())?;
+        if self.is_of_no_bytes {
+            return write!(out, "; the input is empty");
+        }
         if self.rivals.is_empty() {
             return Ok(());
         }
@@ -72,7 +77,7 @@ pub(crate) fn declared(bytes: &[u8], options: &Options) -> Option<Format> {
 /// The likeliest format for bytes that are known to be a stream, whole or damaged.
 pub(crate) fn guess(bytes: &[u8], options: &Options) -> Result<Option<Guess>, Error> {
     if let Some(format) = declared(bytes, options) {
-        return Ok(Some(Guess { format, rivals: Vec::new() }));
+        return Ok(Some(Guess { format, rivals: Vec::new(), is_of_no_bytes: false }));
     }
     if unread_format(bytes).is_some() {
         return Ok(None);
@@ -96,7 +101,9 @@ pub(crate) fn guess(bytes: &[u8], options: &Options) -> Result<Option<Guess>, Er
     let is_convincing =
         sound.peek().is_some_and(|format| !matches!(format.evidence(), Evidence::Weak));
     let damaged = if is_convincing { None } else { best_damaged(bytes, options) };
-    Ok(damaged.or_else(|| sound.next()).map(|format| Guess { format, rivals: sound.collect() }))
+    let format = damaged.or_else(|| sound.next());
+    let is_of_no_bytes = bytes.is_empty();
+    Ok(format.map(|format| Guess { format, rivals: sound.collect(), is_of_no_bytes }))
 }
 
 /// The formats without a signature that the bytes could be in, the most telling first.

@@ -28,6 +28,7 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
         r"b'\x1f\x8b\x08\x00\xfb\xff'",
         "1F-8B-08-00-FB-FF",
         "payload=1f8b0800fbff",
+        "```text\n00000000: 1f8b 0800  ....\n00000004: fbff       ..\n```\n",
         "12:00:01 WARN body: 1f8b0800fbff\n",
         "new byte[] {(byte) 0x1f, (byte) 0x8b, 0x08, 0x00, (byte) 0xfb, (byte) 0xff}",
         "$ xxd a.gz\n00000000: 1f8b 0800  .{=}\n00000004: fbff       ..\n$ \n",
@@ -44,6 +45,7 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
         "\"H4sIAPv\\/\"",
         "H4sIAA==+/8",
         "body: H4sIAPv/",
+        "```\nH4sIAPv/\n```",
         "data=H4sIAA==\n+/8=\n",
         "data:application/gzip;base64,H4sIAPv/",
     ];

@@ -43,3 +43,9 @@ fn rivals_are_named_only_if_they_give_something_else() {
     assert_eq!(rivals("0041 0042"), []);
     assert_eq!(rivals("0000 0000 0000 0000 0041"), [Format::named("triples").unwrap()]);
 }
+
+#[test]
+fn a_guess_says_when_the_input_is_empty() {
+    let guess = guess(&[], &Options::default()).unwrap().unwrap();
+    assert_eq!(guess.to_string(), "read as rle; the input is empty");
+}
