@@ -10,6 +10,7 @@ use crate::ui::selection::Place;
 use crate::ui::state::Popup;
 use crate::ui::{Lesson, State};
 
+/// Longer lines of prose are hard to read.
 const WIDEST: usize = 100;
 /// The columns that the frame, the margins and the pointer take.
 const CHROME: usize = 5;
@@ -42,15 +43,8 @@ pub(in crate::ui) struct Sheet {
 impl Sheet {
     /// The frame, low in `room` so that the top of the panes stays in sight.
     pub fn area(&self, room: Rect) -> Rect {
-        let (width, height) = (
-            usize::from(room.width).min(WIDEST),
-            usize::from(room.height).min(self.lines.len() + 2),
-        );
-        part(
-            room,
-            ((usize::from(room.width) - width) / 2, usize::from(room.height) - height),
-            (width, height),
-        )
+        let height = usize::from(room.height).min(self.lines.len() + 2);
+        part(room, (0, usize::from(room.height) - height), (room.width.into(), height))
     }
 
     fn height(&self, room: Rect) -> usize {
