@@ -260,3 +260,12 @@ fn a_repair_of_any_mutant_reads_without_a_fault() {
         }
     }
 }
+
+#[test]
+fn a_flip_that_makes_entries_pass_for_leading_data_is_no_repair() {
+    let (archive, empty) = (zip(ZipStyle::Plain, &[("a.raw", b"")]), zip(ZipStyle::Plain, &[]));
+    let (records, end) = archive.split_at(archive.len() - empty.len());
+    let diagnosis = diagnosed(&[records, b"junk", &empty, end].concat(), None);
+    assert!(!diagnosis.faults.is_empty());
+    assert_eq!(diagnosis.repaired(), None);
+}

@@ -15,7 +15,8 @@ use super::inquiry::Inquiry;
 use super::{Cause, CauseCode, Repair};
 use crate::analysis::describe::flip_name;
 use crate::codec::{
-    BitOrder, BitPos, Checksum, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject, joined,
+    BitOrder, BitPos, Checksum, Decoded, Error, Fault, FaultCode, Kind, Mismatch, Span, Subject,
+    joined,
 };
 use crate::model::{Layer, Model};
 use fits::{Fit, Fits};
@@ -240,16 +241,22 @@ impl<'a> Hunt<'a> {
         }
         let format = self.layer.format();
         format.bit_order().flip(stream, bit);
-        // A flip that turns the damaged part into trailing data hides the damage and mends nothing.
-        let hides_damage =
-            |trailing: &Fault| trailing.bit <= self.fault.bit || !format.has_checksum();
         let decoded = self.inquiry.sound(stream, self.model.codec()).ok().flatten();
-        if let Some(decoded) = decoded
-            .filter(|decoded| !decoded.warning(FaultCode::TrailingData).is_some_and(hides_damage))
-        {
+        if let Some(decoded) = decoded.filter(|decoded| !self.hides_damage(stream, decoded)) {
             self.fits.add(Fit::new(self.model, bit, &decoded));
         }
         format.bit_order().flip(stream, bit);
+    }
+
+    /// Whether a stream is sound only because its damaged part now passes for other data.
+    fn hides_damage(&self, stream: &[u8], decoded: &Decoded) -> bool {
+        let format = self.layer.format();
+        let is_marked = |stream| format.evidence().is_marked_in(stream);
+        let covers_fault =
+            |trailing: &Fault| trailing.bit <= self.fault.bit || !format.has_checksum();
+        decoded.warning(FaultCode::TrailingData).is_some_and(covers_fault)
+            || decoded.checksums_held < self.model.checksums_held()
+            || is_marked(self.model.stream()) && !is_marked(stream)
     }
 
     fn outcome(&self) -> Result<Option<Flips>, Error> {
