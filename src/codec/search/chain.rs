@@ -54,6 +54,10 @@ impl Chain {
         let grouped_end = positions.end - positions.len() % GROUP;
         for at in (positions.start..grouped_end).step_by(GROUP) {
             let bytes = u128::from_le_bytes(padded(data, at));
+            if bytes == bytes.rotate_left(8) {
+                self.push_run(at, self.hash_of(bytes as u32));
+                continue;
+            }
             let hashes: [usize; GROUP] =
                 std::array::from_fn(|index| self.hash_of((bytes >> (8 * index)) as u32));
             (at..).zip(hashes).for_each(|(at, hash)| self.push(at, hash));
@@ -64,6 +68,13 @@ impl Chain {
     #[inline(always)]
     fn push(&mut self, at: usize, hash: usize) {
         self.links[at % RING] = std::mem::replace(&mut self.heads[hash], at as u16);
+    }
+
+    /// Links a group within a run of one byte. One at a time, each would wait for the same head.
+    #[inline(always)]
+    fn push_run(&mut self, at: usize, hash: usize) {
+        self.links[at % RING] = std::mem::replace(&mut self.heads[hash], (at + GROUP - 1) as u16);
+        (at + 1..at + GROUP).for_each(|at| self.links[at % RING] = (at - 1) as u16);
     }
 
     /// Moves each head that has left the window to just outside it, before its 16 bits come round.
