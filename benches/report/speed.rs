@@ -1,6 +1,7 @@
 //! Writing and checking DEFLATE beside gzip, libdeflate, zlib-rs and pixo.
 
 use std::io::Write;
+use std::path::Path;
 
 use lzscope::codec::Parse;
 
@@ -10,7 +11,7 @@ use crate::inputs::{
 use crate::pty::PROGRAM;
 use crate::{best_of, encode, heading};
 
-const RUNS: usize = 5;
+const ROUNDS: usize = 10;
 
 pub fn run() {
     let text = source_text();
@@ -28,55 +29,56 @@ pub fn run() {
     libraries_writing(&inputs);
 }
 
-fn programs_writing(text: &[u8]) {
-    let file = saved(text);
-    let measure =
-        |words: &[&str]| best_of(RUNS, || output_of(words, &file).map(|stream| stream.len()));
-    let (gzip_size, gzip_seconds) = measure(&["gzip", "-6", "-c"]);
-    println!(
-        "\n{} MiB of source text; `gzip -6` takes {gzip_seconds:.2} s for {} bytes.",
-        text.len() / MIB,
-        gzip_size.unwrap()
-    );
-    let row = |name: &str, words: &[&str]| {
-        if let (Some(size), seconds) = measure(words) {
-            println!(
-                "| {name} | {:+.1}% | {:.1}× |",
-                100.0 * (size as f64 / gzip_size.unwrap() as f64 - 1.0),
-                gzip_seconds / seconds
-            );
+/// Each command's output size and best time, or `None` if the program is missing. The commands take
+/// turns, so that a slow spell of the machine falls on all alike.
+fn race(commands: &[Vec<&str>], file: &Path) -> Vec<Option<(usize, f64)>> {
+    let mut results = vec![None; commands.len()];
+    for _ in 0..ROUNDS {
+        for (words, best) in commands.iter().zip(&mut results) {
+            let (size, seconds) = best_of(1, || output_of(words, file).map(|output| output.len()));
+            let quickest = best.map_or(seconds, |(_, earlier)| seconds.min(earlier));
+            *best = size.map(|size| (size, quickest));
         }
-    };
-    heading(&["writing gzip", "size against `gzip -6`", "speed against `gzip -6`"]);
-    row("`libdeflate-gzip -6`", &["libdeflate-gzip", "-6", "-c"]);
-    for flags in [
+    }
+    results
+}
+
+fn programs_writing(text: &[u8]) {
+    const OUR_FLAGS: [&str; 5] = [
         "--level 6",
         "--level 3 --parse lazy",
         "--level 3 --parse lazy --min-match 4",
         "--level 3 --parse lazy --threads 1",
         "--level 6 --parse lazy",
-    ] {
-        row(
-            &format!("`{flags}`"),
-            &[PROGRAM, "encode", "-c", "gzip"]
-                .into_iter()
-                .chain(flags.split(' '))
-                .collect::<Vec<_>>(),
-        );
+    ];
+    let ours = OUR_FLAGS.map(|flags| {
+        [PROGRAM, "encode", "-c", "gzip"].into_iter().chain(flags.split(' ')).collect()
+    });
+    let peers = [vec!["gzip", "-6", "-c"], vec!["libdeflate-gzip", "-6", "-c"]];
+    let results = race(&[&peers[..], &ours].concat(), &saved(text));
+    let (gzip_size, gzip_seconds) = results[0].expect("the benchmark needs gzip");
+    println!(
+        "\n{} MiB of source text; `gzip -6` takes {gzip_seconds:.2} s for {gzip_size} bytes.",
+        text.len() / MIB
+    );
+    heading(&["writing gzip", "size against `gzip -6`", "speed against `gzip -6`"]);
+    for (name, result) in ["libdeflate-gzip -6"].iter().chain(&OUR_FLAGS).zip(&results[1..]) {
+        if let Some((size, seconds)) = *result {
+            let excess = 100.0 * (size as f64 / gzip_size as f64 - 1.0);
+            println!("| `{name}` | {excess:+.1}% | {:.1}× |", gzip_seconds / seconds);
+        }
     }
 }
 
 fn programs_checking(text: &[u8]) {
-    let file = saved(&gzip_program(text, "-6"));
-    let measure = |words: &[&str]| best_of(2 * RUNS, || output_of(words, &file));
-    let (_, gzip_seconds) = measure(&["gzip", "-t"]);
+    let commands =
+        [vec!["gzip", "-t"], vec!["libdeflate-gzip", "-t", "-S", ".bin"], vec![PROGRAM, "check"]];
+    let results = race(&commands, &saved(&gzip_program(text, "-6")));
+    let (_, gzip_seconds) = results[0].expect("the benchmark needs gzip");
     heading(&["checking that text's gzip", "speed against `gzip -t`"]);
-    for (name, words) in [
-        ("`libdeflate-gzip -t`", &["libdeflate-gzip", "-t", "-S", ".bin"][..]),
-        ("`lzscope check`", &[PROGRAM, "check"]),
-    ] {
-        if let (Some(_), seconds) = measure(words) {
-            println!("| {name} | {:.1}× |", gzip_seconds / seconds);
+    for (name, result) in ["libdeflate-gzip -t", "lzscope check"].iter().zip(&results[1..]) {
+        if let Some((_, seconds)) = result {
+            println!("| `{name}` | {:.1}× |", gzip_seconds / seconds);
         }
     }
 }
