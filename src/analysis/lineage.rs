@@ -7,8 +7,6 @@ use crate::text::grouped;
 
 /// A byte in a large file can pass through millions of copies; so many are followed.
 const MOST_HOPS: usize = 200;
-/// No format's distance is larger.
-const LARGEST_WINDOW: usize = 65_535;
 
 /// A byte, and the item that wrote it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,8 +57,9 @@ pub(crate) fn ancestry(layer: &Layer, offset: usize) -> (Vec<Hop>, bool) {
 
 /// The later matches that copy this byte directly, each with the offset of its copy.
 pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
+    let last_landing = offset.saturating_add(layer.stats().distance_bound());
     let reach =
-        layer.pages_of_output(offset..layer.output().len().min(offset + LARGEST_WINDOW + 1));
+        layer.pages_of_output(offset..layer.output().len().min(last_landing.saturating_add(1)));
     let copy_of_it = |item: Item| {
         let copy = item.back_reference()?;
         let landing = offset + copy.distance();

@@ -34,10 +34,16 @@ pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
             .map(|table| table_use(table, &layer.stats().byte_counts, None))
             .collect();
     }
-    let mut counts = vec![vec![0; 512]; tables.len()];
+    let symbols = |table: &CodeTable| {
+        table.codes.iter().map(|&(symbol, _)| usize::from(symbol) + 1).max().unwrap_or(0)
+    };
+    let mut counts: Vec<Vec<u64>> = tables.iter().map(|table| vec![0; symbols(table)]).collect();
     let mut count = |item: &Item| {
         for (table, counts) in tables.iter().zip(&mut counts) {
-            (table.alphabet.symbol_of)(item).into_iter().for_each(|symbol| counts[symbol] += 1);
+            let symbol = (table.alphabet.symbol_of)(item);
+            if let Some(count) = symbol.and_then(|symbol| counts.get_mut(symbol)) {
+                *count += 1;
+            }
         }
         item.kind.ends_block()
     };

@@ -133,29 +133,24 @@ impl Item {
     }
 }
 
-/// A back-reference. No format has a distance or a length above 65,535.
+/// A back-reference, of any distance and length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Match {
-    distance: u16,
-    length: u16,
+    distance: usize,
+    length: usize,
 }
 
 impl Match {
     pub fn new(distance: usize, length: usize) -> Self {
-        debug_assert!(distance.max(length) <= usize::from(u16::MAX));
-        Self { distance: distance as u16, length: length as u16 }
+        Self { distance, length }
     }
 
     pub fn distance(self) -> usize {
-        self.distance.into()
+        self.distance
     }
 
     pub fn length(self) -> usize {
-        self.length.into()
-    }
-
-    pub fn with_length(self, length: usize) -> Self {
-        Self::new(self.distance(), length)
+        self.length
     }
 }
 

@@ -25,7 +25,7 @@ impl Mark {
         }
     }
 
-    fn bit(self) -> u64 {
+    fn bit(self) -> u128 {
         1 << match self {
             Self::Repeat => 0,
             Self::Fault => 1,
@@ -35,7 +35,7 @@ impl Mark {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Marks(u64);
+pub(super) struct Marks(u128);
 
 impl Marks {
     pub fn has(self, mark: Mark) -> bool {

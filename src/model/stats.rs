@@ -18,7 +18,8 @@ pub(crate) enum Measure {
 }
 
 impl Measure {
-    pub const BARS: usize = 28;
+    /// The bars reach lengths of 64 GiB, and farther distances. The last takes in all that is larger.
+    pub const BARS: usize = 48;
 
     pub fn name(self) -> &'static str {
         match self {
@@ -47,7 +48,7 @@ impl Measure {
     fn bar(self, value: usize) -> usize {
         let exact = self.exact_up_to();
         let doublings = ((value - 1) | (exact - 1)).ilog2() + 1 - exact.ilog2();
-        value.min(exact) - 1 + doublings as usize
+        (value.min(exact) - 1 + doublings as usize).min(Self::BARS - 1)
     }
 
     #[inline(always)]
@@ -64,15 +65,25 @@ impl Measure {
         match (bar + 1).checked_sub(self.exact_up_to()) {
             None | Some(0) => bar + 1..=bar + 1,
             Some(doublings) => {
-                (self.exact_up_to() << (doublings - 1)) + 1..=self.exact_up_to() << doublings
+                let reach = |doublings: usize| {
+                    usize::try_from((self.exact_up_to() as u64) << doublings).unwrap_or(usize::MAX)
+                };
+                let last = if bar + 1 == Self::BARS { usize::MAX } else { reach(doublings) };
+                reach(doublings - 1).saturating_add(1)..=last
             }
         }
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Histogram {
     pub counts: [u64; Measure::BARS],
+}
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self { counts: [0; Measure::BARS] }
+    }
 }
 
 impl Histogram {
@@ -153,6 +164,11 @@ impl Stats {
         }
     }
 
+    /// No match reaches farther back than this.
+    pub fn distance_bound(&self) -> usize {
+        self.distances.used_bars().next_back().map_or(0, |bar| *Measure::Distance.values(bar).end())
+    }
+
     /// The bits a byte that a code for single bytes needs at the least.
     pub fn entropy(&self) -> f64 {
         let total = self.byte_counts.iter().sum::<u64>() as f64;
@@ -179,12 +195,31 @@ impl Stats {
 
 #[cfg(test)]
 mod tests {
-    use super::Measure;
+    use super::*;
+    use crate::codec::Span;
+
+    #[test]
+    fn a_match_far_beyond_16_bits_is_counted_and_marked() {
+        let (distance, length) = (3 << 30, 100_000);
+        let item = Item::new(Span::default(), distance, Kind::Match { distance }, length);
+        let mut stats = Stats::default();
+        let marks = stats.add(&[item]);
+        assert_eq!(stats.repeated_bytes, length);
+        for (measure, name) in
+            [(Measure::Length, "65537–131072"), (Measure::Distance, "2147483649–4294967296")]
+        {
+            let bar = stats.histogram(measure).used_bars().start;
+            assert_eq!(measure.bar_name(bar), name);
+            assert!(marks.has(Mark::Bar(measure, bar)));
+        }
+    }
 
     #[test]
     fn every_value_lies_in_its_bar() {
         for measure in [Measure::Length, Measure::Distance] {
-            for value in 1..=65_535 {
+            let around_powers =
+                (17..usize::BITS).flat_map(|bits| (1 << bits) - 1..=(1 << bits) + 1);
+            for value in (1..=70_000).chain(around_powers).chain([usize::MAX]) {
                 let bar = measure.bar(value);
                 assert!(
                     bar < Measure::BARS && measure.values(bar).contains(&value),

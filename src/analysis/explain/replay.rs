@@ -50,8 +50,9 @@ impl Replay {
         };
         let mut tried: Vec<Match> =
             finder.tried(self.at).into_iter().map(|distance| measured(&finder, distance)).collect();
-        let longest = finder.longest(self.at, 0);
-        let decision = decide(&mut finder, self.at, longest);
+        let found = finder.longest(self.at, 0);
+        let decision = decide(&mut finder, self.at, found);
+        let longest = found.map(Match::from);
 
         let written = item.back_reference();
         let (taken, reason) = match (author, self.rules.parse, decision) {

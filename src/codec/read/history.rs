@@ -9,20 +9,20 @@ use crate::text::counted;
 pub(crate) struct History {
     /// Where the output of this stream, member or entry starts.
     pub start: usize,
-    window: u32,
+    window: usize,
     /// How many dictionary bytes precede the start.
-    preset: u32,
+    preset: usize,
     /// Whether an unknown number of bytes is missing, so that no distance is known to be too far.
     pub has_gap: bool,
 }
 
 impl History {
     pub fn new(start: usize, window: usize) -> Self {
-        Self { start, window: window as u32, preset: 0, has_gap: false }
+        Self { start, window, preset: 0, has_gap: false }
     }
 
     pub fn with_preset(self, bytes: usize) -> Self {
-        Self { preset: bytes.min(self.window as usize) as u32, ..self }
+        Self { preset: bytes.min(self.window), ..self }
     }
 
     pub fn lose(&mut self, sink: &mut impl Sink) {
@@ -32,7 +32,7 @@ impl History {
 
     #[inline(always)]
     fn available(&self, offset: usize) -> usize {
-        offset - self.start + self.preset as usize
+        offset - self.start + self.preset
     }
 
     #[inline(always)]
@@ -42,7 +42,7 @@ impl History {
 
     #[inline(always)]
     pub fn allows(&self, distance: usize, offset: usize) -> bool {
-        let in_window = distance.wrapping_sub(1) < self.window as usize;
+        let in_window = distance.wrapping_sub(1) < self.window;
         in_window && (self.has_source(distance, offset) || self.has_gap)
     }
 
@@ -69,7 +69,7 @@ impl History {
         if distance == 0 {
             let why = || "distance 0 points at no byte; the nearest is 1 back".into();
             scan.fault((FaultCode::ZeroDistance, unknown), why);
-        } else if distance > window as usize {
+        } else if distance > window {
             let yields = if distance <= available { Yield::Token(token) } else { unknown };
             let why = || format!("distance {distance} is beyond the window of {window} bytes");
             scan.fault((FaultCode::BeyondWindow, yields), why);

@@ -4,9 +4,8 @@
 //! length that the rules allow has a chain of its own, of which only the nearest true match counts.
 //! A longer key makes the main chain shorter and its candidates better, for one more table to fill.
 
-use super::Rules;
 use super::chain::{Chain, RING};
-use crate::codec::Match;
+use super::{Match16, Rules};
 use crate::codec::bits::padded;
 
 /// How far ahead of the search links are made, if the window leaves room for that in the ring.
@@ -56,7 +55,7 @@ impl<'a> Finder<'a> {
 
     /// The longest match at `at` that is longer than `to_beat`, and the nearest among equals.
     #[inline(always)]
-    pub fn longest(&mut self, at: usize, to_beat: usize) -> Option<Match> {
+    pub fn longest(&mut self, at: usize, to_beat: usize) -> Option<Match16> {
         self.link_through(at);
         let mut best = None;
         self.improve(at, to_beat, self.rules.links(), |better| best = Some(better));
@@ -64,7 +63,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Reports matches at `at` that are each longer than the last, and the nearest of their length.
-    pub fn each_longer(&mut self, at: usize, links: usize, mut report: impl FnMut(Match)) {
+    pub fn each_longer(&mut self, at: usize, links: usize, mut report: impl FnMut(Match16)) {
         self.link_through(at);
         self.short_matches(at, 0).rev().for_each(&mut report);
         self.improve(at, 0, links, report);
@@ -91,7 +90,7 @@ impl<'a> Finder<'a> {
             }
         }
         if longest < self.rules.key_bytes {
-            let short = self.short_matches(at, 0).next().map(Match::distance);
+            let short = self.short_matches(at, 0).next().map(Match16::distance);
             tried.retain(|&distance| Some(distance) != short);
             tried.extend(short);
         }
@@ -122,7 +121,7 @@ impl<'a> Finder<'a> {
 
     /// Walks the main chain, and reports each match that is longer than all before it.
     #[inline(always)]
-    fn improve(&self, at: usize, to_beat: usize, links: usize, mut report: impl FnMut(Match)) {
+    fn improve(&self, at: usize, to_beat: usize, links: usize, mut report: impl FnMut(Match16)) {
         let (data, limit) = (self.data, self.limit(at));
         let mut best = to_beat.max(self.rules.key_bytes - 1).max(self.rules.min_match - 1);
         if best >= limit {
@@ -137,7 +136,7 @@ impl<'a> Finder<'a> {
             let length = common_prefix(&data[at - distance..], ahead);
             if length > best {
                 best = length;
-                report(Match::new(distance, length));
+                report(Match16::new(distance, length));
                 if length == limit {
                     break;
                 }
@@ -148,14 +147,14 @@ impl<'a> Finder<'a> {
 
     /// The nearest match for each length below the main key, longest first.
     #[inline(always)]
-    fn short_matches(&self, at: usize, to_beat: usize) -> impl DoubleEndedIterator<Item = Match> {
+    fn short_matches(&self, at: usize, to_beat: usize) -> impl DoubleEndedIterator<Item = Match16> {
         let wanted = to_beat + 1..=self.limit(at);
         self.short.iter().filter(move |chain| wanted.contains(&chain.key_bytes)).filter_map(
             move |chain| {
                 let whole_key = Sentinel::new(self.data, at, chain.key_bytes - 1);
                 (chain.distances(at, self.rules.window, self.rules.links()))
                     .find(|&distance| whole_key.passes(self.data, distance))
-                    .map(|distance| Match::new(distance, chain.key_bytes))
+                    .map(|distance| Match16::new(distance, chain.key_bytes))
             },
         )
     }

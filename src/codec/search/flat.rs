@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Finder, Placed, Rules, Search, Stretch};
-use crate::codec::{Error, Match};
+use super::{Finder, Match16, Placed, Rules, Search, Stretch};
+use crate::codec::Error;
 
 /// Smaller than other stretches, because every position keeps a match.
 const SEARCH_BYTES: usize = 32 << 10;
@@ -51,21 +51,21 @@ pub(super) fn parse(
     write(&paths.take_until(search.data.len()))
 }
 
-fn longest_at_each(search: Search, range: Range<usize>) -> Vec<Option<Match>> {
+fn longest_at_each(search: Search, range: Range<usize>) -> Vec<Option<Match16>> {
     let mut finder = Finder::new(search.data, range.start, search.rules);
     let mut longest = None;
     let at_each = range.map(|at| {
         // The rest of the previous match needs no comparing, which keeps long repeats linear.
         let carried = remainder(longest, &search.rules)
             .map(|copy| copy.with_length(finder.length_at(at, copy.distance(), copy.length())));
-        longest = finder.longest(at, carried.map_or(0, Match::length)).or(carried);
+        longest = finder.longest(at, carried.map_or(0, Match16::length)).or(carried);
         longest
     });
     at_each.collect()
 }
 
 /// What is left of a match one byte later.
-fn remainder(copy: Option<Match>, rules: &Rules) -> Option<Match> {
+fn remainder(copy: Option<Match16>, rules: &Rules) -> Option<Match16> {
     copy.filter(|copy| copy.length() > rules.min_match)
         .map(|copy| copy.with_length(copy.length() - 1))
 }
@@ -75,7 +75,7 @@ fn remainder(copy: Option<Match>, rules: &Rules) -> Option<Match> {
 struct Departure {
     at: usize,
     cost: u64,
-    longest: Match,
+    longest: Match16,
 }
 
 /// The cheapest path from `start` to each position up to the newest.
@@ -84,9 +84,9 @@ struct Paths {
     costs: FlatCosts,
     start: usize,
     /// The last token of the path to each position after `start`; `None` is a literal.
-    arrivals: Vec<Option<Match>>,
+    arrivals: Vec<Option<Match16>>,
     newest_cost: u64,
-    previous: Option<Match>,
+    previous: Option<Match16>,
     /// Departures too recent for even their shortest match to have arrived.
     waiting: VecDeque<Departure>,
     /// Departures that reach the newest position, cheapest first.
@@ -104,7 +104,7 @@ impl Paths {
     }
 
     /// Takes the longest match at the newest position, and finds the path to the one after it.
-    fn extend(&mut self, longest: Option<Match>) {
+    fn extend(&mut self, longest: Option<Match16>) {
         let (at, rules) = (self.newest(), self.rules);
         // The queue needs each match to end no earlier than the one before.
         let carried = remainder(self.previous, &rules);
@@ -137,7 +137,7 @@ impl Paths {
         self.arrivals.push(arrival);
     }
 
-    fn step_back(&self, at: usize) -> (usize, Option<Match>) {
+    fn step_back(&self, at: usize) -> (usize, Option<Match16>) {
         let arrival = self.arrivals[at - self.start - 1];
         (at - arrival.map_or(1, |copy| self.rules.advance(copy.length())), arrival)
     }

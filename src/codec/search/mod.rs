@@ -3,6 +3,7 @@
 mod chain;
 mod finder;
 mod flat;
+mod match16;
 mod stepwise;
 mod stretch;
 mod weighted;
@@ -12,6 +13,7 @@ mod tests;
 
 pub(crate) use finder::{Finder, common_prefix};
 pub(crate) use flat::FlatCosts;
+pub(crate) use match16::Match16;
 pub(crate) use stepwise::{Decision, decide};
 pub(crate) use stretch::{Placed, STRETCH_BYTES, Stretch};
 pub(crate) use weighted::{Costs, MatchTable};

@@ -9,20 +9,20 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::stretch::STRETCH_BYTES;
-use super::{Finder, Placed, Search, Stretch};
-use crate::codec::{Error, Match, Parse};
+use super::{Finder, Match16, Placed, Search, Stretch};
+use crate::codec::{Error, Parse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Decision {
     Literal,
-    Take(Match),
+    Take(Match16),
     /// A literal, because this better match starts at the next byte.
-    Defer(Match),
+    Defer(Match16),
 }
 
 /// What to write at `at`, where `found` is the longest match.
 #[inline(always)]
-pub(crate) fn decide(finder: &mut Finder, at: usize, found: Option<Match>) -> Decision {
+pub(crate) fn decide(finder: &mut Finder, at: usize, found: Option<Match16>) -> Decision {
     match found {
         None => Decision::Literal,
         Some(copy) if finder.rules().parse == Parse::Lazy => {

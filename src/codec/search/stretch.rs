@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::Rules;
-use crate::codec::Match;
+use super::{Match16, Rules};
 
 /// Threads take this much input at a time. It is fixed, so that output never depends on their
 /// number, and large enough that filling a window first adds little.
@@ -13,7 +12,7 @@ pub(crate) const STRETCH_BYTES: usize = 256 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Placed {
     pub at: usize,
-    pub copy: Match,
+    pub copy: Match16,
 }
 
 /// Whole tokens that cover `range`. Every byte outside the matches is a literal.
@@ -40,7 +39,7 @@ impl Stretch {
     }
 
     /// Each match with the literals before it, and then the literals after the last one.
-    pub fn sequences(&self) -> impl Iterator<Item = (Range<usize>, Option<Match>)> {
+    pub fn sequences(&self) -> impl Iterator<Item = (Range<usize>, Option<Match16>)> {
         let mut done = self.range.start;
         (0..=self.matches.len()).map(move |index| match self.matches.get(index) {
             Some(&Placed { at, copy }) => {
@@ -66,5 +65,5 @@ impl Stretch {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Choice {
     pub at: usize,
-    pub copy: Option<Match>,
+    pub copy: Option<Match16>,
 }

@@ -3,7 +3,6 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::Match;
 use crate::codec::testing::{noise, prose, seeded, small_inputs};
 
 const COSTS: FlatCosts = FlatCosts { literal_bits: 9, match_bits: 17 };
@@ -38,26 +37,26 @@ fn parsed(data: &[u8], rules: Rules) -> Vec<Placed> {
     matches
 }
 
-fn longest_by_brute_force(data: &[u8], at: usize, rules: &Rules) -> Option<Match> {
+fn longest_by_brute_force(data: &[u8], at: usize, rules: &Rules) -> Option<Match16> {
     let end = data.len() - usize::from(rules.literal_follows);
     let length = |distance: usize| {
         (at..end).take(rules.max_match).take_while(|&i| data[i] == data[i - distance]).count()
     };
     let nearest_last =
-        (1..=rules.window.min(at)).rev().map(|distance| Match::new(distance, length(distance)));
+        (1..=rules.window.min(at)).rev().map(|distance| Match16::new(distance, length(distance)));
     nearest_last.max_by_key(|copy| copy.length()).filter(|copy| copy.length() >= rules.min_match)
 }
 
 fn one_pass(
     size: usize,
     rules: &Rules,
-    mut longest: impl FnMut(usize) -> Option<Match>,
+    mut longest: impl FnMut(usize) -> Option<Match16>,
 ) -> Vec<Placed> {
     let (mut at, mut matches) = (0, Vec::new());
     while at < size {
         let found = longest(at);
         let next_length =
-            if rules.parse == Parse::Lazy { longest(at + 1).map_or(0, Match::length) } else { 0 };
+            if rules.parse == Parse::Lazy { longest(at + 1).map_or(0, Match16::length) } else { 0 };
         let taken = found.filter(|copy| next_length < copy.length() + 2);
         matches.extend(taken.map(|copy| Placed { at, copy }));
         at += taken.map_or(1, |copy| rules.advance(copy.length()));
@@ -65,10 +64,10 @@ fn one_pass(
     matches
 }
 
-fn least_bits(size: usize, rules: &Rules, longest: impl Fn(usize) -> Option<Match>) -> u64 {
+fn least_bits(size: usize, rules: &Rules, longest: impl Fn(usize) -> Option<Match16>) -> u64 {
     let mut to_end = vec![0; size + 1];
     for at in (0..size).rev() {
-        let lengths = rules.min_match..=longest(at).map_or(0, Match::length);
+        let lengths = rules.min_match..=longest(at).map_or(0, Match16::length);
         let by_match = lengths.map(|length| COSTS.match_bits + to_end[at + rules.advance(length)]);
         to_end[at] = by_match.fold(COSTS.literal_bits + to_end[at + 1], u64::min);
     }
@@ -153,7 +152,7 @@ fn optimal_stays_exact_across_stretches() {
 #[test]
 fn a_match_is_found_at_the_very_edge_of_each_window_and_not_beyond() {
     for window in [1000, 32_768, 60_000, 65_535] {
-        for (distance, expected) in [(window, Some(Match::new(window, 8))), (window + 1, None)] {
+        for (distance, expected) in [(window, Some(Match16::new(window, 8))), (window + 1, None)] {
             let data =
                 [&vec![0; 70_001][..], b"the edge", &vec![0; distance - 8], b"the edge"].concat();
             assert_eq!(
@@ -169,6 +168,6 @@ fn the_level_is_the_number_of_links_tried() {
     let data = b"abcdefgh abc1 abc2 abc3 abc4 abcdefgh";
     let longest =
         |level| Finder::new(data, 29, Rules { level, window: 99, ..LARGE_RULES }).longest(29, 0);
-    assert_eq!(longest(1), Some(Match::new(5, 3)));
-    assert_eq!(longest(2), Some(Match::new(29, 8)));
+    assert_eq!(longest(1), Some(Match16::new(5, 3)));
+    assert_eq!(longest(2), Some(Match16::new(29, 8)));
 }

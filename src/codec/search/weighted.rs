@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Finder, Placed, Rules, Stretch};
-use crate::codec::Match;
+use super::{Finder, Match16, Placed, Rules, Stretch};
 
 /// Inside a repeat longer than any match, only so many links are tried for a nearer source.
 const LINKS_IN_LONG_REPEAT: usize = 8;
@@ -31,7 +30,7 @@ pub(crate) struct MatchTable<'a> {
     start: usize,
     /// Where each position's matches start in `matches`, and where the last one's end.
     bounds: Vec<u32>,
-    matches: Vec<Match>,
+    matches: Vec<Match16>,
 }
 
 impl<'a> MatchTable<'a> {
@@ -39,10 +38,10 @@ impl<'a> MatchTable<'a> {
         let mut finder = Finder::new(data, range.start, rules);
         let mut table =
             Self { data, rules, start: range.start, bounds: vec![0], matches: Vec::new() };
-        let mut longest: Option<Match> = None;
+        let mut longest: Option<Match16> = None;
         for at in range {
             let first = table.matches.len();
-            let mut keep = |copy: Match| match table.matches[first..].last_mut() {
+            let mut keep = |copy: Match16| match table.matches[first..].last_mut() {
                 Some(last) if last.length() >= copy.length() => {}
                 Some(last)
                     if C::distance_class(last.distance()) == C::distance_class(copy.distance()) =>
@@ -64,7 +63,7 @@ impl<'a> MatchTable<'a> {
         table
     }
 
-    fn at(&self, at: usize) -> &[Match] {
+    fn at(&self, at: usize) -> &[Match16] {
         let index = at - self.start;
         &self.matches[self.bounds[index] as usize..self.bounds[index + 1] as usize]
     }
@@ -76,7 +75,7 @@ impl<'a> MatchTable<'a> {
     /// The cheapest tokens for `range`: priced from its end backwards, then followed forwards.
     pub fn cheapest_path(&self, range: Range<usize>, costs: &impl Costs) -> Stretch {
         let mut cost_to_end = vec![0u32; range.len() + 1];
-        let mut choices: Vec<Option<Match>> = vec![None; range.len()];
+        let mut choices: Vec<Option<Match16>> = vec![None; range.len()];
         for at in range.clone().rev() {
             let index = at - range.start;
             let onward = &cost_to_end[index..];
@@ -118,12 +117,12 @@ impl<'a> MatchTable<'a> {
         })
     }
 
-    fn follow(range: Range<usize>, choice: impl Fn(usize) -> Option<Match>) -> Stretch {
+    fn follow(range: Range<usize>, choice: impl Fn(usize) -> Option<Match16>) -> Stretch {
         let (mut at, mut matches) = (range.start, Vec::new());
         while at < range.end {
             let copy = choice(at);
             matches.extend(copy.map(|copy| Placed { at, copy }));
-            at += copy.map_or(1, Match::length);
+            at += copy.map_or(1, Match16::length);
         }
         Stretch { range, matches }
     }

@@ -6,8 +6,7 @@ use super::symbols::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, distance_bucket,
     distance_symbol, length_bucket, length_symbol,
 };
-use crate::codec::Match;
-use crate::codec::search::Stretch;
+use crate::codec::search::{Match16, Stretch};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Histogram {
@@ -40,7 +39,7 @@ impl Histogram {
     }
 
     #[inline(always)]
-    pub fn add_match(&mut self, copy: Match) {
+    pub fn add_match(&mut self, copy: Match16) {
         self.literals[length_symbol(copy.length())] += 1;
         self.distances[distance_symbol(copy.distance())] += 1;
     }
