@@ -5,6 +5,7 @@ mod corpus;
 mod damage;
 mod docs;
 mod files;
+mod package;
 #[cfg(unix)]
 mod pty;
 #[cfg(unix)]
