@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use lzscope::codec::Parse;
 
 use crate::inputs::{MIB, saved, source_text};
-use crate::pty::{PROGRAM, Terminal};
+use crate::program::program;
+use crate::pty::Terminal;
 use crate::{encode, heading, percentile};
 
 const SCREEN: (u16, u16) = (160, 48);
@@ -40,7 +41,7 @@ pub fn run() {
 }
 
 fn open(file: &Path) -> Terminal {
-    let mut terminal = Terminal::start(&[Path::new(PROGRAM), file], Path::new("."), SCREEN);
+    let mut terminal = Terminal::start(&[Path::new(program()), file], Path::new("."), SCREEN);
     terminal.wait_for("▶");
     terminal
 }

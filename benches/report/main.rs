@@ -4,6 +4,7 @@
 
 mod explorer;
 mod inputs;
+mod program;
 #[path = "../../tests/program/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod pty;

@@ -8,7 +8,7 @@ use lzscope::codec::Parse;
 use crate::inputs::{
     MIB, canterbury, gzip_program, libdeflate, noise, output_of, saved, short_period, source_text,
 };
-use crate::pty::PROGRAM;
+use crate::program::program;
 use crate::{best_of, encode, heading};
 
 const ROUNDS: usize = 10;
@@ -52,7 +52,7 @@ fn programs_writing(text: &[u8]) {
         "--level 6 --parse lazy",
     ];
     let ours = OUR_FLAGS.map(|flags| {
-        [PROGRAM, "encode", "-c", "gzip"].into_iter().chain(flags.split(' ')).collect()
+        [program(), "encode", "-c", "gzip"].into_iter().chain(flags.split(' ')).collect()
     });
     let peers = [vec!["gzip", "-6", "-c"], vec!["libdeflate-gzip", "-6", "-c"]];
     let results = race(&[&peers[..], &ours].concat(), &saved(text));
@@ -72,7 +72,7 @@ fn programs_writing(text: &[u8]) {
 
 fn programs_checking(text: &[u8]) {
     let commands =
-        [vec!["gzip", "-t"], vec!["libdeflate-gzip", "-t", "-S", ".bin"], vec![PROGRAM, "check"]];
+        [vec!["gzip", "-t"], vec!["libdeflate-gzip", "-t", "-S", ".bin"], vec![program(), "check"]];
     let results = race(&commands, &saved(&gzip_program(text, "-6")));
     let (_, gzip_seconds) = results[0].expect("the benchmark needs gzip");
     heading(&["checking that text's gzip", "speed against `gzip -t`"]);

@@ -44,7 +44,7 @@ mod under_limits {
     fn script(shell: &Shell, line: &str) -> (Option<i32>, String) {
         let mut command = std::process::Command::new("bash");
         let output = command
-            .args(["-c", line, env!("CARGO_BIN_EXE_lzscope")])
+            .args(["-c", line, crate::PROGRAM])
             .current_dir(shell.path(""))
             .output()
             .unwrap();

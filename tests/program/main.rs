@@ -16,6 +16,8 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+const PROGRAM: &str = env!("CARGO_BIN_EXE_lzscope");
+
 /// A folder of its own, in which the program runs.
 struct Shell(tempfile::TempDir);
 
@@ -62,7 +64,7 @@ impl Shell {
     }
 
     fn run_words(&self, input: &[u8], words: &[&str]) -> Run {
-        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_lzscope"));
+        let mut command = assert_cmd::Command::new(PROGRAM);
         let output =
             command.args(words).current_dir(self.0.path()).write_stdin(input).output().unwrap();
         Run {

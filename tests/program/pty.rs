@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lzscope");
 /// Only a program that hangs takes this long.
 const GIVE_UP_AFTER: Duration = Duration::from_secs(90);
 
@@ -74,12 +73,23 @@ impl Terminal {
     }
 
     /// Waits for the program to end, and says whether it succeeded.
+    #[must_use]
+    #[track_caller]
     pub fn finish(&mut self) -> bool {
-        let succeeded = self.child.wait().unwrap().success();
-        while let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(2)) {
+        let deadline = Instant::now() + GIVE_UP_AFTER;
+        // The output ends when the last program on the terminal has closed it.
+        while let Ok(bytes) =
+            self.output.recv_timeout(deadline.saturating_duration_since(Instant::now()))
+        {
             self.parser.process(&bytes);
         }
-        succeeded
+        loop {
+            if let Some(status) = self.child.try_wait().unwrap() {
+                return status.success();
+            }
+            assert!(Instant::now() < deadline, "the program never ended:\n{}", self.text());
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use portable_pty::PtySize;
 
-use crate::pty::{PROGRAM, Terminal};
-use crate::{Shell, gzip, log};
+use crate::pty::Terminal;
+use crate::{PROGRAM, Shell, gzip, log};
 
 const ESCAPE: &str = "\x1b";
 
@@ -165,8 +165,7 @@ fn a_second_stream_is_shown_alongside() {
     let shell = Shell::new()
         .with("a.gz", gzip(b"the cat sat on the mat"))
         .with("b.gz", gzip(b"the cat sat on the rug"));
-    open(&shell, "a.gz --against b.gz")
-        .wait_for("the contents differ from offset 0x13")
-        .press("q")
-        .finish();
+    let mut terminal = open(&shell, "a.gz --against b.gz");
+    terminal.wait_for("the contents differ from offset 0x13").press("q");
+    assert!(terminal.finish());
 }
