@@ -10,6 +10,7 @@ pub mod model;
 
 mod cli;
 mod files;
+pub(crate) mod spelled;
 mod text;
 mod ui;
 

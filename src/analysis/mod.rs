@@ -22,7 +22,7 @@ pub(crate) mod diagnose;
 pub(crate) mod difference;
 pub(crate) mod explain;
 pub(crate) mod lineage;
-pub(crate) mod spelled;
+pub(crate) use crate::spelled;
 pub(crate) mod steps;
 pub(crate) mod usage;
 

@@ -1,81 +1,16 @@
-//! The commands and their flags. Doc comments here are the text of `--help`.
+//! The flags that several commands share. Doc comments here are the text of `--help`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::builder::TypedValueParser;
+use clap::{Args, ValueEnum};
 
-use super::commands::{compare, decode, encode, explain, explore, repair, tokens};
-use crate::analysis::spelled::Spelling;
+use super::completing::completing;
 use crate::codec::{Codec, Error, Format, Parse, Settings};
 use crate::model::Reading;
+use crate::spelled::Spelling;
 use crate::text::parse_size;
-use crate::ui::Lesson;
-
-/// A terminal explorer for RLE, LZ77 and DEFLATE data
-///
-/// Opens FILE in three linked panes: hex, tokens and stats. A gzip, zlib, PNG or ZIP file opens on
-/// its own tokens, and any other file is compressed with lz77. With no input, a sample opens.
-#[derive(Parser)]
-#[command(name = "lzscope", version, args_conflicts_with_subcommands = true, max_term_width = 100)]
-#[command(after_help = overview())]
-pub(super) struct Cli {
-    #[command(subcommand)]
-    pub command: Option<Command>,
-    #[command(flatten)]
-    pub explore: explore::Args,
-}
-
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Write the compressed stream
-    #[command(
-        after_help = "Example:\n  lzscope encode notes.txt --codec gzip --parse optimal -o notes.txt.gz"
-    )]
-    Encode(encode::Args),
-    /// Write the plain bytes, or nothing if the stream has a fault
-    #[command(after_help = "Example:\n  lzscope decode broken.gz --salvage -o rescued.txt")]
-    Decode(decode::Args),
-    /// List the tokens and the structure, one a line
-    #[command(after_help = "Example:\n  lzscope tokens --text ABRACADABRA --json")]
-    Tokens(tokens::Args),
-    /// Print the sizes, the token counts and where the bits go
-    #[command(after_help = "Example:\n  lzscope stats logo.png")]
-    Stats(ReportArgs),
-    /// Say why the encoder wrote the token at a plain offset
-    #[command(after_help = "Example:\n  lzscope explain notes.txt --at 0x400 --level 1")]
-    Explain(explain::Args),
-    /// Report faults, their likely causes and what to try next
-    #[command(after_help = "Example:\n  lzscope check broken.gz")]
-    Check(ReportArgs),
-    /// Write a repaired stream and say what was changed
-    #[command(after_help = "Example:\n  lzscope repair broken.gz -o mended.gz")]
-    Repair(repair::Args),
-    /// Run codecs and settings side by side
-    #[command(
-        after_help = "Example:\n  lzscope compare samples/ --codec lz77,gzip --window 256,1k,4k"
-    )]
-    Compare(compare::Args),
-    /// Take the guided lessons
-    #[command(after_help = lesson_list())]
-    Learn {
-        /// A lesson's number or name; without one, the menu opens
-        #[arg(value_parser = Lesson::find)]
-        lesson: Option<Lesson>,
-    },
-    /// Print shell completions
-    #[command(
-        after_help = "Example:\n  lzscope completions bash > ~/.local/share/bash-completion/completions/lzscope"
-    )]
-    Completions {
-        /// The shell to complete for
-        #[arg(ignore_case = true)]
-        shell: clap_complete::Shell,
-    },
-    /// Print the manual page
-    #[command(after_help = "Example:\n  lzscope man | man -l -")]
-    Man,
-}
 
 #[derive(Args)]
 pub(super) struct ReportArgs {
@@ -108,7 +43,7 @@ pub(super) struct SourceArgs {
     #[arg(long, value_name = "STRING", conflicts_with = "input_encoding")]
     pub hex: Option<String>,
     /// The input is text that spells bytes: hex (also dumps), base64 or decimal
-    #[arg(long, value_name = "ENCODING", value_parser = Spelling::named)]
+    #[arg(long, value_name = "ENCODING", value_parser = spellings(), hide_possible_values = true)]
     pub input_encoding: Option<Spelling>,
     /// Pass over the first N bytes; sizes take 4096, 0x1000, 4k or 4KiB
     #[arg(long, value_name = "N", value_parser = parse_size)]
@@ -117,7 +52,7 @@ pub(super) struct SourceArgs {
     #[arg(long, value_name = "N", value_parser = parse_size)]
     pub length: Option<usize>,
     /// The input is a stream in this format; auto guesses, and plain says it is no stream
-    #[arg(long, value_name = "FORMAT", value_parser = reading)]
+    #[arg(long, value_name = "FORMAT", value_parser = readings(), hide_possible_values = true)]
     pub from: Option<Reading>,
     /// Read this one entry of a ZIP
     #[arg(long, value_name = "NAME")]
@@ -137,7 +72,7 @@ pub(super) struct SourceArgs {
 #[command(next_help_heading = "Codec")]
 pub(super) struct CodecArgs {
     /// Compress with this format or chain, such as gzip or rle+lz77 [default: lz77]
-    #[arg(short, long, value_name = "FORMAT")]
+    #[arg(short, long, value_name = "FORMAT", value_parser = codecs(), hide_possible_values = true)]
     pub codec: Option<Codec>,
     /// How far back a match may reach
     #[arg(long, value_name = "N", value_parser = parse_size)]
@@ -155,7 +90,7 @@ pub(super) struct CodecArgs {
     #[arg(long, value_name = "N", value_parser = parse_size)]
     level: Option<usize>,
     /// How to choose among matches: greedy, lazy or optimal [default: greedy]
-    #[arg(long, value_parser = Parse::named)]
+    #[arg(long, value_parser = parses(), hide_possible_values = true)]
     parse: Option<Parse>,
 }
 
@@ -177,29 +112,29 @@ pub(super) struct OutputArgs {
     pub force: bool,
 }
 
+pub(super) fn codecs() -> impl TypedValueParser<Value = Codec> {
+    completing(str::parse::<Codec>, Format::all().map(Format::name))
+}
+
+pub(super) fn parses() -> impl TypedValueParser<Value = Parse> {
+    completing(Parse::named, Parse::ALL.map(Parse::name))
+}
+
+fn spellings() -> impl TypedValueParser<Value = Spelling> {
+    let named = |name: &str| {
+        Spelling::from_str(name.trim(), true).map_err(|_| "choose from hex, base64 and decimal")
+    };
+    completing(named, Spelling::value_variants().iter().filter_map(Spelling::to_possible_value))
+}
+
+fn readings() -> impl TypedValueParser<Value = Reading> {
+    completing(reading, ["auto", "plain"].into_iter().chain(Format::all().map(Format::name)))
+}
+
 fn reading(name: &str) -> Result<Reading, Error> {
     match name.trim().to_lowercase().as_str() {
         "auto" => Ok(Reading::Auto),
         "plain" => Ok(Reading::Plain),
         _ => name.parse().map(Reading::As),
     }
-}
-
-fn overview() -> String {
-    let formats: String = Format::all()
-        .map(|format| format!("  {:<9} {}\n", format.name(), format.summary()))
-        .collect();
-    format!(
-        "Formats (chain up to eight with +, in the order of encoding):\n{formats}\n\
-         Exit codes:\n  0  done\n  1  the stream is damaged or in no known format, or no repair was found\n  \
-         2  wrong usage, an I/O error, or a limit was passed\n\n\
-         Examples:\n  lzscope notes.txt\n  lzscope page.html.gz\n  lzscope --text ABABABABX --svg overlap.svg\n  lzscope learn"
-    )
-}
-
-fn lesson_list() -> String {
-    let lessons: String = Lesson::all()
-        .map(|lesson| format!("  {} {:<15} {}\n", lesson.number, lesson.name, lesson.title))
-        .collect();
-    format!("Lessons:\n{lessons}\nExample:\n  lzscope learn overlap")
 }

@@ -8,10 +8,10 @@ use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 
 use super::args::{InputArgs, SourceArgs};
-use crate::analysis::spelled::Spelling;
 use crate::codec::{Codec, Format, Job, Options, Settings, reserve};
 use crate::files::{reason, shown};
 use crate::model::{Reading, Recipe};
+use crate::spelled::Spelling;
 use crate::text::{counted, grouped};
 
 /// The first read is this large, and is what a preview is made from.
@@ -59,15 +59,8 @@ impl SourceArgs {
         }
     }
 
-    /// Also starts the threads, since every command that has options needs those.
     pub fn options(&self, settings: Settings) -> Result<Options> {
         Format::check_for_any(settings)?;
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        let pool =
-            |threads: usize| rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        pool(self.threads.map_or(threads, |most| threads.min(most.get())))
-            .map_err(|error| eyre!("cannot start threads: {error}"))?;
-
         let defaults = Options::from(settings);
         let max_size = self.max_size.unwrap_or(defaults.max_size);
         let dictionary = self

@@ -2,20 +2,23 @@
 
 mod args;
 mod commands;
+mod completing;
 mod input;
 mod json;
+mod loading;
 mod output;
 mod progress;
+mod threads;
 
 use std::io;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::Parser;
 use color_eyre::{Report, Result};
 
 use crate::model::OpenError;
 use crate::text::printable;
-use args::Cli;
+use commands::Cli;
 
 /// How a command that did its work came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,8 +65,11 @@ fn run() -> Result<Status> {
     // A write past the system's file size limit then fails like any other, and is cleaned up.
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
-    match Cli::command().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches)) {
-        Ok(cli) => commands::run(cli),
+    match Cli::try_parse() {
+        Ok(cli) => {
+            threads::start(cli.source().and_then(|source| source.threads))?;
+            commands::run(cli)
+        }
         Err(usage) if usage.use_stderr() => {
             // The message quotes what was typed, which may hold anything.
             usage.to_string().lines().for_each(|line| output::say_plainly(&printable(line)));

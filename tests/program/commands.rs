@@ -201,9 +201,48 @@ fn mistakes_get_one_clear_line_and_exit_2() {
 }
 
 #[test]
+fn an_entry_of_an_archive_is_read_alone() {
+    let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in [("a.txt", "first"), ("deep/b.txt", "second")] {
+        writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut writer, content.as_bytes()).unwrap();
+    }
+    let shell = Shell::new().with("two.zip", writer.finish().unwrap().into_inner());
+    assert_eq!(shell.run("decode two.zip").bytes(), b"firstsecond");
+    assert_eq!(shell.run("decode two.zip --entry deep/b.txt").bytes(), b"second");
+    assert_eq!(shell.run("stats two.zip --entry a.txt --json").json()["plain_bytes"], 5);
+    shell.run("decode two.zip --entry b.txt").exits(2).says("it has a.txt, deep/b.txt");
+}
+
+#[test]
+fn totals_alone_sum_the_files() {
+    let shell = Shell::new().with("samples/a", "aaaa").with("samples/b", "xy");
+    let table = shell.run("compare samples -c rle --totals").exits(0).text();
+    let words = |line: &str| line.split_whitespace().take(5).collect::<Vec<_>>().join(" ");
+    let rows: Vec<String> = table.lines().take(3).map(words).collect();
+    assert_eq!(
+        rows,
+        ["total over 2 files: 6", "codec bytes ratio tokens encode", "★ rle 7 117% 3"]
+    );
+    assert!(!table.contains("samples"), "{table}");
+}
+
+#[test]
+fn names_are_completed_and_may_be_typed_loosely() {
+    let shell = Shell::new();
+    let script = shell.run("completions bash").exits(0).text();
+    for names in ["greedy lazy optimal", "hex base64 decimal", "auto plain rle lz77", "rle lz77"] {
+        assert!(script.contains(&format!("compgen -W \"{names}")), "{names}");
+    }
+    let words =
+        ["compare", "--text", "abc", "-c", "RLE + lz77", "--parse", "Lazy, optimal\r", "--json"];
+    assert_eq!(shell.run_words(b"", &words).exits(0).json_lines().len(), 2);
+}
+
+#[test]
 fn completions_and_the_manual_cover_every_command() {
     let shell = Shell::new();
-    let texts = ["man", "completions bash", "completions zsh", "--help"]
+    let [manual, bash, zsh, help] = ["man", "completions bash", "completions zsh", "--help"]
         .map(|words| shell.run(words).exits(0).text());
     for command in [
         "encode",
@@ -218,7 +257,10 @@ fn completions_and_the_manual_cover_every_command() {
         "completions",
         "man",
     ] {
-        assert!(texts.iter().all(|text| text.contains(command)), "{command}");
+        assert!(manual.contains(&format!(".SS \"lzscope {command}\"\n")), "{command}");
+        assert!(bash.contains(&format!("lzscope,{command})")), "{command}");
+        assert!(zsh.contains(&format!("'{command}:")), "{command}");
+        assert!(help.contains(&format!("\n  {command}  ")), "{command}");
         assert!(
             shell
                 .run(&format!("{command} --help"))

@@ -1,7 +1,7 @@
 //! The mishaps that make a stream look corrupt.
 
-use crate::analysis::spelled::Spelling;
 use crate::codec::Codec;
+use crate::spelled::Spelling;
 
 /// Something that happened to a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]

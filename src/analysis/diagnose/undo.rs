@@ -4,8 +4,8 @@ use memchr::memmem;
 
 use super::codepage::CodePage;
 use super::{Cause, CauseCode, WayRound};
-use crate::analysis::spelled::{Spelling, as_text};
 use crate::codec::{Codec, Evidence, Format, Options, detect, with_largest_window};
+use crate::spelled::{Spelling, as_text};
 use crate::text::{counted, grouped};
 
 /// A signature is looked for this far into the file.
@@ -37,7 +37,7 @@ pub(super) fn spelled(bytes: &[u8], options: &Options) -> Vec<Undone> {
         );
         Some(Undone { cause: cause.avoided_by(WayRound::Spelling(spelling)), bytes: decoded })
     };
-    Spelling::ALL.into_iter().filter_map(undo).collect()
+    <Spelling as clap::ValueEnum>::value_variants().iter().copied().filter_map(undo).collect()
 }
 
 pub(super) fn utf8_encoded(bytes: &[u8]) -> Option<Undone> {

@@ -2,8 +2,8 @@
 
 use color_eyre::Result;
 
-use super::{announced, summary};
 use crate::cli::args::{InputArgs, OutputArgs};
+use crate::cli::loading::{announced, summary};
 use crate::cli::output::say;
 use crate::cli::{Status, progress};
 use crate::codec::Decoded;
@@ -15,9 +15,9 @@ use crate::text::{counted, grouped, parse_size, quoted_byte};
 const NAMED: usize = 5;
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     #[command(flatten)]
     output: OutputArgs,
     /// Read on after faults, and write all that can be recovered

@@ -3,15 +3,15 @@
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
-use super::announced;
 use crate::cli::args::{InputArgs, OutputArgs};
+use crate::cli::loading::announced;
 use crate::cli::{Status, output, progress};
 use crate::model::Reading;
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     #[command(flatten)]
     output: OutputArgs,
 }

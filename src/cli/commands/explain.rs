@@ -6,11 +6,11 @@ use color_eyre::Result;
 use color_eyre::eyre::eyre;
 use serde_json::{Value, json};
 
-use super::{layer_of, model_of, status_of};
 use crate::analysis::describe::{produced, sentence};
 use crate::analysis::explain::{Explanation, explain};
 use crate::analysis::lineage::{Hop, ancestry, copies};
 use crate::cli::args::InputArgs;
+use crate::cli::loading::{layer_of, model_of, status_of};
 use crate::cli::{Status, json, output};
 use crate::model::{Entry, Layer};
 use crate::text::{counted, grouped, parse_size};
@@ -19,9 +19,9 @@ use crate::text::{counted, grouped, parse_size};
 const LISTED: usize = 16;
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     /// The plain offset whose token is to be explained
     #[arg(long, value_name = "OFFSET", value_parser = parse_size, help_heading = "Output")]
     at: usize,

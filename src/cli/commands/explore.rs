@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
-use super::{load, stats};
+use super::stats;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
+use crate::cli::loading::load;
 use crate::cli::output::Destination;
 use crate::cli::{Status, progress};
 use crate::codec::Job;
@@ -20,9 +21,9 @@ use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
 const NO_PREVIEW_BYTES: usize = 8 << 10;
 
 #[derive(clap::Args, Default)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     /// Select the token at this plain offset
     #[arg(long, value_name = "OFFSET", value_parser = parse_size, help_heading = "Explorer")]
     at: Option<usize>,

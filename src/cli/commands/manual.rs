@@ -2,30 +2,28 @@
 
 use std::io::{self, Write};
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 use color_eyre::Result;
 
-use crate::cli::args::Cli;
 use crate::cli::{Status, output};
 
-pub(super) fn completions(shell: clap_complete::Shell) -> Result<Status> {
+pub(super) fn completions(shell: clap_complete::Shell, mut program: Command) -> Result<Status> {
     // The generator panics on a closed pipe, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "lzscope", &mut script);
+    clap_complete::generate(shell, &mut program, "lzscope", &mut script);
     output::print(|out| out.write_all(&script))?;
     Ok(Status::Done)
 }
 
-pub(super) fn page() -> Result<Status> {
-    output::print(|out| write_page(out))?;
+pub(super) fn page(program: &Command) -> Result<Status> {
+    output::print(|out| write_page(out, program))?;
     Ok(Status::Done)
 }
 
 /// One page for the program and all its commands.
-fn write_page(out: &mut impl Write) -> io::Result<()> {
-    let program = Cli::command();
+fn write_page(out: &mut impl Write, program: &Command) -> io::Result<()> {
     let man = Man::new(program.clone());
     man.render_title(out)?;
     man.render_name_section(out)?;

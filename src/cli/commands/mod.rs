@@ -1,25 +1,108 @@
-//! One file for each subcommand, and what several of them share.
+//! The commands, each in a file with its own flags. Doc comments here are the text of `--help`.
 
 mod check;
-pub(super) mod compare;
-pub(super) mod decode;
-pub(super) mod encode;
-pub(super) mod explain;
-pub(super) mod explore;
+mod compare;
+mod decode;
+mod encode;
+mod explain;
+mod explore;
 mod manual;
-pub(super) mod repair;
+mod repair;
 mod stats;
-pub(super) mod tokens;
+mod tokens;
 
+use clap::{CommandFactory, Parser, Subcommand};
 use color_eyre::Result;
-use color_eyre::eyre::eyre;
 
-use super::args::{Cli, Command, InputArgs};
-use super::input::Input;
-use super::{Status, output, progress};
-use crate::codec::Fault;
-use crate::model::{Layer, Model, Opened, Reading, Recipe};
-use crate::text::counted;
+use super::Status;
+use super::args::{ReportArgs, SourceArgs};
+use crate::codec::Format;
+use crate::ui::Lesson;
+
+/// A terminal explorer for RLE, LZ77 and DEFLATE data
+///
+/// Opens FILE in three linked panes: hex, tokens and stats. A gzip, zlib, PNG or ZIP file opens on
+/// its own tokens, and any other file is compressed with lz77. With no input, a sample opens.
+#[derive(Parser)]
+#[command(name = "lzscope", version, args_conflicts_with_subcommands = true, max_term_width = 100)]
+#[command(after_help = overview())]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    explore: explore::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write the compressed stream
+    #[command(
+        after_help = "Example:\n  lzscope encode notes.txt --codec gzip --parse optimal -o notes.txt.gz"
+    )]
+    Encode(encode::Args),
+    /// Write the plain bytes, or nothing if the stream has a fault
+    #[command(after_help = "Example:\n  lzscope decode broken.gz --salvage -o rescued.txt")]
+    Decode(decode::Args),
+    /// List the tokens and the structure, one a line
+    #[command(after_help = "Example:\n  lzscope tokens --text ABRACADABRA --json")]
+    Tokens(tokens::Args),
+    /// Print the sizes, the token counts and where the bits go
+    #[command(after_help = "Example:\n  lzscope stats logo.png")]
+    Stats(ReportArgs),
+    /// Say why the encoder wrote the token at a plain offset
+    #[command(after_help = "Example:\n  lzscope explain notes.txt --at 0x400 --level 1")]
+    Explain(explain::Args),
+    /// Report faults, their likely causes and what to try next
+    #[command(after_help = "Example:\n  lzscope check broken.gz")]
+    Check(ReportArgs),
+    /// Write a repaired stream and say what was changed
+    #[command(after_help = "Example:\n  lzscope repair broken.gz -o mended.gz")]
+    Repair(repair::Args),
+    /// Run codecs and settings side by side
+    #[command(
+        after_help = "Example:\n  lzscope compare samples/ --codec lz77,gzip --window 256,1k,4k"
+    )]
+    Compare(compare::Args),
+    /// Take the guided lessons
+    #[command(after_help = lesson_list())]
+    Learn {
+        /// A lesson's number or name; without one, the menu opens
+        #[arg(value_parser = Lesson::find)]
+        lesson: Option<Lesson>,
+    },
+    /// Print shell completions
+    #[command(
+        after_help = "Example:\n  lzscope completions bash > ~/.local/share/bash-completion/completions/lzscope"
+    )]
+    Completions {
+        /// The shell to complete for
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  lzscope man | man -l -")]
+    Man,
+}
+
+impl Cli {
+    /// The input flags, if the command has any.
+    pub fn source(&self) -> Option<&SourceArgs> {
+        let input = match &self.command {
+            None => &self.explore.input,
+            Some(Command::Encode(args)) => &args.input,
+            Some(Command::Decode(args)) => &args.input,
+            Some(Command::Tokens(args)) => &args.input,
+            Some(Command::Explain(args)) => &args.input,
+            Some(Command::Repair(args)) => &args.input,
+            Some(Command::Stats(args) | Command::Check(args)) => &args.input,
+            Some(Command::Compare(args)) => return Some(&args.source),
+            Some(Command::Learn { .. } | Command::Completions { .. } | Command::Man) => {
+                return None;
+            }
+        };
+        Some(&input.source)
+    }
+}
 
 pub(super) fn run(cli: Cli) -> Result<Status> {
     match cli.command {
@@ -33,53 +116,26 @@ pub(super) fn run(cli: Cli) -> Result<Status> {
         Some(Command::Repair(args)) => repair::run(&args),
         Some(Command::Compare(args)) => compare::run(&args),
         Some(Command::Learn { lesson }) => explore::learn(lesson),
-        Some(Command::Completions { shell }) => manual::completions(shell),
-        Some(Command::Man) => manual::page(),
+        Some(Command::Completions { shell }) => manual::completions(shell, Cli::command()),
+        Some(Command::Man) => manual::page(&Cli::command()),
     }
 }
 
-/// The value, after telling the user how it came about.
-fn announced<T>(opened: Opened<T>) -> T {
-    opened.remark.into_iter().for_each(output::say);
-    opened.value
+fn overview() -> String {
+    let formats: String = Format::all()
+        .map(|format| format!("  {:<9} {}\n", format.name(), format.summary()))
+        .collect();
+    format!(
+        "Formats (chain up to eight with +, in the order of encoding):\n{formats}\n\
+         Exit codes:\n  0  done\n  1  the stream is damaged or in no known format, or no repair was found\n  \
+         2  wrong usage, an I/O error, or a limit was passed\n\n\
+         Examples:\n  lzscope notes.txt\n  lzscope page.html.gz\n  lzscope --text ABABABABX --svg overlap.svg\n  lzscope learn"
+    )
 }
 
-fn model_of(args: &InputArgs) -> Result<Model> {
-    load(&args.input()?, &args.recipe(Reading::Declared)?)
-}
-
-fn load(input: &Input, recipe: &Recipe) -> Result<Model> {
-    let job = &recipe.options.job;
-    progress::showing(job, || Ok(recipe.model(input.read(job)?)?)).map(announced)
-}
-
-/// The layer that `--layer` names, or else the last.
-fn layer_of(model: &Model, number: Option<usize>) -> Result<&Layer> {
-    let Some(number) = number else { return Ok(model.last_layer()) };
-    let layer = number.checked_sub(1).and_then(|index| model.layers().get(index));
-    layer.ok_or_else(|| {
-        eyre!(
-            "--layer {number} is out of range: {} has {}",
-            model.codec(),
-            counted(model.layers().len(), "layer")
-        )
-    })
-}
-
-/// A fault or a warning on one line.
-fn summary(fault: &Fault) -> String {
-    let layer = if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
-    format!("{}: {layer}{}", fault.code, fault.message)
-}
-
-/// Names a model's first fault, if it has one.
-fn status_of(model: &Model) -> Status {
-    if let Some(fault) = model.faults().next() {
-        output::say(format_args!(
-            "the stream has {}; the first is {}",
-            counted(model.fault_count(), "fault"),
-            summary(fault)
-        ));
-    }
-    Status::of_stream(model.fault_count() == 0)
+fn lesson_list() -> String {
+    let lessons: String = Lesson::all()
+        .map(|lesson| format!("  {} {:<15} {}\n", lesson.number, lesson.name, lesson.title))
+        .collect();
+    format!("Lessons:\n{lessons}\nExample:\n  lzscope learn overlap")
 }

@@ -5,17 +5,18 @@ use std::path::{Path, PathBuf};
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
-use super::{check, summary};
+use super::check;
 use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
 use crate::cli::Status;
 use crate::cli::args::InputArgs;
+use crate::cli::loading::summary;
 use crate::cli::output::{Destination, say};
 use crate::files::shown;
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     /// Write the repaired stream to this file
     #[arg(short, long, value_name = "OUT", help_heading = "Output")]
     output: PathBuf,

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use color_eyre::Result;
 use serde_json::{Map, Value, json};
 
-use super::{model_of, status_of, summary};
 use crate::analysis::compare::Setup;
 use crate::analysis::describe::{section_heading, section_row, stages};
 use crate::cli::args::ReportArgs;
+use crate::cli::loading::{model_of, status_of, summary};
 use crate::cli::{Status, json, output};
 use crate::model::{Measure, Model, Stats};
 use crate::text::{bar, counted, grouped, percent};

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use color_eyre::Result;
 
-use super::{layer_of, model_of, status_of};
 use crate::analysis::describe::{produced, without_place};
 use crate::cli::args::InputArgs;
+use crate::cli::loading::{layer_of, model_of, status_of};
 use crate::cli::{Status, json, output};
 use crate::codec::{Item, Kind, Match};
 use crate::model::Layer;
@@ -14,9 +14,9 @@ use crate::model::Layer;
 const BYTES_SHOWN: usize = 32;
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     /// Print one JSON object a line
     #[arg(long, help_heading = "Output")]
     json: bool,

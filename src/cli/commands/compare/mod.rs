@@ -10,7 +10,7 @@ use color_eyre::{Report, Result};
 use walkdir::WalkDir;
 
 use crate::analysis::compare::{Combinations, Grid, Outcome, Setup};
-use crate::cli::args::SourceArgs;
+use crate::cli::args::{SourceArgs, codecs, parses};
 use crate::cli::input::{Input, Origin};
 use crate::cli::{Status, output, progress};
 use crate::codec::{Codec, Parse, Settings, detect};
@@ -19,12 +19,12 @@ use crate::model::{Reading, Recipe};
 use crate::text::{counted, parse_size};
 
 #[derive(clap::Args)]
-pub(in crate::cli) struct Args {
+pub(super) struct Args {
     /// The files; a folder stands for all the files under it
     #[arg(value_name = "FILE", conflicts_with_all = ["text", "hex"])]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    source: SourceArgs,
+    pub source: SourceArgs,
     #[command(flatten)]
     lists: Lists,
     /// Print one JSON object for each file and combination
@@ -42,7 +42,7 @@ pub(in crate::cli) struct Args {
 #[command(next_help_heading = "Lists to combine (comma-separated; with none, a usual set runs)")]
 struct Lists {
     /// Formats or chains
-    #[arg(short, long, value_name = "FORMATS", value_delimiter = ',')]
+    #[arg(short, long, value_name = "FORMATS", value_delimiter = ',', value_parser = codecs(), hide_possible_values = true)]
     codec: Vec<Codec>,
     /// Window sizes
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
@@ -60,7 +60,7 @@ struct Lists {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
     level: Vec<usize>,
     /// Any of greedy, lazy and optimal
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Parse::named)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parses(), hide_possible_values = true)]
     parse: Vec<Parse>,
 }
 

@@ -9,7 +9,7 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
 use crate::text::{clipped, printable};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Spelling {
     Hex,
     Base64,
@@ -33,21 +33,12 @@ pub(crate) enum SpellingError {
 }
 
 impl Spelling {
-    pub const ALL: [Self; 3] = [Self::Hex, Self::Base64, Self::Decimal];
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Hex => "hex",
             Self::Base64 => "base64",
             Self::Decimal => "decimal",
         }
-    }
-
-    pub fn named(name: &str) -> Result<Self, &'static str> {
-        let found = Self::ALL
-            .into_iter()
-            .find(|spelling| spelling.name().eq_ignore_ascii_case(name.trim()));
-        found.ok_or("choose from hex, base64 and decimal")
     }
 
     pub fn read(self, file: &[u8], max_size: usize) -> Result<Vec<u8>, SpellingError> {

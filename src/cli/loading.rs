@@ -1,0 +1,57 @@
+//! From the flags to a model, and what commands say about one on the way.
+
+use color_eyre::Result;
+use color_eyre::eyre::eyre;
+
+use super::args::InputArgs;
+use super::input::Input;
+use super::{Status, output, progress};
+use crate::codec::Fault;
+use crate::model::{Layer, Model, Opened, Reading, Recipe};
+use crate::text::counted;
+
+/// The value, after telling the user how it came about.
+pub(super) fn announced<T>(opened: Opened<T>) -> T {
+    opened.remark.into_iter().for_each(output::say);
+    opened.value
+}
+
+pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
+    load(&args.input()?, &args.recipe(Reading::Declared)?)
+}
+
+pub(super) fn load(input: &Input, recipe: &Recipe) -> Result<Model> {
+    let job = &recipe.options.job;
+    progress::showing(job, || Ok(recipe.model(input.read(job)?)?)).map(announced)
+}
+
+/// The layer that `--layer` names, or else the last.
+pub(super) fn layer_of(model: &Model, number: Option<usize>) -> Result<&Layer> {
+    let Some(number) = number else { return Ok(model.last_layer()) };
+    let layer = number.checked_sub(1).and_then(|index| model.layers().get(index));
+    layer.ok_or_else(|| {
+        eyre!(
+            "--layer {number} is out of range: {} has {}",
+            model.codec(),
+            counted(model.layers().len(), "layer")
+        )
+    })
+}
+
+/// A fault or a warning on one line.
+pub(super) fn summary(fault: &Fault) -> String {
+    let layer = if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
+    format!("{}: {layer}{}", fault.code, fault.message)
+}
+
+/// Names a model's first fault, if it has one.
+pub(super) fn status_of(model: &Model) -> Status {
+    if let Some(fault) = model.faults().next() {
+        output::say(format_args!(
+            "the stream has {}; the first is {}",
+            counted(model.fault_count(), "fault"),
+            summary(fault)
+        ));
+    }
+    Status::of_stream(model.fault_count() == 0)
+}
