@@ -123,7 +123,7 @@ fn best_damaged(bytes: &[u8], options: &Options) -> Option<Format> {
     let telling = candidates(bytes).filter(|format| !matches!(format.evidence(), Evidence::Weak));
     let scored =
         telling.filter_map(|format| Some((damage_if_plausible(format, bytes, options)?, format)));
-    scored.min_by_key(|&(damaged_bits, _)| damaged_bits).map(|(_, format)| format)
+    scored.min_by_key(|&(misfit, _)| misfit).map(|(_, format)| format)
 }
 
 /// Whether the bytes are a stream in this format, if perhaps a damaged one.
@@ -138,8 +138,15 @@ pub(crate) fn is_plausible(format: Format, bytes: &[u8], options: &Options) -> b
     }
 }
 
-/// How many bits of a sample are damaged, if it reads too well to be other data.
-fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Option<u64> {
+/// How badly bytes fit a format. One mishap is likelier than two, however many bits it spoils.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Misfit {
+    faults_and_warnings: u64,
+    unread_bits: u64,
+}
+
+/// How badly a sample fits, if it reads too well to be other data.
+fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Option<Misfit> {
     let decoded = sample(format, bytes, options)?;
     let sample_bits = 8 * bytes.len().min(SAMPLE_BYTES) as u64;
     let trailing_bits = decoded.warning(FaultCode::TrailingData).map_or(0, |warning| warning.bits);
@@ -165,7 +172,8 @@ fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Optio
             }
         }
     };
-    plausible.then_some(unread_bits)
+    let faults_and_warnings = decoded.fault_count + decoded.warning_count;
+    plausible.then_some(Misfit { faults_and_warnings, unread_bits })
 }
 
 /// Whether a valid code table comes among the first items, which other data almost never achieves.

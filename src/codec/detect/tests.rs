@@ -24,7 +24,9 @@ fn a_damaged_stream_is_still_recognised() {
         let stream = encoded(name, &plain);
         assert_eq!(guessed(&stream[..stream.len() - 3]), Some(name));
     }
-    assert_eq!(guessed(&bytes("0041 0042 0043 0044 01000903")), Some("lz77"));
+    for one_bad_distance in ["0041 0042 0043 0044 01000903", "0041 0042 0043 0044 01010203"] {
+        assert_eq!(guessed(&bytes(one_bad_distance)), Some("lz77"));
+    }
 }
 
 #[test]
