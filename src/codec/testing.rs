@@ -213,17 +213,29 @@ pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
     file.into_inner()
 }
 
+/// Sound streams of this content in a format that we do not write.
+fn written_elsewhere(format: Format, plain: &[u8]) -> Vec<Vec<u8>> {
+    let (first, second) = plain.split_at(plain.len() * 9 / 10);
+    match format.name() {
+        "png" => vec![png(&encoded("zlib", plain), 97)],
+        "zip" => [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle::Zip64]
+            .map(|style| zip(style, &[("a.txt", first), ("b.raw", second)]))
+            .into(),
+        name => panic!("{name} has no writer, so the tests need another way to make its streams"),
+    }
+}
+
 /// A sound stream of every format for this content, with the name to read it by.
 pub(crate) fn stream_of_each_format(plain: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
-    let written = Format::all()
-        .filter(|format| format.can_write())
-        .map(Format::name)
-        .chain(["rle+lz77+huffman"]);
+    const CHAIN: &str = "rle+lz77+huffman";
+
+    let (ours, others): (Vec<_>, Vec<_>) = Format::all().partition(|format| format.can_write());
+    let written = ours.into_iter().map(Format::name).chain([CHAIN]);
     let mut streams: Vec<_> = written.map(|name| (name, encoded(name, plain))).collect();
-    streams.push(("png", png(&encoded("zlib", plain), 97)));
-    let (first, second) = plain.split_at(plain.len() * 9 / 10);
-    for style in [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle::Zip64] {
-        streams.push(("zip", zip(style, &[("a.txt", first), ("b.raw", second)])));
+    for format in others {
+        streams.extend(
+            written_elsewhere(format, plain).into_iter().map(|stream| (format.name(), stream)),
+        );
     }
     streams
 }

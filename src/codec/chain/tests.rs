@@ -2,7 +2,9 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::codec::Parse;
-use crate::codec::testing::{codec, decoded, encoded, inputs, noise, prose, seeded, setups};
+use crate::codec::testing::{
+    codec, decoded, encoded, inputs, noise, prose, seeded, setups, stream_of_each_format,
+};
 
 fn assert_round_trip(codec: &Codec, settings: Settings, plain: &[u8]) {
     let options = Options::from(settings);
@@ -17,6 +19,18 @@ proptest! {
     #[test]
     fn every_stream_comes_back(plain in inputs(), (codec, settings) in setups()) {
         assert_round_trip(&codec, settings, &plain);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn every_format_is_read_whoever_wrote_it(plain in inputs()) {
+        for (name, stream) in stream_of_each_format(&plain) {
+            let decoded = codec(name).decode(&stream, &Options::default()).unwrap();
+            prop_assert!(decoded.is_sound() && decoded.bytes == plain, "{name}");
+        }
     }
 }
 
