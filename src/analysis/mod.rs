@@ -16,6 +16,7 @@
 //! # Ok::<(), lzscope::codec::Error>(())
 //! ```
 
+mod certainty;
 pub(crate) mod compare;
 pub(crate) mod describe;
 pub(crate) mod diagnose;
@@ -26,4 +27,5 @@ pub(crate) use crate::spelled;
 pub(crate) mod steps;
 pub(crate) mod usage;
 
+pub(crate) use certainty::Certainty;
 pub use diagnose::{Cause, CauseCode, Diagnosis, diagnose};

@@ -61,6 +61,11 @@ impl Codec {
         Ok(result)
     }
 
+    /// A chain of at least one stage.
+    pub(super) fn of_stages(stages: impl IntoIterator<Item = Format>) -> Self {
+        Self { stages: stages.into_iter().collect() }
+    }
+
     pub(crate) fn stages(&self) -> &[Format] {
         &self.stages
     }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use crate::codec::{Codec, Error, Format, Job, Knob, Parse, Settings};
+use crate::codec::{Codec, Error, Format, Job, Knob, Parse, Settings, usual};
 use crate::model::{Author, Model};
 use crate::text::grouped;
 
@@ -110,35 +110,8 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// Each family of formats once, and the two most used ones across their range of effort.
     pub fn usual_setups() -> Vec<Setup> {
-        use Parse::{Greedy, Lazy, Optimal};
-        let plain = [
-            "rle",
-            "lz77",
-            "triples",
-            "packed",
-            "huffman",
-            "lz77+huffman",
-            "huf-lz77",
-            "jpack",
-            "gzip",
-        ];
-        let tuned = [
-            ("lz77", 1, Greedy),
-            ("lz77", 9, Optimal),
-            ("gzip", 1, Greedy),
-            ("gzip", 6, Lazy),
-            ("gzip", 9, Lazy),
-            ("gzip", 6, Optimal),
-        ];
-        let tuned = tuned.map(|(name, level, parse)| {
-            (name, Settings { level: Some(level), parse: Some(parse), ..Settings::default() })
-        });
-        let named = plain.map(|name| (name, Settings::default())).into_iter().chain(tuned);
-        named
-            .filter_map(|(name, settings)| Some(Setup { codec: name.parse().ok()?, settings }))
-            .collect()
+        usual::to_compare().into_iter().map(|(codec, settings)| Setup { codec, settings }).collect()
     }
 
     /// Values that show the effect of one knob, spread over its range.
@@ -203,9 +176,8 @@ impl Grid {
 
     /// With settings but no codec, those of the best-known codecs that the settings apply to.
     fn codecs_for_settings(&self) -> Vec<Codec> {
-        let codecs =
-            ["rle", "lz77", "gzip"].into_iter().filter_map(|name| name.parse::<Codec>().ok());
-        codecs
+        usual::best_known()
+            .into_iter()
             .filter(|codec| {
                 self.lists_for(codec).next().is_some() || !self.parses_for(codec).is_empty()
             })

@@ -13,12 +13,12 @@ pub struct Cause {
     pub message: String,
     /// What a repair does about it.
     pub(crate) change: String,
-    pub(crate) way_round: Option<WayRound>,
+    pub(crate) workaround: Option<Workaround>,
 }
 
 /// A way to read the input as it is, in spite of a mishap.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum WayRound {
+pub(crate) enum Workaround {
     Spelling(Spelling),
     Skip(usize),
     Format(Codec),
@@ -30,11 +30,11 @@ impl Cause {
         message: impl Into<String>,
         change: impl Into<String>,
     ) -> Self {
-        Self { code, message: message.into(), change: change.into(), way_round: None }
+        Self { code, message: message.into(), change: change.into(), workaround: None }
     }
 
-    pub(super) fn avoided_by(self, way_round: WayRound) -> Self {
-        Self { way_round: Some(way_round), ..self }
+    pub(super) fn avoided_by(self, workaround: Workaround) -> Self {
+        Self { workaround: Some(workaround), ..self }
     }
 }
 

@@ -1,15 +1,15 @@
 //! What is wrong with a stream, how it probably got that way, and how to get it back.
 //!
-//! Each known mishap has a way to undo it. They are tried in turn, and on each other's results,
-//! until the bytes read without a fault. What cannot be undone is named all the same.
+//! The known mishaps are an ordered table of `hypotheses`. They are tried in turn, and on each other's
+//! results, until the bytes read without a fault. What cannot be undone is named all the same.
 
+mod case;
 mod cause;
-mod codepage;
 mod flip;
-mod inquiry;
-mod newlines;
+mod hypotheses;
+mod remedy;
 mod suspect;
-mod undo;
+mod trials;
 
 #[cfg(test)]
 mod tests;
@@ -17,14 +17,16 @@ mod tests;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use cause::WayRound;
+pub(crate) use cause::Workaround;
 pub use cause::{Cause, CauseCode};
+pub(crate) use remedy::{Remedy, Repair};
+pub(crate) use suspect::locate as suspect_bit;
 
 use crate::codec::detect::Guess;
 use crate::codec::read::OnFault;
-use crate::codec::{BitPos, Codec, Error, Fault, FaultCode, Options, detect};
-use crate::model::{Bytes, Model};
-use inquiry::Inquiry;
+use crate::codec::{BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, detect, joined};
+use case::Finding;
+use trials::Trials;
 
 /// How long `check` and the explorer search before they report, and how long a repair does.
 pub(crate) const CHECK_PATIENCE: Duration = Duration::from_secs(4);
@@ -67,43 +69,6 @@ impl Diagnosis {
     }
 }
 
-#[derive(Debug)]
-pub(crate) enum Remedy {
-    NotNeeded,
-    Repaired(Repair),
-    /// Flipping any one of these bits gives a sound stream, each with other content. With each is the
-    /// change in words.
-    Ambiguous(Vec<(BitPos, String)>),
-    /// The bytes are sound in this other format.
-    ReadAs(Codec),
-    NotFound {
-        gave_up: bool,
-    },
-}
-
-#[derive(Debug)]
-pub(crate) struct Repair {
-    pub stream: Bytes,
-    pub format: Codec,
-    /// Whether a checksum that was there before vouches for the result.
-    pub is_verified: bool,
-}
-
-impl Repair {
-    pub fn assurance(&self) -> String {
-        match self.is_verified {
-            true => format!(
-                "verified: it reads as {} without a fault, and its checksum holds",
-                self.format
-            ),
-            false => format!(
-                "only well-formed: it reads as {} without a fault, but no checksum vouches for it",
-                self.format
-            ),
-        }
-    }
-}
-
 /// Reads a stream, in `format` or else a guessed one, and if it is damaged looks for the cause and a
 /// repair for about as long as `patience`.
 ///
@@ -129,15 +94,7 @@ pub fn diagnose(
         guess,
     };
     if let Some(codec) = &diagnosis.format {
-        // Damage can make a small stream claim any amount of output, and is then the thing to report.
-        let up_to_fault = |error| {
-            codec
-                .read(stream, OnFault::Stop, options)
-                .ok()
-                .filter(|decoded| !decoded.is_sound())
-                .ok_or(error)
-        };
-        let decoded = codec.decode(stream, options).or_else(up_to_fault)?;
+        let decoded = read(stream, codec, options)?;
         (diagnosis.fault_count, diagnosis.checksums_held) =
             (decoded.fault_count, decoded.checksums_held);
         (diagnosis.faults, diagnosis.warnings, diagnosis.plain_bytes) =
@@ -146,13 +103,21 @@ pub fn diagnose(
     if diagnosis.faults.is_empty() {
         return Ok(diagnosis);
     }
-    let finding =
-        Inquiry::new(format, options, patience).run(Arc::new(crate::codec::joined(&[stream])?))?;
-    Ok(Diagnosis {
-        causes: finding.causes,
-        remedy: finding.remedy,
-        suspect_bit: finding.suspect_bit,
-        ..diagnosis
+    options.job.begin("looking for the cause", 0);
+    let trials = Trials::new(format, options, patience);
+    let finding = hypotheses::examine(&trials, Arc::new(joined(&[stream])?), 0)?;
+    let Finding { causes, remedy, suspect_bit } =
+        finding.unwrap_or(Finding::without_cause(Remedy::NONE));
+    Ok(Diagnosis { causes, remedy, suspect_bit, ..diagnosis })
+}
+
+/// Damage can make a small stream claim any amount of output, and is then the thing to report.
+fn read(stream: &[u8], codec: &Codec, options: &Options) -> Result<Decoded, Error> {
+    codec.decode(stream, options).or_else(|error| {
+        match codec.read(stream, OnFault::Stop, options) {
+            Ok(up_to_fault) if !up_to_fault.is_sound() => Ok(up_to_fault),
+            _ => Err(error),
+        }
     })
 }
 
@@ -165,9 +130,4 @@ fn no_known_format(stream: &[u8]) -> Fault {
         None => (FaultCode::BadHeader, "the input is in no known format".into()),
     };
     Fault { code, layer: 1, bit: BitPos(0), offset: 0, message, bits: 0, item: 0, mismatch: None }
-}
-
-/// Where the damage in a model starts, as far as that shows without a search for the repair.
-pub(crate) fn suspect_bit(model: &Model) -> Option<BitPos> {
-    suspect::locate(model)
 }

@@ -14,8 +14,12 @@ const CLEAN_MATCHES: u64 = 40;
 /// A stream with more short matches than this has them by design.
 const MOST_SHORT_MATCHES: usize = 1 << 20;
 
-/// Where in the file the damage seems to start.
-pub(super) fn locate(model: &Model) -> Option<BitPos> {
+/// A rise is at least so many short matches, at so many times the rate before. Fewer come by chance.
+const RISE_MATCHES: usize = 4;
+const RISE_FACTOR: f64 = 6.0;
+
+/// Where in the file the damage seems to start, as far as that shows without a search for the repair.
+pub(crate) fn locate(model: &Model) -> Option<BitPos> {
     let fault = model.faults().next()?;
     let at_fault = (!fault.code.is_summary()).then(|| model.file_position(fault));
     match fault.mismatch.as_ref().map(|mismatch| &mismatch.claim.about) {
@@ -56,7 +60,8 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
         let ahead =
             short[before..].iter().take_while(|(later, _)| *later < rank + MATCHES_AHEAD).count();
         let expected = MATCHES_AHEAD as f64 * (before as f64 + 0.5) / (rank + 1) as f64;
-        before == 0 && rank >= CLEAN_MATCHES || ahead >= 4 && ahead as f64 > 6.0 * expected
+        let is_first_ever = before == 0 && rank >= CLEAN_MATCHES;
+        is_first_ever || ahead >= RISE_MATCHES && ahead as f64 > RISE_FACTOR * expected
     };
     short.iter().enumerate().find(starts_rise).map(|(_, (_, item))| item.bit)
 }

@@ -1,15 +1,17 @@
 use base64::Engine;
 
-use super::codepage::CodePage;
+use super::hypotheses::codepage::CodePage;
 use super::*;
+use crate::analysis::Certainty;
 use crate::codec::testing::{
     ZipStyle, bytes, codec, encoded, mutated, noise, png, prose, stream_of_each_format, zip,
 };
+use crate::model::Model;
 
-const PATIENCE: Duration = Duration::from_secs(600);
+const TIME_LIMIT: Duration = Duration::from_secs(600);
 
 fn diagnosed(stream: &[u8], from: Option<&str>) -> Diagnosis {
-    diagnose(stream, from.map(codec).as_ref(), &Options::default(), PATIENCE).unwrap()
+    diagnose(stream, from.map(codec).as_ref(), &Options::default(), TIME_LIMIT).unwrap()
 }
 
 fn causes(diagnosis: &Diagnosis) -> Vec<&'static str> {
@@ -165,7 +167,7 @@ fn a_flushed_stream_is_closed_but_not_called_verified() {
         assert_eq!(causes(&diagnosis), ["sync-flush"]);
         let Remedy::Repaired(repair) = diagnosis.remedy else { panic!("{name} was not repaired") };
         assert!(
-            !repair.is_verified
+            repair.certainty == Certainty::WellFormed
                 && codec(name).decode(&repair.stream, &Options::default()).unwrap().bytes
                     == plain()
         );
@@ -227,7 +229,10 @@ fn without_a_checksum_several_repairs_are_listed() {
         matches!(ambiguous.remedy, Remedy::Ambiguous(bits) if bits.iter().map(|(bit, _)| bit.0).eq([85, 86]))
     );
     let unique = diagnosed(&bytes("0041 0042 0043 0044 01 0102 03"), Some("lz77"));
-    assert!(matches!(unique.remedy, Remedy::Repaired(Repair { is_verified: false, .. })));
+    assert!(matches!(
+        unique.remedy,
+        Remedy::Repaired(Repair { certainty: Certainty::WellFormed, .. })
+    ));
 }
 
 #[test]
@@ -243,11 +248,12 @@ fn a_shift_is_located_by_the_first_short_match() {
 fn a_repair_of_any_mutant_reads_without_a_fault() {
     let mut random = fastrand::Rng::with_seed(3);
     let options = Options { max_size: 1 << 20, ..Options::default() };
+    let mut repaired_formats = std::collections::BTreeSet::new();
     for (name, sound) in stream_of_each_format(&prose(1, 300)) {
         for round in 0..25 {
             let from = (round % 2 == 0).then(|| codec(name));
             let Ok(diagnosis) =
-                diagnose(&mutated(&sound, &mut random), from.as_ref(), &options, PATIENCE)
+                diagnose(&mutated(&sound, &mut random), from.as_ref(), &options, TIME_LIMIT)
             else {
                 continue;
             };
@@ -256,9 +262,22 @@ fn a_repair_of_any_mutant_reads_without_a_fault() {
                     repair.format.decode(&repair.stream, &options).unwrap().is_sound(),
                     "{name}"
                 );
+                repaired_formats.insert(name);
             }
         }
     }
+    for format in crate::codec::Format::all().filter(|format| format.has_checksum()) {
+        assert!(repaired_formats.contains(format.name()), "no {format:?} mutant was repaired");
+    }
+}
+
+#[test]
+fn a_search_without_time_says_that_it_gave_up() {
+    let damaged = FLIP.1(&encoded("gzip", &plain()));
+    let diagnosis = diagnose(&damaged, None, &Options::default(), Duration::ZERO).unwrap();
+    assert!(matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true }));
+    assert_eq!((causes(&diagnosis), diagnosis.faults.is_empty()), (vec![], false));
+    assert!(diagnosed(&damaged, None).repaired().is_some());
 }
 
 #[test]

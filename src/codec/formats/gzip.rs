@@ -1,6 +1,8 @@
 //! `gzip` (RFC 1952): one member or many, each a header, DEFLATE, a CRC-32 and a size.
 
-use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate, starts_dynamic_block};
+use super::deflate::{
+    DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush, starts_dynamic_block,
+};
 use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, History, Parser, Scanner, Scope, Sink, Step, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Options, Subject, reserve};
@@ -14,7 +16,7 @@ pub(super) const GZIP: Spec = Spec {
     takes_dictionary: false,
     write: Some(write),
     open: |_, _| Ok(Cursor::new(Gzip { inflater: None, next_member: 0 })),
-    trailer: Some(trailer),
+    close: Some(|stream, output| [last_block_after_flush(stream), trailer(output)].concat()),
     ..DEFLATE
 };
 

@@ -10,8 +10,9 @@ mod png;
 mod rle;
 mod tagged;
 mod triples;
+pub(crate) mod usual;
 mod zip;
-pub(super) mod zlib;
+mod zlib;
 
 use std::fmt;
 
@@ -35,7 +36,7 @@ const TABLE: [&Spec; 12] = [
 ];
 
 type Write = fn(&[u8], &Options) -> Result<Vec<u8>, Error>;
-type Trailer = fn(&[u8]) -> Vec<u8>;
+type Close = fn(&[u8], &[u8]) -> Vec<u8>;
 type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
 
 /// All that the rest of the program may know about a format.
@@ -56,8 +57,10 @@ struct Spec {
     open: Open,
     /// The format that the decoded bytes are in, given the stream and those bytes.
     inner: fn(&[u8], &[u8]) -> Option<Format>,
-    /// For a stream that can be flushed and left open: what follows its last block.
-    trailer: Option<Trailer>,
+    /// What closes a stream that was flushed and left open, given it and its last member's output.
+    close: Option<Close>,
+    /// For a stream whose header states a window: the same stream with the largest one.
+    widen_window: fn(&[u8]) -> Option<Widened>,
 }
 
 impl Spec {
@@ -77,9 +80,18 @@ impl Spec {
             write: None,
             open,
             inner: |_, _| None,
-            trailer: None,
+            close: None,
+            widen_window: |_| None,
         }
     }
+}
+
+/// A stream whose header was changed to state a larger window.
+pub(crate) struct Widened {
+    pub stream: Vec<u8>,
+    pub header_at: usize,
+    pub from: usize,
+    pub to: usize,
 }
 
 /// Which settings a format takes.
@@ -176,9 +188,13 @@ impl Format {
         (self.0.inner)(stream, decoded)
     }
 
-    /// What follows the last block of a stream with this content, if the format has blocks to close.
-    pub fn trailer(self, plain: &[u8]) -> Option<Vec<u8>> {
-        self.0.trailer.map(|trailer| trailer(plain))
+    /// The bytes that close a flushed stream whose last member has this output, if the format has any.
+    pub fn ending_after_flush(self, stream: &[u8], output: &[u8]) -> Option<Vec<u8>> {
+        self.0.close.map(|close| close(stream, output))
+    }
+
+    pub fn widen_window(self, stream: &[u8]) -> Option<Widened> {
+        (self.0.widen_window)(stream)
     }
 
     /// Whether the stream is made of blocks with prefix codes of their own.

@@ -1,10 +1,10 @@
 //! `zlib` (RFC 1950): two bytes of header, DEFLATE, and an Adler-32.
 
-use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate};
-use super::{Evidence, Spec};
+use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush};
+use super::{Evidence, Spec, Widened};
 use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step};
 use crate::codec::{
-    BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, reserve,
+    BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, joined, reserve,
 };
 use crate::text::grouped;
 
@@ -17,7 +17,8 @@ pub(super) const ZLIB: Spec = Spec {
     has_checksum: true,
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options.dictionary.as_deref()))),
-    trailer: Some(trailer),
+    close: Some(|stream, output| [last_block_after_flush(stream), trailer(output)].concat()),
+    widen_window,
     ..DEFLATE
 };
 
@@ -49,10 +50,17 @@ fn header(flags: u8) -> [u8; 2] {
     u16::from_be_bytes([DEFLATE_IN_32K, flags & 0xe0]).next_multiple_of(31).to_be_bytes()
 }
 
-/// The two bytes that a valid header with a smaller window becomes when that is raised to 32 KiB.
-pub(crate) fn with_largest_window(stream: &[u8]) -> Option<[u8; 2]> {
-    let &[method, flags] = stream.first_chunk()?;
-    (method != DEFLATE_IN_32K && header_flaw(method, flags).is_none()).then(|| header(flags))
+fn stated_window(method: u8) -> usize {
+    256 << (method >> 4)
+}
+
+fn widen_window(stream: &[u8]) -> Option<Widened> {
+    let (&[method, flags], rest) = stream.split_first_chunk()?;
+    if method == DEFLATE_IN_32K || header_flaw(method, flags).is_some() {
+        return None;
+    }
+    let stream = joined(&[&header(flags), rest]).ok()?;
+    Some(Widened { stream, header_at: 0, from: stated_window(method), to: WINDOW })
 }
 
 fn header_flaw(method: u8, flags: u8) -> Option<&'static str> {
@@ -107,7 +115,7 @@ impl Zlib {
     fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Step<History> {
         scan.need(16, "the zlib header")?;
         let (method, flags) = (scan.stream[0], scan.stream[1]);
-        let stated_window = 256usize << (method >> 4);
+        let stated_window = stated_window(method);
         let effort = ["fastest", "fast", "default", "best"][usize::from(flags >> 6)];
         scan.number((BitOrder::LowFirst, 4), 0, Role::Structure, "method");
         scan.field(4, Role::Structure, "window", || Meaning::Text(grouped(stated_window)));

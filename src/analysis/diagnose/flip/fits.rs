@@ -2,21 +2,22 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::analysis::Certainty;
 use crate::analysis::diagnose::suspect::could_go_on;
 use crate::codec::{BitPos, Checksum, Decoded, Error, Options, joined};
 use crate::model::Model;
 
-/// The search stops once this many flips fit.
+/// The search stops once this many flips fit: nobody would choose among more.
 const MOST_FITS: usize = 12;
 /// Flips this close can undo each other's effect, and so give the same content.
 const TWIN_BITS: u64 = 256;
 
 #[derive(Clone, Copy)]
-pub(super) struct Fit {
+pub(in crate::analysis::diagnose) struct Fit {
     pub bit: BitPos,
     /// The size and the CRC-32 of what the stream then decodes to.
     content: (usize, u32),
-    pub is_verified: bool,
+    pub certainty: Certainty,
 }
 
 impl Fit {
@@ -28,7 +29,7 @@ impl Fit {
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
-            is_verified,
+            certainty: if is_verified { Certainty::Verified } else { Certainty::WellFormed },
         }
     }
 
@@ -75,7 +76,7 @@ impl Fits {
     }
 
     pub fn has_verified(&self) -> bool {
-        self.all().iter().any(|fit| fit.is_verified)
+        self.all().iter().any(|fit| fit.certainty == Certainty::Verified)
     }
 
     pub fn has_one_of_size(&self, size: usize) -> bool {
@@ -83,7 +84,9 @@ impl Fits {
     }
 
     pub fn has_one_near(&self, bit: BitPos) -> bool {
-        self.all().iter().any(|fit| fit.is_verified && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS)
+        self.all().iter().any(|fit| {
+            fit.certainty == Certainty::Verified && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS
+        })
     }
 
     /// One fit for each content, in the order of the stream. Of twins, the likelier original stays.

@@ -12,11 +12,16 @@ use crate::codec::read::{Cursor, Lister};
 use crate::codec::{BitPos, Checksum, Fault, FaultCode, Item, Kind, Mismatch, Span, Subject};
 use crate::model::Layer;
 
-/// Tokens that are still out of step after this many are left for decoding to judge.
+/// Codes fall back into step within a few dozen tokens. Those that are still out of step after this
+/// many are rare enough to be left for decoding to judge.
 const PROBE_ITEMS: usize = 400;
+/// A probe reads so many items before it looks again whether it is in step: few while they are
+/// tokens, and more once a changed code table means that it will not be soon.
+const TOKEN_BATCH: usize = 3;
+const STRUCTURE_BATCH: usize = 64;
 
 /// What the faults of a layer demand of a flip.
-pub(super) struct Sieve<'a> {
+pub(super) struct Constraints<'a> {
     layer: &'a Layer,
     first: Option<&'a Fault>,
     /// The first fault that no change in the output's size could clear.
@@ -28,7 +33,7 @@ pub(super) struct Sieve<'a> {
     weights: OnceLock<Option<Weights>>,
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> Constraints<'a> {
     pub fn new(layer: &'a Layer) -> Self {
         let faults = &layer.findings().faults;
         let is_soft = |fault: &&Fault| fault.code == FaultCode::BeforeStart;
@@ -102,9 +107,14 @@ impl<'a> Sieve<'a> {
     }
 }
 
+/// Whether an item is a token, or a fault that may have been one.
+fn is_token_sized(item: &Item) -> bool {
+    item.length > 0 || item.kind.is_fault() && item.bits <= super::TOKEN_BITS
+}
+
 /// Probes the bits of one page.
 pub(super) struct Prober<'a> {
-    sieve: &'a Sieve<'a>,
+    constraints: &'a Constraints<'a>,
     page: usize,
     shifts: bool,
     /// The items of the page and of the next, which a probe may run into.
@@ -113,15 +123,13 @@ pub(super) struct Prober<'a> {
 }
 
 impl<'a> Prober<'a> {
-    pub fn new(sieve: &'a Sieve, page: usize, shifts: bool) -> Self {
-        let mut old = sieve.layer.items_of_page(page);
+    pub fn new(constraints: &'a Constraints, page: usize, shifts: bool) -> Self {
+        let mut old = constraints.layer.items_of_page(page);
         let on_page = old.len();
-        old.extend(
-            (page + 1..sieve.layer.page_count())
-                .take(1)
-                .flat_map(|next| sieve.layer.items_of_page(next)),
-        );
-        Self { sieve, page, shifts, old, on_page }
+        if page + 1 < constraints.layer.page_count() {
+            old.extend(constraints.layer.items_of_page(page + 1));
+        }
+        Self { constraints, page, shifts, old, on_page }
     }
 
     /// The bits of the span that lie on this page.
@@ -134,7 +142,7 @@ impl<'a> Prober<'a> {
 
     /// Those of them that the probe cannot rule out.
     pub fn survivors(&self, stream: &mut [u8], span: Span) -> Vec<BitPos> {
-        let layer = self.sieve.layer;
+        let layer = self.constraints.layer;
         let order = layer.format().bit_order();
         let (mut cursor, offset) = layer.cursor_at_page(self.page);
         let mut walked = layer.lister(offset);
@@ -167,9 +175,11 @@ impl<'a> Prober<'a> {
     }
 
     fn mends_stored_byte(&self, item: &Item, bit: BitPos) -> bool {
-        let (layer, offset) = (self.sieve.layer, item.offset + (bit.byte() - item.bit.byte()));
+        let (layer, offset) =
+            (self.constraints.layer, item.offset + (bit.byte() - item.bit.byte()));
         let mask = layer.format().bit_order().mask(bit);
-        let weights = self.sieve.weights().filter(|_| self.sieve.size_gap.unwrap_or(0) == 0);
+        let weights =
+            self.constraints.weights().filter(|_| self.constraints.size_gap.unwrap_or(0) == 0);
         weights.is_some_and(|weights| weights.is_mended_by_flip(layer, offset, mask))
     }
 
@@ -180,7 +190,7 @@ impl<'a> Prober<'a> {
         let (mut passed, mut only_tokens) = (0, true);
         while new.items.len() < PROBE_ITEMS && !cursor.is_finished() {
             let seen = new.items.len();
-            new.wanted = seen + if only_tokens { 3 } else { 64 };
+            new.wanted = seen + if only_tokens { TOKEN_BATCH } else { STRUCTURE_BATCH };
             cursor.list(stream, new);
             for (index, item) in new.items.iter().enumerate().skip(seen) {
                 match item.kind {
@@ -192,12 +202,11 @@ impl<'a> Prober<'a> {
                 while let Some(overtaken) =
                     old.get(passed).filter(|overtaken| overtaken.span().end() <= end)
                 {
-                    only_tokens &=
-                        overtaken.length > 0 || overtaken.kind.is_fault() && overtaken.bits <= 64;
+                    only_tokens &= is_token_sized(overtaken);
                     passed += 1;
                 }
                 if only_tokens && passed > 0 && old[passed - 1].span().end() == end {
-                    return self.sieve.lets_through(
+                    return self.constraints.lets_through(
                         &old[..passed],
                         &new.items[..=index],
                         self.shifts,

@@ -1,7 +1,7 @@
 //! The commands to run after `check`, ready to be pasted.
 
 use crate::analysis::Diagnosis;
-use crate::analysis::diagnose::{Remedy, WayRound};
+use crate::analysis::diagnose::{Remedy, Workaround};
 use crate::cli::args::InputArgs;
 use crate::codec::{FaultCode, Knob};
 use crate::files::shown;
@@ -60,29 +60,29 @@ pub(super) fn next_steps(given: &InputArgs, diagnosis: &Diagnosis) -> Vec<(Strin
 fn round_the_causes(given: &InputArgs, diagnosis: &Diagnosis) -> (InputArgs, usize) {
     let mut args = given.clone();
     let source = &mut args.source;
-    let mut avoid = |way_round: &WayRound| {
-        match way_round {
+    let mut avoid = |workaround: &Workaround| {
+        match workaround {
             // Text is decoded once, and before any slice is taken.
-            WayRound::Spelling(_)
+            Workaround::Spelling(_)
                 if source.input_encoding.is_some()
                     || source.hex.is_some()
                     || source.skip.or(source.length).is_some() =>
             {
                 return None;
             }
-            WayRound::Spelling(spelling) => source.input_encoding = Some(*spelling),
-            WayRound::Skip(skip) => {
+            Workaround::Spelling(spelling) => source.input_encoding = Some(*spelling),
+            Workaround::Skip(skip) => {
                 *source.skip.get_or_insert(0) += skip;
                 source.length = source.length.map(|length| length.saturating_sub(*skip));
             }
-            WayRound::Format(format) => {
+            Workaround::Format(format) => {
                 (source.from, args.codec.codec) = (Some(Reading::As(format.clone())), None)
             }
         }
         Some(())
     };
     let avoided =
-        diagnosis.causes.iter().map_while(|cause| avoid(cause.way_round.as_ref()?)).count();
+        diagnosis.causes.iter().map_while(|cause| avoid(cause.workaround.as_ref()?)).count();
     (args, avoided)
 }
 

@@ -30,7 +30,7 @@ pub(super) const DEFLATE: Spec = Spec {
     takes_dictionary: true,
     has_blocks: true,
     write: Some(|plain, options| deflate(Vec::new(), options.preset(), plain, options)),
-    trailer: Some(|_| Vec::new()),
+    close: Some(|stream, _| last_block_after_flush(stream)),
     ..Spec::new(
         "deflate",
         "raw DEFLATE: matches and Huffman codes, with no header",
@@ -53,6 +53,15 @@ const LIMITS: MatchLimits = MatchLimits {
     key_bytes: 4,
     literal_follows: false,
 };
+
+/// A flush ends in the lengths of an empty stored block. WebSockets leave those out.
+pub(super) fn last_block_after_flush(stream: &[u8]) -> Vec<u8> {
+    const FLUSH_MARK: &[u8] = &[0, 0, 0xff, 0xff];
+    const EMPTY_LAST_BLOCK: &[u8] = &[3, 0];
+
+    let mark = if stream.ends_with(FLUSH_MARK) { &[] } else { FLUSH_MARK };
+    [mark, EMPTY_LAST_BLOCK].concat()
+}
 
 #[derive(Clone)]
 struct Raw(Inflater);

@@ -33,7 +33,7 @@ pub(super) const PNG: Spec = Spec {
             phase: Phase::Signature,
         }))
     },
-    trailer: None,
+    close: None,
     ..DEFLATE
 };
 

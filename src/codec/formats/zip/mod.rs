@@ -34,7 +34,7 @@ pub(super) const ZIP: Spec = Spec {
     takes_dictionary: false,
     write: None,
     open,
-    trailer: None,
+    close: None,
     ..DEFLATE
 };
 

@@ -2,7 +2,7 @@
 
 /// The characters of bytes 0x80 and up, as far as they differ from Latin-1.
 #[derive(Clone, Copy)]
-pub(super) struct CodePage(&'static str);
+pub(in crate::analysis::diagnose) struct CodePage(&'static str);
 
 impl CodePage {
     /// Latin-1 text maps back under this too.

@@ -1,0 +1,26 @@
+//! How much is known of a result.
+
+use crate::codec::Decoded;
+
+/// The grounds for believing some bytes, from the weakest to the strongest. It travels with each
+/// result, so that no message can state more than the result holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Certainty {
+    /// Nothing rules out that they are wrong.
+    Guess,
+    /// They break no rule of the format, which wrong bytes can achieve too.
+    WellFormed,
+    /// A checksum that was there before holds.
+    Verified,
+}
+
+impl Certainty {
+    /// What reading a stream shows, provided that we did not write its checksums.
+    pub fn of(decoded: &Decoded) -> Self {
+        match (decoded.is_sound(), decoded.checksums_held) {
+            (false, _) => Self::Guess,
+            (true, 0) => Self::WellFormed,
+            (true, _) => Self::Verified,
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! One bit is wrong.
+
+use std::sync::Arc;
+
+use super::Outcome;
+use crate::analysis::describe::flip_name;
+use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
+use crate::analysis::diagnose::flip::{self, Fit};
+use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair};
+use crate::codec::{BitOrder, BitPos, Format, Span, joined};
+
+/// No signature is longer.
+const SIGNATURE_BYTES: usize = 8;
+
+/// A flipped bit among the first few hides what format the file is in.
+pub(super) fn in_signature(case: &Case) -> Outcome {
+    if case.is_stream {
+        return Ok(None);
+    }
+    let (head, rest) = case.bytes.split_at(case.bytes.len().min(SIGNATURE_BYTES));
+    for bit in Span::of_bytes(0..head.len()).positions() {
+        let mut mended = head.to_vec();
+        BitOrder::LowFirst.flip(&mut mended, bit);
+        let now_passes = |format: &Format| {
+            format.evidence().is_marked_in(&mended) && !format.evidence().is_marked_in(head)
+        };
+        let Some(format) = Format::all().find(now_passes) else { continue };
+        if let Some(repair) = case.trials.verified(joined(&[&mended, rest])?)? {
+            let order = format.bit_order();
+            let bit = order.position(bit.byte(), BitOrder::LowFirst.mask(bit));
+            let cause = cause(&case.bytes, order, bit);
+            return Ok(Some(Finding::new(cause, Remedy::Repaired(repair)).at(Some(bit))));
+        }
+    }
+    Ok(None)
+}
+
+pub(super) fn near_the_fault(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    finding(damaged, &flip::near_the_fault(case.trials, damaged)?)
+}
+
+pub(super) fn anywhere(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    finding(damaged, &flip::anywhere(case.trials, damaged)?)
+}
+
+fn finding(DamagedStream { model, suspect_bit, .. }: &DamagedStream, fits: &[Fit]) -> Outcome {
+    let (stream, order) = (model.stream(), model.layers()[0].format().bit_order());
+    Ok(match fits {
+        [] => None,
+        [only] => {
+            let mended = Arc::new(only.applied_to(model)?);
+            let repair = Repair::new(mended, model.codec().clone(), only.certainty);
+            let cause = cause(stream, order, only.bit);
+            Some(Finding::new(cause, Remedy::Repaired(repair)).at(Some(only.bit)))
+        }
+        several => {
+            let named = several.iter().map(|fit| (fit.bit, flip_name(stream, order, fit.bit)));
+            Some(Finding::without_cause(Remedy::Ambiguous(named.collect())).at(*suspect_bit))
+        }
+    })
+}
+
+fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
+    let (offset, found) = (bit.byte(), stream[bit.byte()]);
+    let message = format!(
+        "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {:02x}",
+        found ^ order.mask(bit)
+    );
+    Cause::new(CauseCode::BitFlip, message, format!("changed {}", flip_name(stream, order, bit)))
+}

@@ -1,0 +1,112 @@
+//! The things that may have happened to a stream, in the order in which they are tried.
+//!
+//! A hypothesis is a function with three parts. It looks for its *sign* in the bytes, and returns
+//! `None` without one. It *undoes* the mishap. And it gathers *evidence*, by reading the result or
+//! by examining it in turn, since mishaps come in rows.
+
+mod bit_flip;
+pub(super) mod codepage;
+mod ending;
+mod format;
+mod leading;
+mod newlines;
+mod text;
+mod window;
+
+use std::sync::Arc;
+
+use super::case::{Case, Finding};
+use super::trials::Trials;
+use super::{Cause, Remedy};
+use crate::codec::Error;
+use crate::model::Bytes;
+
+/// So many mishaps in a row are undone. Each multiplies the work, and real files have two or three.
+const MOST_MISHAPS: usize = 5;
+
+type Outcome = Result<Option<Finding>, Error>;
+type Hypothesis = fn(&Case) -> Outcome;
+
+/// The first that finds something has the last word. So those that explain the whole file come before
+/// those that look inside the stream, quick ones before slow ones, and those that only give a name last.
+const HYPOTHESES: &[Hypothesis] = &[
+    format::wrong_format,
+    bit_flip::in_signature,
+    text::utf16,
+    wrapped,
+    text::replacement_characters,
+    format::needs_something_else,
+    window::small_window,
+    ending::sync_flush,
+    bit_flip::near_the_fault,
+    newlines::lost_returns,
+    bit_flip::anywhere,
+    leading::unknown_data,
+    ending::cut_off,
+];
+
+/// Mishaps that wrap a whole stream. Several can show their sign at once, as hex is also base64.
+const WRAPPINGS: &[fn(&Case) -> Option<Undone>] = &[
+    text::hex,
+    text::base64,
+    text::decimal,
+    text::utf8_encoded,
+    leading::preamble,
+    newlines::added_returns,
+];
+
+/// A mishap whose sign the bytes show, and what they were before it.
+struct Undone {
+    cause: Cause,
+    bytes: Vec<u8>,
+}
+
+/// What happened to the bytes. `None` if no hypothesis fits and they are no stream either.
+pub(super) fn examine(trials: &Trials, bytes: Bytes, depth: usize) -> Outcome {
+    trials.job.proceed()?;
+    if depth > 0
+        && let Some(repair) = trials.as_repair(Arc::clone(&bytes))?
+    {
+        return Ok(Some(Finding::without_cause(Remedy::Repaired(repair))));
+    }
+    let case = Case::new(trials, bytes, depth)?;
+    for hypothesis in HYPOTHESES {
+        if let Some(finding) = hypothesis(&case)? {
+            return Ok(Some(finding));
+        }
+        trials.job.proceed()?;
+    }
+    let suspect_bit = case.damaged().and_then(|damaged| damaged.suspect_bit);
+    let unexplained = Finding::without_cause(trials.not_found()).at(suspect_bit);
+    Ok((case.is_stream || depth == 0).then_some(unexplained))
+}
+
+fn wrapped(case: &Case) -> Outcome {
+    let finding = best_of(case, WRAPPINGS.iter().filter_map(|undo| undo(case)))?;
+    // What is a stream already can show a sign by chance, so undoing it must lead somewhere.
+    Ok(finding.filter(|found| !case.is_stream || found.is_solved() || found.causes.len() > 1))
+}
+
+/// The first mishap whose undoing solves the case, or else the first that leads to a stream.
+fn best_of(case: &Case, candidates: impl Iterator<Item = Undone>) -> Outcome {
+    if case.depth >= MOST_MISHAPS {
+        return Ok(None);
+    }
+    let mut unsolved = None;
+    for undone in candidates {
+        if case.depth > 0 && !case.trials.has_time() {
+            break;
+        }
+        match follow(case, undone)? {
+            Some(finding) if finding.is_solved() => return Ok(Some(finding)),
+            finding => unsolved = unsolved.or(finding),
+        }
+    }
+    Ok(unsolved)
+}
+
+/// Examines the bytes as they were before a mishap.
+fn follow(case: &Case, Undone { cause, bytes }: Undone) -> Outcome {
+    let finding = examine(case.trials, Arc::new(bytes), case.depth + 1)?;
+    Ok(finding.map(|finding| finding.after(cause)))
+}

@@ -1,0 +1,51 @@
+//! What can be done about a damaged stream.
+
+use crate::analysis::Certainty;
+use crate::codec::{BitPos, Codec};
+use crate::model::Bytes;
+
+#[derive(Debug)]
+pub(crate) enum Remedy {
+    NotNeeded,
+    Repaired(Repair),
+    /// Flipping any one of these bits gives a sound stream, each with other content. With each is the
+    /// change in words.
+    Ambiguous(Vec<(BitPos, String)>),
+    /// The bytes are sound in this other format.
+    ReadAs(Codec),
+    NotFound {
+        /// Whether time ran out before all was tried.
+        gave_up: bool,
+    },
+}
+
+impl Remedy {
+    /// No search, however long, would find a repair.
+    pub const NONE: Self = Self::NotFound { gave_up: false };
+}
+
+#[derive(Debug)]
+pub(crate) struct Repair {
+    pub stream: Bytes,
+    pub format: Codec,
+    pub certainty: Certainty,
+    pub is_verified: bool,
+}
+
+impl Repair {
+    pub fn new(stream: Bytes, format: Codec, certainty: Certainty) -> Self {
+        Self { stream, format, certainty, is_verified: certainty == Certainty::Verified }
+    }
+
+    pub fn assurance(&self) -> String {
+        let format = &self.format;
+        match self.certainty {
+            Certainty::Verified => {
+                format!("verified: it reads as {format} without a fault, and its checksum holds")
+            }
+            Certainty::WellFormed | Certainty::Guess => format!(
+                "only well-formed: it reads as {format} without a fault, but no checksum vouches for it"
+            ),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The trial readings that hypotheses are tested with, and the time that they may take.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::{Remedy, Repair};
+use crate::analysis::Certainty;
+use crate::codec::read::OnFault;
+use crate::codec::{Codec, Decoded, Error, FaultCode, Job, Options, detect};
+use crate::model::{Bytes, Model};
+
+/// Long shots get one part in so many of the time, which leaves most of it to likelier causes.
+const LONG_SHOT_SHARE: u32 = 8;
+
+pub(super) struct Trials<'a> {
+    /// The format that the user named, if any.
+    pub named: Option<&'a Codec>,
+    /// For the many readings, which report no progress of their own.
+    pub options: Options,
+    pub job: &'a Job,
+    started: Instant,
+    time_limit: Duration,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(named: Option<&'a Codec>, options: &'a Options, time_limit: Duration) -> Self {
+        Self {
+            named,
+            options: options.for_job(&options.job.part()),
+            job: &options.job,
+            started: Instant::now(),
+            time_limit,
+        }
+    }
+
+    pub fn has_time(&self) -> bool {
+        self.started.elapsed() < self.time_limit && self.job.proceed().is_ok()
+    }
+
+    pub fn has_time_for_long_shots(&self) -> bool {
+        self.started.elapsed() < self.time_limit / LONG_SHOT_SHARE && self.has_time()
+    }
+
+    pub fn not_found(&self) -> Remedy {
+        Remedy::NotFound { gave_up: !self.has_time() }
+    }
+
+    pub fn guess(&self, bytes: &[u8]) -> Result<Option<detect::Guess>, Error> {
+        Ok(unless_refused(detect::guess(bytes, &self.options))?.flatten())
+    }
+
+    /// The format that was named, or else the likeliest.
+    fn format_of(&self, bytes: &[u8]) -> Result<Option<Codec>, Error> {
+        match self.named {
+            Some(named) => Ok(Some(named.clone())),
+            None => Ok(self.guess(bytes)?.map(|guess| guess.format.into())),
+        }
+    }
+
+    /// Whether the bytes are a stream, if perhaps a damaged one.
+    pub fn is_stream(&self, bytes: &[u8]) -> Result<bool, Error> {
+        let Some(codec) = self.format_of(bytes)? else { return Ok(false) };
+        Ok(detect::is_plausible(codec.outermost(), bytes, &self.options))
+    }
+
+    pub fn model_of(&self, bytes: Bytes) -> Result<Option<Model>, Error> {
+        let Some(format) = self.format_of(&bytes)? else { return Ok(None) };
+        unless_refused(Model::read_shared(bytes, &format, &self.options))
+    }
+
+    /// What the bytes decode to, if they have no fault.
+    pub fn sound(&self, bytes: &[u8], format: &Codec) -> Result<Option<Decoded>, Error> {
+        let decoded = unless_refused(format.read(bytes, OnFault::Stop, &self.options))?;
+        Ok(decoded.filter(Decoded::is_sound))
+    }
+
+    /// The bytes as a repair, if they are sound. Without a checksum, nothing may be left over.
+    pub fn as_repair(&self, stream: Bytes) -> Result<Option<Repair>, Error> {
+        let Some(format) = self.format_of(&stream)? else { return Ok(None) };
+        let Some(decoded) = self.sound(&stream, &format)? else { return Ok(None) };
+        let certainty = Certainty::of(&decoded);
+        let is_whole =
+            !decoded.bytes.is_empty() && decoded.warning(FaultCode::TrailingData).is_none();
+        let is_believed = certainty == Certainty::Verified || is_whole;
+        Ok(is_believed.then(|| Repair::new(stream, format, certainty)))
+    }
+
+    /// The bytes as a repair, if a checksum proves them right.
+    pub fn verified(&self, bytes: Vec<u8>) -> Result<Option<Repair>, Error> {
+        let repair = self.as_repair(Arc::new(bytes))?;
+        Ok(repair.filter(|repair| repair.certainty == Certainty::Verified))
+    }
+}
+
+/// A trial reading that passes a limit is just a wrong turn. Only cancellation ends the diagnosis.
+fn unless_refused<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
+    match result {
+        Err(Error::Cancelled) => Err(Error::Cancelled),
+        result => Ok(result.ok()),
+    }
+}
