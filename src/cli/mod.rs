@@ -14,7 +14,8 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
-use color_eyre::{Report, Result};
+use color_eyre::config::HookBuilder;
+use color_eyre::{Report, Result, eyre};
 
 use crate::model::OpenError;
 use crate::text::printable;
@@ -61,7 +62,10 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> Result<Status> {
-    color_eyre::install()?;
+    // Errors are shown as one line. The colourful handler would also resolve a backtrace for each,
+    // which takes megabytes just when the error may be that memory has run out.
+    HookBuilder::default().into_hooks().0.install();
+    eyre::set_hook(Box::new(eyre::DefaultHandler::default_with))?;
     // A write past the system's file size limit then fails like any other, and is cleaned up.
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;

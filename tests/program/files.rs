@@ -63,7 +63,10 @@ mod under_limits {
             ("$0 stats /dev/zero", "out of memory"),
         ];
         for (line, message) in refusals {
-            let (code, stderr) = script(&shell, &format!("ulimit -v 500000; {line} --threads 2"));
+            let (code, stderr) = script(
+                &shell,
+                &format!("ulimit -v 500000; export RUST_BACKTRACE=1; {line} --threads 2"),
+            );
             assert!(code == Some(2) && stderr.contains(message), "{line}: {code:?} {stderr}");
         }
         assert_eq!(shell.names(), ["bomb"]);
