@@ -11,7 +11,9 @@ pub fn run() {
         let (total, seconds) = best_of(1, || {
             files.iter().map(|file| Some(compress(file)?.len())).sum::<Option<usize>>()
         });
-        total.into_iter().for_each(|total| println!("| {name} | {total} | {seconds:.2} |"));
+        if let Some(total) = total {
+            println!("| {name} | {total} | {seconds:.2} |");
+        }
     };
     heading(&["writer", "bytes", "seconds"]);
     row("`gzip -9`", &|file| Some(gzip_program(file, "-9")));

@@ -12,7 +12,9 @@ use crate::text::counted;
 
 /// The value, after telling the user how it came about.
 pub(super) fn announced<T>(opened: Opened<T>) -> T {
-    opened.remark.into_iter().for_each(output::say);
+    if let Some(remark) = opened.remark {
+        output::say(remark);
+    }
     opened.value
 }
 

@@ -26,7 +26,9 @@ pub(super) fn showing<T>(job: &Job, work: impl FnOnce() -> T) -> T {
             update(bar.get_or_insert_with(|| ProgressBar::new(STEPS as u64)), job);
             wait = INTERVAL;
         }
-        bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = bar {
+            bar.finish_and_clear();
+        }
     };
     thread::scope(|scope| {
         // Without a thread to spare, the work goes on without a bar.

@@ -139,7 +139,7 @@ impl Codec {
 fn read_layer(
     format: Format,
     stream: &[u8],
-    doubtful: &UnknownBytes,
+    unknown_input: &UnknownBytes,
     mut decoder: Decoder,
     options: &Options,
 ) -> Result<Decoded, Error> {
@@ -148,14 +148,14 @@ fn read_layer(
 
     let mut cursor = format.open(stream, options)?;
     options.job.begin("decoding", stream.len());
-    if doubtful.is_empty() {
+    if unknown_input.is_empty() {
         while !cursor.is_finished() && decoder.request(BATCH) {
             cursor.decode(stream, &mut decoder);
             options.job.reach(cursor.position().byte())?;
         }
         return decoder.finish();
     }
-    let mut tracer = Tracer::new(decoder, doubtful);
+    let mut tracer = Tracer::new(decoder, unknown_input);
     while !cursor.is_finished() && tracer.decoder.request(BATCH) {
         tracer.items.clear();
         cursor.trace(stream, &mut tracer);

@@ -21,7 +21,7 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_lzscope");
 /// A folder of its own, in which the program runs.
 struct Shell(tempfile::TempDir);
 
-struct Run {
+struct Finished {
     code: i32,
     stdout: Vec<u8>,
     stderr: String,
@@ -55,19 +55,19 @@ impl Shell {
         names
     }
 
-    fn run(&self, words: &str) -> Run {
+    fn run(&self, words: &str) -> Finished {
         self.pipe(b"", words)
     }
 
-    fn pipe(&self, input: &[u8], words: &str) -> Run {
+    fn pipe(&self, input: &[u8], words: &str) -> Finished {
         self.run_words(input, &words.split_whitespace().collect::<Vec<_>>())
     }
 
-    fn run_words(&self, input: &[u8], words: &[&str]) -> Run {
+    fn run_words(&self, input: &[u8], words: &[&str]) -> Finished {
         let mut command = assert_cmd::Command::new(PROGRAM);
         let output =
             command.args(words).current_dir(self.0.path()).write_stdin(input).output().unwrap();
-        Run {
+        Finished {
             code: output.status.code().unwrap(),
             stdout: output.stdout,
             stderr: String::from_utf8(output.stderr).unwrap(),
@@ -75,7 +75,7 @@ impl Shell {
     }
 }
 
-impl Run {
+impl Finished {
     #[track_caller]
     fn exits(self, code: i32) -> Self {
         assert_eq!(self.code, code, "{}{}", self.text(), self.stderr);

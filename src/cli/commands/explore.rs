@@ -123,11 +123,11 @@ fn launch(input: Input, recipe: Recipe, against: Option<PathBuf>, opening: Openi
         let mut preview = |start: &[u8]| {
             // What goes wrong here goes wrong again with the whole input, and is reported then.
             let quiet = Recipe { options: recipe.options.for_job(&job.part()), ..recipe.clone() };
-            (start.len() > NO_PREVIEW_BYTES)
-                .then(|| quiet.preview(start))
-                .into_iter()
-                .flatten()
-                .for_each(&mut *show_preview);
+            if start.len() > NO_PREVIEW_BYTES
+                && let Ok(preview) = quiet.preview(start)
+            {
+                show_preview(preview);
+            }
         };
         let model = recipe.model(input.read_with_start(job, &mut preview)?)?;
         let against = against

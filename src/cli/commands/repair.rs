@@ -31,10 +31,14 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     ensure!(!is_input, "a repair never changes its input; give -o another name");
     let destination = Destination::new(Some(&args.output), args.force)?;
     let (stream, diagnosis) = check::examine(&args.input, REPAIR_PATIENCE)?;
-    diagnosis.guess.iter().for_each(say);
+    if let Some(guess) = &diagnosis.guess {
+        say(guess);
+    }
 
     let is_repaired = diagnosis.repaired().is_some();
-    diagnosis.faults.iter().take(usize::from(!is_repaired)).map(summary).for_each(say);
+    if let Some(fault) = diagnosis.faults.first().filter(|_| !is_repaired) {
+        say(summary(fault));
+    }
     for cause in &diagnosis.causes {
         say(format_args!("{}: {}", cause.code.name(), cause.message));
     }

@@ -4,7 +4,7 @@ use super::deflate::{
     DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush, starts_dynamic_block,
 };
 use super::{Evidence, Spec};
-use crate::codec::read::{Cursor, History, Parser, Scanner, Scope, Sink, Step, Stop};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Options, Subject, reserve};
 use crate::text::{counted, excerpt, spaced_hex};
 
@@ -64,7 +64,7 @@ struct Gzip {
 }
 
 impl Parser for Gzip {
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         if self.next_member <= scan.at().byte() && !scan.rest().is_empty() {
             self.next_member = scan.at().byte() + scan.extent(bytes_to_next_member);
         }
@@ -91,12 +91,14 @@ impl Parser for Gzip {
         if resembles_member(scan.rest()) { Ok(()) } else { scan.finish() }
     }
 
-    fn shed(&mut self) {
-        self.inflater.iter_mut().for_each(Inflater::shed);
+    fn compact(&mut self) {
+        if let Some(inflater) = &mut self.inflater {
+            inflater.compact();
+        }
     }
 }
 
-fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Step<Progress> {
+fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Parsed<Progress> {
     const BYTE: (BitOrder, usize) = (BitOrder::LowFirst, 1);
 
     let (start, header) = (scan.at().byte(), scan.rest());
@@ -148,9 +150,9 @@ fn read_body<S: Sink>(
     scan: &mut Scanner<S>,
     inflater: &mut Inflater,
     next_member: usize,
-) -> Step<Progress> {
+) -> Parsed<Progress> {
     let end = if inflater.is_between_blocks() { usize::MAX } else { next_member };
-    match scan.within(end, |scan| inflater.step(scan, starts_member)) {
+    match scan.within(end, |scan| inflater.advance(scan, starts_member)) {
         Err(Stop::CutShort(what)) if end < scan.stream.len() => {
             scan.skip_damage(BitPos::of_byte(end));
             scan.fault(FaultCode::Truncated, || format!("another member starts inside {what}"));
@@ -183,7 +185,7 @@ fn bytes_to_next_member(rest: &[u8]) -> usize {
 }
 
 /// Returns whether the checksum holds.
-fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Step<bool> {
+fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Parsed<bool> {
     const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
     let start = inflater.history.start;
     let holds = inflater.verify_trailer(

@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
-use super::triples::{self, PADDED_TRIPLES, SHAKEN_TRIPLES, TOKEN_BYTES};
+use super::triples::{self, DAMAGED_TRIPLES, PADDED_TRIPLES, TOKEN_BYTES};
 use super::{Evidence, Format, Spec, Tuning};
 use crate::codec::bits::{HighFirstWriter, padded};
 use crate::codec::prefix::{ByteCode, Fill, Link, Tree, canonical_codes, code_lengths};
-use crate::codec::read::{Cursor, Parser, Scanner, Sink, Step, Stop};
+use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Span, Subject};
 use crate::text::{counted, printable};
 
@@ -22,7 +22,7 @@ pub(super) const HUF_LZ77: Spec = Spec {
         Some(Format(if crc.to_le_bytes() == padded(stream, CRC_AT) {
             &PADDED_TRIPLES
         } else {
-            &SHAKEN_TRIPLES
+            &DAMAGED_TRIPLES
         }))
     },
     ..Spec::new("huf-lz77", "triples, then canonical Huffman, with a CRC-32", |_, _| {
@@ -68,7 +68,7 @@ struct Reader {
 
 impl Parser for Reader {
     #[inline(always)]
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         let Some(code) = &self.code else {
             self.code = Some(Arc::new(ByteCode::new(read_header(scan)?)));
             return Ok(());
@@ -90,7 +90,7 @@ impl Parser for Reader {
     }
 }
 
-fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Step<Tree> {
+fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Tree> {
     if scan.stream.starts_with(EMPTY) {
         scan.header_bytes(EMPTY.len(), "signature", |_| "HUF1: the input was empty".into())?;
         scan.finish()?;
@@ -129,7 +129,7 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Step<Tree> {
     Ok(tree)
 }
 
-fn verify_crc<S: Sink>(scan: &mut Scanner<S>) -> Step<bool> {
+fn verify_crc<S: Sink>(scan: &mut Scanner<S>) -> Parsed<bool> {
     scan.verify_next((BitOrder::LowFirst, 4), Subject::Stream(CODES_AT..scan.stream.len()))
 }
 

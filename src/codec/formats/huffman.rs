@@ -9,7 +9,7 @@ use super::packed::{self, PACKED};
 use super::{Evidence, Format, Spec, Tuning};
 use crate::codec::bits::HighFirstWriter;
 use crate::codec::prefix::{ByteCode, Code, Link, Tree, canonical_codes, code_lengths};
-use crate::codec::read::{Cursor, Parser, Scanner, Sink, Step, Stop};
+use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Error, FaultCode, Job, Meaning, Role, Span};
 use crate::text::counted;
 
@@ -78,7 +78,7 @@ struct Reader {
 
 impl Parser for Reader {
     #[inline(always)]
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         let Some((code, end)) = &self.header else {
             let end = read_flags(scan)?;
             self.header = Some((Arc::new(ByteCode::new(read_tree(scan, end)?)), end));
@@ -96,7 +96,7 @@ impl Parser for Reader {
 }
 
 /// Returns where the used bits of the stream end.
-fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Step<BitPos> {
+fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Parsed<BitPos> {
     scan.need(8, "the header")?;
     let content =
         if scan.stream[0] & PACKED_INSIDE == 0 { "plain bytes" } else { "a packed stream" };
@@ -115,7 +115,7 @@ fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Step<BitPos> {
     Ok(scan.end().back(8 - used as u64))
 }
 
-fn read_tree<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> Step<Tree> {
+fn read_tree<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> Parsed<Tree> {
     let mut tree = Tree { branches: Vec::new() };
     let mut open_sides: Vec<(usize, usize)> = Vec::new();
     loop {

@@ -2,7 +2,7 @@
 
 use super::tagged::{self, LITERAL, REPEAT, Repeat};
 use super::{Evidence, Spec, Tuning};
-use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Yield};
+use crate::codec::read::{Cursor, FaultOutput, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{
     BitOrder, Error, FaultCode, Knob, Match, MatchLimits, Options, Role, Token, reserve,
@@ -31,9 +31,9 @@ const COSTS: FlatCosts = FlatCosts { literal_bits: 16, match_bits: 32 };
 fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let rules = LIMITS.rules(options.settings);
     let mut stream = Vec::new();
-    Search { data: plain, start: 0, rules, job: &options.job }.parse(COSTS, |stretch| {
-        reserve(&mut stream, COSTS.most_bytes(stretch))?;
-        for choice in stretch.choices(&rules) {
+    Search { data: plain, start: 0, rules, job: &options.job }.parse(COSTS, |segment| {
+        reserve(&mut stream, COSTS.most_bytes(segment))?;
+        for choice in segment.choices(&rules) {
             match choice.copy {
                 Some(copy) => {
                     let [high, low] = (copy.distance() as u16).to_be_bytes();
@@ -62,8 +62,8 @@ struct Matches {
 
 impl Parser for Matches {
     #[inline(always)]
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
-        tagged::step(self, scan)
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        tagged::advance(self, scan)
     }
 }
 
@@ -84,7 +84,7 @@ impl Repeat for Matches {
         if length < self.min_match && self.history.allows(distance, scan.sink.offset()) {
             let why =
                 || format!("length {length} is below the minimum match of {}", self.min_match);
-            scan.fault((FaultCode::ShortMatch, Yield::Unknown(length)), why);
+            scan.fault((FaultCode::ShortMatch, FaultOutput::Unknown(length)), why);
         } else {
             self.history.admit(scan, copy, Token::Match(copy));
         }

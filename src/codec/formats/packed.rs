@@ -2,7 +2,7 @@
 
 use super::{Spec, Tuning};
 use crate::codec::bits::HighFirstWriter;
-use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Stop};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{
     BitOrder, Claim, Error, FaultCode, Match, MatchLimits, Meaning, Options, Role, Span, Subject,
@@ -38,9 +38,9 @@ pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let start = plain.len().min(STORED_BYTES);
     let mut out = HighFirstWriter::after([&size.to_be_bytes(), &plain[..start]].concat());
     let rules = LIMITS.rules(options.settings);
-    Search { data: plain, start, rules, job: &options.job }.parse(COSTS, |stretch| {
-        out.reserve(COSTS.most_bytes(stretch))?;
-        for choice in stretch.choices(&rules) {
+    Search { data: plain, start, rules, job: &options.job }.parse(COSTS, |segment| {
+        out.reserve(COSTS.most_bytes(segment))?;
+        for choice in segment.choices(&rules) {
             match choice.copy {
                 Some(copy) => out.put(
                     (1 << 16 | copy.distance() << 4 | (copy.length() - LENGTH_BIAS)) as u64,
@@ -62,7 +62,7 @@ struct Reader {
 
 impl Parser for Reader {
     #[inline(always)]
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         let Some(size) = self.stated_size else { return self.read_header(scan) };
         if scan.sink.offset() >= size || scan.bits_left() < 8 {
             return finish(scan, size);
@@ -85,7 +85,7 @@ impl Parser for Reader {
 }
 
 impl Reader {
-    fn read_header<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn read_header<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         let size = scan
             .header_number((BitOrder::HighFirst, 4), "plain size", |size| counted(size, "byte"))?;
         let size = *self.stated_size.insert(size as usize);
@@ -104,7 +104,7 @@ impl Reader {
 }
 
 #[cold]
-fn finish<S: Sink>(scan: &mut Scanner<S>, size: usize) -> Step {
+fn finish<S: Sink>(scan: &mut Scanner<S>, size: usize) -> Parsed {
     let produced = scan.sink.offset();
     if produced == size && scan.bits_left() >= 8 {
         let left = counted(scan.bits_left() / 8, "byte");

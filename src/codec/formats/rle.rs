@@ -2,7 +2,7 @@
 
 use super::tagged::{self, LITERAL, REPEAT, Repeat};
 use super::{Evidence, Spec, Tuning};
-use crate::codec::read::{Cursor, Parser, Scanner, Sink, Step, Yield};
+use crate::codec::read::{Cursor, FaultOutput, Parsed, Parser, Scanner, Sink};
 use crate::codec::{Allowed, BitOrder, Error, FaultCode, Options, Role, Token, reserve};
 
 pub(super) const RLE: Spec = Spec {
@@ -49,8 +49,8 @@ struct Runs {
 
 impl Parser for Runs {
     #[inline(always)]
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
-        tagged::step(self, scan)
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        tagged::advance(self, scan)
     }
 }
 
@@ -71,7 +71,7 @@ impl Repeat for Runs {
             scan.fault(FaultCode::ZeroCount, || "a run's count is 0; it must be at least 1".into());
         } else if count < minimum && self.min_run.is_some() {
             let why = || format!("count {count} is below the minimum run of {minimum}");
-            scan.fault((FaultCode::ShortRun, Yield::Unknown(count)), why);
+            scan.fault((FaultCode::ShortRun, FaultOutput::Unknown(count)), why);
         } else {
             if count < minimum {
                 let why = || format!("count {count} is below the usual minimum run of {minimum}");

@@ -1,7 +1,7 @@
 //! What `rle` and `lz77` share: each token starts with a control byte, 0 for a literal and 1 for a
 //! repeat, and there is no header, padding or end mark.
 
-use crate::codec::read::{Scanner, Sink, Step, Stop};
+use crate::codec::read::{Parsed, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode, Meaning, Role, Token};
 use crate::text::counted;
 
@@ -26,7 +26,7 @@ pub(super) trait Repeat {
 }
 
 #[inline(always)]
-pub(super) fn step<R: Repeat, S: Sink>(repeat: &mut R, scan: &mut Scanner<S>) -> Step {
+pub(super) fn advance<R: Repeat, S: Sink>(repeat: &mut R, scan: &mut Scanner<S>) -> Parsed {
     let &control = scan.rest().first().ok_or(Stop::End)?;
     match control {
         LITERAL => {

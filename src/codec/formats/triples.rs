@@ -2,7 +2,7 @@
 
 use super::{Evidence, Spec, Tuning};
 use crate::codec::bits::padded;
-use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step, Stop};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{BitOrder, Error, FaultCode, Match, MatchLimits, Options, Role, Token, reserve};
 use crate::text::counted;
@@ -22,7 +22,7 @@ pub(super) const PADDED_TRIPLES: Spec =
     Spec { open: |_, _| Ok(Triples::cursor(Source::Codes)), ..TRIPLES };
 
 /// The same when the codes fail their checksum.
-pub(super) const SHAKEN_TRIPLES: Spec =
+pub(super) const DAMAGED_TRIPLES: Spec =
     Spec { open: |_, _| Ok(Triples::cursor(Source::DamagedCodes)), ..TRIPLES };
 
 pub(super) const LIMITS: MatchLimits = MatchLimits {
@@ -41,9 +41,9 @@ const COSTS: FlatCosts = FlatCosts { literal_bits: TOKEN_BITS, match_bits: TOKEN
 pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let rules = LIMITS.rules(options.settings);
     let mut stream = Vec::new();
-    Search { data: plain, start: 0, rules, job: &options.job }.parse(COSTS, |stretch| {
-        reserve(&mut stream, COSTS.most_bytes(stretch))?;
-        for choice in stretch.choices(&rules) {
+    Search { data: plain, start: 0, rules, job: &options.job }.parse(COSTS, |segment| {
+        reserve(&mut stream, COSTS.most_bytes(segment))?;
+        for choice in segment.choices(&rules) {
             let (distance, length) =
                 choice.copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
             stream.extend(((distance as u32) << 16 | length as u32).to_be_bytes());
@@ -112,7 +112,7 @@ fn bytes_out_of_step(bytes: &[u8]) -> Option<usize> {
 
 impl Parser for Triples {
     #[inline(always)]
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         if scan.bits_left() == 0 || scan.bits_left() < TOKEN_BITS && self.source != Source::File {
             scan.padding(scan.end());
             return Err(Stop::End);

@@ -2,7 +2,7 @@
 
 use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush};
 use super::{Evidence, Spec, Widened};
-use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::{
     BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, joined, reserve,
 };
@@ -84,12 +84,12 @@ pub(super) struct Zlib {
 }
 
 impl Parser for Zlib {
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         let Some(inflater) = &mut self.inflater else {
             self.inflater = Some(Inflater::new(self.read_header(scan)?));
             return Ok(());
         };
-        match inflater.step(scan, |_| false)? {
+        match inflater.advance(scan, |_| false)? {
             Progress::Reading => return Ok(()),
             Progress::Abandoned => return scan.finish(),
             Progress::Finished => {}
@@ -99,8 +99,10 @@ impl Parser for Zlib {
         if !holds && inflater.reopen(scan, |_| false) { Ok(()) } else { scan.finish() }
     }
 
-    fn shed(&mut self) {
-        self.inflater.iter_mut().for_each(Inflater::shed);
+    fn compact(&mut self) {
+        if let Some(inflater) = &mut self.inflater {
+            inflater.compact();
+        }
     }
 }
 
@@ -112,7 +114,7 @@ impl Zlib {
         }
     }
 
-    fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Step<History> {
+    fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<History> {
         scan.need(16, "the zlib header")?;
         let (method, flags) = (scan.stream[0], scan.stream[1]);
         let stated_window = stated_window(method);

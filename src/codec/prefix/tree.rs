@@ -1,7 +1,7 @@
 //! A prefix code over bytes as a binary tree, read highest bit first. Codes may be of any length.
 
 use crate::codec::bits::{HighFirstWriter, peek_high_first};
-use crate::codec::read::{Scanner, Sink, Yield};
+use crate::codec::read::{FaultOutput, Scanner, Sink};
 use crate::codec::{
     Alphabet, BitOrder, BitPos, CodeTable, Error, FaultCode, Job, Meaning, Role, Token,
 };
@@ -124,7 +124,7 @@ impl ByteCode {
         } else {
             scan.skip_damage(scan.at() + bits);
             let why = || "these bits are no code in the table".into();
-            scan.fault((FaultCode::BadSymbol, Yield::Unknown(1)), why);
+            scan.fault((FaultCode::BadSymbol, FaultOutput::Unknown(1)), why);
         }
         true
     }

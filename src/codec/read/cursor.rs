@@ -6,13 +6,13 @@ use crate::codec::BitPos;
 /// The state of reading one format. It holds no borrow, so it can be copied and resumed later.
 pub(crate) trait Parser: Clone + Send + Sync + 'static {
     /// Reads one item, or a few that belong together.
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step;
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed;
 
-    /// Drops whatever `step` can rebuild from the stream.
-    fn shed(&mut self) {}
+    /// Drops whatever `advance` can rebuild from the stream.
+    fn compact(&mut self) {}
 }
 
-pub(crate) type Step<T = ()> = Result<T, Stop>;
+pub(crate) type Parsed<T = ()> = Result<T, Stop>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Stop {
@@ -44,7 +44,7 @@ impl Cursor {
     /// A copy that is small enough to keep by the thousand.
     pub fn bookmark(&self) -> Self {
         let mut copy = self.clone();
-        copy.parser.shed();
+        copy.parser.compact();
         copy
     }
 
@@ -72,7 +72,7 @@ trait AnyParser: Send + Sync {
     fn decode(&mut self, scan: Scanner<Decoder>) -> (BitPos, bool);
     fn trace(&mut self, scan: Scanner<Tracer>) -> (BitPos, bool);
     fn list(&mut self, scan: Scanner<Lister>) -> (BitPos, bool);
-    fn shed(&mut self);
+    fn compact(&mut self);
     fn boxed(&self) -> Box<dyn AnyParser>;
 }
 
@@ -89,8 +89,8 @@ impl<P: Parser> AnyParser for P {
         scan.run(self)
     }
 
-    fn shed(&mut self) {
-        Parser::shed(self);
+    fn compact(&mut self) {
+        Parser::compact(self);
     }
 
     fn boxed(&self) -> Box<dyn AnyParser> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::output::Output;
 use super::sink::placed;
-use super::{Damage, Memo, Question, Scope, Sink, UnknownBytes, Yield};
+use super::{Damage, FaultOutput, Memo, Question, Scope, Sink, UnknownBytes};
 use crate::codec::{Error, Fault, FaultCode, Options, Span, Token};
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
@@ -212,14 +212,14 @@ impl Sink for Decoder {
         if self.on_fault == OnFault::Stop {
             self.pause_at = 0;
         }
-        match damage.yields {
-            Yield::Token(token) => self.apply(token),
-            Yield::Unknown(length) => self.add_unknown(length),
-            Yield::UnknownThen(length, value) => {
+        match damage.output {
+            FaultOutput::Token(token) => self.apply(token),
+            FaultOutput::Unknown(length) => self.add_unknown(length),
+            FaultOutput::UnknownThen(length, value) => {
                 self.add_unknown(length);
                 self.apply(Token::Literal(value));
             }
-            Yield::Nothing => {}
+            FaultOutput::Nothing => {}
         }
     }
 

@@ -1,6 +1,6 @@
 //! The rules for distances, which all LZ formats share.
 
-use super::{Scanner, Sink, Yield};
+use super::{FaultOutput, Scanner, Sink};
 use crate::codec::{FaultCode, Match, Token};
 use crate::text::counted;
 
@@ -62,17 +62,17 @@ impl History {
     fn refuse<S: Sink>(&self, scan: &mut Scanner<S>, distance: usize, token: Token) {
         let available = self.available(scan.sink.offset());
         let unknown = match token {
-            Token::Triple(copy, value) => Yield::UnknownThen(copy.length(), value),
-            _ => Yield::Unknown(token.length()),
+            Token::Triple(copy, value) => FaultOutput::UnknownThen(copy.length(), value),
+            _ => FaultOutput::Unknown(token.length()),
         };
         let window = self.window;
         if distance == 0 {
             let why = || "distance 0 points at no byte; the nearest is 1 back".into();
             scan.fault((FaultCode::ZeroDistance, unknown), why);
         } else if distance > window {
-            let yields = if distance <= available { Yield::Token(token) } else { unknown };
+            let output = if distance <= available { FaultOutput::Token(token) } else { unknown };
             let why = || format!("distance {distance} is beyond the window of {window} bytes");
-            scan.fault((FaultCode::BeyondWindow, yields), why);
+            scan.fault((FaultCode::BeyondWindow, output), why);
         } else {
             scan.fault((FaultCode::BeforeStart, unknown), || {
                 let verb = if available == 1 { "is" } else { "are" };

@@ -82,7 +82,7 @@ impl Sink for Lister<'_> {
     fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
         let index = self.first_index + self.items.len() as u64;
         self.note(|| placed(index, span.start, &why()));
-        self.push(span, Kind::Fault { code: damage.code }, damage.yields.length());
+        self.push(span, Kind::Fault { code: damage.code }, damage.output.length());
         if self.earlier.is_none() {
             self.wanted = 0;
         }

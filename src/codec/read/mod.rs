@@ -11,12 +11,12 @@ mod sink;
 mod tracer;
 mod unknown;
 
-pub(crate) use cursor::{Cursor, Parser, Step, Stop};
+pub(crate) use cursor::{Cursor, Parsed, Parser, Stop};
 pub use decoder::Decoded;
 pub(crate) use decoder::{Decoder, OnFault};
 pub(crate) use history::History;
 pub(crate) use lister::Lister;
 pub(crate) use scanner::Scanner;
-pub(crate) use sink::{Damage, Memo, Question, Scope, Sink, Yield};
+pub(crate) use sink::{Damage, FaultOutput, Memo, Question, Scope, Sink};
 pub(crate) use tracer::{Section, Tracer};
 pub(crate) use unknown::UnknownBytes;

@@ -1,7 +1,7 @@
 //! The parser's hand on the stream. Moving forward always names a field, and ending an item always
 //! takes the bits since the last one, so no bit can be skipped or counted twice.
 
-use super::{Damage, Parser, Question, Sink, Step, Stop, Yield};
+use super::{Damage, FaultOutput, Parsed, Parser, Question, Sink, Stop};
 use crate::codec::{
     BitOrder, BitPos, Checksum, Claim, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
 };
@@ -22,7 +22,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     /// Steps the parser while the sink wants more. Returns the position, and whether it is the end.
     pub fn run(mut self, parser: &mut impl Parser) -> (BitPos, bool) {
         while self.sink.wants_more() {
-            if let Err(stop) = parser.step(&mut self) {
+            if let Err(stop) = parser.advance(&mut self) {
                 self.halt(stop);
                 return (self.at, true);
             }
@@ -77,7 +77,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     }
 
     #[inline(always)]
-    pub fn need(&self, bits: u64, what: &'static str) -> Step {
+    pub fn need(&self, bits: u64, what: &'static str) -> Parsed {
         if bits <= self.bits_left() { Ok(()) } else { Err(Stop::CutShort(what)) }
     }
 
@@ -124,7 +124,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
         count: usize,
         name: &'static str,
         describe: impl FnOnce(&[u8]) -> String,
-    ) -> Step<&'a [u8]> {
+    ) -> Parsed<&'a [u8]> {
         let bytes = self.take_bytes(count, name)?;
         if count > 0 {
             self.structure(name, || describe(bytes));
@@ -138,14 +138,14 @@ impl<'a, S: Sink> Scanner<'a, S> {
         layout: (BitOrder, usize),
         name: &'static str,
         describe: impl FnOnce(u64) -> String,
-    ) -> Step<u64> {
+    ) -> Parsed<u64> {
         let value = self.take_number(layout, name)?;
         self.structure(name, || describe(value));
         Ok(value)
     }
 
     /// Moves over whole bytes of structure, and leaves the item open.
-    pub fn take_bytes(&mut self, count: usize, name: &'static str) -> Step<&'a [u8]> {
+    pub fn take_bytes(&mut self, count: usize, name: &'static str) -> Parsed<&'a [u8]> {
         let bytes = self.rest().get(..count).ok_or(Stop::CutShort(name))?;
         self.field(count as u64 * 8, Role::Structure, name, || Meaning::Opaque);
         Ok(bytes)
@@ -156,7 +156,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
         &mut self,
         (order, count): (BitOrder, usize),
         name: &'static str,
-    ) -> Step<u64> {
+    ) -> Parsed<u64> {
         let bytes = self.take_bytes(count, name)?.iter();
         let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
         Ok(match order {
@@ -195,7 +195,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     }
 
     /// Reads `count` bytes that stand for themselves, or as many as there are.
-    pub fn stored(&mut self, count: usize) -> Step {
+    pub fn stored(&mut self, count: usize) -> Parsed {
         let bytes = &self.rest()[..count.min(self.rest().len())];
         if !bytes.is_empty() {
             self.field(bytes.len() as u64 * 8, Role::Stored, "bytes", || Meaning::Opaque);
@@ -215,7 +215,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     }
 
     /// Ends the stream. Whatever is left gets a warning.
-    pub fn finish(&mut self) -> Step {
+    pub fn finish(&mut self) -> Parsed {
         let left = self.rest().len();
         if left > 0 {
             self.take_bytes(left, "trailing data")?;
@@ -256,7 +256,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     }
 
     /// Reads a stated checksum or size, and checks it.
-    pub fn verify_next(&mut self, layout: (BitOrder, usize), about: Subject) -> Step<bool> {
+    pub fn verify_next(&mut self, layout: (BitOrder, usize), about: Subject) -> Parsed<bool> {
         let stated = self.take_number(layout, about.name())?;
         Ok(self.verify(Claim { about, stated, field: self.span() }))
     }
@@ -271,7 +271,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
         if let Some(actual) = actual.filter(|&actual| actual != stated) {
             let code = if is_size { FaultCode::Size } else { FaultCode::Checksum };
             let mismatch = Some(Mismatch { claim, actual });
-            self.fault(Damage { code, yields: Yield::Nothing, mismatch }, || {
+            self.fault(Damage { code, output: FaultOutput::Nothing, mismatch }, || {
                 format!(
                     "the stored {name} is {}, but the data gives {}",
                     show(stated),

@@ -50,12 +50,12 @@ pub(crate) trait Sink {
 /// A broken rule and its consequence for the output.
 pub(crate) struct Damage {
     pub code: FaultCode,
-    pub yields: Yield,
+    pub output: FaultOutput,
     pub mismatch: Option<Mismatch>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Yield {
+pub(crate) enum FaultOutput {
     Nothing,
     Unknown(usize),
     /// Unknown bytes, and then a literal.
@@ -64,7 +64,7 @@ pub(crate) enum Yield {
     Token(Token),
 }
 
-impl Yield {
+impl FaultOutput {
     pub fn length(self) -> usize {
         match self {
             Self::Nothing => 0,
@@ -77,13 +77,13 @@ impl Yield {
 
 impl From<FaultCode> for Damage {
     fn from(code: FaultCode) -> Self {
-        (code, Yield::Nothing).into()
+        (code, FaultOutput::Nothing).into()
     }
 }
 
-impl From<(FaultCode, Yield)> for Damage {
-    fn from((code, yields): (FaultCode, Yield)) -> Self {
-        Self { code, yields, mismatch: None }
+impl From<(FaultCode, FaultOutput)> for Damage {
+    fn from((code, output): (FaultCode, FaultOutput)) -> Self {
+        Self { code, output, mismatch: None }
     }
 }
 

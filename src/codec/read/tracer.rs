@@ -30,12 +30,12 @@ pub(crate) struct Tracer<'a> {
     /// The sections that are still open, widest first, each with the table bits before it.
     open: Vec<(usize, u64)>,
     /// Bytes of the stream that an outer layer could not recover.
-    doubtful: &'a UnknownBytes,
+    unknown_input: &'a UnknownBytes,
     bits_read: BitPos,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(decoder: Decoder, doubtful: &'a UnknownBytes) -> Self {
+    pub fn new(decoder: Decoder, unknown_input: &'a UnknownBytes) -> Self {
         Self {
             decoder,
             items: Vec::new(),
@@ -43,7 +43,7 @@ impl<'a> Tracer<'a> {
             sections: Vec::new(),
             section_counts: Default::default(),
             open: Vec::new(),
-            doubtful,
+            unknown_input,
             bits_read: BitPos(0),
         }
     }
@@ -54,16 +54,16 @@ impl<'a> Tracer<'a> {
         let end = self.offset();
         self.items.push(Item::new(span, offset, kind, end - offset));
         self.bits_read += span.bits;
-        if self.doubtful.touches(span.bytes()) {
-            self.doubt(span, offset, kind);
+        if self.unknown_input.touches(span.bytes()) {
+            self.taint(span, offset, kind);
         }
     }
 
     #[cold]
-    fn doubt(&mut self, span: Span, offset: usize, kind: Kind) {
+    fn taint(&mut self, span: Span, offset: usize, kind: Kind) {
         if kind == Kind::Stored {
             for (at, source) in (offset..self.offset()).zip(span.bytes()) {
-                if self.doubtful.contains(source) {
+                if self.unknown_input.contains(source) {
                     self.decoder.mark_unknown(at..at + 1);
                 }
             }

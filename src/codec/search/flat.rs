@@ -10,10 +10,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Finder, Match16, Placed, Rules, Search, Stretch};
+use super::{Finder, Match16, Placed, Rules, Search, Segment};
 use crate::codec::Error;
 
-/// Smaller than other stretches, because every position keeps a match.
+/// Smaller than other segments, because every position keeps a match.
 const SEARCH_BYTES: usize = 32 << 10;
 /// If the paths stay apart for so many bytes, the one to the newest position is taken as it is.
 const MAX_UNDECIDED: usize = 2 << 20;
@@ -25,21 +25,21 @@ pub(crate) struct FlatCosts {
 }
 
 impl FlatCosts {
-    /// An upper bound on the bytes that a stretch takes.
-    pub fn most_bytes(self, stretch: &Stretch) -> usize {
-        let literals = stretch.range.len() as u64 * self.literal_bits;
-        (literals + stretch.matches.len() as u64 * self.match_bits).div_ceil(8) as usize
+    /// An upper bound on the bytes that a segment takes.
+    pub fn most_bytes(self, segment: &Segment) -> usize {
+        let literals = segment.range.len() as u64 * self.literal_bits;
+        (literals + segment.matches.len() as u64 * self.match_bits).div_ceil(8) as usize
     }
 }
 
 pub(super) fn parse(
     search: Search,
     costs: FlatCosts,
-    mut write: impl FnMut(&Stretch) -> Result<(), Error>,
+    mut write: impl FnMut(&Segment) -> Result<(), Error>,
 ) -> Result<(), Error> {
     search.job.begin("encoding", search.data.len());
     let mut paths = Paths::new(search.start, search.rules, costs);
-    for batch in Stretch::batches(search.start..search.data.len(), SEARCH_BYTES) {
+    for batch in Segment::batches(search.start..search.data.len(), SEARCH_BYTES) {
         search.job.reach(batch[0].start)?;
         let found: Vec<_> =
             batch.into_par_iter().map(|range| longest_at_each(search, range)).collect();
@@ -143,7 +143,7 @@ impl Paths {
     }
 
     /// Takes the tokens that every path still in the running starts with.
-    fn settle(&mut self) -> Stretch {
+    fn settle(&mut self) -> Segment {
         let departures = self.waiting.iter().chain(&self.reaching).map(|departure| departure.at);
         let mut ends: BinaryHeap<usize> = departures.chain([self.newest()]).collect();
         while let Some(latest) = ends.pop() {
@@ -158,7 +158,7 @@ impl Paths {
         self.take_until(self.newest())
     }
 
-    fn take_until(&mut self, end: usize) -> Stretch {
+    fn take_until(&mut self, end: usize) -> Segment {
         let (mut at, mut matches) = (end, Vec::new());
         while at > self.start {
             let (from, arrival) = self.step_back(at);
@@ -167,6 +167,6 @@ impl Paths {
         }
         matches.reverse();
         self.arrivals.drain(..end - self.start);
-        Stretch { range: std::mem::replace(&mut self.start, end)..end, matches }
+        Segment { range: std::mem::replace(&mut self.start, end)..end, matches }
     }
 }

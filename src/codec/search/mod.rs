@@ -4,8 +4,8 @@ mod chain;
 mod finder;
 mod flat;
 mod match16;
+mod segment;
 mod stepwise;
-mod stretch;
 mod weighted;
 
 #[cfg(test)]
@@ -14,8 +14,8 @@ mod tests;
 pub(crate) use finder::{Finder, common_prefix};
 pub(crate) use flat::FlatCosts;
 pub(crate) use match16::Match16;
+pub(crate) use segment::{Placed, SEGMENT_BYTES, Segment};
 pub(crate) use stepwise::{Decision, decide};
-pub(crate) use stretch::{Placed, STRETCH_BYTES, Stretch};
 pub(crate) use weighted::{Costs, MatchTable};
 
 use super::{Error, Job, Parse};
@@ -58,16 +58,16 @@ pub(crate) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Parses for a format whose tokens have fixed costs, and hands over the stretches in order.
+    /// Parses for a format whose tokens have fixed costs, and hands over the segments in order.
     pub fn parse(
         self,
         costs: FlatCosts,
-        mut write: impl FnMut(&Stretch) -> Result<(), Error>,
+        mut write: impl FnMut(&Segment) -> Result<(), Error>,
     ) -> Result<(), Error> {
         match self.rules.parse {
             Parse::Optimal => flat::parse(self, costs, write),
             Parse::Greedy | Parse::Lazy => {
-                self.stepwise(|stretch| stretch, |stretch| write(&stretch))
+                self.stepwise(|segment| segment, |segment| write(&segment))
             }
         }
     }

@@ -1,15 +1,15 @@
 //! The greedy and the lazy parse, which decide one token at a time.
 //!
-//! A decision depends on its position alone. So each thread parses a stretch as if a token started
-//! at its first byte, and the stretch before it is then continued until it lands on one of those
+//! A decision depends on its position alone. So each thread parses a segment as if a token started
+//! at its first byte, and the segment before it is then continued until it lands on one of those
 //! tokens. From there on the two agree, and the result is that of a single pass.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::stretch::STRETCH_BYTES;
-use super::{Finder, Match16, Placed, Search, Stretch};
+use super::segment::SEGMENT_BYTES;
+use super::{Finder, Match16, Placed, Search, Segment};
 use crate::codec::{Error, Parse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,21 +35,21 @@ pub(crate) fn decide(finder: &mut Finder, at: usize, found: Option<Match16>) -> 
 /// A parse in progress.
 struct Walk<'a> {
     finder: Finder<'a>,
-    stretch: Stretch,
+    segment: Segment,
 }
 
 impl<'a> Walk<'a> {
     fn over(search: Search<'a>, range: Range<usize>) -> Self {
         let finder = Finder::new(search.data, range.start, search.rules);
-        let stretch = Stretch { range: range.start..range.start, matches: Vec::new() };
-        let mut walk = Self { finder, stretch };
+        let segment = Segment { range: range.start..range.start, matches: Vec::new() };
+        let mut walk = Self { finder, segment };
         walk.extend_to(range.end);
         walk
     }
 
     /// Adds tokens until they reach or pass `end`.
     fn extend_to(&mut self, end: usize) {
-        let mut at = self.stretch.range.end;
+        let mut at = self.segment.range.end;
         let mut deferred_to = None;
         while at < end {
             let found = deferred_to.take().or_else(|| self.finder.longest(at, 0));
@@ -57,19 +57,19 @@ impl<'a> Walk<'a> {
                 Decision::Literal => at += 1,
                 Decision::Defer(next) => (at, deferred_to) = (at + 1, Some(next)),
                 Decision::Take(copy) => {
-                    self.stretch.matches.push(Placed { at, copy });
+                    self.segment.matches.push(Placed { at, copy });
                     at += self.finder.rules().advance(copy.length());
                 }
             }
         }
-        self.stretch.range.end = at;
+        self.segment.range.end = at;
     }
 
     /// Goes on until a token ends where one of `next` starts, and drops what that covers of `next`.
-    fn join(&mut self, next: &mut Stretch) {
+    fn join(&mut self, next: &mut Segment) {
         let mut covered = 0;
         loop {
-            let at = self.stretch.range.end;
+            let at = self.segment.range.end;
             covered += next.matches[covered..].iter().take_while(|placed| placed.at < at).count();
             let straddler = covered.checked_sub(1).map(|last| next.matches[last]);
             let rules = self.finder.rules();
@@ -79,7 +79,7 @@ impl<'a> Walk<'a> {
             }
         }
         next.matches.drain(..covered);
-        next.range = self.stretch.range.end..next.range.end.max(self.stretch.range.end);
+        next.range = self.segment.range.end..next.range.end.max(self.segment.range.end);
     }
 }
 
@@ -87,13 +87,13 @@ impl Search<'_> {
     /// Parses greedily or lazily. `prepare` runs on any thread, and `write` in order of position.
     pub fn stepwise<T: Send>(
         self,
-        prepare: impl Fn(Stretch) -> T + Sync,
+        prepare: impl Fn(Segment) -> T + Sync,
         mut write: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.job.begin("encoding", self.data.len());
         let mut unjoined: Option<Walk> = None;
         let mut joined = Vec::new();
-        for batch in Stretch::batches(self.start..self.data.len(), STRETCH_BYTES) {
+        for batch in Segment::batches(self.start..self.data.len(), SEGMENT_BYTES) {
             self.job.reach(batch[0].start)?;
             // The last batch is prepared while this one is parsed, so that no core waits for either.
             let (walks, prepared): (Vec<_>, Vec<_>) = rayon::join(
@@ -109,13 +109,13 @@ impl Search<'_> {
             prepared.into_iter().try_for_each(&mut write)?;
             for mut walk in walks {
                 if let Some(mut before) = unjoined.take() {
-                    before.join(&mut walk.stretch);
-                    joined.push(before.stretch);
+                    before.join(&mut walk.segment);
+                    joined.push(before.segment);
                 }
                 unjoined = Some(walk);
             }
         }
-        joined.extend(unjoined.map(|walk| walk.stretch));
+        joined.extend(unjoined.map(|walk| walk.segment));
         let prepared: Vec<T> = joined.into_par_iter().map(&prepare).collect();
         prepared.into_iter().try_for_each(write)
     }

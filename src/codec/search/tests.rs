@@ -27,9 +27,9 @@ fn any_rules() -> impl Strategy<Value = Rules> {
 
 fn parsed(data: &[u8], rules: Rules) -> Vec<Placed> {
     let (mut matches, mut covered) = (Vec::new(), 0);
-    let collect = |stretch: &Stretch| {
-        assert_eq!(std::mem::replace(&mut covered, stretch.range.end), stretch.range.start);
-        matches.extend(&stretch.matches);
+    let collect = |segment: &Segment| {
+        assert_eq!(std::mem::replace(&mut covered, segment.range.end), segment.range.start);
+        matches.extend(&segment.matches);
         Ok(())
     };
     Search { data, start: 0, rules, job: &Job::default() }.parse(COSTS, collect).unwrap();
@@ -105,7 +105,7 @@ proptest! {
     }
 }
 
-/// Long enough for several stretches, with a run and a short period lying across their ends.
+/// Long enough for several segments, with a run and a short period lying across their ends.
 fn large_input() -> Vec<u8> {
     [
         prose(1, 250_000),
@@ -128,7 +128,7 @@ const LARGE_RULES: Rules = Rules {
 };
 
 #[test]
-fn stretches_join_into_the_parse_of_a_single_pass() {
+fn segments_join_into_the_parse_of_a_single_pass() {
     let data = large_input();
     for (parse, literal_follows) in
         [(Parse::Greedy, false), (Parse::Lazy, false), (Parse::Lazy, true)]
@@ -143,7 +143,7 @@ fn stretches_join_into_the_parse_of_a_single_pass() {
 }
 
 #[test]
-fn optimal_stays_exact_across_stretches() {
+fn optimal_stays_exact_across_segments() {
     let (data, rules) = (large_input(), Rules { parse: Parse::Optimal, ..LARGE_RULES });
     let least = least_bits(data.len(), &rules, |at| longest_by_brute_force(&data, at, &rules));
     assert_eq!(bits_of(&data, &rules, &parsed(&data, rules)), least);

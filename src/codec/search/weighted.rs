@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Finder, Match16, Placed, Rules, Stretch};
+use super::{Finder, Match16, Placed, Rules, Segment};
 
 /// Inside a repeat longer than any match, only so many links are tried for a nearer source.
 const LINKS_IN_LONG_REPEAT: usize = 8;
@@ -56,7 +56,9 @@ impl<'a> MatchTable<'a> {
             });
             let links = repeat.map_or(rules.links(), |_| LINKS_IN_LONG_REPEAT.min(rules.links()));
             finder.each_longer(at, links, &mut keep);
-            repeat.into_iter().for_each(keep);
+            if let Some(repeat) = repeat {
+                keep(repeat);
+            }
             longest = table.matches[first..].last().copied();
             table.bounds.push(table.matches.len() as u32);
         }
@@ -73,7 +75,7 @@ impl<'a> MatchTable<'a> {
     }
 
     /// The cheapest tokens for `range`: priced from its end backwards, then followed forwards.
-    pub fn cheapest_path(&self, range: Range<usize>, costs: &impl Costs) -> Stretch {
+    pub fn cheapest_path(&self, range: Range<usize>, costs: &impl Costs) -> Segment {
         let mut cost_to_end = vec![0u32; range.len() + 1];
         let mut choices: Vec<Option<Match16>> = vec![None; range.len()];
         for at in range.clone().rev() {
@@ -111,19 +113,19 @@ impl<'a> MatchTable<'a> {
     }
 
     /// The tokens that taking the longest match each time gives: a first guess at the costs.
-    pub fn longest_path(&self, range: Range<usize>) -> Stretch {
+    pub fn longest_path(&self, range: Range<usize>) -> Segment {
         Self::follow(range.clone(), |at| {
             self.at(at).iter().rfind(|copy| at + copy.length() <= range.end).copied()
         })
     }
 
-    fn follow(range: Range<usize>, choice: impl Fn(usize) -> Option<Match16>) -> Stretch {
+    fn follow(range: Range<usize>, choice: impl Fn(usize) -> Option<Match16>) -> Segment {
         let (mut at, mut matches) = (range.start, Vec::new());
         while at < range.end {
             let copy = choice(at);
             matches.extend(copy.map(|copy| Placed { at, copy }));
             at += copy.map_or(1, Match16::length);
         }
-        Stretch { range, matches }
+        Segment { range, matches }
     }
 }

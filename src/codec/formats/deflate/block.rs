@@ -8,7 +8,7 @@ use super::symbols::{
 };
 use crate::codec::bits::LowFirstWriter;
 use crate::codec::prefix::{Code, canonical_codes};
-use crate::codec::search::Stretch;
+use crate::codec::search::Segment;
 
 /// The codes for a block's tokens, and the size of the block under them.
 #[derive(Clone)]
@@ -36,7 +36,7 @@ impl Plan {
                 Self::dynamic(histogram, &weights)
             });
         let plans = [Self::dynamic(histogram, histogram)].into_iter().chain(smoothed);
-        plans.map(|plan| plan.respelled(histogram)).fold(Self::quick(histogram), Self::cheaper)
+        plans.map(|plan| plan.recoded(histogram)).fold(Self::quick(histogram), Self::cheaper)
     }
 
     pub fn fixed(histogram: &Histogram) -> Self {
@@ -63,8 +63,8 @@ impl Plan {
         Self { literals, distances, header, bits }
     }
 
-    fn respelled(self, histogram: &Histogram) -> Self {
-        let respell = |header: &Header| header.respelled(&self.literals, &self.distances);
+    fn recoded(self, histogram: &Histogram) -> Self {
+        let respell = |header: &Header| header.recoded(&self.literals, &self.distances);
         let header = self.header.as_ref().map(|header| respell(&respell(header)));
         Self::new(histogram, self.literals.clone(), self.distances.clone(), header).cheaper(self)
     }
@@ -73,10 +73,12 @@ impl Plan {
         if other.bits <= self.bits { other } else { self }
     }
 
-    pub fn write(&self, data: &[u8], stretch: &Stretch, is_last: bool, out: &mut LowFirstWriter) {
+    pub fn write(&self, data: &[u8], segment: &Segment, is_last: bool, out: &mut LowFirstWriter) {
         let block_type = if self.header.is_some() { 2 } else { 1 };
         out.put(u64::from(is_last) | block_type << 1, 3);
-        self.header.iter().for_each(|header| header.write(out));
+        if let Some(header) = &self.header {
+            header.write(out);
+        }
 
         let codes = |lengths| canonical_codes(lengths).map(Code::reversed).collect::<Vec<_>>();
         let (literal_codes, distance_codes) = (codes(&self.literals), codes(&self.distances));
@@ -88,7 +90,7 @@ impl Plan {
         });
         let distance_buckets: [_; DISTANCE_SYMBOLS] = std::array::from_fn(distance_bucket);
 
-        for (literals, copy) in stretch.sequences() {
+        for (literals, copy) in segment.sequences() {
             for &byte in &data[literals] {
                 let code = literal_codes[usize::from(byte)];
                 out.put(code.bits, code.length);

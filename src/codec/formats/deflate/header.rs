@@ -10,14 +10,14 @@ const FEW_ZEROS: usize = 17;
 const MANY_ZEROS: usize = 18;
 
 /// A symbol of the code-length code, and how many code lengths it stands for.
-type Spelling = Vec<(usize, usize)>;
+type Encoding = Vec<(usize, usize)>;
 
 #[derive(Clone)]
 pub(super) struct Header {
     literal_count: usize,
     distance_count: usize,
     precode: Vec<u8>,
-    spelling: Spelling,
+    encoding: Encoding,
 }
 
 impl Header {
@@ -25,12 +25,12 @@ impl Header {
     pub fn new(literals: &[u8], distances: &[u8]) -> Self {
         let (literal_count, distance_count) = (used(literals, FIRST_LENGTH), used(distances, 1));
         let lengths = [&literals[..literal_count], &distances[..distance_count]].concat();
-        let spelling = spell(&lengths, |at, runs| options(&lengths, runs, at).last());
-        Self { literal_count, distance_count, precode: precode_for(&spelling), spelling }
+        let encoding = encode(&lengths, |at, runs| options(&lengths, runs, at).last());
+        Self { literal_count, distance_count, precode: precode_for(&encoding), encoding }
     }
 
-    /// The cheapest spelling under this header's precode, with the precode that suits it in turn.
-    pub fn respelled(&self, literals: &[u8], distances: &[u8]) -> Self {
+    /// The cheapest encoding under this header's precode, with the precode that suits it in turn.
+    pub fn recoded(&self, literals: &[u8], distances: &[u8]) -> Self {
         let lengths = [&literals[..self.literal_count], &distances[..self.distance_count]].concat();
         let price = |symbol: usize| match self.precode[symbol] {
             0 => MAX_PRECODE_BITS as u32 + repeat_bucket(symbol).extra_bits,
@@ -40,11 +40,11 @@ impl Header {
         let mut cheapest = vec![(0, (0, 0)); lengths.len() + 1];
         for at in (0..lengths.len()).rev() {
             let priced = options(&lengths, &runs, at)
-                .map(|step| (price(step.0) + cheapest[at + step.1].0, step));
+                .map(|run| (price(run.0) + cheapest[at + run.1].0, run));
             cheapest[at] = priced.min().unwrap_or_default();
         }
-        let spelling = spell(&lengths, |at, _| Some(cheapest[at].1));
-        Self { precode: precode_for(&spelling), spelling, ..*self }
+        let encoding = encode(&lengths, |at, _| Some(cheapest[at].1));
+        Self { precode: precode_for(&encoding), encoding, ..*self }
     }
 
     fn precode_count(&self) -> usize {
@@ -52,11 +52,11 @@ impl Header {
     }
 
     pub fn bits(&self) -> u64 {
-        let step_bits = |&(symbol, _): &(usize, usize)| {
+        let run_bits = |&(symbol, _): &(usize, usize)| {
             u32::from(self.precode[symbol]) + repeat_bucket(symbol).extra_bits
         };
         14 + 3 * self.precode_count() as u64
-            + u64::from(self.spelling.iter().map(step_bits).sum::<u32>())
+            + u64::from(self.encoding.iter().map(run_bits).sum::<u32>())
     }
 
     pub fn write(&self, out: &mut LowFirstWriter) {
@@ -67,7 +67,7 @@ impl Header {
             out.put(self.precode[symbol].into(), 3);
         }
         let codes: Vec<Code> = canonical_codes(&self.precode).map(Code::reversed).collect();
-        for &(symbol, times) in &self.spelling {
+        for &(symbol, times) in &self.encoding {
             let bucket = repeat_bucket(symbol);
             out.put(codes[symbol].bits, codes[symbol].length);
             out.put((times - bucket.base) as u64, bucket.extra_bits);
@@ -93,7 +93,7 @@ fn runs(lengths: &[u8]) -> Vec<usize> {
     lengths.chunk_by(|left, right| left == right).flat_map(|run| (1..=run.len()).rev()).collect()
 }
 
-/// The steps worth considering at a place, the longest last.
+/// The runs worth considering at a place, the longest last.
 fn options(lengths: &[u8], runs: &[usize], at: usize) -> impl Iterator<Item = (usize, usize)> {
     let (length, run) = (lengths[at], runs[at]);
     let repeats = |symbol: usize, allowed: bool| {
@@ -109,18 +109,18 @@ fn options(lengths: &[u8], runs: &[usize], at: usize) -> impl Iterator<Item = (u
         .chain(repeats(MANY_ZEROS, length == 0))
 }
 
-fn spell(lengths: &[u8], choose: impl Fn(usize, &[usize]) -> Option<(usize, usize)>) -> Spelling {
+fn encode(lengths: &[u8], choose: impl Fn(usize, &[usize]) -> Option<(usize, usize)>) -> Encoding {
     let (runs, mut at) = (runs(lengths), 0);
     let next = || {
-        let step = (at < lengths.len()).then(|| choose(at, &runs))??;
-        at += step.1;
-        Some(step)
+        let run = (at < lengths.len()).then(|| choose(at, &runs))??;
+        at += run.1;
+        Some(run)
     };
     std::iter::from_fn(next).collect()
 }
 
-fn precode_for(spelling: &Spelling) -> Vec<u8> {
+fn precode_for(encoding: &Encoding) -> Vec<u8> {
     let mut counts = [0; PRECODE_ORDER.len()];
-    spelling.iter().for_each(|&(symbol, _)| counts[symbol] += 1);
+    encoding.iter().for_each(|&(symbol, _)| counts[symbol] += 1);
     complete_code(&counts, MAX_PRECODE_BITS)
 }

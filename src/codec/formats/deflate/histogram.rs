@@ -6,7 +6,7 @@ use super::symbols::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, distance_bucket,
     distance_symbol, length_bucket, length_symbol,
 };
-use crate::codec::search::{Match16, Stretch};
+use crate::codec::search::{Match16, Segment};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Histogram {
@@ -24,11 +24,13 @@ impl Default for Histogram {
 }
 
 impl Histogram {
-    pub fn of(data: &[u8], stretch: &Stretch) -> Self {
+    pub fn of(data: &[u8], segment: &Segment) -> Self {
         let mut histogram = Self::default();
-        for (literals, copy) in stretch.sequences() {
+        for (literals, copy) in segment.sequences() {
             histogram.add_literals(&data[literals]);
-            copy.into_iter().for_each(|copy| histogram.add_match(copy));
+            if let Some(copy) = copy {
+                histogram.add_match(copy);
+            }
         }
         histogram
     }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::lookup::Entry;
+use super::lookup::DecodedCode;
 use super::resync::{Landmark, next_block};
 use super::symbols::{
     DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
 };
-use super::tables::{Codes, FIXED_CODES, Flaw, Lengths};
+use super::tables::{Codes, FIXED_CODES, Lengths, TableError};
 use crate::codec::bits::peek_low_first;
-use crate::codec::read::{History, Scanner, Scope, Sink, Step, Stop};
+use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Match, Meaning, Role, Span, Subject, Token};
 use crate::text::counted;
 
@@ -37,14 +37,14 @@ pub(in crate::codec) struct Inflater {
 enum Phase {
     BlockHeader,
     Tokens(Arc<Codes>, Option<BitPos>),
-    /// Among the tokens of a dynamic block whose tables, at this place, were shed.
+    /// Among the tokens of a dynamic block whose tables, at this place, were dropped.
     TokensWithoutCodes(BitPos),
 }
 
 /// Why the tokens of a block stopped coming.
 enum Pause {
     SinkIsFull,
-    EndOfBlock(Entry),
+    EndOfBlock(DecodedCode),
     BadSymbol { bits: u64, what: &'static str },
 }
 
@@ -53,7 +53,7 @@ impl Inflater {
         Self { history, phase: Phase::BlockHeader, in_last_block: false, bad_distances: 0 }
     }
 
-    pub fn shed(&mut self) {
+    pub fn compact(&mut self) {
         if let Phase::Tokens(_, Some(tables_at)) = self.phase {
             self.phase = Phase::TokensWithoutCodes(tables_at);
         }
@@ -64,7 +64,11 @@ impl Inflater {
     }
 
     /// Reads a block header, or tokens. After damage it skips to the next block or `landmark`.
-    pub fn step<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Step<Progress> {
+    pub fn advance<S: Sink>(
+        &mut self,
+        scan: &mut Scanner<S>,
+        landmark: Landmark,
+    ) -> Parsed<Progress> {
         let pause = match &self.phase {
             Phase::BlockHeader => return self.read_block_header(scan, landmark),
             Phase::TokensWithoutCodes(tables_at) => {
@@ -79,9 +83,9 @@ impl Inflater {
         };
         Ok(match pause {
             Pause::SinkIsFull => Progress::Reading,
-            Pause::EndOfBlock(entry) => {
-                let symbol = || Meaning::Symbol(LITERALS, entry.symbol);
-                scan.field(entry.code_bits.into(), Role::Structure, "code", symbol);
+            Pause::EndOfBlock(code) => {
+                let symbol = || Meaning::Symbol(LITERALS, code.symbol);
+                scan.field(code.code_bits.into(), Role::Structure, "code", symbol);
                 scan.structure(Kind::END_OF_BLOCK, String::new);
                 self.end_block(scan)
             }
@@ -98,7 +102,7 @@ impl Inflater {
         &mut self,
         scan: &mut Scanner<S>,
         landmark: Landmark,
-    ) -> Step<Progress> {
+    ) -> Parsed<Progress> {
         scan.need(3, "a block header")?;
         let header = BitOrder::LowFirst.number(scan.stream, Span { start: scan.at(), bits: 3 });
         let kind = ["stored", "fixed", "dynamic", "reserved"][header as usize >> 1];
@@ -134,7 +138,7 @@ impl Inflater {
         &mut self,
         scan: &mut Scanner<S>,
         landmark: Landmark,
-    ) -> Step<Progress> {
+    ) -> Parsed<Progress> {
         scan.padding(scan.at().aligned());
         scan.need(32, "a stored block's length")?;
         let length = scan.number((BitOrder::LowFirst, 16), 0, Role::Structure, "length");
@@ -153,7 +157,7 @@ impl Inflater {
         &mut self,
         scan: &mut Scanner<S>,
         landmark: Landmark,
-    ) -> Step<Progress> {
+    ) -> Parsed<Progress> {
         let tables_at = scan.at();
         match Lengths::read(scan) {
             Ok(lengths) => {
@@ -162,7 +166,7 @@ impl Inflater {
                 self.phase = Phase::Tokens(Arc::new(lengths.codes()), Some(tables_at));
                 Ok(Progress::Reading)
             }
-            Err(Flaw::CutShort) => Err(Stop::CutShort("the code tables")),
+            Err(TableError::CutShort) => Err(Stop::CutShort("the code tables")),
             Err(flaw) => {
                 Ok(self.recover(scan, landmark, FaultCode::BadCodeTable, || flaw.to_string()))
             }
@@ -205,7 +209,7 @@ impl Inflater {
         scan: &mut Scanner<S>,
         layout: (BitOrder, usize),
         about: Subject,
-    ) -> Step<bool> {
+    ) -> Parsed<bool> {
         if !self.history.has_gap {
             return scan.verify_next(layout, about);
         }
@@ -244,7 +248,7 @@ fn read_tokens<S: Sink>(
     codes: &Codes,
     history: History,
     bad_distances: &mut u8,
-) -> Step<Pause> {
+) -> Parsed<Pause> {
     while scan.sink.wants_more() {
         let bits = peek_low_first(scan.stream, scan.at());
         let first = codes.literals.decode(bits);

@@ -7,18 +7,18 @@ use crate::codec::{Alphabet, CodeTable};
 /// A decoded symbol with all that the inflater needs of it, small enough for a register.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(8))]
-pub(super) struct Entry {
+pub(super) struct DecodedCode {
     pub code_bits: u8,
     pub extra_bits: u8,
     pub symbol: u16,
     pub base: u16,
 }
 
-impl Entry {
+impl DecodedCode {
     /// Bits that are no code. Its symbol lies past every alphabet.
     const NONE: Self = Self { code_bits: 0, extra_bits: 0, symbol: u16::MAX, base: 0 };
 
-    /// The value, given the bits that start with this entry's code.
+    /// The value, given the bits that start with this decoded's code.
     #[inline(always)]
     pub fn value(self, bits: u64) -> usize {
         usize::from(self.base) + ((bits >> self.code_bits) & ((1 << self.extra_bits) - 1)) as usize
@@ -33,52 +33,53 @@ impl Entry {
 /// `SIZE` is a power of two. Codes that are too long for it are rare, and are searched for.
 pub(super) struct Lookup<const SIZE: usize> {
     /// Indexed by the next bits of the stream.
-    short: [Entry; SIZE],
+    short: [DecodedCode; SIZE],
     /// Each longer code, left-aligned in 15 bits, in ascending order.
-    long: Vec<(u16, Entry)>,
+    long: Vec<(u16, DecodedCode)>,
 }
 
 impl<const SIZE: usize> Lookup<SIZE> {
     /// The lengths must not oversubscribe the code.
     pub fn new(lengths: &[u8], bucket: impl Fn(usize) -> Option<Bucket>) -> Self {
-        let mut lookup = Self { short: [Entry::NONE; SIZE], long: Vec::new() };
+        let mut lookup = Self { short: [DecodedCode::NONE; SIZE], long: Vec::new() };
         for (symbol, code) in
             canonical_codes(lengths).enumerate().filter(|(_, code)| code.length > 0)
         {
             let Bucket { base, extra_bits } =
                 bucket(symbol).unwrap_or(Bucket { base: 0, extra_bits: 0 });
             let (code_bits, extra_bits) = (code.length as u8, extra_bits as u8);
-            let entry = Entry { code_bits, extra_bits, symbol: symbol as u16, base: base as u16 };
+            let decoded =
+                DecodedCode { code_bits, extra_bits, symbol: symbol as u16, base: base as u16 };
             if code.length <= SIZE.ilog2() {
                 let slots = lookup.short[code.reversed().bits as usize..].iter_mut();
-                slots.step_by(1 << code.length).for_each(|slot| *slot = entry);
+                slots.step_by(1 << code.length).for_each(|slot| *slot = decoded);
             } else {
                 lookup
                     .long
-                    .push(((code.bits << (MAX_CODE_BITS as u32 - code.length)) as u16, entry));
+                    .push(((code.bits << (MAX_CODE_BITS as u32 - code.length)) as u16, decoded));
             }
         }
         lookup.long.sort_unstable_by_key(|&(code, _)| code);
         lookup
     }
 
-    /// The entry for the code that `bits` start with, if it is a short one.
+    /// The decoded for the code that `bits` start with, if it is a short one.
     #[inline(always)]
-    pub fn short(&self, bits: u64) -> Entry {
+    pub fn short(&self, bits: u64) -> DecodedCode {
         self.short[bits as usize % SIZE]
     }
 
     #[inline(always)]
-    pub fn decode(&self, bits: u64) -> Entry {
-        let entry = self.short(bits);
-        if entry.code_bits == 0 { self.decode_long(bits) } else { entry }
+    pub fn decode(&self, bits: u64) -> DecodedCode {
+        let decoded = self.short(bits);
+        if decoded.code_bits == 0 { self.decode_long(bits) } else { decoded }
     }
 
     #[cold]
-    fn decode_long(&self, bits: u64) -> Entry {
+    fn decode_long(&self, bits: u64) -> DecodedCode {
         let wanted = (bits as u16).reverse_bits() >> 1;
         let after = self.long.partition_point(|&(code, _)| code <= wanted);
-        after.checked_sub(1).map_or(Entry::NONE, |index| self.long[index].1)
+        after.checked_sub(1).map_or(DecodedCode::NONE, |index| self.long[index].1)
     }
 }
 

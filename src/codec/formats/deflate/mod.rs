@@ -20,7 +20,7 @@ pub(super) use resync::starts_dynamic_block;
 pub(super) use write::deflate;
 
 use super::{Evidence, Spec, Tuning};
-use crate::codec::read::{Cursor, History, Parser, Scanner, Sink, Step};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::{BitOrder, MatchLimits};
 
 pub(super) const DEFLATE: Spec = Spec {
@@ -67,14 +67,14 @@ pub(super) fn last_block_after_flush(stream: &[u8]) -> Vec<u8> {
 struct Raw(Inflater);
 
 impl Parser for Raw {
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
-        match self.0.step(scan, |_| false)? {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        match self.0.advance(scan, |_| false)? {
             Progress::Reading => Ok(()),
             Progress::Finished | Progress::Abandoned => scan.finish(),
         }
     }
 
-    fn shed(&mut self) {
-        self.0.shed();
+    fn compact(&mut self) {
+        self.0.compact();
     }
 }

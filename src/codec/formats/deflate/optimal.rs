@@ -13,7 +13,7 @@ use super::split::{self, Part};
 use super::symbols::{
     DISTANCE_SYMBOLS, MAX_MATCH, distance_bucket, distance_symbol, length_bucket, length_symbol,
 };
-use crate::codec::search::{Costs, MatchTable, Search, Stretch};
+use crate::codec::search::{Costs, MatchTable, Search, Segment};
 
 /// Prices count in this many parts of a bit.
 const PRICE_SCALE: f32 = 64.0;
@@ -26,7 +26,7 @@ const SMALL_BLOCK_BYTES: usize = 4096;
 
 #[derive(Clone)]
 pub(super) struct Block {
-    pub stretch: Stretch,
+    pub segment: Segment,
     pub plan: Plan,
 }
 
@@ -123,12 +123,12 @@ struct Refiner<'a> {
 impl Refiner<'_> {
     /// Cuts a block up and improves the parts, a few times over, and gives the best result seen.
     fn split_and_refined(&self, whole: Block) -> Vec<Block> {
-        let range = whole.stretch.range.clone();
+        let range = whole.segment.range.clone();
         let mut best = vec![whole];
         let mut latest = best.clone();
         for _ in 0..self.search.rules.level.div_ceil(5) {
-            let matches = latest.iter().flat_map(|block| &block.stretch.matches).copied().collect();
-            let tokens = Stretch { range: range.clone(), matches };
+            let matches = latest.iter().flat_map(|block| &block.segment.matches).copied().collect();
+            let tokens = Segment { range: range.clone(), matches };
             let refined =
                 |part: &Part| self.refined(&tokens.slice(part.range.clone()), self.passes);
             latest = self.cut(&tokens).par_iter().map(refined).collect();
@@ -139,7 +139,7 @@ impl Refiner<'_> {
         best
     }
 
-    fn cut(&self, tokens: &Stretch) -> Vec<Part> {
+    fn cut(&self, tokens: &Segment) -> Vec<Part> {
         let data = self.search.data;
         let rough =
             split::merged(split::cells(data, tokens, CELL_TOKENS), Histogram::estimated_bits);
@@ -153,11 +153,11 @@ impl Refiner<'_> {
     }
 
     /// The best parse of a block's bytes, starting from the given one.
-    fn refined(&self, start: &Stretch, passes: usize) -> Block {
+    fn refined(&self, start: &Segment, passes: usize) -> Block {
         let data = self.search.data;
-        let planned = |stretch: Stretch| {
-            let histogram = Histogram::of(data, &stretch);
-            (Block { plan: Plan::thorough(&histogram), stretch }, histogram)
+        let planned = |segment: Segment| {
+            let histogram = Histogram::of(data, &segment);
+            (Block { plan: Plan::thorough(&histogram), segment }, histogram)
         };
         let under =
             |prices: &Prices| planned(self.table.cheapest_path(start.range.clone(), prices));

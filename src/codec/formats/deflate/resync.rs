@@ -79,7 +79,7 @@ fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
     let mut items = 0;
     while items < TRIAL_ITEMS {
         scan.sink.restart(0);
-        let progress = inflater.step(&mut scan, |_| false);
+        let progress = inflater.advance(&mut scan, |_| false);
         items += scan.sink.items.len();
         let believed = match progress {
             Ok(Progress::Reading)

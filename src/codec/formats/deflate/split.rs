@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::histogram::Histogram;
-use crate::codec::search::Stretch;
+use crate::codec::search::Segment;
 
 pub(super) struct Part {
     pub range: Range<usize>,
@@ -21,11 +21,11 @@ impl Part {
     }
 }
 
-/// Cuts a stretch into parts of about `tokens` tokens each. There is at least one.
-pub(super) fn cells(data: &[u8], stretch: &Stretch, tokens: usize) -> Vec<Part> {
+/// Cuts a segment into parts of about `tokens` tokens each. There is at least one.
+pub(super) fn cells(data: &[u8], segment: &Segment, tokens: usize) -> Vec<Part> {
     let mut cells = Vec::new();
-    let (mut start, mut histogram, mut room) = (stretch.range.start, Histogram::default(), tokens);
-    for (mut literals, copy) in stretch.sequences() {
+    let (mut start, mut histogram, mut room) = (segment.range.start, Histogram::default(), tokens);
+    for (mut literals, copy) in segment.sequences() {
         while literals.len() >= room {
             let end = literals.start + room;
             histogram.add_literals(&data[literals.start..end]);
@@ -34,10 +34,12 @@ pub(super) fn cells(data: &[u8], stretch: &Stretch, tokens: usize) -> Vec<Part> 
         }
         room -= literals.len() + usize::from(copy.is_some());
         histogram.add_literals(&data[literals]);
-        copy.into_iter().for_each(|copy| histogram.add_match(copy));
+        if let Some(copy) = copy {
+            histogram.add_match(copy);
+        }
     }
-    if start < stretch.range.end || cells.is_empty() {
-        cells.push(Part { range: start..stretch.range.end, histogram });
+    if start < segment.range.end || cells.is_empty() {
+        cells.push(Part { range: start..segment.range.end, histogram });
     }
     cells
 }
@@ -68,7 +70,7 @@ pub(super) fn merged(parts: Vec<Part>, bits: impl Fn(&Histogram) -> u64) -> Vec<
 }
 
 /// The two parts of `both` that are smallest together, with the cut within `reach` matches of `near`.
-pub(super) fn best_cut_near(data: &[u8], both: &Stretch, near: usize, reach: usize) -> [Part; 2] {
+pub(super) fn best_cut_near(data: &[u8], both: &Segment, near: usize, reach: usize) -> [Part; 2] {
     let parts = |cut: usize| {
         [both.range.start..cut, cut..both.range.end]
             .map(|range| Part { histogram: Histogram::of(data, &both.slice(range.clone())), range })

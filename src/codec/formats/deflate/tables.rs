@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
-use super::lookup::{Entry, Lookup, code_table};
+use super::lookup::{DecodedCode, Lookup, code_table};
 use super::symbols::{
     DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
     PRECODE_ORDER, distance_bucket, fixed_lengths, length_bucket, repeat_bucket,
@@ -29,7 +29,7 @@ pub(super) struct Lengths {
 
 /// Why a table cannot be used.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Flaw {
+pub(super) enum TableError {
     CutShort,
     TooManySymbols(&'static str, usize, usize),
     NoPrefixCode(&'static str, &'static str),
@@ -38,7 +38,7 @@ pub(super) enum Flaw {
     NoEndMark,
 }
 
-impl fmt::Display for Flaw {
+impl fmt::Display for TableError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::CutShort => write!(out, "the code table is cut short"),
@@ -64,7 +64,7 @@ impl Lengths {
     }
 
     /// Reads the tables as fields of the open item.
-    pub fn read<S: Sink>(scan: &mut Scanner<S>) -> Result<Self, Flaw> {
+    pub fn read<S: Sink>(scan: &mut Scanner<S>) -> Result<Self, TableError> {
         let literal_count = number(scan, 5, FIRST_LENGTH, "literal and length codes")?;
         let distance_count = number(scan, 5, 1, "distance codes")?;
         let precode_count = number(scan, 4, 4, "code-length codes")?;
@@ -73,7 +73,7 @@ impl Lengths {
             (DISTANCES, distance_count, DISTANCE_SYMBOLS),
         ] {
             if count > max {
-                return Err(Flaw::TooManySymbols(alphabet.name, count, max));
+                return Err(TableError::TooManySymbols(alphabet.name, count, max));
             }
         }
 
@@ -82,18 +82,18 @@ impl Lengths {
         let mut literals = read_lengths(scan, &precode, literal_count + distance_count)?;
         let distances = literals.split_off(literal_count);
         if literals[END_OF_BLOCK] == 0 {
-            return Err(Flaw::NoEndMark);
+            return Err(TableError::NoEndMark);
         }
         for (alphabet, lengths) in [(LITERALS, &literals), (DISTANCES, &distances)] {
             if let Some(complaint) = Fill::of(lengths).complaint() {
-                return Err(Flaw::NoPrefixCode(alphabet.name, complaint));
+                return Err(TableError::NoPrefixCode(alphabet.name, complaint));
             }
         }
         Ok(Self { literals, distances })
     }
 
     /// Reads the tables at a place without telling any sink, and gives the place after them.
-    pub fn peek(stream: &[u8], at: BitPos) -> Result<(Self, BitPos), Flaw> {
+    pub fn peek(stream: &[u8], at: BitPos) -> Result<(Self, BitPos), TableError> {
         let mut unheard = Lister::probing(0, 0);
         let mut scan = Scanner::new(stream, at, &mut unheard);
         Ok((Self::read(&mut scan)?, scan.at()))
@@ -129,24 +129,25 @@ fn number<S: Sink>(
     bits: u64,
     bias: usize,
     name: &'static str,
-) -> Result<usize, Flaw> {
+) -> Result<usize, TableError> {
     if scan.bits_left() < bits {
-        return Err(Flaw::CutShort);
+        return Err(TableError::CutShort);
     }
     Ok(scan.number((BitOrder::LowFirst, bits), bias, Role::Table, name))
 }
 
 /// The code in which the other code lengths are written. It may have no gaps at all.
-fn read_precode<S: Sink>(scan: &mut Scanner<S>, count: usize) -> Result<Lookup<128>, Flaw> {
+fn read_precode<S: Sink>(scan: &mut Scanner<S>, count: usize) -> Result<Lookup<128>, TableError> {
     let mut lengths = [0; PRECODE_ORDER.len()];
     for &symbol in &PRECODE_ORDER[..count] {
         lengths[symbol] = number(scan, 3, 0, "code-length code")? as u8;
     }
     match Fill::of(&lengths) {
         Fill::Complete => Ok(Lookup::new(&lengths, |symbol| Some(repeat_bucket(symbol)))),
-        fill => {
-            Err(Flaw::NoPrefixCode("the table itself", fill.complaint().unwrap_or("are too few")))
-        }
+        fill => Err(TableError::NoPrefixCode(
+            "the table itself",
+            fill.complaint().unwrap_or("are too few"),
+        )),
     }
 }
 
@@ -154,26 +155,26 @@ fn read_lengths<S: Sink>(
     scan: &mut Scanner<S>,
     precode: &Lookup<128>,
     count: usize,
-) -> Result<Vec<u8>, Flaw> {
+) -> Result<Vec<u8>, TableError> {
     let mut lengths = Vec::with_capacity(count);
     while lengths.len() < count {
         let bits = peek_low_first(scan.stream, scan.at());
-        let entry: Entry = precode.decode(bits);
-        if entry.total_bits() > scan.bits_left() {
-            return Err(Flaw::CutShort);
+        let code: DecodedCode = precode.decode(bits);
+        if code.total_bits() > scan.bits_left() {
+            return Err(TableError::CutShort);
         }
-        let length = match entry.symbol {
-            0..16 => entry.symbol as u8,
-            16 => *lengths.last().ok_or(Flaw::NothingToRepeat)?,
+        let length = match code.symbol {
+            0..16 => code.symbol as u8,
+            16 => *lengths.last().ok_or(TableError::NothingToRepeat)?,
             _ => 0,
         };
-        let times = entry.value(bits);
-        scan.field(entry.total_bits(), Role::Table, "code length", || match times {
+        let times = code.value(bits);
+        scan.field(code.total_bits(), Role::Table, "code length", || match times {
             1 => Meaning::Text(length.to_string()),
             _ => Meaning::Text(format!("{length}, {times} times")),
         });
         if lengths.len() + times > count {
-            return Err(Flaw::RepeatPastEnd);
+            return Err(TableError::RepeatPastEnd);
         }
         lengths.extend(std::iter::repeat_n(length, times));
     }

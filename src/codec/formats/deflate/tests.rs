@@ -166,8 +166,8 @@ fn after_a_destroyed_block_each_byte_is_right_or_unknown() {
         let mut stream = sound.clone();
         stream.splice(destroyed.clone(), filler);
         let decoded = read("gzip", &stream);
-        // The first block holds at most one stretch of the input.
-        let after_first_block = plain.len() - crate::codec::search::STRETCH_BYTES - 258;
+        // The first block holds at most one segment of the input.
+        let after_first_block = plain.len() - crate::codec::search::SEGMENT_BYTES - 258;
         let ends =
             (1..=after_first_block).map(|back| (decoded.bytes.len() - back, plain.len() - back));
         let known: Vec<_> = ends.filter(|&(ours, _)| !decoded.unknown.contains(ours)).collect();

@@ -1,4 +1,4 @@
-//! Writing a DEFLATE stream. Threads code separate stretches, whose bits are then put end to end.
+//! Writing a DEFLATE stream. Threads code separate segments, whose bits are then put end to end.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,7 +10,7 @@ use super::histogram::Histogram;
 use super::optimal::{self, Block};
 use super::{LIMITS, WINDOW, split};
 use crate::codec::bits::LowFirstWriter;
-use crate::codec::search::{STRETCH_BYTES, Search, Stretch};
+use crate::codec::search::{SEGMENT_BYTES, Search, Segment};
 use crate::codec::{Error, Options, Parse, joined};
 
 /// The greedy and lazy parses cut blocks at multiples of so many tokens.
@@ -48,14 +48,14 @@ pub(in crate::codec) fn deflate(
         pieces.into_iter().try_for_each(|piece| piece.append_to(&mut out, &data))
     };
     if plain.is_empty() {
-        let stretch = Stretch { range: data.len()..data.len(), matches: Vec::new() };
+        let segment = Segment { range: data.len()..data.len(), matches: Vec::new() };
         append(vec![Piece::new(
             &data,
-            &Block { stretch, plan: Plan::quick(&Histogram::default()) },
+            &Block { segment, plan: Plan::quick(&Histogram::default()) },
         )])?;
     } else if search.rules.parse == Parse::Optimal {
         options.job.begin("encoding", data.len());
-        for batch in Stretch::batches(search.start..data.len(), STRETCH_BYTES) {
+        for batch in Segment::batches(search.start..data.len(), SEGMENT_BYTES) {
             options.job.reach(batch[0].start)?;
             let pieces = |range| {
                 optimal::blocks(search, range).into_iter().map(|block| Piece::new(&data, &block))
@@ -64,29 +64,29 @@ pub(in crate::codec) fn deflate(
         }
         options.job.proceed()?;
     } else {
-        search.stepwise(|stretch| quick_pieces(&data, &stretch), append)?;
+        search.stepwise(|segment| quick_pieces(&data, &segment), append)?;
     }
     Ok(out.finish())
 }
 
-fn quick_pieces(data: &[u8], stretch: &Stretch) -> Vec<Piece> {
-    let parts = split::merged(split::cells(data, stretch, CELL_TOKENS), Histogram::estimated_bits);
+fn quick_pieces(data: &[u8], segment: &Segment) -> Vec<Piece> {
+    let parts = split::merged(split::cells(data, segment, CELL_TOKENS), Histogram::estimated_bits);
     let blocks = parts.into_iter().filter(|part| !part.range.is_empty()).map(|part| Block {
-        stretch: stretch.slice(part.range),
+        segment: segment.slice(part.range),
         plan: Plan::quick(&part.histogram),
     });
     blocks.map(|block| Piece::new(data, &block)).collect()
 }
 
 impl Piece {
-    fn new(data: &[u8], Block { stretch, plan }: &Block) -> Self {
-        let bytes = stretch.range.len();
+    fn new(data: &[u8], Block { segment, plan }: &Block) -> Self {
+        let bytes = segment.range.len();
         let stored_bytes = bytes + 5 * bytes.div_ceil(MAX_STORED_BYTES).max(1);
         if 8 * (stored_bytes as u64) < plan.bits {
-            return Self::Stored(stretch.range.clone());
+            return Self::Stored(segment.range.clone());
         }
         let mut bits = LowFirstWriter::after(Vec::with_capacity(plan.bits as usize / 8 + 16));
-        plan.write(data, stretch, stretch.range.end == data.len(), &mut bits);
+        plan.write(data, segment, segment.range.end == data.len(), &mut bits);
         Self::Coded(bits)
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::codec::bits::padded;
-use crate::codec::read::{Scanner, Sink, Step};
+use crate::codec::read::{Parsed, Scanner, Sink};
 use crate::codec::{BitOrder, BitPos, FaultCode, Subject};
 use crate::text::{counted, excerpt, printable, spaced_hex};
 
@@ -43,7 +43,7 @@ impl Chunk {
     }
 
     /// Reads the length and the type, or else skips a broken chunk as a fault.
-    pub fn read_head<S: Sink>(scan: &mut Scanner<S>) -> Step<Option<Self>> {
+    pub fn read_head<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Option<Self>> {
         scan.need(8 * HEAD_BYTES as u64, "a chunk header")?;
         let Some(chunk) = Self::at(scan.stream, scan.at().byte()) else {
             let kind = &scan.rest()[4..HEAD_BYTES];
@@ -64,11 +64,11 @@ impl Chunk {
         Ok(Some(chunk))
     }
 
-    pub fn read_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Step {
+    pub fn read_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
         scan.header_bytes(self.data.len(), "chunk data", |data| self.describe(data)).map(drop)
     }
 
-    pub fn read_crc<S: Sink>(&self, scan: &mut Scanner<S>) -> Step {
+    pub fn read_crc<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
         scan.verify_next((BitOrder::HighFirst, CRC_BYTES), self.covered()).map(drop)
     }
 

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::deflate::DEFLATE;
 use super::zlib::Zlib;
 use super::{Evidence, Spec};
-use crate::codec::read::{Cursor, Parser, Scanner, Sink, Step, Stop};
+use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode};
 use crate::text::spaced_hex;
 use chunk::{Chunk, END};
@@ -54,7 +54,7 @@ enum Phase {
 }
 
 impl Parser for Png {
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         match &mut self.phase {
             Phase::Signature => {
                 let signature = scan.take_bytes(SIGNATURE.len(), "PNG signature")?;
@@ -84,15 +84,15 @@ impl Parser for Png {
         }
     }
 
-    fn shed(&mut self) {
+    fn compact(&mut self) {
         if let Phase::Image(zlib, _) = &mut self.phase {
-            zlib.shed();
+            zlib.compact();
         }
     }
 }
 
 impl Png {
-    fn read_chunk<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn read_chunk<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         if scan.rest().is_empty() {
             return Err(Stop::CutShort("the IEND chunk"));
         }

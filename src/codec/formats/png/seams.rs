@@ -2,13 +2,13 @@
 
 use super::SIGNATURE;
 use super::chunk::{CRC_BYTES, Chunk, END, HEAD_BYTES, IMAGE};
-use crate::codec::read::{Damage, Question, Scanner, Scope, Sink, Step};
+use crate::codec::read::{Damage, Parsed, Question, Scanner, Scope, Sink};
 use crate::codec::{
     BitPos, Checksum, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve,
 };
 use crate::text::counted;
 
-/// An item that crosses more seams than this takes them in, so that one step lists few items.
+/// An item that crosses more seams than this takes them in, so that one call lists few items.
 const MAX_SEAMS_IN_ITEM: usize = 512;
 
 /// The data of all IDAT chunks, joined.
@@ -73,17 +73,17 @@ impl ImageData {
         BitPos::of_byte(self.pieces.get(piece + 1).map_or(self.bytes.len(), |next| next.in_image))
     }
 
-    fn read_crc<S: Sink>(&self, piece: usize, scan: &mut Scanner<S>) -> Step {
+    fn read_crc<S: Sink>(&self, piece: usize, scan: &mut Scanner<S>) -> Parsed {
         let chunk = Chunk::at(scan.stream, self.pieces[piece].in_file - HEAD_BYTES);
         chunk.map_or(Ok(()), |chunk| chunk.read_crc(scan))
     }
 
-    pub fn finish_last_chunk<S: Sink>(&self, scan: &mut Scanner<S>) -> Step {
+    pub fn finish_last_chunk<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
         self.read_crc(self.pieces.len() - 1, scan)
     }
 
     /// Reads what lies between a piece and the next: a CRC, any other chunks, and a chunk's head.
-    fn read_seam<S: Sink>(&self, piece: usize, file: &[u8], sink: &mut S) -> Step {
+    fn read_seam<S: Sink>(&self, piece: usize, file: &[u8], sink: &mut S) -> Parsed {
         let mut scan = Scanner::new(file, self.place(piece, self.piece_end(piece)), sink);
         self.read_crc(piece, &mut scan)?;
         let between = self.pieces[piece + 1].in_file - HEAD_BYTES - scan.at().byte();

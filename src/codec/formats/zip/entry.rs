@@ -4,7 +4,7 @@ use super::records::{
     CENTRAL, CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name,
 };
 use crate::codec::formats::deflate::{Inflater, Progress, WINDOW};
-use crate::codec::read::{History, Scanner, Sink, Step, Stop};
+use crate::codec::read::{History, Parsed, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
 use crate::text::{counted, excerpt};
 
@@ -44,7 +44,7 @@ impl Entry {
         local: Record,
         listed: Option<Record>,
         wanted: bool,
-    ) -> Step<Self> {
+    ) -> Parsed<Self> {
         let (flags, method) = (local.get(FLAGS).value, local.get(METHOD).value);
         let sized = listed.or((flags & HAS_DESCRIPTOR == 0).then_some(local));
         let readable = wanted && flags & ENCRYPTED == 0;
@@ -71,14 +71,14 @@ impl Entry {
         Ok(Self { header_at, record_at, data_end, output_start: scan.sink.offset(), body })
     }
 
-    pub fn shed(&mut self) {
+    pub fn compact(&mut self) {
         if let Body::Deflated(inflater) = &mut self.body {
-            inflater.shed();
+            inflater.compact();
         }
     }
 
     /// Reads some of the entry. Returns whether that was all of it.
-    pub fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step<bool> {
+    pub fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<bool> {
         let end = self.data_end.unwrap_or(usize::MAX);
         let is_whole = match &mut self.body {
             Body::Unread => false,
@@ -92,7 +92,7 @@ impl Entry {
             Body::Deflated(inflater) => {
                 let landmark =
                     if self.data_end.is_some() { |_: &[u8]| false } else { starts_record };
-                match scan.within(end, |scan| inflater.step(scan, landmark)) {
+                match scan.within(end, |scan| inflater.advance(scan, landmark)) {
                     Ok(Progress::Reading) => return Ok(false),
                     Ok(Progress::Abandoned) if self.data_end.is_none() => return Ok(true),
                     Ok(Progress::Abandoned) => false,
@@ -113,7 +113,7 @@ impl Entry {
         Ok(true)
     }
 
-    fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Step {
+    fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
         let unused = self.data_end.map_or(0, |end| end - scan.at().byte());
         if unused > 0 {
             scan.take_bytes(unused, "the entry's data")?;
@@ -125,7 +125,7 @@ impl Entry {
     }
 
     /// Reads the descriptor if there is one. If the output `is_whole`, checks all that is stated of it.
-    fn verify<S: Sink>(&self, scan: &mut Scanner<S>, is_whole: bool) -> Step {
+    fn verify<S: Sink>(&self, scan: &mut Scanner<S>, is_whole: bool) -> Parsed {
         let Some(local) = LOCAL.at(scan.stream, self.header_at) else { return Ok(()) };
         let crc = Subject::Output(Checksum::Crc32, self.output_start..scan.sink.offset());
         let size = Subject::SizeSince(self.output_start);
@@ -160,7 +160,7 @@ impl Entry {
     }
 }
 
-fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted: bool) -> Step {
+fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted: bool) -> Parsed {
     if !wanted {
         return scan.header_bytes(size, "other entry", |_| excerpt(local.name())).map(drop);
     }
@@ -186,7 +186,7 @@ fn bytes_before_descriptor(rest: &[u8]) -> usize {
 }
 
 /// Returns the CRC and the plain size that the descriptor states.
-fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Step<(Stated, Stated)> {
+fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Parsed<(Stated, Stated)> {
     let stream_size = scan.at().byte() - local.end();
     if scan.rest().starts_with(DESCRIPTOR_SIGNATURE) {
         scan.header_bytes(DESCRIPTOR_SIGNATURE.len(), "data descriptor", |_| String::new())?;

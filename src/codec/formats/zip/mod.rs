@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use super::deflate::DEFLATE;
 use super::{Evidence, Spec};
-use crate::codec::read::{Cursor, Parser, Scanner, Scope, Sink, Step, Stop};
+use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitPos, Error, FaultCode, Options};
 use crate::text::{counted, excerpt, spaced_hex};
 use directory::{Directory, Unusable};
@@ -95,9 +95,9 @@ struct Zip {
 }
 
 impl Parser for Zip {
-    fn step<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Step {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         if let Some(entry) = &mut self.entry {
-            if entry.step(scan)? {
+            if entry.advance(scan)? {
                 scan.sink.close(Scope::Entry);
                 self.entry = None;
             }
@@ -126,13 +126,15 @@ impl Parser for Zip {
         )
     }
 
-    fn shed(&mut self) {
-        self.entry.iter_mut().for_each(Entry::shed);
+    fn compact(&mut self) {
+        if let Some(entry) = &mut self.entry {
+            entry.compact();
+        }
     }
 }
 
 impl Zip {
-    fn read_record<S: Sink>(&mut self, scan: &mut Scanner<S>, listed: Option<Record>) -> Step {
+    fn read_record<S: Sink>(&mut self, scan: &mut Scanner<S>, listed: Option<Record>) -> Parsed {
         scan.need(32, "the central directory")?;
         let Some(layout) = Layout::of(scan.rest()) else { return skip_to_record(scan) };
         if layout.is(&LOCAL) {
@@ -158,7 +160,7 @@ impl Zip {
     }
 }
 
-fn skip_to_record<S: Sink>(scan: &mut Scanner<S>) -> Step {
+fn skip_to_record<S: Sink>(scan: &mut Scanner<S>) -> Parsed {
     let found = &scan.rest()[..4];
     let next_record = |file: &[u8], from: BitPos| {
         let rest = &file[from.byte()..];

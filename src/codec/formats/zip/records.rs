@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::codec::read::{Scanner, Sink, Step};
+use crate::codec::read::{Parsed, Scanner, Sink};
 use crate::codec::{BitOrder, Span};
 use crate::text::{counted, excerpt, grouped};
 
@@ -169,7 +169,7 @@ impl Layout {
     }
 
     /// Reads a record of this kind as one item for each field.
-    pub fn read<'a, S: Sink>(&'static self, scan: &mut Scanner<'a, S>) -> Step<Record<'a>> {
+    pub fn read<'a, S: Sink>(&'static self, scan: &mut Scanner<'a, S>) -> Parsed<Record<'a>> {
         let record = Record { layout: self, file: scan.stream, start: scan.at().byte() };
         scan.header_bytes(self.signature.len(), self.name, |_| excerpt(record.part(0)))?;
         for slot in self.slots {

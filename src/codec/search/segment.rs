@@ -6,7 +6,7 @@ use super::{Match16, Rules};
 
 /// Threads take this much input at a time. It is fixed, so that output never depends on their
 /// number, and large enough that filling a window first adds little.
-pub(crate) const STRETCH_BYTES: usize = 256 << 10;
+pub(crate) const SEGMENT_BYTES: usize = 256 << 10;
 
 /// A match and where in the input it starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,12 +17,12 @@ pub(crate) struct Placed {
 
 /// Whole tokens that cover `range`. Every byte outside the matches is a literal.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Stretch {
+pub(crate) struct Segment {
     pub range: Range<usize>,
     pub matches: Vec<Placed>,
 }
 
-impl Stretch {
+impl Segment {
     /// The ranges that threads work on, in batches of a few for each thread.
     pub fn batches(whole: Range<usize>, size: usize) -> impl Iterator<Item = Vec<Range<usize>>> {
         let per_batch = 4 * rayon::current_num_threads();
