@@ -8,12 +8,14 @@ use color_eyre::Result;
 use color_eyre::eyre::WrapErr;
 use crossterm::event::{self, Event};
 
-use super::canvas::Hotspots;
-use super::launch::{Launch, first_state};
-use super::modes::step;
-use super::terminal::Session;
-use super::worker::{Change, Slot};
-use super::{State, panes, update};
+use crate::ui::State;
+use crate::ui::launch::{Launch, first_state};
+use crate::ui::modes::step;
+use crate::ui::panes;
+use crate::ui::platform::terminal::Session;
+use crate::ui::platform::worker::{Change, Slot};
+use crate::ui::update;
+use crate::ui::widgets::canvas::Hotspots;
 
 /// How often progress is drawn while there is any.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);

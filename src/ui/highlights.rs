@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::State;
-use super::theme::Paint;
 use crate::analysis::steps::Side;
+use crate::ui::State;
+use crate::ui::platform::theme::Paint;
 
 #[derive(Default)]
 pub(super) struct Highlights {

@@ -9,15 +9,18 @@ use color_eyre::eyre::eyre;
 use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
 
-use super::action::Action;
-use super::keymap::{key, parse_keys};
-use super::modes::{damage, difference, lesson};
-use super::selection::Place;
-use super::theme::Theme;
-use super::worker::{Slot, finish_tasks};
-use super::{Lesson, State, svg, update};
 use crate::codec::Job;
 use crate::model::{Mark, Model, Opened};
+use crate::ui::Lesson;
+use crate::ui::State;
+use crate::ui::document::selection::Place;
+use crate::ui::modes::{damage, difference, lesson};
+use crate::ui::platform::action::Action;
+use crate::ui::platform::keymap::{key, parse_keys};
+use crate::ui::platform::svg;
+use crate::ui::platform::theme::Theme;
+use crate::ui::platform::worker::{Slot, finish_tasks};
+use crate::ui::update;
 
 /// A file that loads within this time is shown whole from the first frame.
 const PREVIEW_DELAY: Duration = Duration::from_millis(30);

@@ -2,10 +2,10 @@
 
 use ratatui::layout::Rect;
 
-use super::State;
-use super::canvas::{split_bottom, split_columns, split_rows};
-use super::rows::Rows;
-use super::state::{Focus, HexView, Screen};
+use crate::ui::State;
+use crate::ui::state::{Focus, HexView, Screen};
+use crate::ui::widgets::canvas::{split_bottom, split_columns, split_rows};
+use crate::ui::widgets::rows::Rows;
 
 /// The least that the Tokens pane needs for all its columns.
 const TOKENS_WIDTH: usize = 38;

@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 
-use super::State;
 use crate::codec::{Match, Settings};
 use crate::text::grouped;
+use crate::ui::State;
 
 macro_rules! sources {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../assets/lessons/", $name, ".toml")))),*] };

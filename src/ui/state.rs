@@ -5,22 +5,22 @@ use std::sync::Arc;
 
 use ratatui::layout::Rect;
 
-use super::keymap::Context;
-use super::modes::compare::Comparison;
-use super::modes::difference::SideBySide;
-use super::modes::edit::Edits;
-use super::modes::lesson::Course;
-use super::modes::prompt::{Prompt, Question};
-use super::modes::settings::Form;
-use super::modes::sheet::Sheet;
-use super::modes::step::Stepper;
-use super::modes::{damage, sheet, step};
-use super::selection::{Place, Selection};
-use super::theme::{Paint, Theme};
-use super::worker::{Slot, Tasks};
 use crate::analysis::Diagnosis;
 use crate::analysis::describe::capitalised;
 use crate::model::{Author, Entry, Layer, Measure, Model};
+use crate::ui::document::selection::{Place, Selection};
+use crate::ui::modes::compare::Comparison;
+use crate::ui::modes::difference::SideBySide;
+use crate::ui::modes::edit::Edits;
+use crate::ui::modes::lesson::Course;
+use crate::ui::modes::prompt::{Prompt, Question};
+use crate::ui::modes::settings::Form;
+use crate::ui::modes::sheet::Sheet;
+use crate::ui::modes::step::Stepper;
+use crate::ui::modes::{damage, sheet, step};
+use crate::ui::platform::keymap::Context;
+use crate::ui::platform::theme::{Paint, Theme};
+use crate::ui::platform::worker::{Slot, Tasks};
 
 /// So many jumps can be retraced.
 const TRAIL_LENGTH: usize = 1000;

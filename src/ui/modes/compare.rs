@@ -7,9 +7,9 @@ use crate::analysis::compare::{Grid, Outcome, Setup};
 use crate::codec::Knob;
 use crate::model::{Author, Model};
 use crate::ui::State;
-use crate::ui::action::{Action, Direction, Motion, Target};
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
+use crate::ui::platform::worker::Slot;
 use crate::ui::state::Screen;
-use crate::ui::worker::Slot;
 
 const PAGE_ROWS: usize = 8;
 

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::patches::Patch;
 use super::sheet::{self, Topic};
 use super::{STILL_WORKING, edit};
 use crate::analysis::Diagnosis;
@@ -11,10 +10,11 @@ use crate::analysis::diagnose::{CHECK_PATIENCE, REPAIR_PATIENCE, Remedy, diagnos
 use crate::codec::{BitPos, Codec, Error, Job};
 use crate::model::{Author, Model};
 use crate::ui::State;
-use crate::ui::action::Action;
-use crate::ui::keymap::key;
-use crate::ui::selection::{Place, Selection};
-use crate::ui::worker::Slot;
+use crate::ui::document::patches::Patch;
+use crate::ui::document::selection::{Place, Selection};
+use crate::ui::platform::action::Action;
+use crate::ui::platform::keymap::key;
+use crate::ui::platform::worker::Slot;
 
 /// Up to this much output, the suspect place is worked out before the first frame.
 const INSTANT_BYTES: usize = 2 << 20;

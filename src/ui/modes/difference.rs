@@ -7,10 +7,10 @@ use crate::analysis::difference::Difference;
 use crate::codec::{Error, Job};
 use crate::model::{Entry, Model};
 use crate::ui::State;
-use crate::ui::action::{Action, Direction, Motion, Target};
-use crate::ui::selection::{Place, Selection};
+use crate::ui::document::selection::{Place, Selection};
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
+use crate::ui::platform::worker::Slot;
 use crate::ui::state::Screen;
-use crate::ui::worker::Slot;
 
 const PAGE_ROWS: usize = 12;
 

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::patches::{Patch, Patched};
 use super::{numbers, prompt};
 use crate::codec::BitPos;
 use crate::model::Model;
 use crate::ui::State;
-use crate::ui::action::{Action, Direction};
-use crate::ui::selection::{Place, Selection};
+use crate::ui::document::patches::{Patch, Patched};
+use crate::ui::document::selection::{Place, Selection};
+use crate::ui::platform::action::{Action, Direction};
+use crate::ui::platform::worker::Slot;
 use crate::ui::state::{Focus, HexView, Screen};
-use crate::ui::worker::Slot;
 
 pub(in crate::ui) struct Edits {
     /// The model before any edit, against which changed bytes are marked.

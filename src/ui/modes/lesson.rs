@@ -5,12 +5,15 @@ use std::sync::Arc;
 use super::sheet::{self, Topic};
 use crate::codec::{Codec, Error, Options};
 use crate::model::Model;
-use crate::ui::action::Direction;
+use crate::ui::Lesson;
+use crate::ui::State;
+use crate::ui::document::selection::Place;
 use crate::ui::lessons::Page;
-use crate::ui::selection::Place;
+use crate::ui::parse_keys;
+use crate::ui::platform::action::Direction;
+use crate::ui::platform::worker::finish_tasks;
 use crate::ui::state::HexView;
-use crate::ui::worker::finish_tasks;
-use crate::ui::{Lesson, State, parse_keys, update};
+use crate::ui::update;
 
 pub(in crate::ui) struct Course {
     pub lesson: Lesson,

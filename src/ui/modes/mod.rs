@@ -7,7 +7,6 @@ pub(super) mod difference;
 pub(super) mod edit;
 pub(super) mod lesson;
 mod numbers;
-mod patches;
 pub(super) mod prompt;
 pub(super) mod save;
 pub(super) mod settings;

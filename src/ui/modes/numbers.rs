@@ -1,12 +1,12 @@
 //! Setting a token's distance or length by number, where its field has a fixed width.
 
-use super::patches::Patch;
 use super::prompt::{self, Purpose};
 use super::{STILL_WORKING, edit};
 use crate::codec::{BitOrder, Meaning, Role, Span};
 use crate::text::{grouped, parse_size};
 use crate::ui::State;
-use crate::ui::worker::Slot;
+use crate::ui::document::patches::Patch;
+use crate::ui::platform::worker::Slot;
 
 struct Number {
     role: Role,

@@ -8,10 +8,11 @@ use super::settings::{self, Form};
 use super::{numbers, save};
 use crate::codec::BitPos;
 use crate::text::is_visible;
-use crate::ui::action::Action;
-use crate::ui::selection::Place;
+use crate::ui::State;
+use crate::ui::document::selection::Place;
+use crate::ui::platform::action::Action;
 use crate::ui::state::{Focus, Popup};
-use crate::ui::{State, update};
+use crate::ui::update;
 
 const MOST_PASTED_CHARACTERS: usize = 4096;
 

@@ -8,8 +8,9 @@ use super::prompt::{self, Purpose};
 use crate::files::{self, IfExists};
 use crate::model::{Bytes, Model};
 use crate::text::{counted, size};
-use crate::ui::worker::Slot;
-use crate::ui::{State, svg};
+use crate::ui::State;
+use crate::ui::platform::svg;
+use crate::ui::platform::worker::Slot;
 
 #[derive(Clone)]
 pub(in crate::ui) enum Content {

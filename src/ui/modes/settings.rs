@@ -10,10 +10,10 @@ use crate::codec::{Codec, Error, Format, Knob, Parse, Settings};
 use crate::model::Model;
 use crate::text::{grouped, parse_size};
 use crate::ui::State;
-use crate::ui::action::{Action, Direction, Motion, Target};
-use crate::ui::selection::{Place, Selection};
+use crate::ui::document::selection::{Place, Selection};
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
+use crate::ui::platform::worker::Slot;
 use crate::ui::state::Popup;
-use crate::ui::worker::Slot;
 
 /// Chains that the arrows reach. Any other can be typed.
 const COMMON_CHAINS: [&str; 3] = ["rle+lz77", "lz77+huffman", "rle+lz77+huffman"];

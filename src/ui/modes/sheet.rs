@@ -3,12 +3,13 @@
 use ratatui::layout::Rect;
 
 use super::{edit, lesson, topics};
-use crate::ui::action::{Action, Direction, Motion, Target};
-use crate::ui::canvas::{Run, part};
+use crate::ui::Lesson;
+use crate::ui::State;
+use crate::ui::document::selection::Place;
 use crate::ui::layout::Layout;
-use crate::ui::selection::Place;
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
 use crate::ui::state::Popup;
-use crate::ui::{Lesson, State};
+use crate::ui::widgets::canvas::{Run, part};
 
 /// Longer lines of prose are hard to read.
 const WIDEST: usize = 100;

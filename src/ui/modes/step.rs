@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use crate::analysis::steps::{Script, Side, Step};
 use crate::model::Author;
 use crate::ui::State;
-use crate::ui::action::{Action, Direction, Motion};
-use crate::ui::selection::Place;
+use crate::ui::document::selection::Place;
+use crate::ui::platform::action::{Action, Direction, Motion};
 use crate::ui::state::{Focus, Screen};
 
 /// Steps a second.

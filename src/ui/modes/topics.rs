@@ -9,11 +9,13 @@ use crate::analysis::lineage::{self, Hop};
 use crate::analysis::usage::table_uses;
 use crate::codec::{BitPos, Role};
 use crate::text::{counted, grouped, quoted_byte};
-use crate::ui::canvas::{Run, run, wrapped};
-use crate::ui::keymap::{Context, GROUPS};
-use crate::ui::selection::Place;
-use crate::ui::theme::Paint;
-use crate::ui::{Lesson, State, lines};
+use crate::ui::Lesson;
+use crate::ui::State;
+use crate::ui::document::selection::Place;
+use crate::ui::platform::keymap::{Context, GROUPS};
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{Run, run, wrapped};
+use crate::ui::widgets::lines;
 
 /// Of a long list of candidates or copies, so many are shown.
 const LISTED: usize = 24;

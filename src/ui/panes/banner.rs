@@ -7,10 +7,10 @@ use crate::analysis::diagnose::Remedy;
 use crate::codec::{Fault, FaultCode};
 use crate::text::{clipped, counted};
 use crate::ui::State;
-use crate::ui::action::Action;
-use crate::ui::canvas::{Canvas, padded, run, wrapped};
-use crate::ui::keymap::key;
-use crate::ui::theme::Paint;
+use crate::ui::platform::action::Action;
+use crate::ui::platform::keymap::key;
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{Canvas, padded, run, wrapped};
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     if area.is_empty() {

@@ -5,10 +5,10 @@ use std::ops::Range;
 use crate::codec::{Field, Role, Span};
 use crate::model::Entry;
 use crate::ui::State;
-use crate::ui::canvas::Run;
 use crate::ui::highlights::Highlights;
+use crate::ui::platform::theme::{HEAT_STEPS, Paint, Theme};
 use crate::ui::state::Focus;
-use crate::ui::theme::{HEAT_STEPS, Paint, Theme};
+use crate::ui::widgets::canvas::Run;
 
 /// Items that start before a place can have bits after it, but never more than a few of them.
 const STRADDLING_ITEMS: u64 = 8;

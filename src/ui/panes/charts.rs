@@ -7,9 +7,9 @@ use ratatui::layout::Rect;
 use crate::codec::Role;
 use crate::model::Measure;
 use crate::ui::State;
-use crate::ui::action::Target;
-use crate::ui::canvas::{Canvas, part};
-use crate::ui::theme::{Paint, Theme};
+use crate::ui::platform::action::Target;
+use crate::ui::platform::theme::{Paint, Theme};
+use crate::ui::widgets::canvas::{Canvas, part};
 
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 

@@ -5,10 +5,10 @@ use ratatui::layout::Rect;
 use super::plot;
 use crate::analysis::compare::{Outcome, Standing};
 use crate::text::{bar, fitted, grouped, percent};
-use crate::ui::action::Target;
-use crate::ui::canvas::{Canvas, cells, run, spaced, split_bottom, split_rows};
 use crate::ui::modes::compare::{Comparison, Order};
-use crate::ui::theme::Paint;
+use crate::ui::platform::action::Target;
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{Canvas, cells, run, spaced, split_bottom, split_rows};
 
 /// The columns that the marks and the figures take.
 const FIXED_WIDTH: usize = 5 + 45;

@@ -5,13 +5,13 @@ use ratatui::layout::Rect;
 use super::charts;
 use crate::analysis::difference::gain;
 use crate::text::{clipped, counted, grouped, size};
-use crate::ui::action::{Direction, Target};
-use crate::ui::canvas::{
+use crate::ui::modes::difference::SideBySide;
+use crate::ui::platform::action::{Direction, Target};
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{
     Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows, width,
 };
-use crate::ui::lines;
-use crate::ui::modes::difference::SideBySide;
-use crate::ui::theme::Paint;
+use crate::ui::widgets::lines;
 
 const GAIN_WIDTH: usize = 6;
 

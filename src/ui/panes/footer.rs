@@ -5,14 +5,14 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::text::{bar, clipped, fitted};
 use crate::ui::State;
-use crate::ui::action::Action::{self, *};
-use crate::ui::action::Direction::{Backward, Forward};
-use crate::ui::action::Motion;
-use crate::ui::canvas::{Canvas, Run, cells, padded, run, split_columns, width};
-use crate::ui::keymap::key_for;
 use crate::ui::modes::prompt::Prompt;
+use crate::ui::platform::action::Action::{self, *};
+use crate::ui::platform::action::Direction::{Backward, Forward};
+use crate::ui::platform::action::Motion;
+use crate::ui::platform::keymap::key_for;
+use crate::ui::platform::theme::Paint;
 use crate::ui::state::{Chart, Focus, Popup, Screen};
-use crate::ui::theme::Paint;
+use crate::ui::widgets::canvas::{Canvas, Run, cells, padded, run, split_columns, width};
 
 /// Some actions, of which a click does the last, and what they are for.
 type Hint = (&'static [Action], &'static str);

@@ -7,9 +7,9 @@ use crate::codec::{FaultCode, Settings};
 use crate::model::Model;
 use crate::text::{clipped, counted, percent, size};
 use crate::ui::State;
-use crate::ui::canvas::{Canvas, Run, padded, run, width};
 use crate::ui::modes::edit::Edits;
-use crate::ui::theme::Paint;
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{Canvas, Run, padded, run, width};
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let (area, model) = (padded(area), &state.model);

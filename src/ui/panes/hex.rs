@@ -8,13 +8,13 @@ use ratatui::style::{Modifier, Style};
 use super::bytes::{self, Byte, Value};
 use crate::text::{glyph, grouped, is_visible};
 use crate::ui::State;
-use crate::ui::action::Target;
-use crate::ui::canvas::{Canvas, Run, cells, run, spaced, split_bottom, split_rows};
 use crate::ui::highlights::Highlights;
 use crate::ui::layout::Layout;
-use crate::ui::rows::Rows;
+use crate::ui::platform::action::Target;
+use crate::ui::platform::theme::{HEAT_SHADES, HEAT_STEPS, Paint, Theme};
 use crate::ui::state::Focus;
-use crate::ui::theme::{HEAT_SHADES, HEAT_STEPS, Paint, Theme};
+use crate::ui::widgets::canvas::{Canvas, Run, cells, run, spaced, split_bottom, split_rows};
+use crate::ui::widgets::rows::Rows;
 
 pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
     let label = |pane: Focus, name: &str| {

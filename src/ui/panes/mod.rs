@@ -16,11 +16,11 @@ mod tokens;
 
 use ratatui::buffer::Buffer;
 
-use super::State;
-use super::canvas::Canvas;
-use super::layout::Layout;
-use super::state::Screen;
-use super::theme::Theme;
+use crate::ui::State;
+use crate::ui::layout::Layout;
+use crate::ui::platform::theme::Theme;
+use crate::ui::state::Screen;
+use crate::ui::widgets::canvas::Canvas;
 
 pub(super) fn draw<'a>(state: &State, theme: Theme, buffer: &'a mut Buffer) -> Canvas<'a> {
     let (mut canvas, layout) = (Canvas::new(buffer, theme), Layout::of(state));

@@ -5,12 +5,12 @@ use ratatui::layout::Rect;
 use super::charts;
 use crate::analysis::compare::{Outcome, Standing};
 use crate::text::{grouped, percent};
-use crate::ui::action::Target;
-use crate::ui::canvas::{
+use crate::ui::modes::compare::{Comparison, Sweep};
+use crate::ui::platform::action::Target;
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{
     Canvas, cells, padded, part, run, split_bottom, split_columns, split_rows,
 };
-use crate::ui::modes::compare::{Comparison, Sweep};
-use crate::ui::theme::Paint;
 
 const AXIS_WIDTH: usize = 12;
 

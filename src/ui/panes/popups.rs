@@ -3,14 +3,14 @@
 use ratatui::layout::Rect;
 
 use crate::ui::State;
-use crate::ui::action::{Action, Direction, Motion, Target};
-use crate::ui::canvas::{Canvas, cells, padded, part, run, split_rows, wrapped};
 use crate::ui::layout::Layout;
 use crate::ui::modes::prompt::{Prompt, Purpose};
 use crate::ui::modes::settings::Form;
 use crate::ui::modes::sheet::Sheet;
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
+use crate::ui::platform::theme::Paint;
 use crate::ui::state::Popup;
-use crate::ui::theme::Paint;
+use crate::ui::widgets::canvas::{Canvas, cells, padded, part, run, split_rows, wrapped};
 
 const FORM_WIDTH: usize = 39;
 const NAME_WIDTH: usize = 11;

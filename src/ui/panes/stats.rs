@@ -8,12 +8,12 @@ use crate::codec::Role;
 use crate::model::{Measure, Stats, ratio};
 use crate::text::{bar, clipped, counted, grouped, percent};
 use crate::ui::State;
-use crate::ui::action::Target;
-use crate::ui::canvas::{
+use crate::ui::platform::action::Target;
+use crate::ui::platform::theme::Paint;
+use crate::ui::state::{Chart, Focus};
+use crate::ui::widgets::canvas::{
     Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows,
 };
-use crate::ui::state::{Chart, Focus};
-use crate::ui::theme::Paint;
 
 const MEASURES: [Measure; 2] = [Measure::Length, Measure::Distance];
 /// The width of the labels at the start of the compact pane's lines.

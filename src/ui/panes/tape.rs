@@ -9,10 +9,10 @@ use crate::analysis::steps::{Side, Step};
 use crate::codec::Role;
 use crate::text::{glyph, grouped};
 use crate::ui::State;
-use crate::ui::canvas::{Canvas, padded, run, split_columns, split_rows, wrapped};
 use crate::ui::highlights::Highlights;
 use crate::ui::modes::step::Stepper;
-use crate::ui::theme::Paint;
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{Canvas, padded, run, split_columns, split_rows, wrapped};
 
 /// Stands left of the read head, where the write head never is.
 const READ_LABEL: &str = "read ";

@@ -7,15 +7,16 @@ use crate::analysis::explain::Candidate;
 use crate::analysis::usage::table_uses;
 use crate::model::Entry;
 use crate::text::{clipped, grouped};
-use crate::ui::action::{Action, Target};
-use crate::ui::canvas::{Canvas, Run, cells, padded, run, split_rows, wrapped};
+use crate::ui::State;
 use crate::ui::highlights::Highlights;
-use crate::ui::keymap::key;
 use crate::ui::layout::Layout;
 use crate::ui::modes::step::Stepper;
+use crate::ui::platform::action::{Action, Target};
+use crate::ui::platform::keymap::key;
+use crate::ui::platform::theme::Paint;
 use crate::ui::state::Focus;
-use crate::ui::theme::Paint;
-use crate::ui::{State, lines};
+use crate::ui::widgets::canvas::{Canvas, Run, cells, padded, run, split_rows, wrapped};
+use crate::ui::widgets::lines;
 
 pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
     let (layer, layers) = (state.layer(), state.model.layers().len());

@@ -13,12 +13,17 @@ use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
-use super::theme::Theme;
-use super::worker::finish_tasks;
-use super::{Opening, State, launch, panes, parse_keys, update};
 use crate::codec::Options;
 use crate::codec::testing::codec;
 use crate::model::Model;
+use crate::ui::Opening;
+use crate::ui::State;
+use crate::ui::launch;
+use crate::ui::panes;
+use crate::ui::parse_keys;
+use crate::ui::platform::theme::Theme;
+use crate::ui::platform::worker::finish_tasks;
+use crate::ui::update;
 
 const MAT: &[u8] = b"the cat sat on the mat";
 

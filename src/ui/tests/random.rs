@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::codec::testing::{mutated, prose, stream_of_each_format};
-use crate::ui::keymap::GROUPS;
+use crate::ui::platform::keymap::GROUPS;
 use crate::ui::state::Popup;
 
 const TYPED: [&str; 9] = ["0", "7", "e", "99999999999", "50%", "#3", "the", "rle+gzip", "世"];
@@ -45,8 +45,8 @@ fn act(explorer: &mut Explorer, keys: &[&str], random: &mut fastrand::Rng) {
         explorer.0.popup = None;
     }
     if random.u8(..8) > 0 {
-        explorer.0.tasks.cancel(crate::ui::worker::Slot::Measure);
-        explorer.0.tasks.cancel(crate::ui::worker::Slot::Diagnose);
+        explorer.0.tasks.cancel(crate::ui::platform::worker::Slot::Measure);
+        explorer.0.tasks.cancel(crate::ui::platform::worker::Slot::Diagnose);
     }
     if random.bool() {
         finish_tasks(&mut explorer.0);

@@ -6,7 +6,7 @@ use insta::assert_snapshot;
 
 use super::*;
 use crate::codec::testing::{bytes, encoded, prose};
-use crate::ui::svg;
+use crate::ui::platform::svg;
 
 #[test]
 fn a_match_lights_its_bytes_its_source_and_its_encoding() {

@@ -2,10 +2,10 @@
 
 use crate::model::{Mark, Measure};
 use crate::ui::State;
-use crate::ui::action::{Direction, Motion};
+use crate::ui::document::selection::Place;
 use crate::ui::layout::Layout;
 use crate::ui::modes::sheet::{self, Topic};
-use crate::ui::selection::Place;
+use crate::ui::platform::action::{Direction, Motion};
 use crate::ui::state::{Chart, Focus};
 
 pub(super) fn move_in(state: &mut State, motion: Motion, layout: &Layout) {

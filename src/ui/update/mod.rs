@@ -11,14 +11,15 @@ use ratatui::layout::{Position, Rect};
 pub(super) use navigate::go_to;
 pub(super) use search::search_for;
 
-use super::action::{Action, Direction, Motion, Target};
-use super::canvas::Hotspots;
-use super::modes::prompt::{self, Purpose};
-use super::modes::sheet::{self, Topic};
-use super::modes::{compare, damage, difference, edit, lesson, save, settings, step};
-use super::state::{Focus, HexView, Popup, Screen};
-use super::worker::{Change, Slot, finish_tasks};
-use super::{State, keymap};
+use crate::ui::State;
+use crate::ui::modes::prompt::{self, Purpose};
+use crate::ui::modes::sheet::{self, Topic};
+use crate::ui::modes::{compare, damage, difference, edit, lesson, save, settings, step};
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
+use crate::ui::platform::keymap;
+use crate::ui::platform::worker::{Change, Slot, finish_tasks};
+use crate::ui::state::{Focus, HexView, Popup, Screen};
+use crate::ui::widgets::canvas::Hotspots;
 
 /// A turn of the wheel moves by so many rows.
 const WHEEL_ROWS: usize = 3;

@@ -5,13 +5,13 @@ use crate::codec::BitPos;
 use crate::model::Mark;
 use crate::text::{counted, grouped};
 use crate::ui::State;
-use crate::ui::action::{Action, Direction, Motion, Target};
+use crate::ui::document::selection::{Place, Selection};
 use crate::ui::layout::Layout;
 use crate::ui::modes::damage::why_no_faults;
 use crate::ui::modes::sheet::{self, Topic};
-use crate::ui::rows::Rows;
-use crate::ui::selection::{Place, Selection};
+use crate::ui::platform::action::{Action, Direction, Motion, Target};
 use crate::ui::state::{Chart, Focus, HexView};
+use crate::ui::widgets::rows::Rows;
 
 /// Says whether the action was one of moving.
 pub(super) fn update(state: &mut State, action: Action) -> bool {

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use crate::ui::State;
-use crate::ui::action::Direction;
 use crate::ui::highlights::Highlights;
 use crate::ui::layout::Layout;
-use crate::ui::rows::Rows;
+use crate::ui::platform::action::Direction;
+use crate::ui::widgets::rows::Rows;
 
 pub(super) fn reveal_selection(state: &mut State) {
     let layout = Layout::of(state);

@@ -10,11 +10,11 @@ use crate::codec::BitPos;
 use crate::model::Layer;
 use crate::text::printable;
 use crate::ui::State;
-use crate::ui::action::{Action, Direction};
-use crate::ui::keymap::key;
-use crate::ui::selection::Place;
+use crate::ui::document::selection::Place;
+use crate::ui::platform::action::{Action, Direction};
+use crate::ui::platform::keymap::key;
+use crate::ui::platform::worker::Slot;
 use crate::ui::state::{Focus, Search};
-use crate::ui::worker::Slot;
 
 /// Up to this size a search ends before the next frame, so it needs no thread.
 const INSTANT_BYTES: usize = 4 << 20;

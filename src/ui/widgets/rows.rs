@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::action::Direction;
+use crate::ui::platform::action::Direction;
 
 /// A line of text that runs on for this long is broken at the next multiple of it.
 const LONG_LINE: usize = 2048;
 
 #[derive(Clone, Copy)]
-pub(super) enum Rows<'a> {
+pub enum Rows<'a> {
     /// So many bytes to a row, for a total of so many.
     Grid { width: usize, len: usize },
     /// Lines of text, wrapped between words to at most `width` bytes.

@@ -2,12 +2,12 @@
 //!
 //! A task reports by sending changes to the state, which arrive on the same channel as the keys.
 
-use super::State;
 use crate::codec::Job;
+use crate::ui::State;
 
 /// One task of each kind runs at a time, and a newer one cancels the older.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Slot {
+pub enum Slot {
     Load,
     Model,
     Diagnose,
@@ -18,10 +18,10 @@ pub(super) enum Slot {
     Write,
 }
 
-pub(super) type Change = Box<dyn FnOnce(&mut State) + Send>;
+pub type Change = Box<dyn FnOnce(&mut State) + Send>;
 
 /// What a task reports through.
-pub(super) struct Reporter<'a> {
+pub struct Reporter<'a> {
     pub job: &'a Job,
     send: &'a mut dyn FnMut(Change),
 }
@@ -38,7 +38,7 @@ impl Reporter<'_> {
     }
 }
 
-pub(super) struct Task {
+pub struct Task {
     job: Job,
     work: Box<dyn FnOnce(&mut Reporter) + Send>,
 }
@@ -52,7 +52,7 @@ impl Task {
 }
 
 #[derive(Default)]
-pub(super) struct Tasks {
+pub struct Tasks {
     running: Vec<(Slot, Job)>,
     /// Those that the event loop has yet to start.
     waiting: Vec<Task>,
@@ -104,10 +104,10 @@ impl Tasks {
 }
 
 /// Runs the waiting tasks, and those they start, on this thread.
-pub(super) fn finish_tasks(state: &mut State) {
+pub fn finish_tasks(state: &mut State) {
     while !state.tasks.waiting.is_empty() {
         for task in state.tasks.take_waiting() {
-            task.run(&mut |change| super::update::apply(state, change));
+            task.run(&mut |change| crate::ui::update::apply(state, change));
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use crossterm::event::KeyEvent;
 
-use super::state::Focus;
 use crate::model::Measure;
+use crate::ui::state::Focus;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Action {
+pub enum Action {
     Move(Motion),
     Pane(Direction),
     /// Follows a back-reference, or takes what is chosen in a list or a prompt.
@@ -66,7 +66,7 @@ pub(super) enum Action {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
+pub enum Direction {
     Backward,
     Forward,
 }
@@ -96,7 +96,7 @@ impl Direction {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Motion {
+pub enum Motion {
     Row(Direction),
     Column(Direction),
     Page(Direction),
@@ -117,7 +117,7 @@ impl Motion {
 
 /// What lies under the mouse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Target {
+pub enum Target {
     Pane(Focus),
     PlainByte(usize),
     StreamByte(usize),

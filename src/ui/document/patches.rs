@@ -4,7 +4,7 @@ use crate::codec::search::common_prefix;
 use crate::codec::{Error, reserve};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Patch {
+pub struct Patch {
     pub at: usize,
     pub removed: usize,
     pub inserted: Vec<u8>,
@@ -30,7 +30,7 @@ impl Patch {
 
 /// A stream as it is after some patches.
 #[derive(Clone, Copy)]
-pub(super) struct Patched<'a> {
+pub struct Patched<'a> {
     pub base: &'a [u8],
     pub patches: &'a [Patch],
 }

@@ -6,7 +6,7 @@ use crate::text::parse_size;
 
 /// An item of one layer, with a byte of its output and a bit of its stream as the two cursors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Selection {
+pub struct Selection {
     pub layer: usize,
     pub item: u64,
     pub offset: usize,
@@ -15,7 +15,7 @@ pub(super) struct Selection {
 
 /// A way to name a place in a layer. One beyond the end means the end.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Place {
+pub enum Place {
     Offset(usize),
     Bit(BitPos),
     Item(u64),

@@ -2,22 +2,22 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::canvas::{Run, run};
-use super::theme::Paint;
 use crate::analysis::describe;
 use crate::analysis::explain::Verdict;
 use crate::analysis::usage::CodeUse;
 use crate::codec::{Field, Item, Kind, Match, Role};
 use crate::model::{Entry, Layer};
 use crate::text::{clipped, fitted, grouped};
+use crate::ui::platform::theme::Paint;
+use crate::ui::widgets::canvas::{Run, run};
 
 /// The heading over [`token`].
-pub(super) const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
+pub const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
 /// The columns of a token before its bytes.
 const TOKEN_COLUMNS: usize = 23;
 
 /// An item as a row of a list. `marked` is its paint if it is the selection or a source.
-pub(super) fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Run> {
+pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Run> {
     let (room, is_selected) =
         (width.saturating_sub(TOKEN_COLUMNS), marked == Some(Paint::Selected));
     let cell = |text: String, paint| run(text, if is_selected { Paint::Selected } else { paint });
@@ -67,7 +67,7 @@ pub(super) fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<P
 }
 
 /// The first fields of an item, a line each: the bits as they lie in the stream, and their meaning.
-pub(super) fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>> {
+pub fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>> {
     let shown = entry.detail().fields.iter().take(most);
     let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
     let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
@@ -86,7 +86,7 @@ pub(super) fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>>
 }
 
 /// Symbols with their codes and uses, in as many columns as fit.
-pub(super) fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Run>> {
+pub fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Run>> {
     const LONGEST_CODE_SHOWN: usize = 32;
 
     let widest = |cells: fn(&CodeUse) -> usize| codes.iter().map(cells).max().unwrap_or(0);
@@ -108,7 +108,7 @@ pub(super) fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Run>> {
 }
 
 /// A candidate for the match at `offset`, with its verdict once that is known.
-pub(super) fn candidate(
+pub fn candidate(
     layer: &Layer,
     offset: usize,
     rank: usize,

@@ -6,30 +6,30 @@ use ratatui::style::Style;
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
-use super::action::{Action, Target};
-use super::state::Focus;
-use super::theme::{Paint, Theme};
 use crate::text::clipped;
+use crate::ui::platform::action::{Action, Target};
+use crate::ui::platform::theme::{Paint, Theme};
+use crate::ui::state::Focus;
 
 /// Text in one paint.
-pub(super) type Run = (String, Paint);
+pub type Run = (String, Paint);
 
-pub(super) fn run(text: impl Into<String>, paint: Paint) -> Run {
+pub fn run(text: impl Into<String>, paint: Paint) -> Run {
     (text.into(), paint)
 }
 
-pub(super) fn width(runs: &[Run]) -> usize {
+pub fn width(runs: &[Run]) -> usize {
     runs.iter().map(|(text, _)| text.width()).sum()
 }
 
 /// A sentence broken into lines of at most `width` cells.
-pub(super) fn wrapped(text: &str, width: usize, paint: Paint) -> Vec<Vec<Run>> {
+pub fn wrapped(text: &str, width: usize, paint: Paint) -> Vec<Vec<Run>> {
     textwrap::wrap(text, width.max(1)).into_iter().map(|line| vec![run(line, paint)]).collect()
 }
 
 /// The places that react to the mouse. Later ones lie on top.
 #[derive(Default)]
-pub(super) struct Hotspots(Vec<(Rect, Action)>);
+pub struct Hotspots(Vec<(Rect, Action)>);
 
 impl Hotspots {
     fn at(&self, position: Position) -> impl Iterator<Item = Action> {
@@ -51,7 +51,7 @@ impl Hotspots {
     }
 }
 
-pub(super) struct Canvas<'a> {
+pub struct Canvas<'a> {
     buffer: &'a mut Buffer,
     pub theme: Theme,
     pub hotspots: Hotspots,
@@ -152,21 +152,17 @@ impl<'a> Canvas<'a> {
     }
 }
 
-pub(super) fn spaced(runs: &[Run]) -> Vec<Run> {
+pub fn spaced(runs: &[Run]) -> Vec<Run> {
     [&[run(" ", Paint::Plain)], runs, &[run(" ", Paint::Plain)]].concat()
 }
 
 /// So many cells of one row of an area, as far as they lie inside it.
-pub(super) fn cells(area: Rect, at: (usize, usize), count: usize) -> Rect {
+pub fn cells(area: Rect, at: (usize, usize), count: usize) -> Rect {
     part(area, at, (count, 1))
 }
 
 /// A part of an area, as far as it lies inside it.
-pub(super) fn part(
-    area: Rect,
-    (column, row): (usize, usize),
-    (width, height): (usize, usize),
-) -> Rect {
+pub fn part(area: Rect, (column, row): (usize, usize), (width, height): (usize, usize)) -> Rect {
     let fit = |value: usize, most: u16| value.min(most.into()) as u16;
     let (column, row) = (fit(column, area.width), fit(row, area.height));
     Rect::new(
@@ -178,21 +174,21 @@ pub(super) fn part(
 }
 
 /// The first `rows` of an area, and the rest.
-pub(super) fn split_rows(area: Rect, rows: usize) -> (Rect, Rect) {
+pub fn split_rows(area: Rect, rows: usize) -> (Rect, Rect) {
     (part(area, (0, 0), (usize::MAX, rows)), part(area, (0, rows), (usize::MAX, usize::MAX)))
 }
 
 /// All but the last `rows` of an area, and those.
-pub(super) fn split_bottom(area: Rect, rows: usize) -> (Rect, Rect) {
+pub fn split_bottom(area: Rect, rows: usize) -> (Rect, Rect) {
     split_rows(area, usize::from(area.height).saturating_sub(rows))
 }
 
 /// The first `columns` of an area, and the rest.
-pub(super) fn split_columns(area: Rect, columns: usize) -> (Rect, Rect) {
+pub fn split_columns(area: Rect, columns: usize) -> (Rect, Rect) {
     (part(area, (0, 0), (columns, usize::MAX)), part(area, (columns, 0), (usize::MAX, usize::MAX)))
 }
 
 /// An area less a column on either side.
-pub(super) fn padded(area: Rect) -> Rect {
+pub fn padded(area: Rect) -> Rect {
     part(area, (1, 0), (usize::from(area.width).saturating_sub(2), usize::MAX))
 }

@@ -9,7 +9,7 @@ use crossterm::{cursor, execute};
 use ratatui::DefaultTerminal;
 
 /// Restores the terminal when it is dropped.
-pub(super) struct Session(pub DefaultTerminal);
+pub struct Session(pub DefaultTerminal);
 
 impl Session {
     pub fn enter() -> io::Result<Self> {

@@ -6,8 +6,9 @@ use ratatui::buffer::{Buffer, Cell};
 use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
-use super::theme::Theme;
-use super::{State, panes};
+use crate::ui::State;
+use crate::ui::panes;
+use crate::ui::platform::theme::Theme;
 
 const CELL_WIDTH: usize = 9;
 const CELL_HEIGHT: usize = 18;
@@ -15,7 +16,7 @@ const MARGIN: usize = 10;
 const INK: &str = "#d8dee4";
 const PAPER: &str = "#16191d";
 
-pub(super) fn of_screen(state: &State) -> String {
+pub fn of_screen(state: &State) -> String {
     let mut buffer = Buffer::empty(state.area);
     panes::draw(state, Theme::Colour, &mut buffer);
     let (width, height) = (usize::from(buffer.area.width), usize::from(buffer.area.height));

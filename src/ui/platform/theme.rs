@@ -5,7 +5,7 @@ use ratatui::style::{Color, Modifier, Style};
 use crate::codec::Role;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Paint {
+pub enum Paint {
     #[default]
     Plain,
     Strong,
@@ -31,11 +31,11 @@ pub(super) enum Paint {
 }
 
 /// The costs, in bits a byte, at which the heat map changes colour.
-pub(super) const HEAT_STEPS: [f64; 4] = [1.0, 3.0, 6.0, 10.0];
-pub(super) const HEAT_SHADES: [char; 5] = [' ', '░', '▒', '▓', '█'];
+pub const HEAT_STEPS: [f64; 4] = [1.0, 3.0, 6.0, 10.0];
+pub const HEAT_SHADES: [char; 5] = [' ', '░', '▒', '▓', '█'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Theme {
+pub enum Theme {
     Colour,
     /// For `NO_COLOR`: reverse, underline and markers carry the meaning.
     Monochrome,

@@ -2,13 +2,13 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::action::Action::{self, *};
-use super::action::Direction::{Backward, Forward};
-use super::action::Motion;
+use crate::ui::platform::action::Action::{self, *};
+use crate::ui::platform::action::Direction::{Backward, Forward};
+use crate::ui::platform::action::Motion;
 
 /// Where a key applies. Several contexts are active at once, and the narrowest wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Context {
+pub enum Context {
     Moving,
     Panes,
     Step,
@@ -21,7 +21,7 @@ pub(super) enum Context {
     Anywhere,
 }
 
-pub(super) struct Group {
+pub struct Group {
     pub context: Context,
     /// Empty for keys that explain themselves where they apply.
     pub title: &'static str,
@@ -29,7 +29,7 @@ pub(super) struct Group {
 }
 
 /// Related actions, each with its keys, and one line of help for them all.
-pub(super) struct Line {
+pub struct Line {
     pub bindings: &'static [(&'static str, Action)],
     pub help: &'static str,
 }
@@ -39,7 +39,7 @@ const fn line(bindings: &'static [(&'static str, Action)], help: &'static str) -
 }
 
 #[rustfmt::skip]
-pub(super) const GROUPS: &[Group] = &[
+pub const GROUPS: &[Group] = &[
     Group { context: Context::Moving, title: "Moving", lines: &[
         line(&[("↑ k", Move(Motion::Row(Backward))), ("↓ j", Move(Motion::Row(Forward)))], "a token or a row; in Stats, a chart"),
         line(&[("← h", Move(Motion::Column(Backward))), ("→ l", Move(Motion::Column(Forward)))], "a byte; in Stats, a bar"),
@@ -142,7 +142,7 @@ fn bindings(context: Context) -> impl Iterator<Item = (&'static str, Action)> {
         .flat_map(|&(keys, action)| keys.split(' ').map(move |key| (key, action)))
 }
 
-pub(super) fn action_for(contexts: &[Context], key: KeyEvent) -> Option<Action> {
+pub fn action_for(contexts: &[Context], key: KeyEvent) -> Option<Action> {
     // AltGr arrives as Control with Alt, and types a character like any other key.
     let modifiers = Some(key.modifiers - KeyModifiers::SHIFT)
         .filter(|&held| held != KeyModifiers::CONTROL | KeyModifiers::ALT);
@@ -162,7 +162,7 @@ pub(super) fn action_for(contexts: &[Context], key: KeyEvent) -> Option<Action> 
 }
 
 /// The first key that gives this action in these contexts.
-pub(super) fn key_for(contexts: &[Context], action: Action) -> Option<&'static str> {
+pub fn key_for(contexts: &[Context], action: Action) -> Option<&'static str> {
     let candidates = contexts
         .iter()
         .flat_map(|&context| bindings(context))
@@ -173,7 +173,7 @@ pub(super) fn key_for(contexts: &[Context], action: Action) -> Option<&'static s
 }
 
 /// The key for an action wherever it applies, for use in a message.
-pub(super) fn key(action: Action) -> &'static str {
+pub fn key(action: Action) -> &'static str {
     GROUPS.iter().find_map(|group| key_for(&[group.context], action)).unwrap_or("?")
 }
 
@@ -224,7 +224,7 @@ mod tests {
 
     #[test]
     fn the_manual_lists_exactly_these_keys() {
-        let manual = include_str!("../../docs/explorer.md");
+        let manual = include_str!("../../../docs/explorer.md");
         let listed =
             manual.split("## Keys").nth(1).unwrap().lines().filter(|row| row.starts_with("| `"));
         let lines =

@@ -1,0 +1,4 @@
+//! What is open.
+
+pub mod patches;
+pub mod selection;

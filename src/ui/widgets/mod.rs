@@ -1,0 +1,5 @@
+//! Parts of the screen that know no feature.
+
+pub mod canvas;
+pub mod lines;
+pub mod rows;
