@@ -13,7 +13,7 @@ use crate::ui::launch::{Launch, first_state};
 use crate::ui::modes::step;
 use crate::ui::panes;
 use crate::ui::platform::terminal::Session;
-use crate::ui::platform::worker::{Change, Slot};
+use crate::ui::platform::worker::{Change, TaskKind};
 use crate::ui::update;
 use crate::ui::widgets::canvas::Hotspots;
 
@@ -38,7 +38,7 @@ pub(crate) fn explore(launch: Launch) -> Result<()> {
     let mut hotspots = Hotspots::default();
     loop {
         start_tasks(&mut state, &sender)?;
-        if !state.tasks.is_running(Slot::Write)
+        if !state.tasks.is_running(TaskKind::Write)
             && let Some(outcome) = state.exit.take()
         {
             // The system takes a gigabyte back faster than it could be freed piece by piece.

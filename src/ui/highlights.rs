@@ -20,7 +20,7 @@ pub(super) struct Highlights {
 
 impl Highlights {
     pub fn of(state: &State) -> Self {
-        let Some(entry) = state.entry() else { return Self::default() };
+        let Some(entry) = state.selected_item() else { return Self::default() };
         let Some(stepper) = state.stepper() else {
             return Self {
                 target: entry.output(),

@@ -19,7 +19,7 @@ use crate::ui::platform::action::Action;
 use crate::ui::platform::keymap::{key, parse_keys};
 use crate::ui::platform::svg;
 use crate::ui::platform::theme::Theme;
-use crate::ui::platform::worker::{Slot, finish_tasks};
+use crate::ui::platform::worker::{TaskKind, finish_tasks};
 use crate::ui::update;
 
 /// A file that loads within this time is shown whole from the first frame.
@@ -106,7 +106,7 @@ pub(super) fn first_state(Launch { name, load, opening }: Launch) -> Result<Stat
             state = new_state(preview);
             open(&mut state, None, Opening::default());
             let untouched = state.selection;
-            state.tasks.start_as(Slot::Load, job, move |reporter| {
+            state.tasks.start_as(TaskKind::Load, job, move |reporter| {
                 let loaded = match receiver.recv() {
                     Ok(Loading::Done(loaded)) => *loaded,
                     _ => Err(eyre!("loading stopped")),

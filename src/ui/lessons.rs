@@ -81,7 +81,7 @@ impl Lesson {
 impl Page {
     /// The caption with the numbers of what is on the screen.
     pub fn caption(&self, state: &State) -> String {
-        let (model, layer, entry) = (&state.model, state.layer(), state.entry());
+        let (model, layer, entry) = (&state.model, state.layer(), state.selected_item());
         let rules = layer.format().rules(model.settings());
         let literal_bits = layer.format().literal_bits().map(|bits| bits as usize);
         let length = entry.as_ref().and_then(|entry| entry.repeat_length());

@@ -20,7 +20,7 @@ use crate::ui::modes::step::Stepper;
 use crate::ui::modes::{damage, sheet, step};
 use crate::ui::platform::keymap::Context;
 use crate::ui::platform::theme::{Paint, Theme};
-use crate::ui::platform::worker::{Slot, Tasks};
+use crate::ui::platform::worker::{TaskKind, Tasks};
 
 /// So many jumps can be retraced.
 const TRAIL_LENGTH: usize = 1000;
@@ -151,7 +151,7 @@ impl State {
     }
 
     /// The selected item. A layer with an empty stream has none.
-    pub fn entry(&self) -> Option<Entry> {
+    pub fn selected_item(&self) -> Option<Entry> {
         self.layer().entry(self.selection.item)
     }
 
@@ -190,7 +190,7 @@ impl State {
         let old = std::mem::replace(&mut self.model, model);
         self.tasks.discard(old);
         self.select_in(layer, place);
-        for stale in [Slot::Search, Slot::Repair, Slot::Diagnose] {
+        for stale in [TaskKind::Search, TaskKind::Repair, TaskKind::Diagnose] {
             self.tasks.cancel(stale);
         }
         self.trail.clear();
@@ -214,7 +214,7 @@ impl State {
         self.notice = Some((capitalised(message.as_ref()), Paint::Strong));
     }
 
-    pub fn complain(&mut self, message: impl ToString) {
+    pub fn tell_error(&mut self, message: impl ToString) {
         self.notice = Some((capitalised(&message.to_string()), Paint::Fault));
     }
 

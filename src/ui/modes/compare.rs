@@ -8,7 +8,7 @@ use crate::codec::Knob;
 use crate::model::{Author, Model};
 use crate::ui::State;
 use crate::ui::platform::action::{Action, Direction, Motion, Target};
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 use crate::ui::state::Screen;
 
 const PAGE_ROWS: usize = 8;
@@ -127,7 +127,7 @@ impl Comparison {
 
 pub(in crate::ui) fn open(state: &mut State) {
     if state.model.fault_count() > 0 {
-        return state.complain(
+        return state.tell_error(
             "the stream has faults, so its plain bytes are not known well enough to compare.",
         );
     }
@@ -155,7 +155,7 @@ pub(super) fn resume(state: &mut State) {
     let model = Arc::clone(&state.model);
     let own = comparison.own.clone().unwrap_or_else(|| Arc::clone(&model));
     let missing = comparison.missing();
-    state.tasks.start(Slot::Measure, move |reporter| {
+    state.tasks.start(TaskKind::Measure, move |reporter| {
         let part = reporter.job.part();
         reporter.job.begin("measuring", missing.len());
         for (done, (index, setup)) in missing.into_iter().enumerate() {
@@ -172,7 +172,7 @@ pub(super) fn resume(state: &mut State) {
             });
             reporter.report(move |state| match (outcome, &mut state.comparison) {
                 (Ok(outcome), Some(comparison)) => comparison.rows[index].outcome = Some(outcome),
-                (Err(error), _) => state.complain(error),
+                (Err(error), _) => state.tell_error(error),
                 (Ok(_), None) => {}
             });
         }
@@ -204,14 +204,14 @@ pub(in crate::ui) fn update(state: &mut State, action: Action) -> bool {
         }
         Action::PickA | Action::PickB => pick(state, usize::from(action == Action::PickB)),
         Action::Stop => {
-            if !state.tasks.cancel(Slot::Measure) {
+            if !state.tasks.cancel(TaskKind::Measure) {
                 resume(state);
             }
         }
         Action::Accept => {
             let (setup, own) =
                 (comparison.rows[comparison.chosen].setup.clone(), comparison.own.clone());
-            edit::unless_unsaved(state, "Explore this", |state| {
+            edit::confirm_losing_edits(state, "Explore this", |state| {
                 leave(state);
                 state.original = own;
                 settings::explore(state, setup);
@@ -224,8 +224,8 @@ pub(in crate::ui) fn update(state: &mut State, action: Action) -> bool {
 }
 
 fn leave(state: &mut State) {
-    state.tasks.cancel(Slot::Measure);
-    state.tasks.cancel(Slot::Difference);
+    state.tasks.cancel(TaskKind::Measure);
+    state.tasks.cancel(TaskKind::Difference);
     state.screen = Screen::Panes;
 }
 
@@ -237,7 +237,7 @@ fn pick(state: &mut State, side: usize) {
     let rows = [first, second].map(|index| comparison.rows[index].clone());
     let model = Arc::clone(&state.model);
     let own = comparison.own.clone().unwrap_or_else(|| Arc::clone(&model));
-    state.tasks.cancel(Slot::Measure);
+    state.tasks.cancel(TaskKind::Measure);
     difference::open(state, rows.each_ref().map(Row::name), move |job| {
         let build = |row: &Row| {
             row.setup

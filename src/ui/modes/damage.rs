@@ -14,7 +14,7 @@ use crate::ui::document::patches::Patch;
 use crate::ui::document::selection::{Place, Selection};
 use crate::ui::platform::action::Action;
 use crate::ui::platform::keymap::key;
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 
 /// Up to this much output, the suspect place is worked out before the first frame.
 const INSTANT_BYTES: usize = 2 << 20;
@@ -44,7 +44,7 @@ pub(in crate::ui) fn start_diagnosis(state: &mut State) {
         return;
     }
     let model = Arc::clone(&state.model);
-    state.tasks.start(Slot::Diagnose, move |reporter| {
+    state.tasks.start(TaskKind::Diagnose, move |reporter| {
         let Ok(diagnosis) = examine(&model, reporter.job, CHECK_PATIENCE) else { return };
         let guessed =
             first_trouble(&model).filter(|_| model.faults().all(|fault| fault.code.is_summary()));
@@ -71,26 +71,26 @@ pub(in crate::ui) fn why_no_faults(state: &State) -> &'static str {
 }
 
 pub(in crate::ui) fn repair(state: &mut State) {
-    if state.tasks.is_running(Slot::Model) {
+    if state.tasks.is_running(TaskKind::Model) {
         return state.tell(STILL_WORKING);
     }
     if state.model.fault_count() == 0 {
         return state.tell(why_no_faults(state));
     }
-    state.tasks.cancel(Slot::Diagnose);
+    state.tasks.cancel(TaskKind::Diagnose);
     let model = Arc::clone(&state.model);
     let known = state
         .diagnosis
         .take()
         .filter(|diagnosis| !matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true }));
-    state.tasks.start(Slot::Repair, move |reporter| {
+    state.tasks.start(TaskKind::Repair, move |reporter| {
         match known.map_or_else(|| examine(&model, reporter.job, REPAIR_PATIENCE), Ok) {
             Ok(diagnosis) => {
                 let patch =
                     diagnosis.repaired().map(|repaired| Patch::between(model.stream(), repaired));
                 reporter.report(move |state| apply(state, diagnosis, patch));
             }
-            Err(error) => reporter.report(move |state| state.complain(error)),
+            Err(error) => reporter.report(move |state| state.tell_error(error)),
         }
     });
 }
@@ -121,7 +121,7 @@ fn apply(state: &mut State, diagnosis: Diagnosis, patch: Option<Patch>) {
         }
         _ => {
             state.diagnosis = Some(diagnosis);
-            state.complain(format!(
+            state.tell_error(format!(
                 "no repair was found. {} and then Tab writes what survives.",
                 key(Action::Write)
             ));
@@ -131,7 +131,7 @@ fn apply(state: &mut State, diagnosis: Diagnosis, patch: Option<Patch>) {
 
 fn read_as(state: &mut State, codec: Codec) {
     let model = Arc::clone(&state.model);
-    state.tasks.start(Slot::Model, move |reporter| {
+    state.tasks.start(TaskKind::Model, move |reporter| {
         match Model::read_shared(
             model.shared_stream(),
             &codec,
@@ -142,7 +142,7 @@ fn read_as(state: &mut State, codec: Codec) {
                 state.adopt(Arc::new(model));
                 state.tell(format!("Now read as {codec}; the bytes are unchanged."));
             }),
-            Err(error) => reporter.report(move |state| state.complain(error)),
+            Err(error) => reporter.report(move |state| state.tell_error(error)),
         }
     });
 }

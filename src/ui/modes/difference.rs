@@ -9,7 +9,7 @@ use crate::model::{Entry, Model};
 use crate::ui::State;
 use crate::ui::document::selection::{Place, Selection};
 use crate::ui::platform::action::{Action, Direction, Motion, Target};
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 use crate::ui::state::Screen;
 
 const PAGE_ROWS: usize = 12;
@@ -67,7 +67,7 @@ pub(super) fn open(
     names: [String; 2],
     build: impl FnOnce(&Job) -> Result<[Arc<Model>; 2], Error> + Send + 'static,
 ) {
-    state.tasks.start(Slot::Difference, |reporter| {
+    state.tasks.start(TaskKind::Difference, |reporter| {
         let compared = build(reporter.job).and_then(|models| {
             Ok((Difference::between([&models[0], &models[1]], reporter.job)?, models))
         });
@@ -82,7 +82,7 @@ pub(super) fn open(
                     ..view
                 }));
             }
-            Err(error) => state.complain(error),
+            Err(error) => state.tell_error(error),
         });
     });
 }

@@ -9,7 +9,7 @@ use crate::ui::State;
 use crate::ui::document::patches::{Patch, Patched};
 use crate::ui::document::selection::{Place, Selection};
 use crate::ui::platform::action::{Action, Direction};
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 use crate::ui::state::{Focus, HexView, Screen};
 
 pub(in crate::ui) struct Edits {
@@ -55,7 +55,7 @@ fn edits(state: &mut State) -> &mut Edits {
     let (done, undone, saved) = Default::default();
     state.edits.get_or_insert_with(|| {
         // A model for other settings would replace the edits when it arrived.
-        state.tasks.cancel(Slot::Model);
+        state.tasks.cancel(TaskKind::Model);
         Edits {
             base: Arc::clone(&state.model),
             done,
@@ -79,11 +79,11 @@ pub(in crate::ui) fn open(state: &mut State) {
 fn has_unsaved(state: &State) -> bool {
     state.edits.as_ref().is_some_and(Edits::is_unsaved)
         && state.lesson.is_none()
-        && !state.tasks.is_running(Slot::Write)
+        && !state.tasks.is_running(TaskKind::Write)
 }
 
 /// Does something that would lose the edits, after asking if any are unsaved.
-pub(in crate::ui) fn unless_unsaved(
+pub(in crate::ui) fn confirm_losing_edits(
     state: &mut State,
     deed: &str,
     then: impl FnOnce(&mut State) + 'static,
@@ -115,7 +115,7 @@ pub(super) fn finish(state: &mut State) {
     else {
         return;
     };
-    state.tasks.cancel(Slot::Model);
+    state.tasks.cancel(TaskKind::Model);
     state.comparison = None;
     if edits.base.fault_count() == 0 {
         state.show(edits.base, state.selection.layer, Place::Offset(state.selection.offset));
@@ -210,7 +210,7 @@ fn reread(state: &mut State, cursor: BitPos) {
     state.selection =
         Selection { bit: cursor, ..Selection::at(&state.model, 0, Place::Bit(cursor)) };
     state.comparison = None;
-    for stale in [Slot::Model, Slot::Repair, Slot::Diagnose, Slot::Measure] {
+    for stale in [TaskKind::Model, TaskKind::Repair, TaskKind::Diagnose, TaskKind::Measure] {
         state.tasks.cancel(stale);
     }
     let show = |state: &mut State, model| {
@@ -221,7 +221,7 @@ fn reread(state: &mut State, cursor: BitPos) {
     if patches.is_empty() {
         return show(state, base);
     }
-    state.tasks.start(Slot::Model, move |reporter| {
+    state.tasks.start(TaskKind::Model, move |reporter| {
         let stream = Patched { base: base.stream(), patches: &patches }.to_bytes();
         match stream.and_then(|stream| {
             Model::read(stream, base.codec(), &base.options().for_job(reporter.job))
@@ -229,7 +229,7 @@ fn reread(state: &mut State, cursor: BitPos) {
             Ok(model) => reporter.report(move |state| show(state, Arc::new(model))),
             Err(error) => reporter.report(move |state| {
                 undo(state);
-                state.complain(format!("the edit was undone: {error}"));
+                state.tell_error(format!("the edit was undone: {error}"));
             }),
         }
     });

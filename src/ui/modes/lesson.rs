@@ -47,7 +47,7 @@ fn show_page(state: &mut State, lesson: Lesson, page: usize) {
     let content = lesson.pages[page].clone();
     let model = match model_of(&lesson, &content) {
         Ok(model) => Arc::new(model),
-        Err(error) => return state.complain(error),
+        Err(error) => return state.tell_error(error),
     };
     state.tasks.cancel_all();
     *state = State::new(lesson.name.into(), model, state.area, state.theme);

@@ -6,7 +6,7 @@ use crate::codec::{BitOrder, Meaning, Role, Span};
 use crate::text::{grouped, parse_size};
 use crate::ui::State;
 use crate::ui::document::patches::Patch;
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 
 struct Number {
     role: Role,
@@ -16,7 +16,7 @@ struct Number {
 
 /// The selected token's distance and length, in that order, where those are plain numbers.
 fn numbers(state: &State) -> Vec<Number> {
-    let Some(entry) = state.entry() else { return Vec::new() };
+    let Some(entry) = state.selected_item() else { return Vec::new() };
     let number = |role: Role| {
         entry.detail().fields.iter().find_map(|field| match field.meaning {
             Meaning::Number(value) if field.role == role => {
@@ -48,7 +48,7 @@ pub(super) fn set(state: &mut State, typed: &str) -> Result<(), String> {
         .filter(|word| !word.is_empty())
         .map(parse_size)
         .collect::<Result<Vec<_>, _>>()?;
-    if state.tasks.is_running(Slot::Model) {
+    if state.tasks.is_running(TaskKind::Model) {
         return Err(STILL_WORKING.into());
     }
     if !(1..=numbers.len()).contains(&wanted.len()) {

@@ -10,7 +10,7 @@ use crate::model::{Bytes, Model};
 use crate::text::{counted, size};
 use crate::ui::State;
 use crate::ui::platform::svg;
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 
 #[derive(Clone)]
 pub(in crate::ui) enum Content {
@@ -102,8 +102,9 @@ pub(super) fn to_file(state: &mut State, content: Content, typed: &str) -> Resul
         (_, Some((rest, home))) => home.join(rest),
         (name, None) => PathBuf::from(name),
     };
-    let is_current = matches!(content, Content::Picture(_)) || !state.tasks.is_running(Slot::Model);
-    if !is_current || state.tasks.is_running(Slot::Write) {
+    let is_current =
+        matches!(content, Content::Picture(_)) || !state.tasks.is_running(TaskKind::Model);
+    if !is_current || state.tasks.is_running(TaskKind::Write) {
         return Err(STILL_WORKING.into());
     }
     if files::would_replace(&path) {
@@ -120,7 +121,7 @@ pub(super) fn to_file(state: &mut State, content: Content, typed: &str) -> Resul
 fn write(state: &mut State, content: Content, path: PathBuf, if_exists: IfExists) {
     let model = Arc::clone(&state.model);
     let version = state.edits.as_ref().map(|edits| edits.version());
-    state.tasks.start(Slot::Write, move |reporter| {
+    state.tasks.start(TaskKind::Write, move |reporter| {
         reporter.job.begin("writing", 0);
         let (bytes, caveat) = content.bytes(&model);
         let result = files::write_atomically(&path, &bytes, if_exists);
@@ -128,7 +129,7 @@ fn write(state: &mut State, content: Content, path: PathBuf, if_exists: IfExists
             if let Err(error) = result {
                 // Quitting now would hide the failure and lose the work.
                 state.exit = None;
-                return state.complain(format!(
+                return state.tell_error(format!(
                     "cannot write {}: {}.",
                     files::shown(&path),
                     files::reason(&error)

@@ -12,7 +12,7 @@ use crate::text::{grouped, parse_size};
 use crate::ui::State;
 use crate::ui::document::selection::{Place, Selection};
 use crate::ui::platform::action::{Action, Direction, Motion, Target};
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 use crate::ui::state::Popup;
 
 /// Chains that the arrows reach. Any other can be typed.
@@ -148,7 +148,7 @@ fn neighbour(knob: Knob, value: usize, direction: Direction) -> usize {
 pub(in crate::ui) fn open(state: &mut State) {
     edit::finish(state);
     if state.model.fault_count() > 0 {
-        return state.complain(
+        return state.tell_error(
             "the stream has faults, so its plain bytes are not known well enough to compress.",
         );
     }
@@ -207,12 +207,14 @@ pub(super) fn explore(state: &mut State, setup: Option<Setup>) {
         );
     };
     let Some(setup) = setup else {
-        state.tasks.cancel(Slot::Model);
+        state.tasks.cancel(TaskKind::Model);
         return state.original.clone().into_iter().for_each(|original| show(state, original));
     };
     let current = Arc::clone(&state.model);
-    state.tasks.start(Slot::Model, move |reporter| match setup.apply_to(&current, reporter.job) {
-        Ok(model) => reporter.report(move |state| show(state, Arc::new(model))),
-        Err(error) => reporter.report(move |state| state.complain(error)),
+    state.tasks.start(TaskKind::Model, move |reporter| {
+        match setup.apply_to(&current, reporter.job) {
+            Ok(model) => reporter.report(move |state| show(state, Arc::new(model))),
+            Err(error) => reporter.report(move |state| state.tell_error(error)),
+        }
     });
 }

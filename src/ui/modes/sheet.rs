@@ -9,7 +9,7 @@ use crate::ui::document::selection::Place;
 use crate::ui::layout::Layout;
 use crate::ui::platform::action::{Action, Direction, Motion, Target};
 use crate::ui::state::Popup;
-use crate::ui::widgets::canvas::{Run, part};
+use crate::ui::widgets::canvas::{Segment, part};
 
 /// Longer lines of prose are hard to read.
 const WIDEST: usize = 100;
@@ -36,7 +36,7 @@ pub(in crate::ui) enum Link {
 pub(in crate::ui) struct Sheet {
     pub topic: Topic,
     pub title: String,
-    pub lines: Vec<(Vec<Run>, Option<Link>)>,
+    pub lines: Vec<(Vec<Segment>, Option<Link>)>,
     pub chosen: Option<usize>,
     pub top: usize,
 }
@@ -134,7 +134,7 @@ pub(in crate::ui) fn update(state: &mut State, action: Action) -> bool {
         Some(Link::Place(layer, place)) => state.jump(layer, place),
         Some(Link::Lesson(number)) => {
             let chosen = Lesson::all().find(|lesson| lesson.number == number);
-            edit::unless_unsaved(state, "Start the lesson", |state| {
+            edit::confirm_losing_edits(state, "Start the lesson", |state| {
                 chosen.into_iter().for_each(|chosen| lesson::begin(state, chosen))
             });
         }

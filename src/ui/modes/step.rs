@@ -58,7 +58,7 @@ fn stepper(state: &mut State) -> Option<&mut Stepper> {
 
 fn script(state: &State, side: Side) -> Option<(Side, Script)> {
     let side = if state.model.author() == Author::Us { side } else { Side::Decoder };
-    Some((side, Script::new(&state.model, state.layer(), state.entry()?, side)))
+    Some((side, Script::new(&state.model, state.layer(), state.selected_item()?, side)))
 }
 
 pub(in crate::ui) fn open(state: &mut State) {

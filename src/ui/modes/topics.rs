@@ -14,7 +14,7 @@ use crate::ui::State;
 use crate::ui::document::selection::Place;
 use crate::ui::platform::keymap::{Context, GROUPS};
 use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Run, run, wrapped};
+use crate::ui::widgets::canvas::{Segment, painted, wrapped};
 use crate::ui::widgets::lines;
 
 /// Of a long list of candidates or copies, so many are shown.
@@ -26,16 +26,16 @@ struct Writer {
 }
 
 impl Writer {
-    fn line(&mut self, runs: Vec<Run>) {
-        self.sheet.lines.push((runs, None));
+    fn line(&mut self, segments: Vec<Segment>) {
+        self.sheet.lines.push((segments, None));
     }
 
-    fn link(&mut self, runs: Vec<Run>, link: Link) {
-        self.sheet.lines.push((runs, Some(link)));
+    fn link(&mut self, segments: Vec<Segment>, link: Link) {
+        self.sheet.lines.push((segments, Some(link)));
     }
 
     fn link_to_bit(&mut self, text: String, bit: BitPos) {
-        self.link(vec![run(text, Paint::Plain)], Link::Place(0, Place::Bit(bit)));
+        self.link(vec![painted(text, Paint::Plain)], Link::Place(0, Place::Bit(bit)));
     }
 
     fn paragraph(&mut self, text: &str, paint: Paint) {
@@ -92,7 +92,7 @@ fn help(state: &State, out: &mut Writer) -> String {
     out.line(
         samples
             .into_iter()
-            .flat_map(|(text, paint)| [run(text, paint), run("  ", Paint::Plain)])
+            .flat_map(|(text, paint)| [painted(text, paint), painted("  ", Paint::Plain)])
             .collect(),
     );
     out.paragraph(
@@ -107,8 +107,8 @@ fn help(state: &State, out: &mut Writer) -> String {
         out.heading(group.title);
         for line in group.lines {
             out.line(vec![
-                run(format!("{:<19}", line.keys()), Paint::Accent),
-                run(line.help, Paint::Plain),
+                painted(format!("{:<19}", line.keys()), Paint::Accent),
+                painted(line.help, Paint::Plain),
             ]);
         }
     }
@@ -116,7 +116,7 @@ fn help(state: &State, out: &mut Writer) -> String {
 }
 
 fn item(state: &State, out: &mut Writer) -> Option<String> {
-    let (layer, entry) = (state.layer(), state.entry()?);
+    let (layer, entry) = (state.layer(), state.selected_item()?);
     out.paragraph(&describe::sentence(layer, &entry), Paint::Plain);
     for table in table_uses(layer, &entry) {
         let scope =
@@ -134,7 +134,7 @@ fn item(state: &State, out: &mut Writer) -> Option<String> {
 }
 
 fn why(state: &State, out: &mut Writer) -> Option<String> {
-    let (layer, entry) = (state.layer(), state.entry().filter(|entry| entry.length > 0)?);
+    let (layer, entry) = (state.layer(), state.selected_item().filter(|entry| entry.length > 0)?);
     let (offset, place) = (state.selection.offset, |offset| {
         Link::Place(state.selection.layer, Place::Offset(offset))
     });
@@ -159,7 +159,10 @@ fn why(state: &State, out: &mut Writer) -> Option<String> {
     }
 
     let hop_line = |hop: &Hop| {
-        vec![run(format!("{:04x}  ", hop.offset), Paint::Label), run(hop.told(layer), Paint::Plain)]
+        vec![
+            painted(format!("{:04x}  ", hop.offset), Paint::Label),
+            painted(hop.told(layer), Paint::Plain),
+        ]
     };
     let value = layer.known_byte(offset).map_or("unknown byte".into(), quoted_byte);
     out.heading(&format!("Where the {value} at {offset:04x} came from"));
@@ -184,10 +187,10 @@ fn why(state: &State, out: &mut Writer) -> Option<String> {
 fn sections(state: &State, out: &mut Writer) -> Option<String> {
     let layer = state.layer();
     let (stats, current) = (layer.stats(), layer.section_index(state.selection.item));
-    out.line(vec![run(describe::section_heading(out.width), Paint::Label)]);
+    out.line(vec![painted(describe::section_heading(out.width), Paint::Label)]);
     for (index, section) in stats.sections.iter().enumerate() {
         let link = Link::Place(state.selection.layer, Place::Item(section.first_item));
-        out.link(vec![run(describe::section_row(section, out.width), Paint::Plain)], link);
+        out.link(vec![painted(describe::section_row(section, out.width), Paint::Plain)], link);
         if index == current.unwrap_or(0) {
             out.choose_latest();
         }
@@ -225,13 +228,13 @@ fn faults(state: &State, out: &mut Writer) -> Option<String> {
                 wrapped(&fault.message, out.width.saturating_sub(CODE_WIDTH), Paint::Plain)
                     .into_iter();
             let first = [
-                vec![run(format!("{:<CODE_WIDTH$}", fault.code), paint)],
+                vec![painted(format!("{:<CODE_WIDTH$}", fault.code), paint)],
                 lines.next().unwrap_or_default(),
             ]
             .concat();
             out.link(first, Link::Place(fault.layer - 1, Place::Item(fault.item)));
             lines.for_each(|line| {
-                out.line([vec![run(" ".repeat(CODE_WIDTH), Paint::Plain)], line].concat())
+                out.line([vec![painted(" ".repeat(CODE_WIDTH), Paint::Plain)], line].concat())
             });
         }
     }
@@ -250,8 +253,8 @@ fn lessons(state: &State, out: &mut Writer) -> String {
     for lesson in Lesson::all() {
         out.link(
             vec![
-                run(format!("{}  ", lesson.number), Paint::Label),
-                run(lesson.title, Paint::Plain),
+                painted(format!("{}  ", lesson.number), Paint::Label),
+                painted(lesson.title, Paint::Plain),
             ],
             Link::Lesson(lesson.number),
         );

@@ -10,7 +10,7 @@ use crate::ui::State;
 use crate::ui::platform::action::Action;
 use crate::ui::platform::keymap::key;
 use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Canvas, padded, run, wrapped};
+use crate::ui::widgets::canvas::{Canvas, padded, painted, wrapped};
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     if area.is_empty() {
@@ -20,8 +20,8 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let (lesson, page) = (&course.lesson, course.page);
     let turn = if lesson.pages[page].asks { "Your turn · " } else { "" };
     let progress = [
-        run(turn, Paint::Accent),
-        run(format!("{} of {}", page + 1, lesson.pages.len()), Paint::Plain),
+        painted(turn, Paint::Accent),
+        painted(format!("{} of {}", page + 1, lesson.pages.len()), Paint::Plain),
     ];
     let inside = padded(canvas.frame(
         area,
@@ -46,7 +46,7 @@ pub(super) fn draw_cover(area: Rect, canvas: &mut Canvas) {
 }
 
 fn draw_damage(state: &State, area: Rect, canvas: &mut Canvas) {
-    let count = [run(counted(state.model.fault_count(), "fault"), Paint::Fault)];
+    let count = [painted(counted(state.model.fault_count(), "fault"), Paint::Fault)];
     let inside = padded(canvas.frame(area, "Damage", &count, false));
     let is_selected = |fault: &&Fault| {
         (fault.layer - 1, fault.item) == (state.selection.layer, state.selection.item)
@@ -70,11 +70,11 @@ fn draw_damage(state: &State, area: Rect, canvas: &mut Canvas) {
         let lines = if lines.len() - 1 <= spare {
             lines
         } else {
-            vec![vec![run(clipped(&text, room), Paint::Plain)]]
+            vec![vec![painted(clipped(&text, room), Paint::Plain)]]
         };
         spare -= lines.len() - 1;
         for line in lines {
-            canvas.runs(inside, (indent, row), &line);
+            canvas.line(inside, (indent, row), &line);
             row += 1;
         }
     }

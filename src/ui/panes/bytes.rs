@@ -8,7 +8,7 @@ use crate::ui::State;
 use crate::ui::highlights::Highlights;
 use crate::ui::platform::theme::{HEAT_STEPS, Paint, Theme};
 use crate::ui::state::Focus;
-use crate::ui::widgets::canvas::Run;
+use crate::ui::widgets::canvas::Segment;
 
 /// Items that start before a place can have bits after it, but never more than a few of them.
 const STRADDLING_ITEMS: u64 = 8;
@@ -139,7 +139,7 @@ pub(super) fn of_stream(state: &State, range: Range<usize>) -> Vec<Byte> {
     let is_selected = |index: Option<usize>| {
         index.and_then(|index| claims.get(index)).is_some_and(|claim| claim.0)
     };
-    let selected = state.entry().map_or(0..0, |entry| entry.span().bytes());
+    let selected = state.selected_item().map_or(0..0, |entry| entry.span().bytes());
     for (index, (offset, byte)) in range.zip(&mut bytes).enumerate() {
         if is_selected(Some(index)) {
             byte.opening = (offset == selected.start
@@ -160,7 +160,7 @@ fn paint(entry: &Entry, field: &Field, is_selected: bool) -> Paint {
 }
 
 /// The bits of the byte under the stream's cursor, highest first, with the cursor's bit lit.
-pub(super) fn bits_at_cursor(state: &State) -> Vec<Run> {
+pub(super) fn bits_at_cursor(state: &State) -> Vec<Segment> {
     let (cursor, layer) = (state.selection.bit, state.layer());
     let Some(byte) = layer.stream().get(cursor.byte()) else { return Vec::new() };
     let digit = |mask: u8| {

@@ -60,7 +60,7 @@ pub(super) fn histogram(state: &State, measure: Measure, area: Rect, canvas: &mu
     let (bars, tallest) =
         (histogram.used_bars(), histogram.counts.iter().copied().max().unwrap_or(0));
     let pitch = (usize::from(area.width) / bars.len().max(1)).clamp(1, 5);
-    let current = state.entry().and_then(|entry| measure.bar_of(&entry));
+    let current = state.selected_item().and_then(|entry| measure.bar_of(&entry));
     for (index, bar) in bars.enumerate() {
         let place = part(area, (index * pitch, 0), (pitch - usize::from(pitch > 1), usize::MAX));
         let share = histogram.counts[bar] as f64 / tallest as f64;

@@ -8,7 +8,7 @@ use crate::text::{bar, fitted, grouped, percent};
 use crate::ui::modes::compare::{Comparison, Order};
 use crate::ui::platform::action::Target;
 use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Canvas, cells, run, spaced, split_bottom, split_rows};
+use crate::ui::widgets::canvas::{Canvas, cells, painted, spaced, split_bottom, split_rows};
 
 /// The columns that the marks and the figures take.
 const FIXED_WIDTH: usize = 5 + 45;
@@ -29,10 +29,14 @@ fn draw_table(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let inside = canvas.frame(
         area,
         "Compare",
-        &[run(format!("speeds in MB/s · row {}/{}", place + 1, sorted.len()), Paint::Label)],
+        &[painted(format!("speeds in MB/s · row {}/{}", place + 1, sorted.len()), Paint::Label)],
         true,
     );
-    canvas.runs(split_bottom(area, 1).1, (1, 0), &spaced(&[run(Standing::LEGEND, Paint::Label)]));
+    canvas.line(
+        split_bottom(area, 1).1,
+        (1, 0),
+        &spaced(&[painted(Standing::LEGEND, Paint::Label)]),
+    );
 
     let room = usize::from(inside.width).saturating_sub(FIXED_WIDTH);
     let name_width =
@@ -43,7 +47,7 @@ fn draw_table(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
         } else {
             (text.into(), Paint::Label)
         };
-        run(
+        painted(
             if order == Order::Name { fitted(&text, width) } else { format!("{text:>width$}") },
             paint,
         )
@@ -51,12 +55,12 @@ fn draw_table(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let headings = [
         heading(Order::Name, "codec", name_width),
         heading(Order::Size, "bytes", 11),
-        run("  ratio", Paint::Label),
+        painted("  ratio", Paint::Label),
         heading(Order::Tokens, "tokens", 11),
         heading(Order::EncodeTime, "encode", 8),
         heading(Order::DecodeTime, "decode", 8),
     ];
-    canvas.runs(inside, (5, 0), &headings);
+    canvas.line(inside, (5, 0), &headings);
 
     let (_, list) = split_rows(inside, 1);
     let height = usize::from(list.height);
@@ -85,20 +89,20 @@ fn draw_table(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
         });
         let share =
             row.outcome.map_or(0.0, |outcome| outcome.stream_bytes as f64 / largest.max(1) as f64);
-        let runs = [
-            run(if is_chosen { "▶" } else { " " }, Paint::Marker),
-            run(pick, Paint::Accent),
-            run(format!(" {} ", standing.mark()), Paint::Good),
-            run(
+        let segments = [
+            painted(if is_chosen { "▶" } else { " " }, Paint::Marker),
+            painted(pick, Paint::Accent),
+            painted(format!(" {} ", standing.mark()), Paint::Good),
+            painted(
                 fitted(&row.name(), name_width) + &figures,
                 if is_chosen { Paint::Selected } else { Paint::Plain },
             ),
-            run(
+            painted(
                 format!(" {}", bar(share, (room - name_width).saturating_sub(2))),
                 if standing == Standing::Beaten { Paint::Faint } else { Paint::Good },
             ),
         ];
-        canvas.runs(list, (0, line), &runs);
+        canvas.line(list, (0, line), &segments);
         canvas.target(cells(list, (0, line), usize::MAX), Target::Row(index));
     }
 }

@@ -9,7 +9,7 @@ use crate::ui::modes::difference::SideBySide;
 use crate::ui::platform::action::{Direction, Target};
 use crate::ui::platform::theme::Paint;
 use crate::ui::widgets::canvas::{
-    Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows, width,
+    Canvas, Segment, cells, padded, painted, part, split_bottom, split_columns, split_rows, width,
 };
 use crate::ui::widgets::lines;
 
@@ -22,11 +22,11 @@ pub(super) fn draw(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
 }
 
 /// Bits that B saves, with a sign and the colour of a gain or a loss.
-fn signed(bits: i64) -> Run {
+fn signed(bits: i64) -> Segment {
     match bits {
-        1.. => run(format!("+{}", grouped(bits)), Paint::Good),
-        0 => run("0", Paint::Label),
-        _ => run(grouped(bits), Paint::Fault),
+        1.. => painted(format!("+{}", grouped(bits)), Paint::Good),
+        0 => painted("0", Paint::Label),
+        _ => painted(grouped(bits), Paint::Fault),
     }
 }
 
@@ -40,7 +40,7 @@ fn draw_lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         ),
         None => counted(stretches.len(), "difference"),
     };
-    let inside = canvas.frame(area, "Side by side", &[run(place, Paint::Plain)], true);
+    let inside = canvas.frame(area, "Side by side", &[painted(place, Paint::Plain)], true);
     let digits = format!("{:04x}", view.len()).len();
     let (margin, rest) = split_columns(inside, digits + 2);
     let (rest, gains) = split_columns(rest, usize::from(rest.width).saturating_sub(GAIN_WIDTH));
@@ -49,19 +49,19 @@ fn draw_lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         let stream = format!(", {}", size(view.models[side].stream().len()));
         let name =
             clipped(&view.names[side], usize::from(area.width).saturating_sub(stream.len() + 4));
-        canvas.runs(
+        canvas.line(
             area,
             (0, 0),
             &[
-                run(["A ", "B "][side], Paint::Accent),
-                run(name, Paint::Strong),
-                run(stream, Paint::Plain),
+                painted(["A ", "B "][side], Paint::Accent),
+                painted(name, Paint::Strong),
+                painted(stream, Paint::Plain),
             ],
         );
         canvas.text(area, (0, 1), lines::TOKEN_HEADING, Paint::Label);
     }
-    canvas.runs_right(gains, 0, &[run("B wins", Paint::Label)]);
-    canvas.runs_right(gains, 1, &[run("bits", Paint::Label)]);
+    canvas.line_right(gains, 0, &[painted("B wins", Paint::Label)]);
+    canvas.line_right(gains, 1, &[painted("bits", Paint::Label)]);
 
     let height = usize::from(inside.height).saturating_sub(2);
     let rows = view.rows_from(view.row_away(Direction::Backward, height / 3), Direction::Forward);
@@ -69,11 +69,11 @@ fn draw_lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         let stretch = view.difference.stretch_at(offset);
         let (pointer, paint) =
             if offset == view.offset { ("▶", Paint::Selected) } else { (" ", Paint::Label) };
-        let bracket = run(if stretch.is_some() { "┃" } else { " " }, Paint::Marker);
-        canvas.runs(
+        let bracket = painted(if stretch.is_some() { "┃" } else { " " }, Paint::Marker);
+        canvas.line(
             margin,
             (0, row),
-            &[run(format!("{pointer}{offset:0digits$x}"), paint), bracket],
+            &[painted(format!("{pointer}{offset:0digits$x}"), paint), bracket],
         );
         for (side, token) in view.tokens_at(offset).into_iter().enumerate() {
             let width = usize::from(sides[side].width).saturating_sub(1);
@@ -81,16 +81,16 @@ fn draw_lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
                 Some(token) if token.offset == offset => {
                     lines::token(view.models[side].last_layer(), &token, width, None)
                 }
-                Some(_) => vec![run("  ┆", Paint::Faint)],
+                Some(_) => vec![painted("  ┆", Paint::Faint)],
                 None => Vec::new(),
             };
             let faded = line
                 .into_iter()
                 .map(|(text, paint)| (text, if stretch.is_some() { paint } else { Paint::Faint }));
-            canvas.runs(sides[side], (0, row), &faded.collect::<Vec<_>>());
+            canvas.line(sides[side], (0, row), &faded.collect::<Vec<_>>());
         }
         if let Some(stretch) = stretch.filter(|stretch| stretch.output.start == offset) {
-            canvas.runs_right(gains, row, &[signed(stretch.gain())]);
+            canvas.line_right(gains, row, &[signed(stretch.gain())]);
         }
         canvas.target(cells(inside, (0, row), usize::MAX), Target::PlainByte(offset));
     }
@@ -107,9 +107,9 @@ fn draw_summary(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
             if bytes > 0 { "smaller" } else { "larger" }
         ),
     };
-    let parting = difference
-        .contents_part_at
-        .map(|offset| run(format!("the contents differ from offset {offset:#x}"), Paint::Fault));
+    let parting = difference.contents_part_at.map(|offset| {
+        painted(format!("the contents differ from offset {offset:#x}"), Paint::Fault)
+    });
     let inside = padded(canvas.frame(area, &title, parting.as_slice(), false));
     let parts = [
         ("different tokens", gain(difference.stretch_bits())),
@@ -119,19 +119,23 @@ fn draw_summary(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     ];
     let (text, strip) = split_rows(inside, 2);
     let (mut column, mut row) = (
-        canvas.runs(
+        canvas.line(
             text,
             (0, 0),
-            &[run("Bits won by B: ", Paint::Plain), signed(total), run(" = ", Paint::Plain)],
+            &[
+                painted("Bits won by B: ", Paint::Plain),
+                signed(total),
+                painted(" = ", Paint::Plain),
+            ],
         ),
         0,
     );
     for (name, bits) in parts.into_iter().filter(|&(_, bits)| bits != 0) {
-        let runs = [signed(bits), run(format!(" in {name}  "), Paint::Plain)];
-        if column + width(&runs) > usize::from(text.width) + 2 {
+        let segments = [signed(bits), painted(format!(" in {name}  "), Paint::Plain)];
+        if column + width(&segments) > usize::from(text.width) + 2 {
             (column, row) = (0, row + 1);
         }
-        column = canvas.runs(text, (column, row), &runs);
+        column = canvas.line(text, (column, row), &segments);
     }
     draw_gain_along(view, strip, canvas);
 }

@@ -12,7 +12,7 @@ use crate::ui::platform::action::Motion;
 use crate::ui::platform::keymap::key_for;
 use crate::ui::platform::theme::Paint;
 use crate::ui::state::{Chart, Focus, Popup, Screen};
-use crate::ui::widgets::canvas::{Canvas, Run, cells, padded, run, split_columns, width};
+use crate::ui::widgets::canvas::{Canvas, Segment, cells, padded, painted, split_columns, width};
 
 /// Some actions, of which a click does the last, and what they are for.
 type Hint = (&'static [Action], &'static str);
@@ -22,7 +22,7 @@ const COLUMNS: &[Action] = &[Move(Motion::Column(Backward)), Move(Motion::Column
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let progress = progress(state);
-    canvas.runs_right(padded(area), 0, &progress);
+    canvas.line_right(padded(area), 0, &progress);
     let (area, _) = split_columns(
         padded(area),
         usize::from(padded(area).width).saturating_sub(width(&progress)),
@@ -54,23 +54,27 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     }
 }
 
-fn progress(state: &State) -> Vec<Run> {
+fn progress(state: &State) -> Vec<Segment> {
     match state.tasks.latest().map(|job| job.progress()) {
         Some((phase, Some(share))) => {
             vec![
-                run(format!("  {phase} "), Paint::Strong),
-                run(fitted(&bar(share, 8), 8), Paint::Accent),
-                run(format!("{:3.0}%", 100.0 * share), Paint::Strong),
+                painted(format!("  {phase} "), Paint::Strong),
+                painted(fitted(&bar(share, 8), 8), Paint::Accent),
+                painted(format!("{:3.0}%", 100.0 * share), Paint::Strong),
             ]
         }
-        Some((phase, None)) if !phase.is_empty() => vec![run(format!("  {phase}…"), Paint::Strong)],
+        Some((phase, None)) if !phase.is_empty() => {
+            vec![painted(format!("  {phase}…"), Paint::Strong)]
+        }
         _ => Vec::new(),
     }
 }
 
 fn draw_prompt(prompt: &Prompt, area: Rect, canvas: &mut Canvas) {
-    let objection =
-        prompt.objection.as_deref().map(|objection| run(format!("  {objection}"), Paint::Fault));
+    let objection = prompt
+        .objection
+        .as_deref()
+        .map(|objection| painted(format!("  {objection}"), Paint::Fault));
     let label = if objection.is_some() { "›".into() } else { prompt.purpose.label() + ":" };
     let column = canvas.text(area, (0, 0), &label, Paint::Accent) + 1;
     let scroll = prompt.input.visual_scroll(usize::from(area.width).saturating_sub(column + 1));
@@ -80,8 +84,9 @@ fn draw_prompt(prompt: &Prompt, area: Rect, canvas: &mut Canvas) {
         .map(|(at, _)| at)
         .find(|&at| value[..at].width() >= scroll)
         .unwrap_or(0);
-    let typed = run(&value[hidden..], if prompt.is_offer { Paint::Selected } else { Paint::Plain });
-    canvas.runs(area, (column, 0), &[typed].into_iter().chain(objection).collect::<Vec<_>>());
+    let typed =
+        painted(&value[hidden..], if prompt.is_offer { Paint::Selected } else { Paint::Plain });
+    canvas.line(area, (column, 0), &[typed].into_iter().chain(objection).collect::<Vec<_>>());
     let caret = cells(area, (column + prompt.input.visual_cursor().saturating_sub(scroll), 0), 1);
     canvas.caret = Some(Position::new(caret.x, caret.y));
 }
@@ -196,22 +201,22 @@ fn draw_hints(state: &State, useful: &[Hint], always: &[Hint], area: Rect, canva
             .replace("Enter", "⏎");
         Some((
             *actions.last()?,
-            vec![run(keys, Paint::Accent), run(format!(" {label}  "), Paint::Plain)],
+            vec![painted(keys, Paint::Accent), painted(format!(" {label}  "), Paint::Plain)],
         ))
     };
     let turning: &[Hint] = &[(&[Page(Forward)], "next"), (&[Page(Backward)], "previous")];
     let always: Vec<_> = always.iter().filter_map(spelled).collect();
-    let mut room =
-        (usize::from(area.width) + 2).checked_sub(always.iter().map(|(_, runs)| width(runs)).sum());
-    let fits = |(_, runs): &(Action, Vec<Run>)| {
-        room = room.and_then(|room| room.checked_sub(width(runs)));
+    let mut room = (usize::from(area.width) + 2)
+        .checked_sub(always.iter().map(|(_, segments)| width(segments)).sum());
+    let fits = |(_, segments): &(Action, Vec<Segment>)| {
+        room = room.and_then(|room| room.checked_sub(width(segments)));
         room.is_some()
     };
     let mut column = 0;
-    for (action, runs) in
+    for (action, segments) in
         turning.iter().chain(useful).filter_map(spelled).take_while(fits).chain(always.clone())
     {
-        canvas.on_click(cells(area, (column, 0), width(&runs)), action);
-        column = canvas.runs(area, (column, 0), &runs);
+        canvas.on_click(cells(area, (column, 0), width(&segments)), action);
+        column = canvas.line(area, (column, 0), &segments);
     }
 }

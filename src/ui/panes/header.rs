@@ -9,7 +9,7 @@ use crate::text::{clipped, counted, percent, size};
 use crate::ui::State;
 use crate::ui::modes::edit::Edits;
 use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Canvas, Run, padded, run, width};
+use crate::ui::widgets::canvas::{Canvas, Segment, padded, painted, width};
 
 pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let (area, model) = (padded(area), &state.model);
@@ -23,9 +23,9 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
         let details = details.iter().map(|detail| format!(" · {detail}")).collect::<String>();
         let name = clipped(name, room.saturating_sub(codec.len() + 2).max(8));
         vec![
-            run(name + "  ", Paint::Strong),
-            run(&codec, Paint::Accent),
-            run(details, Paint::Plain),
+            painted(name + "  ", Paint::Strong),
+            painted(&codec, Paint::Accent),
+            painted(details, Paint::Plain),
         ]
     };
     // Where not all settings fit, those that differ from the defaults say most.
@@ -39,9 +39,9 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let shorter = changed.as_ref().unwrap_or(&all);
     let choices =
         [&all[..]].into_iter().chain((0..=shorter.len()).rev().map(|count| &shorter[..count]));
-    let fitting = choices.map(left).find(|runs| width(runs) <= room);
-    canvas.runs_right(area, 0, &right);
-    canvas.runs(area, (0, 0), &fitting.unwrap_or_else(|| left(&[])));
+    let fitting = choices.map(left).find(|segments| width(segments) <= room);
+    canvas.line_right(area, 0, &right);
+    canvas.line(area, (0, 0), &fitting.unwrap_or_else(|| left(&[])));
 }
 
 fn settings(settings: Settings) -> Vec<String> {
@@ -55,21 +55,21 @@ fn settings(settings: Settings) -> Vec<String> {
     parts.into_iter().flatten().collect()
 }
 
-fn sizes(model: &Model) -> Vec<Run> {
+fn sizes(model: &Model) -> Vec<Segment> {
     if model.is_partial() {
-        return vec![run(
+        return vec![painted(
             format!("partial: the first {}", size(model.plain().len())),
             Paint::Strong,
         )];
     }
     let sizes = format!("{} → {}  ", size(model.plain().len()), size(model.stream().len()));
-    vec![run(sizes, Paint::Plain), run(percent(model.ratio()), Paint::Strong)]
+    vec![painted(sizes, Paint::Plain), painted(percent(model.ratio()), Paint::Strong)]
 }
 
-fn health(state: &State) -> Vec<Run> {
+fn health(state: &State) -> Vec<Segment> {
     let model = &state.model;
     let edits = state.edits.as_ref().filter(|edits| edits.count() > 0).map(|edits| {
-        run(
+        painted(
             format!(
                 "  {}{}",
                 counted(edits.count(), "edit"),
@@ -81,18 +81,20 @@ fn health(state: &State) -> Vec<Run> {
     let soundness = match (model.fault_count(), model.checksums_held()) {
         _ if model.is_partial() => None,
         (1.., _) if model.faults().any(|fault| fault.code == FaultCode::Checksum) => {
-            Some(run("  ✗ checksum fails", Paint::Fault))
+            Some(painted("  ✗ checksum fails", Paint::Fault))
         }
-        (faults @ 1.., _) => Some(run(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault)),
+        (faults @ 1.., _) => {
+            Some(painted(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault))
+        }
         _ if state.edits.as_ref().is_some_and(Edits::has_unverified_repair) => {
-            Some(run("  only well-formed", Paint::Strong))
+            Some(painted("  only well-formed", Paint::Strong))
         }
-        (0, 1) => Some(run("  ✓ checksum holds", Paint::Good)),
-        (0, 2..) => Some(run("  ✓ checksums hold", Paint::Good)),
+        (0, 1) => Some(painted("  ✓ checksum holds", Paint::Good)),
+        (0, 2..) => Some(painted("  ✓ checksums hold", Paint::Good)),
         (0, 0) => None,
     };
     let warnings = model.warnings().count();
     let warnings = (warnings > 0 && model.fault_count() == 0)
-        .then(|| run(format!("  ! {}", counted(warnings, "warning")), Paint::Strong));
+        .then(|| painted(format!("  ! {}", counted(warnings, "warning")), Paint::Strong));
     [edits, soundness, warnings].into_iter().flatten().collect()
 }

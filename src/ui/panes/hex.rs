@@ -13,12 +13,14 @@ use crate::ui::layout::Layout;
 use crate::ui::platform::action::Target;
 use crate::ui::platform::theme::{HEAT_SHADES, HEAT_STEPS, Paint, Theme};
 use crate::ui::state::Focus;
-use crate::ui::widgets::canvas::{Canvas, Run, cells, run, spaced, split_bottom, split_rows};
+use crate::ui::widgets::canvas::{
+    Canvas, Segment, cells, painted, spaced, split_bottom, split_rows,
+};
 use crate::ui::widgets::rows::Rows;
 
 pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
     let label = |pane: Focus, name: &str| {
-        run(name, if state.focus == pane { Paint::Accent } else { Paint::Label })
+        painted(name, if state.focus == pane { Paint::Accent } else { Paint::Label })
     };
     let is_last_layer = state.selection.layer + 1 == state.model.layers().len();
     let plain_label = vec![label(
@@ -27,7 +29,7 @@ pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
     )];
     let mut stream_label = vec![label(Focus::Stream, "stream")];
     if state.is_editing() {
-        stream_label.push(run(" · type hex · bits ", Paint::Label));
+        stream_label.push(painted(" · type hex · bits ", Paint::Label));
         stream_label.extend(bytes::bits_at_cursor(state));
     }
 
@@ -42,18 +44,18 @@ pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
     canvas.target(layout.plain, Target::Pane(Focus::Plain));
     canvas.target(layout.stream, Target::Pane(Focus::Stream));
     if state.view.heat {
-        canvas.runs(split_bottom(layout.hex, 1).1, (1, 0), &heat_legend(canvas.theme));
+        canvas.line(split_bottom(layout.hex, 1).1, (1, 0), &heat_legend(canvas.theme));
     }
 
     draw_plain(state, layout, canvas);
     canvas.rule(layout.hex_rule, &[]);
-    canvas.runs_right(layout.hex_rule, 0, &spaced(&stream_label));
+    canvas.line_right(layout.hex_rule, 0, &spaced(&stream_label));
     let rows = visible(layout.stream_rows(state), state.scroll.stream, layout.stream);
     let bytes = bytes::of_stream(state, extent(&rows));
     Block { layout, rows, bytes, target: Target::StreamByte }.draw_hex(layout.stream, canvas);
 }
 
-fn heat_legend(theme: Theme) -> Vec<Run> {
+fn heat_legend(theme: Theme) -> Vec<Segment> {
     let names = HEAT_STEPS
         .iter()
         .map(|step| format!("<{step}"))
@@ -61,8 +63,8 @@ fn heat_legend(theme: Theme) -> Vec<Run> {
     let shade = |level: usize| if theme == Theme::Monochrome { HEAT_SHADES[level] } else { ' ' };
     let swatches = names
         .enumerate()
-        .map(|(level, name)| run(format!("{}{name} ", shade(level)), Paint::Heat(level)));
-    spaced(&[run("bits a byte ", Paint::Label)].into_iter().chain(swatches).collect::<Vec<_>>())
+        .map(|(level, name)| painted(format!("{}{name} ", shade(level)), Paint::Heat(level)));
+    spaced(&[painted("bits a byte ", Paint::Label)].into_iter().chain(swatches).collect::<Vec<_>>())
 }
 
 fn draw_plain(state: &State, layout: &Layout, canvas: &mut Canvas) {
@@ -94,7 +96,7 @@ fn draw_plain(state: &State, layout: &Layout, canvas: &mut Canvas) {
         rows.drain(..strip_rows);
         draw_rows(visible(all_rows, source.start, strip), strip, canvas);
         let distance = grouped(highlights.target.start - source.start);
-        canvas.rule(rule, &[run(format!("↑ the source, {distance} back"), Paint::Label)]);
+        canvas.rule(rule, &[painted(format!("↑ the source, {distance} back"), Paint::Label)]);
     }
     draw_rows(rows, area, canvas);
 }

@@ -9,7 +9,7 @@ use crate::ui::modes::compare::{Comparison, Sweep};
 use crate::ui::platform::action::Target;
 use crate::ui::platform::theme::Paint;
 use crate::ui::widgets::canvas::{
-    Canvas, cells, padded, part, run, split_bottom, split_columns, split_rows,
+    Canvas, cells, padded, painted, part, split_bottom, split_columns, split_rows,
 };
 
 const AXIS_WIDTH: usize = 12;
@@ -37,10 +37,10 @@ fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
 fn size_axis(area: Rect, (least, most): (f64, f64), canvas: &mut Canvas) -> Rect {
     let (axis, field) = split_columns(area, AXIS_WIDTH);
     for (row, size) in [(0, most), (usize::from(area.height).saturating_sub(1), least)] {
-        canvas.runs_right(
+        canvas.line_right(
             axis,
             row,
-            &[run(format!("{} ", grouped(size.round() as u64)), Paint::Label)],
+            &[painted(format!("{} ", grouped(size.round() as u64)), Paint::Label)],
         );
     }
     field
@@ -52,7 +52,7 @@ fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut C
     let inside = padded(canvas.frame(
         area,
         &title,
-        &[run("bars start at the smallest", Paint::Label)],
+        &[painted("bars start at the smallest", Paint::Label)],
         false,
     ));
     let Some(sizes) =
@@ -65,7 +65,7 @@ fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut C
     canvas.lines(
         labels,
         &[sweep.knob.name(), "ratio"]
-            .map(|name| vec![run(format!("{name:>0$}", AXIS_WIDTH - 1), Paint::Label)]),
+            .map(|name| vec![painted(format!("{name:>0$}", AXIS_WIDTH - 1), Paint::Label)]),
     );
     let (labels, pitch) = (
         split_columns(labels, AXIS_WIDTH).1,
@@ -110,7 +110,7 @@ fn draw_scatter(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let inside = padded(canvas.frame(
         area,
         "Size against encoding time",
-        &[run("logarithmic; lower left is better", Paint::Label)],
+        &[painted("logarithmic; lower left is better", Paint::Label)],
         false,
     ));
     let all: Vec<Outcome> = comparison.rows.iter().filter_map(|row| row.outcome).collect();
@@ -138,7 +138,7 @@ fn draw_scatter(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let duration =
         |logarithm: f64| format!("{:.1?}", std::time::Duration::from_secs_f64(logarithm.exp()));
     canvas.text(labels, (AXIS_WIDTH, 0), &duration(times.0), Paint::Label);
-    canvas.runs_right(split_rows(labels, 1).0, 0, &[run(duration(times.1), Paint::Label)]);
+    canvas.line_right(split_rows(labels, 1).0, 0, &[painted(duration(times.1), Paint::Label)]);
 
     let place = |time: f64, size: f64| {
         let scaled =

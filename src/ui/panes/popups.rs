@@ -10,7 +10,7 @@ use crate::ui::modes::sheet::Sheet;
 use crate::ui::platform::action::{Action, Direction, Motion, Target};
 use crate::ui::platform::theme::Paint;
 use crate::ui::state::Popup;
-use crate::ui::widgets::canvas::{Canvas, cells, padded, part, run, split_rows, wrapped};
+use crate::ui::widgets::canvas::{Canvas, cells, padded, painted, part, split_rows, wrapped};
 
 const FORM_WIDTH: usize = 39;
 const NAME_WIDTH: usize = 11;
@@ -32,7 +32,7 @@ fn draw_sheet(sheet: &Sheet, area: Rect, canvas: &mut Canvas) {
     let height = usize::from(area.height).saturating_sub(2);
     let more = match (sheet.top > 0, sheet.top + height < sheet.lines.len()) {
         (false, false) => None,
-        (above, below) => Some(run(
+        (above, below) => Some(painted(
             format!("more {}{}", if above { "↑" } else { "" }, if below { "↓" } else { "" }),
             Paint::Strong,
         )),
@@ -50,7 +50,7 @@ fn draw_sheet(sheet: &Sheet, area: Rect, canvas: &mut Canvas) {
                 Paint::Selected,
             );
         } else {
-            canvas.runs(inside, (2, row), line);
+            canvas.line(inside, (2, row), line);
         }
         if link.is_some() {
             canvas.target(cells(inside, (0, row), usize::MAX), Target::Row(index));
@@ -75,13 +75,13 @@ fn draw_form(form: &Form, room: Rect, canvas: &mut Canvas) {
             canvas.text(list, (NAME_WIDTH + 2, index), &form.value(row), Paint::Strong);
             continue;
         }
-        let end = canvas.runs(
+        let end = canvas.line(
             list,
             (NAME_WIDTH, index),
             &[
-                run("◂ ", Paint::Accent),
-                run(form.value(row), Paint::Selected),
-                run(" ▸", Paint::Accent),
+                painted("◂ ", Paint::Accent),
+                painted(form.value(row), Paint::Selected),
+                painted(" ▸", Paint::Accent),
             ],
         );
         canvas.on_click(

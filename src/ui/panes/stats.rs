@@ -12,7 +12,7 @@ use crate::ui::platform::action::Target;
 use crate::ui::platform::theme::Paint;
 use crate::ui::state::{Chart, Focus};
 use crate::ui::widgets::canvas::{
-    Canvas, Run, cells, padded, part, run, split_bottom, split_columns, split_rows,
+    Canvas, Segment, cells, padded, painted, part, split_bottom, split_columns, split_rows,
 };
 
 const MEASURES: [Measure; 2] = [Measure::Length, Measure::Distance];
@@ -27,7 +27,7 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     let inside = padded(canvas.frame(
         area,
         title,
-        &[run(caption(state), Paint::Plain)],
+        &[painted(caption(state), Paint::Plain)],
         state.focus == Focus::Stats,
     ));
     canvas.target(area, Target::Pane(Focus::Stats));
@@ -38,9 +38,9 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
     }
 }
 
-fn label(state: &State, chart: Chart, text: &str) -> Run {
+fn label(state: &State, chart: Chart, text: &str) -> Segment {
     let is_chosen = state.focus == Focus::Stats && state.view.chart == chart;
-    run(text, if is_chosen { Paint::Selected } else { Paint::Label })
+    painted(text, if is_chosen { Paint::Selected } else { Paint::Label })
 }
 
 /// What the chosen bar or section is, or else the size after each stage.
@@ -49,7 +49,7 @@ fn caption(state: &State) -> String {
     let chosen = match state.view.chart {
         _ if state.focus != Focus::Stats => None,
         Chart::Histogram(measure) => {
-            state.entry().and_then(|entry| measure.bar_of(&entry)).map(|bar| {
+            state.selected_item().and_then(|entry| measure.bar_of(&entry)).map(|bar| {
                 format!(
                     "{} {}: {}",
                     measure.name(),
@@ -106,7 +106,7 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
     let stats = state.layer().stats();
     let chart_rows = usize::from(area.height).saturating_sub(2).div_ceil(2).max(1);
     let (upper, strip) = split_bottom(area, chart_rows);
-    canvas.runs(strip, (0, 0), &[label(state, Chart::Along, "cost")]);
+    canvas.line(strip, (0, 0), &[label(state, Chart::Along, "cost")]);
     charts::along(state, split_columns(strip, LABEL_WIDTH).1, canvas);
 
     let averages = [
@@ -114,10 +114,10 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
         format!("entropy {:.2}", stats.entropy()),
     ];
     let figures =
-        token_counts(stats).into_iter().chain(averages).map(|figure| run(figure, Paint::Plain));
+        token_counts(stats).into_iter().chain(averages).map(|figure| painted(figure, Paint::Plain));
     draw_labelled(upper, (0, "tokens"), figures, canvas);
     let shares = spending(stats).into_iter().map(|(role, share)| {
-        run(format!("{} {:.0}%", role.name(), 100.0 * share), Paint::Field(role))
+        painted(format!("{} {:.0}%", role.name(), 100.0 * share), Paint::Field(role))
     });
     draw_labelled(upper, (1, "bits"), shares, canvas);
 
@@ -136,12 +136,12 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
             format!(" {least}–{} ", short(most))
         };
         let name = label(state, Chart::Histogram(measure), measure.name());
-        let start = canvas.runs(rest, (0, bottom), &[name, run(range, Paint::Faint)]);
+        let start = canvas.line(rest, (0, bottom), &[name, painted(range, Paint::Faint)]);
         charts::histogram(state, measure, part(rest, (start, 0), (bars.len(), usize::MAX)), canvas);
         let end = start + bars.len();
         rest = split_columns(rest, end + 2).1;
     }
-    canvas.runs(
+    canvas.line(
         rest,
         (0, bottom),
         &[label(state, Chart::Sections, fitting(&stats.section_summary(), rest.width.into()))],
@@ -152,7 +152,7 @@ fn draw_lines(state: &State, area: Rect, canvas: &mut Canvas) {
 fn draw_labelled(
     area: Rect,
     (row, label): (usize, &str),
-    parts: impl Iterator<Item = Run>,
+    parts: impl Iterator<Item = Segment>,
     canvas: &mut Canvas,
 ) {
     canvas.text(area, (0, row), label, Paint::Label);
@@ -183,7 +183,7 @@ fn draw_columns(state: &State, area: Rect, canvas: &mut Canvas) {
         strip_label,
         &[
             vec![label(state, Chart::Along, "cost along the file")],
-            vec![run(format!("0 to {highest:.1} bits"), Paint::Faint)],
+            vec![painted(format!("0 to {highest:.1} bits"), Paint::Faint)],
         ],
     );
 
@@ -195,22 +195,25 @@ fn draw_columns(state: &State, area: Rect, canvas: &mut Canvas) {
         format!("{:.2} entropy", stats.entropy()),
     ];
     let figure_lines =
-        token_counts(stats).into_iter().chain(more).map(|text| vec![run(text, Paint::Plain)]);
+        token_counts(stats).into_iter().chain(more).map(|text| vec![painted(text, Paint::Plain)]);
     canvas.lines(
         figures,
-        &[vec![run("tokens", Paint::Label)]].into_iter().chain(figure_lines).collect::<Vec<_>>(),
+        &[vec![painted("tokens", Paint::Label)]]
+            .into_iter()
+            .chain(figure_lines)
+            .collect::<Vec<_>>(),
     );
 
     let (roles, rest) = split_columns(rest, 25);
     let role_lines = spending(stats).into_iter().map(|(role, share)| {
-        vec![run(
+        vec![painted(
             format!("{:<9}{:>4.0}% {}", role.name(), 100.0 * share, bar(share, 9)),
             Paint::Field(role),
         )]
     });
     canvas.lines(
         roles,
-        &[vec![run("where the bits go", Paint::Label)]]
+        &[vec![painted("where the bits go", Paint::Label)]]
             .into_iter()
             .chain(role_lines)
             .collect::<Vec<_>>(),
@@ -243,7 +246,7 @@ fn draw_histogram(state: &State, measure: Measure, area: Rect, canvas: &mut Canv
     }
     let (title, rest) = split_rows(area, 1);
     let (chart, axis) = split_bottom(rest, 1);
-    canvas.runs(
+    canvas.line(
         title,
         (0, 0),
         &[label(state, Chart::Histogram(measure), &format!("{}s", measure.name()))],
@@ -263,7 +266,7 @@ fn draw_sections(state: &State, area: Rect, canvas: &mut Canvas) {
     canvas.text(heading, (0, 0), &section_heading(width), Paint::Label);
     let summary = stats.section_summary();
     let summary = fitting(&summary, width.saturating_sub(24));
-    canvas.runs(heading, (0, 0), &[label(state, Chart::Sections, summary)]);
+    canvas.line(heading, (0, 0), &[label(state, Chart::Sections, summary)]);
     let (current, height) =
         (state.layer().section_index(state.selection.item), usize::from(list.height));
     let top = current

@@ -12,7 +12,7 @@ use crate::ui::State;
 use crate::ui::highlights::Highlights;
 use crate::ui::modes::step::Stepper;
 use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Canvas, padded, run, split_columns, split_rows, wrapped};
+use crate::ui::widgets::canvas::{Canvas, padded, painted, split_columns, split_rows, wrapped};
 
 /// Stands left of the read head, where the write head never is.
 const READ_LABEL: &str = "read ";
@@ -45,7 +45,7 @@ pub(super) fn draw(state: &State, area: Rect, canvas: &mut Canvas) {
         stepper.steps_per_second()
     );
     let inside =
-        padded(canvas.frame(area, title, &[run(status, Paint::Plain)], state.lesson.is_none()));
+        padded(canvas.frame(area, title, &[painted(status, Paint::Plain)], state.lesson.is_none()));
     let (_, inside) = split_rows(inside, usize::from(inside.height > 6));
     let (drawing, caption) = split_rows(inside, 4);
     let (_, drawing) =

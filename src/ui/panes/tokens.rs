@@ -15,7 +15,7 @@ use crate::ui::platform::action::{Action, Target};
 use crate::ui::platform::keymap::key;
 use crate::ui::platform::theme::Paint;
 use crate::ui::state::Focus;
-use crate::ui::widgets::canvas::{Canvas, Run, cells, padded, run, split_rows, wrapped};
+use crate::ui::widgets::canvas::{Canvas, Segment, cells, padded, painted, split_rows, wrapped};
 use crate::ui::widgets::lines;
 
 pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
@@ -33,11 +33,11 @@ pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
     let inside = canvas.frame(
         layout.tokens,
         &title,
-        &[run(place, Paint::Plain)],
+        &[painted(place, Paint::Plain)],
         state.focus == Focus::Tokens && state.lesson.is_none(),
     );
     canvas.target(layout.tokens, Target::Pane(Focus::Tokens));
-    let Some(entry) = state.entry() else {
+    let Some(entry) = state.selected_item() else {
         canvas.text(inside, (1, 0), "(no tokens: the stream is empty)", Paint::Label);
         return;
     };
@@ -54,7 +54,7 @@ pub(super) fn draw(state: &State, layout: &Layout, canvas: &mut Canvas) {
         (padded(detail), state.stepper().filter(|stepper| stepper.has_candidates()));
     let (label, content) = match trying {
         Some(stepper) => {
-            (vec![run("candidates", Paint::Label)], candidates(state, stepper, detail))
+            (vec![painted("candidates", Paint::Label)], candidates(state, stepper, detail))
         }
         None if state
             .stepper()
@@ -93,15 +93,15 @@ fn draw_list(state: &State, layout: &Layout, canvas: &mut Canvas) {
         let rest = if entry.number() < written {
             lines::token(layer, &entry, width, marked)
         } else {
-            vec![run("choosing…", Paint::Label)]
+            vec![painted("choosing…", Paint::Label)]
         };
-        canvas.runs(layout.list, (column, row), &rest);
+        canvas.line(layout.list, (column, row), &rest);
         canvas.target(cells(layout.list, (0, row), usize::MAX), Target::Item(entry.number()));
     }
 }
 
 /// The label for the rule, and the item's sentence with as many of its fields or codes as fit.
-fn details(state: &State, entry: &Entry, area: Rect) -> (Vec<Run>, Vec<Vec<Run>>) {
+fn details(state: &State, entry: &Entry, area: Rect) -> (Vec<Segment>, Vec<Vec<Segment>>) {
     let (layer, width, height) = (state.layer(), usize::from(area.width), usize::from(area.height));
     let paint = if entry.kind.is_fault() { Paint::Fault } else { Paint::Strong };
     // While stepping, the tape has the sentence.
@@ -121,13 +121,16 @@ fn details(state: &State, entry: &Entry, area: Rect) -> (Vec<Run>, Vec<Vec<Run>>
     let is_cut = is_cut || content.len() > height;
     content.extend(parts);
     let label = is_cut.then(|| {
-        [run(key(Action::Inspect), Paint::Accent), run(clipped(" shows all", width), Paint::Label)]
+        [
+            painted(key(Action::Inspect), Paint::Accent),
+            painted(clipped(" shows all", width), Paint::Label),
+        ]
     });
     (label.into_iter().flatten().collect(), content)
 }
 
 /// Breaks between sentences rather than within one, where that takes no more lines.
-fn sentences(text: &str, width: usize, paint: Paint) -> Vec<Vec<Run>> {
+fn sentences(text: &str, width: usize, paint: Paint) -> Vec<Vec<Segment>> {
     let apart: Vec<_> = text
         .split_inclusive(". ")
         .flat_map(|part| wrapped(part.trim_end(), width, paint))
@@ -136,7 +139,7 @@ fn sentences(text: &str, width: usize, paint: Paint) -> Vec<Vec<Run>> {
 }
 
 /// The latest of the candidates tried so far, or at the end those around the winner.
-fn candidates(state: &State, stepper: &Stepper, area: Rect) -> Vec<Vec<Run>> {
+fn candidates(state: &State, stepper: &Stepper, area: Rect) -> Vec<Vec<Segment>> {
     let (step, height) = (stepper.step(state), usize::from(area.height));
     let Some(explanation) = &stepper.script.explanation else { return Vec::new() };
     let shown = match explanation.notable_candidates(height) {

@@ -12,7 +12,7 @@ pub enum Action {
     /// Follows a back-reference, or takes what is chosen in a list or a prompt.
     Accept,
     /// Goes back along the references that were followed.
-    Retrace,
+    JumpBack,
     Repeat(Direction),
     Fault(Direction),
     GoTo,

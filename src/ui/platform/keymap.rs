@@ -49,7 +49,7 @@ pub const GROUPS: &[Group] = &[
     ] },
     Group { context: Context::Panes, title: "Exploring", lines: &[
         line(&[("Tab", Pane(Forward)), ("Shift-Tab", Pane(Backward))], "the next, the previous pane"),
-        line(&[("Backspace", Retrace)], "come back after following or jumping"),
+        line(&[("Backspace", JumpBack)], "come back after following or jumping"),
         line(&[("m", Repeat(Forward)), ("M", Repeat(Backward))], "the next, the previous match or run"),
         line(&[("f", Fault(Forward)), ("F", Fault(Backward))], "the next, the previous fault"),
         line(&[(":", GoTo)], "go to an offset, a token (#12) or a share (50%)"),

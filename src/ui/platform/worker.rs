@@ -7,7 +7,7 @@ use crate::ui::State;
 
 /// One task of each kind runs at a time, and a newer one cancels the older.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Slot {
+pub enum TaskKind {
     Load,
     Model,
     Diagnose,
@@ -53,25 +53,25 @@ impl Task {
 
 #[derive(Default)]
 pub struct Tasks {
-    running: Vec<(Slot, Job)>,
+    running: Vec<(TaskKind, Job)>,
     /// Those that the event loop has yet to start.
     waiting: Vec<Task>,
 }
 
 impl Tasks {
-    pub fn start(&mut self, slot: Slot, work: impl FnOnce(&mut Reporter) + Send + 'static) {
-        self.start_as(slot, Job::default(), work);
+    pub fn start(&mut self, kind: TaskKind, work: impl FnOnce(&mut Reporter) + Send + 'static) {
+        self.start_as(kind, Job::default(), work);
     }
 
     /// Starts a task that stands for work already under way as `job`.
     pub fn start_as(
         &mut self,
-        slot: Slot,
+        kind: TaskKind,
         job: Job,
         work: impl FnOnce(&mut Reporter) + Send + 'static,
     ) {
-        self.cancel(slot);
-        self.running.push((slot, job.clone()));
+        self.cancel(kind);
+        self.running.push((kind, job.clone()));
         self.waiting.push(Task { job, work: Box::new(work) });
     }
 
@@ -81,8 +81,8 @@ impl Tasks {
     }
 
     /// Says whether there was anything to cancel.
-    pub fn cancel(&mut self, slot: Slot) -> bool {
-        let index = self.running.iter().position(|&(running, _)| running == slot);
+    pub fn cancel(&mut self, kind: TaskKind) -> bool {
+        let index = self.running.iter().position(|&(running, _)| running == kind);
         index.map(|index| self.running.remove(index).1.cancel()).is_some()
     }
 
@@ -90,8 +90,8 @@ impl Tasks {
         self.running.drain(..).for_each(|(_, job)| job.cancel());
     }
 
-    pub fn is_running(&self, slot: Slot) -> bool {
-        self.running.iter().any(|&(running, _)| running == slot)
+    pub fn is_running(&self, kind: TaskKind) -> bool {
+        self.running.iter().any(|&(running, _)| running == kind)
     }
 
     pub fn latest(&self) -> Option<&Job> {

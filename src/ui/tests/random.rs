@@ -45,8 +45,8 @@ fn act(explorer: &mut Explorer, keys: &[&str], random: &mut fastrand::Rng) {
         explorer.0.popup = None;
     }
     if random.u8(..8) > 0 {
-        explorer.0.tasks.cancel(crate::ui::platform::worker::Slot::Measure);
-        explorer.0.tasks.cancel(crate::ui::platform::worker::Slot::Diagnose);
+        explorer.0.tasks.cancel(crate::ui::platform::worker::TaskKind::Measure);
+        explorer.0.tasks.cancel(crate::ui::platform::worker::TaskKind::Diagnose);
     }
     if random.bool() {
         finish_tasks(&mut explorer.0);

@@ -69,7 +69,7 @@ pub(super) fn go_to_bar(state: &mut State, measure: Measure, bar: usize) {
 }
 
 fn current_bar(state: &State, measure: Measure) -> Option<usize> {
-    measure.bar_of(&*state.entry()?)
+    measure.bar_of(&*state.selected_item()?)
 }
 
 fn next_chart(state: &mut State, direction: Direction) {

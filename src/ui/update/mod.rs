@@ -17,7 +17,7 @@ use crate::ui::modes::sheet::{self, Topic};
 use crate::ui::modes::{compare, damage, difference, edit, lesson, save, settings, step};
 use crate::ui::platform::action::{Action, Direction, Motion, Target};
 use crate::ui::platform::keymap;
-use crate::ui::platform::worker::{Change, Slot, finish_tasks};
+use crate::ui::platform::worker::{Change, TaskKind, finish_tasks};
 use crate::ui::state::{Focus, HexView, Popup, Screen};
 use crate::ui::widgets::canvas::Hotspots;
 
@@ -129,7 +129,9 @@ fn command(state: &mut State, action: Action) {
         Action::Diagnose => sheet::open(state, Topic::Faults),
         Action::Help => sheet::open(state, Topic::Help),
         Action::Lessons => sheet::open(state, Topic::Lessons),
-        Action::Settings => edit::unless_unsaved(state, "Change the settings", settings::open),
+        Action::Settings => {
+            edit::confirm_losing_edits(state, "Change the settings", settings::open)
+        }
         Action::Step => step::open(state),
         Action::Compare => compare::open(state),
         Action::Edit => edit::open(state),
@@ -149,7 +151,7 @@ fn back(state: &mut State) {
     if state.popup.take().is_some() {
         return;
     }
-    if [Slot::Repair, Slot::Search].into_iter().any(|slot| state.tasks.cancel(slot)) {
+    if [TaskKind::Repair, TaskKind::Search].into_iter().any(|slot| state.tasks.cancel(slot)) {
         return state.tell("Cancelled.");
     }
     match std::mem::replace(&mut state.screen, Screen::Panes) {

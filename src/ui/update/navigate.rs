@@ -23,7 +23,7 @@ pub(super) fn update(state: &mut State, action: Action) -> bool {
         Action::Pane(direction) => next_pane(state, direction),
         Action::Accept if state.focus == Focus::Stats => charts::accept(state),
         Action::Accept => follow(state),
-        Action::Retrace => match state.trail.pop() {
+        Action::JumpBack => match state.trail.pop() {
             Some(selection) => state.selection = selection,
             None => state.tell("There is no jump to come back from."),
         },
@@ -117,7 +117,7 @@ fn next_pane(state: &mut State, direction: Direction) {
 }
 
 fn follow(state: &mut State) {
-    let Some(entry) = state.entry() else { return };
+    let Some(entry) = state.selected_item() else { return };
     match (state.layer().source_of(&entry), entry.back_reference()) {
         (Some(source), _) => {
             let into = (state.selection.offset - entry.offset).min(source.len() - 1);

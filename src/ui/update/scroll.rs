@@ -46,7 +46,7 @@ fn plain_top(state: &State, layout: &Layout) -> usize {
 fn stream_top(state: &State, layout: &Layout) -> usize {
     let (rows, height, cursor) =
         (layout.stream_rows(state), usize::from(layout.stream.height), state.selection.bit.byte());
-    let item = state.entry().map_or(cursor..cursor, |entry| entry.span().bytes());
+    let item = state.selected_item().map_or(cursor..cursor, |entry| entry.span().bytes());
     let whole = item.start.min(cursor)..item.end.max(cursor + 1);
     let with_context = rows.above(whole.start, 1)..whole.end + layout.bytes_per_row;
     rows.scrolled_to(

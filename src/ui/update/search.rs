@@ -13,7 +13,7 @@ use crate::ui::State;
 use crate::ui::document::selection::Place;
 use crate::ui::platform::action::{Action, Direction};
 use crate::ui::platform::keymap::key;
-use crate::ui::platform::worker::Slot;
+use crate::ui::platform::worker::TaskKind;
 use crate::ui::state::{Focus, Search};
 
 /// Up to this size a search ends before the next frame, so it needs no thread.
@@ -45,7 +45,7 @@ pub(super) fn again(state: &mut State, direction: Direction) {
     if size <= INSTANT_BYTES {
         return search()(state);
     }
-    state.tasks.start(Slot::Search, move |reporter| {
+    state.tasks.start(TaskKind::Search, move |reporter| {
         reporter.job.begin("searching", 0);
         reporter.report(search());
     });
@@ -100,7 +100,7 @@ fn show(
     let Some(hit) = found else {
         let place = if pane == Focus::Stream { "stream" } else { "plain bytes" };
         let message = format!("“{}” is not in the {place}.", printable(&search.typed));
-        return state.complain(message);
+        return state.tell_error(message);
     };
     state.jump(
         layer,

@@ -12,19 +12,19 @@ use crate::ui::platform::theme::{Paint, Theme};
 use crate::ui::state::Focus;
 
 /// Text in one paint.
-pub type Run = (String, Paint);
+pub type Segment = (String, Paint);
 
-pub fn run(text: impl Into<String>, paint: Paint) -> Run {
+pub fn painted(text: impl Into<String>, paint: Paint) -> Segment {
     (text.into(), paint)
 }
 
-pub fn width(runs: &[Run]) -> usize {
-    runs.iter().map(|(text, _)| text.width()).sum()
+pub fn width(segments: &[Segment]) -> usize {
+    segments.iter().map(|(text, _)| text.width()).sum()
 }
 
 /// A sentence broken into lines of at most `width` cells.
-pub fn wrapped(text: &str, width: usize, paint: Paint) -> Vec<Vec<Run>> {
-    textwrap::wrap(text, width.max(1)).into_iter().map(|line| vec![run(line, paint)]).collect()
+pub fn wrapped(text: &str, width: usize, paint: Paint) -> Vec<Vec<Segment>> {
+    textwrap::wrap(text, width.max(1)).into_iter().map(|line| vec![painted(line, paint)]).collect()
 }
 
 /// The places that react to the mouse. Later ones lie on top.
@@ -89,31 +89,37 @@ impl<'a> Canvas<'a> {
         self.styled(area, at, text, self.theme.style(paint))
     }
 
-    pub fn runs(&mut self, area: Rect, (column, row): (usize, usize), runs: &[Run]) -> usize {
-        runs.iter()
+    pub fn line(
+        &mut self,
+        area: Rect,
+        (column, row): (usize, usize),
+        segments: &[Segment],
+    ) -> usize {
+        segments
+            .iter()
             .fold(column, |column, (text, paint)| self.text(area, (column, row), text, *paint))
     }
 
-    pub fn runs_right(&mut self, area: Rect, row: usize, runs: &[Run]) {
-        self.runs(area, (usize::from(area.width).saturating_sub(width(runs)), row), runs);
+    pub fn line_right(&mut self, area: Rect, row: usize, segments: &[Segment]) {
+        self.line(area, (usize::from(area.width).saturating_sub(width(segments)), row), segments);
     }
 
-    pub fn lines(&mut self, area: Rect, lines: &[Vec<Run>]) {
+    pub fn lines(&mut self, area: Rect, lines: &[Vec<Segment>]) {
         for (row, line) in lines.iter().enumerate().take(area.height.into()) {
-            self.runs(area, (0, row), line);
+            self.line(area, (0, row), line);
         }
     }
 
     /// A thin line across the first row of an area, with a label near its start.
-    pub fn rule(&mut self, area: Rect, label: &[Run]) {
+    pub fn rule(&mut self, area: Rect, label: &[Segment]) {
         self.text(area, (0, 0), &"─".repeat(area.width.into()), Paint::Faint);
         if !label.is_empty() {
-            self.runs(area, (0, 0), &spaced(label));
+            self.line(area, (0, 0), &spaced(label));
         }
     }
 
     /// Draws a border with a title on the left and more on the right, and returns the inside.
-    pub fn frame(&mut self, area: Rect, title: &str, right: &[Run], is_focused: bool) -> Rect {
+    pub fn frame(&mut self, area: Rect, title: &str, right: &[Segment], is_focused: bool) -> Rect {
         let (border, title_paint) =
             if is_focused { (Paint::Accent, Paint::Accent) } else { (Paint::Faint, Paint::Strong) };
         let kind = if is_focused && self.theme == Theme::Monochrome {
@@ -127,13 +133,16 @@ impl<'a> Canvas<'a> {
         Clear.render(area, self.buffer);
         block.render(area, self.buffer);
         let top = Rect { x: inner.x, width: inner.width, ..area };
-        let used = self.runs(
+        let used = self.line(
             top,
             (0, 0),
-            &spaced(&[run(clipped(title, usize::from(top.width).saturating_sub(2)), title_paint)]),
+            &spaced(&[painted(
+                clipped(title, usize::from(top.width).saturating_sub(2)),
+                title_paint,
+            )]),
         );
         if width(right) > 0 && used + width(right) + 2 <= top.width.into() {
-            self.runs_right(top, 0, &spaced(right));
+            self.line_right(top, 0, &spaced(right));
         }
         inner
     }
@@ -152,8 +161,8 @@ impl<'a> Canvas<'a> {
     }
 }
 
-pub fn spaced(runs: &[Run]) -> Vec<Run> {
-    [&[run(" ", Paint::Plain)], runs, &[run(" ", Paint::Plain)]].concat()
+pub fn spaced(segments: &[Segment]) -> Vec<Segment> {
+    [&[painted(" ", Paint::Plain)], segments, &[painted(" ", Paint::Plain)]].concat()
 }
 
 /// So many cells of one row of an area, as far as they lie inside it.

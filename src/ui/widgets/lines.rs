@@ -9,7 +9,7 @@ use crate::codec::{Field, Item, Kind, Match, Role};
 use crate::model::{Entry, Layer};
 use crate::text::{clipped, fitted, grouped};
 use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Run, run};
+use crate::ui::widgets::canvas::{Segment, painted};
 
 /// The heading over [`token`].
 pub const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
@@ -17,13 +17,16 @@ pub const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
 const TOKEN_COLUMNS: usize = 23;
 
 /// An item as a row of a list. `marked` is its paint if it is the selection or a source.
-pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Run> {
+pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Segment> {
     let (room, is_selected) =
         (width.saturating_sub(TOKEN_COLUMNS), marked == Some(Paint::Selected));
-    let cell = |text: String, paint| run(text, if is_selected { Paint::Selected } else { paint });
+    let cell =
+        |text: String, paint| painted(text, if is_selected { Paint::Selected } else { paint });
     let number = |value: Option<usize>, cells: usize, role| match value {
-        Some(value) if is_selected => run(format!("{value:>cells$}"), Paint::SelectedField(role)),
-        Some(value) => run(format!("{value:>cells$}"), Paint::Field(role)),
+        Some(value) if is_selected => {
+            painted(format!("{value:>cells$}"), Paint::SelectedField(role))
+        }
+        Some(value) => painted(format!("{value:>cells$}"), Paint::Field(role)),
         None => cell(" ".repeat(cells), Paint::Plain),
     };
     let bits = match entry.bits {
@@ -61,13 +64,13 @@ pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) 
     };
     row.extend([
         cell(format!("{bits:>5} "), Paint::Label),
-        run(if is_selected { fitted(&rest, room) } else { rest }, marked.unwrap_or(paint)),
+        painted(if is_selected { fitted(&rest, room) } else { rest }, marked.unwrap_or(paint)),
     ]);
     row
 }
 
 /// The first fields of an item, a line each: the bits as they lie in the stream, and their meaning.
-pub fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>> {
+pub fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Segment>> {
     let shown = entry.detail().fields.iter().take(most);
     let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
     let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
@@ -78,15 +81,18 @@ pub fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Run>> {
             Paint::Plain
         };
         vec![
-            run(fitted(raw, cells + 1), paint),
-            run(describe::meaning(field), if paint == Paint::Plain { Paint::Label } else { paint }),
+            painted(fitted(raw, cells + 1), paint),
+            painted(
+                describe::meaning(field),
+                if paint == Paint::Plain { Paint::Label } else { paint },
+            ),
         ]
     };
     shown.zip(&raw).map(line).collect()
 }
 
 /// Symbols with their codes and uses, in as many columns as fit.
-pub fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Run>> {
+pub fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Segment>> {
     const LONGEST_CODE_SHOWN: usize = 32;
 
     let widest = |cells: fn(&CodeUse) -> usize| codes.iter().map(cells).max().unwrap_or(0);
@@ -98,9 +104,9 @@ pub fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Run>> {
     let cell = |entry: &CodeUse| {
         let count = format!("{:>uses$}×  ", grouped(entry.uses));
         [
-            run(fitted(&entry.label, label + 1), Paint::Plain),
-            run(fitted(&entry.code, code) + " ", Paint::Repeat),
-            run(count, Paint::Label),
+            painted(fitted(&entry.label, label + 1), Paint::Plain),
+            painted(fitted(&entry.code, code) + " ", Paint::Repeat),
+            painted(count, Paint::Label),
         ]
     };
     let columns = ((width + 2) / (label + code + uses + 5)).max(1);
@@ -114,21 +120,21 @@ pub fn candidate(
     rank: usize,
     copy: Match,
     verdict: Option<Verdict>,
-) -> Vec<Run> {
+) -> Vec<Segment> {
     let matched =
         layer.entry_at_offset(offset).map(|entry| Item { offset, length: copy.length(), ..*entry });
     let paint = if verdict == Some(Verdict::Chosen) { Paint::Good } else { Paint::Label };
     vec![
-        run(format!("{rank:>3}."), Paint::Label),
-        run(format!("{:>6} back", copy.distance()), Paint::Field(Role::Distance)),
-        run(format!("{:>4} long ", copy.length()), Paint::Field(Role::Length)),
-        run(
+        painted(format!("{rank:>3}."), Paint::Label),
+        painted(format!("{:>6} back", copy.distance()), Paint::Field(Role::Distance)),
+        painted(format!("{:>4} long ", copy.length()), Paint::Field(Role::Length)),
+        painted(
             verdict.map_or(String::new(), |verdict| {
                 format!("{:<12}", verdict.name().replace('-', " "))
             }),
             paint,
         ),
-        run(
+        painted(
             matched.map(|item| describe::produced(layer, &item, 32)).unwrap_or_default(),
             Paint::Plain,
         ),
