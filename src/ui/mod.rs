@@ -1,28 +1,20 @@
-//! The explorer. An event becomes an `Action`, `update` applies it to the `State`, and
-//! `panes::draw` shows that state without changing it.
+//! The explorer. A key becomes an action, which passes down a stack of components until one
+//! handles it. Then each draws itself from the document, and changes nothing while it does.
+//!
+//! Imports run one way: `app` → `features` → `document` → `widgets` → `platform`.
 
+mod app;
 mod document;
-mod event_loop;
-mod highlights;
-mod launch;
-mod layout;
-mod lessons;
-mod modes;
-mod panes;
+mod features;
 mod platform;
-mod state;
-mod update;
 mod widgets;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use event_loop::explore;
-pub(crate) use launch::{Launch, Loaded, Opening, picture};
-pub(crate) use lessons::Lesson;
-pub(crate) use platform::keymap::parse_keys;
-
-use state::State;
+pub(crate) use app::{Launch, Loaded, Opening, explore, picture};
+pub(crate) use features::lessons::Lesson;
+pub(crate) use platform::parse_keys;
 
 /// What the explorer opens when it is given no input.
 pub(crate) const SAMPLE: (&str, &[u8]) = ("sample.txt", include_bytes!("../../assets/sample.txt"));

@@ -1,4 +1,222 @@
-//! What is open.
+//! What is open: a model, the place in it, and what has been done to it or found out about it.
 
-pub mod patches;
-pub mod selection;
+mod edits;
+mod navigation;
+mod patches;
+mod selection;
+
+pub use edits::Edits;
+pub use patches::{Patch, Patched};
+pub use selection::{Place, Selection};
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::analysis::Diagnosis;
+use crate::codec::BitPos;
+use crate::model::{Author, Model};
+use crate::ui::platform::Focus;
+
+pub struct Document {
+    name: String,
+    model: Arc<Model>,
+    /// The stream that the file itself holds, if it is one.
+    original: Option<Arc<Model>>,
+    edits: Option<Edits>,
+    diagnosis: Option<Diagnosis>,
+    /// Whether its edits can be lost without asking.
+    is_scratch: bool,
+
+    selection: Selection,
+    /// The selections that jumps started from.
+    trail: Vec<Selection>,
+    /// A place that was asked for before it had loaded.
+    destination: Option<Place>,
+    /// Which of the selection's cursors the keys move.
+    pub focus: Focus,
+    pub hit: Option<SearchHit>,
+
+    /// What the features have yet to hear of.
+    changes: Vec<Change>,
+    /// Replaced models, which take too long to free between two keys.
+    retired: Vec<Arc<Model>>,
+}
+
+pub struct SearchHit {
+    /// Which of the two kinds of bytes it lies in.
+    pub pane: Focus,
+    pub bytes: Range<usize>,
+}
+
+/// What a feature must know of, if it keeps anything that it worked out from the document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// There is a new model. This is also the first change of every document.
+    Model,
+    /// The stream was edited. Its model follows.
+    Stream,
+    Diagnosis,
+}
+
+impl Document {
+    pub fn new(name: String, model: Model) -> Self {
+        let model = Arc::new(model);
+        Self {
+            name,
+            original: if_from_file(&model),
+            edits: None,
+            diagnosis: None,
+            is_scratch: false,
+            selection: Selection::at(&model, Selection::LAST_LAYER, Place::Offset(0)),
+            trail: Vec::new(),
+            destination: None,
+            focus: Focus::Tokens,
+            hit: None,
+            changes: vec![Change::Model],
+            retired: Vec::new(),
+            model,
+        }
+    }
+
+    /// A document that is there to be broken.
+    pub fn scratch(name: String, model: Model) -> Self {
+        Self { is_scratch: true, ..Self::new(name, model) }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name without its folders.
+    pub fn file_name(&self) -> &str {
+        self.name.rsplit(['/', '\\']).next().unwrap_or_default()
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn original(&self) -> Option<&Arc<Model>> {
+        self.original.as_ref()
+    }
+
+    pub fn set_original(&mut self, original: Option<Arc<Model>>) {
+        self.original = original;
+    }
+
+    pub fn take_changes(&mut self) -> Vec<Change> {
+        std::mem::take(&mut self.changes)
+    }
+
+    pub fn take_retired(&mut self) -> Vec<Arc<Model>> {
+        std::mem::take(&mut self.retired)
+    }
+}
+
+/// Replacing the model.
+impl Document {
+    /// The one place where the model changes, and all that was true only of the old one goes.
+    fn replace_model(&mut self, model: Arc<Model>, layer: usize, place: Place) {
+        self.retired.push(std::mem::replace(&mut self.model, model));
+        self.select_in(layer, place);
+        self.trail.clear();
+        self.hit = None;
+        self.diagnosis = None;
+        self.changes.push(Change::Model);
+    }
+
+    /// Takes a model as the file's own, in place of what it was taken to be.
+    pub fn adopt(&mut self, model: Model) {
+        let model = Arc::new(model);
+        self.edits = None;
+        self.original = if_from_file(&model);
+        self.replace_model(model, Selection::LAST_LAYER, Place::Offset(0));
+    }
+
+    /// Shows another stream for the same plain bytes, and keeps the place among those.
+    pub fn show_encoding(&mut self, model: Arc<Model>) {
+        let offset = self.selection.plain_offset(&self.model);
+        self.edits = None;
+        self.replace_model(model, Selection::LAST_LAYER, Place::Offset(offset));
+    }
+
+    /// Shows the model of the edited stream, and keeps the place among the file's bits.
+    pub fn show_edited(&mut self, model: Arc<Model>) {
+        let cursor = self.selection.in_file(&self.model).bit;
+        self.replace_model(model, 0, Place::Bit(cursor));
+    }
+}
+
+/// Edits.
+impl Document {
+    pub fn edits(&self) -> Option<&Edits> {
+        self.edits.as_ref()
+    }
+
+    pub fn edits_mut(&mut self) -> Option<&mut Edits> {
+        self.edits.as_mut()
+    }
+
+    pub fn start_editing(&mut self) -> &mut Edits {
+        self.edits.get_or_insert_with(|| Edits::of(Arc::clone(&self.model)))
+    }
+
+    pub fn edit_count(&self) -> usize {
+        self.edits().map_or(0, |edits| edits.patches().len())
+    }
+
+    pub fn has_unsaved_edits(&self) -> bool {
+        !self.is_scratch && self.edits().is_some_and(Edits::is_unsaved)
+    }
+
+    /// Records that the edits have changed, and puts the cursor at a bit that may not exist yet.
+    pub fn mark_edited(&mut self, cursor: BitPos) {
+        self.selection =
+            Selection { bit: cursor, ..Selection::at(&self.model, 0, Place::Bit(cursor)) };
+        self.changes.push(Change::Stream);
+    }
+
+    /// Drops the edits of a sound stream, and makes those that mended a damaged one permanent.
+    /// Says whether it did either.
+    pub fn finish_editing(&mut self) -> bool {
+        let is_sound = |model: &Model| model.fault_count() == 0;
+        let Some(edits) =
+            self.edits.take_if(|edits| is_sound(edits.base()) || is_sound(&self.model))
+        else {
+            return false;
+        };
+        self.changes.push(Change::Stream);
+        if is_sound(edits.base()) {
+            let Selection { layer, offset, .. } = self.selection;
+            self.replace_model(Arc::clone(edits.base()), layer, Place::Offset(offset));
+        } else {
+            self.original = Some(Arc::clone(&self.model));
+        }
+        true
+    }
+}
+
+/// The diagnosis.
+impl Document {
+    pub fn diagnosis(&self) -> Option<&Diagnosis> {
+        self.diagnosis.as_ref()
+    }
+
+    pub fn set_diagnosis(&mut self, diagnosis: Diagnosis) {
+        self.diagnosis = Some(diagnosis);
+        self.changes.push(Change::Diagnosis);
+    }
+
+    /// Lends the diagnosis to a task, since it can hold a whole repaired stream.
+    pub fn take_diagnosis(&mut self) -> Option<Diagnosis> {
+        self.diagnosis.take()
+    }
+
+    pub fn restore_diagnosis(&mut self, diagnosis: Diagnosis) {
+        self.diagnosis = Some(diagnosis);
+    }
+}
+
+fn if_from_file(model: &Arc<Model>) -> Option<Arc<Model>> {
+    (model.author() == Author::Unknown).then(|| Arc::clone(model))
+}

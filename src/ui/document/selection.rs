@@ -31,9 +31,8 @@ impl Selection {
         let index = layer.min(model.layers().len() - 1);
         let layer = &model.layers()[index];
         let last_byte = layer.output().len().saturating_sub(1);
-        let of = |entry: Option<Entry>| match entry
-            .or_else(|| layer.entry(layer.item_count().saturating_sub(1)))
-        {
+        let last_item = || layer.entry(layer.item_count().saturating_sub(1));
+        let of = |entry: Option<Entry>| match entry.or_else(last_item) {
             Some(entry) => Self {
                 layer: index,
                 item: entry.number(),

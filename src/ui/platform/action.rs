@@ -3,23 +3,23 @@
 use crossterm::event::KeyEvent;
 
 use crate::model::Measure;
-use crate::ui::state::Focus;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Move(Motion),
-    Pane(Direction),
+    NextPane(Direction),
     /// Follows a back-reference, or takes what is chosen in a list or a prompt.
     Accept,
     /// Goes back along the references that were followed.
     JumpBack,
-    Repeat(Direction),
-    Fault(Direction),
+    NextRepeat(Direction),
+    NextFault(Direction),
     GoTo,
     Search,
-    Hit(Direction),
+    NextHit(Direction),
 
     CycleHex,
+    ShowPlainOnly,
     ToggleText,
     ToggleHeat,
     NextLayer,
@@ -29,12 +29,14 @@ pub enum Action {
     Diagnose,
     Settings,
 
-    Step,
+    StepThrough,
     Play,
     Speed(Direction),
     SwitchSide,
 
     Compare,
+    /// Goes back to the comparison that two rows were picked from.
+    ResumeComparison,
     Sort,
     PickA,
     PickB,
@@ -54,15 +56,24 @@ pub enum Action {
     Write,
     SaveSvg,
     Lessons,
-    Page(Direction),
+    TurnPage(Direction),
     Help,
     Back,
+    /// What `Back` becomes when there is nothing left to close.
+    Dismiss,
     Quit,
 
     /// A key that a prompt takes as text.
     Type(KeyEvent),
     Click(Target),
-    Wheel(Option<Focus>, Direction),
+}
+
+impl Action {
+    /// Whether a preview of the file's start is not enough for it.
+    pub fn needs_whole_file(self) -> bool {
+        use Action::{Compare, Diagnose, Edit, Lessons, Repair, Search, Settings, Write};
+        matches!(self, Settings | Compare | Edit | Repair | Write | Search | Diagnose | Lessons)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +124,15 @@ impl Motion {
             Self::Column(_) => index,
         }
     }
+}
+
+/// A part of the three panes that can have the keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Focus {
+    Plain,
+    Stream,
+    Tokens,
+    Stats,
 }
 
 /// What lies under the mouse.

@@ -1,112 +1,28 @@
-//! The one table of keys. The help, the hints and the key names in messages are all made from it.
+//! Tables of keys. The help, the hints and the key names in messages are all made from them.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::ui::platform::action::Action::{self, *};
-use crate::ui::platform::action::Direction::{Backward, Forward};
-use crate::ui::platform::action::Motion;
+use super::Action;
 
-/// Where a key applies. Several contexts are active at once, and the narrowest wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Context {
-    Moving,
-    Panes,
-    Step,
-    Edit,
-    Compare,
-    Difference,
-    Lesson,
-    Prompt,
-    Question,
-    Anywhere,
-}
-
-pub struct Group {
-    pub context: Context,
-    /// Empty for keys that explain themselves where they apply.
+/// Keys that apply together. Several groups are active at once, and the narrowest wins.
+pub struct KeyGroup {
     pub title: &'static str,
-    pub lines: &'static [Line],
+    pub rows: &'static [KeyRow],
+    /// The meaning of keys that are too many to list, such as digits.
+    fallback: fn(KeyEvent) -> Option<Action>,
+    /// Whether no other group applies while this one does.
+    pub is_exclusive: bool,
 }
 
 /// Related actions, each with its keys, and one line of help for them all.
-pub struct Line {
+pub struct KeyRow {
     pub bindings: &'static [(&'static str, Action)],
     pub help: &'static str,
 }
 
-const fn line(bindings: &'static [(&'static str, Action)], help: &'static str) -> Line {
-    Line { bindings, help }
+pub const fn row(bindings: &'static [(&'static str, Action)], help: &'static str) -> KeyRow {
+    KeyRow { bindings, help }
 }
-
-#[rustfmt::skip]
-pub const GROUPS: &[Group] = &[
-    Group { context: Context::Moving, title: "Moving", lines: &[
-        line(&[("↑ k", Move(Motion::Row(Backward))), ("↓ j", Move(Motion::Row(Forward)))], "a token or a row; in Stats, a chart"),
-        line(&[("← h", Move(Motion::Column(Backward))), ("→ l", Move(Motion::Column(Forward)))], "a byte; in Stats, a bar"),
-        line(&[("PgUp", Move(Motion::Page(Backward))), ("PgDn", Move(Motion::Page(Forward)))], "a page"),
-        line(&[("g Home", Move(Motion::Edge(Backward))), ("G End", Move(Motion::Edge(Forward)))], "to the start, the end"),
-        line(&[("Enter", Accept)], "follow a back-reference to its source; take a choice"),
-    ] },
-    Group { context: Context::Panes, title: "Exploring", lines: &[
-        line(&[("Tab", Pane(Forward)), ("Shift-Tab", Pane(Backward))], "the next, the previous pane"),
-        line(&[("Backspace", JumpBack)], "come back after following or jumping"),
-        line(&[("m", Repeat(Forward)), ("M", Repeat(Backward))], "the next, the previous match or run"),
-        line(&[("f", Fault(Forward)), ("F", Fault(Backward))], "the next, the previous fault"),
-        line(&[(":", GoTo)], "go to an offset, a token (#12) or a share (50%)"),
-        line(&[("/", Search)], "search for text or hex bytes"),
-        line(&[("n", Hit(Forward)), ("N", Hit(Backward))], "the next, the previous hit"),
-        line(&[("B", Sections)], "list the blocks, members or entries"),
-        line(&[("v", CycleHex)], "Hex shows plain, stream or both"),
-        line(&[("t", ToggleText)], "the plain bytes as running text"),
-        line(&[("H", ToggleHeat)], "heat map: what each byte costs"),
-        line(&[("L", NextLayer)], "the next layer of a chain"),
-        line(&[("i", Inspect)], "every field and code table of the token"),
-        line(&[("y", Why)], "why this token, and where the byte came from"),
-        line(&[("o", Settings)], "codec and settings"),
-        line(&[("s", Step)], "step through the encoder or the decoder"),
-        line(&[("c", Compare)], "compare codecs and settings"),
-        line(&[("d", Diagnose)], "list the faults and their likely causes"),
-        line(&[("e", Edit)], "edit the stream"),
-        line(&[("u", Undo), ("Ctrl-R", Redo)], "undo, redo an edit"),
-        line(&[("R", Repair)], "search for a repair, and apply it as an edit"),
-        line(&[("w", Write)], "write the stream or the plain bytes to a file"),
-        line(&[("T", Lessons)], "the guided lessons"),
-    ] },
-    Group { context: Context::Step, title: "Stepping (← → a step, ↑ ↓ a token)", lines: &[
-        line(&[("p Space", Play)], "play or pause"),
-        line(&[("+ =", Speed(Forward)), ("-", Speed(Backward))], "faster, slower"),
-        line(&[("Tab", SwitchSide)], "as the encoder or as the decoder"),
-    ] },
-    Group { context: Context::Edit, title: "Editing (0 to 9 and a to f type over a byte)", lines: &[
-        line(&[("< ,", Bit(Backward)), ("> .", Bit(Forward))], "the previous, the next bit"),
-        line(&[("x", FlipBit)], "flip that bit"),
-        line(&[("i Insert", InsertByte), ("X Delete", DeleteByte)], "insert, delete a byte"),
-        line(&[("=", SetNumbers)], "set the token's distance and length"),
-    ] },
-    Group { context: Context::Compare, title: "Comparing (← → a chart, Enter explores the row)", lines: &[
-        line(&[("s", Sort)], "sort by the next column"),
-        line(&[("a", PickA), ("b", PickB)], "pick two rows to see side by side"),
-        line(&[("x", Stop)], "stop or resume measuring"),
-    ] },
-    Group { context: Context::Difference, title: "Two parses side by side", lines: &[
-        line(&[("n", Hit(Forward)), ("N", Hit(Backward))], "the next, the previous difference"),
-    ] },
-    Group { context: Context::Lesson, title: "In a lesson", lines: &[
-        line(&[("Space ]", Page(Forward)), ("[", Page(Backward))], "the next, the previous page"),
-    ] },
-    Group { context: Context::Anywhere, title: "Anywhere", lines: &[
-        line(&[("S", SaveSvg)], "save the screen as SVG"),
-        line(&[("?", Help)], "this help"),
-        line(&[("Esc", Back)], "back, or cancel what is running"),
-        line(&[("q Ctrl-C", Quit)], "quit"),
-    ] },
-    Group { context: Context::Prompt, title: "", lines: &[
-        line(&[("Enter", Accept), ("Tab", Pane(Forward)), ("Esc", Back), ("Ctrl-C", Quit)], ""),
-    ] },
-    Group { context: Context::Question, title: "", lines: &[
-        line(&[("y Y", Accept), ("n N Esc", Back), ("Ctrl-C", Quit)], ""),
-    ] },
-];
 
 const NAMED_KEYS: [(&str, KeyCode); 16] = [
     ("↑", KeyCode::Up),
@@ -127,54 +43,56 @@ const NAMED_KEYS: [(&str, KeyCode); 16] = [
     ("Space", KeyCode::Char(' ')),
 ];
 
-impl Line {
+impl KeyGroup {
+    pub const fn new(title: &'static str, rows: &'static [KeyRow]) -> Self {
+        Self { title, rows, fallback: |_| None, is_exclusive: false }
+    }
+
+    /// Keys that shut out all others. They explain themselves, so the help leaves them out.
+    pub const fn exclusive(rows: &'static [KeyRow]) -> Self {
+        Self { is_exclusive: true, ..Self::new("", rows) }
+    }
+
+    pub const fn or_else(self, fallback: fn(KeyEvent) -> Option<Action>) -> Self {
+        Self { fallback, ..self }
+    }
+
+    /// Each key's name with its action.
+    pub fn bindings(&self) -> impl Iterator<Item = (&'static str, Action)> {
+        let bindings = self.rows.iter().flat_map(|row| row.bindings);
+        bindings.flat_map(|&(keys, action)| keys.split(' ').map(move |key| (key, action)))
+    }
+
+    fn action_for(&self, pressed: KeyEvent) -> Option<Action> {
+        match self.bindings().find(|(name, _)| key_named(name) == Some(pressed)) {
+            Some((_, action)) => Some(action),
+            None => (self.fallback)(pressed),
+        }
+    }
+}
+
+impl KeyRow {
     /// Its keys for display: those of one action together, and the actions set apart.
     pub fn keys(&self) -> String {
         self.bindings.iter().map(|&(keys, _)| keys).collect::<Vec<_>>().join("  ")
     }
 }
 
-fn bindings(context: Context) -> impl Iterator<Item = (&'static str, Action)> {
-    let lines =
-        GROUPS.iter().filter(move |group| group.context == context).flat_map(|group| group.lines);
-    lines
-        .flat_map(|line| line.bindings)
-        .flat_map(|&(keys, action)| keys.split(' ').map(move |key| (key, action)))
-}
-
-pub fn action_for(contexts: &[Context], key: KeyEvent) -> Option<Action> {
+pub fn action_for(groups: &[&KeyGroup], key: KeyEvent) -> Option<Action> {
+    let mut modifiers = key.modifiers - KeyModifiers::SHIFT;
     // AltGr arrives as Control with Alt, and types a character like any other key.
-    let modifiers = Some(key.modifiers - KeyModifiers::SHIFT)
-        .filter(|&held| held != KeyModifiers::CONTROL | KeyModifiers::ALT);
-    let pressed = KeyEvent::new(key.code, modifiers.unwrap_or(KeyModifiers::NONE));
-    contexts.iter().find_map(|&context| {
-        let bound = bindings(context)
-            .find(|(name, _)| key_named(name) == Some(pressed))
-            .map(|(_, action)| action);
-        bound.or_else(|| match (context, pressed.code) {
-            (Context::Prompt, _) => Some(Type(pressed)),
-            (Context::Edit, KeyCode::Char(digit)) if pressed.modifiers.is_empty() => {
-                Some(HexDigit(digit.to_digit(16)? as u8))
-            }
-            _ => None,
-        })
-    })
+    if modifiers == KeyModifiers::CONTROL | KeyModifiers::ALT {
+        modifiers = KeyModifiers::NONE;
+    }
+    groups.iter().find_map(|group| group.action_for(KeyEvent::new(key.code, modifiers)))
 }
 
-/// The first key that gives this action in these contexts.
-pub fn key_for(contexts: &[Context], action: Action) -> Option<&'static str> {
-    let candidates = contexts
-        .iter()
-        .flat_map(|&context| bindings(context))
-        .filter(|&(_, bound)| bound == action);
-    candidates
-        .map(|(name, _)| name)
-        .find(|name| key_named(name).is_some_and(|key| action_for(contexts, key) == Some(action)))
-}
-
-/// The key for an action wherever it applies, for use in a message.
-pub fn key(action: Action) -> &'static str {
-    GROUPS.iter().find_map(|group| key_for(&[group.context], action)).unwrap_or("?")
+/// The first key that gives this action while these groups are active.
+pub fn key_for(groups: &[&KeyGroup], action: Action) -> Option<&'static str> {
+    let is_unshadowed =
+        |name: &&str| key_named(name).and_then(|key| action_for(groups, key)) == Some(action);
+    let bindings = groups.iter().flat_map(|group| group.bindings());
+    bindings.filter(|&(_, bound)| bound == action).map(|(name, _)| name).find(is_unshadowed)
 }
 
 fn key_named(name: &str) -> Option<KeyEvent> {
@@ -197,49 +115,10 @@ fn key_named(name: &str) -> Option<KeyEvent> {
 }
 
 /// Keys written as words: each a key's name, such as `Enter` or `Right`, or else characters to type.
-pub(crate) fn parse_keys(words: &str) -> Vec<KeyEvent> {
+pub fn parse_keys(words: &str) -> Vec<KeyEvent> {
     let keys = |word: &str| match key_named(word) {
         Some(key) => vec![key],
         None => word.chars().map(|character| KeyCode::Char(character).into()).collect(),
     };
     words.split_whitespace().flat_map(keys).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_key_has_a_name_and_one_meaning_in_its_context() {
-        for group in GROUPS {
-            for (name, action) in bindings(group.context) {
-                assert_eq!(
-                    action_for(&[group.context], key_named(name).unwrap()),
-                    Some(action),
-                    "{name}"
-                );
-            }
-        }
-    }
-
-    #[test]
-    fn the_manual_lists_exactly_these_keys() {
-        let manual = include_str!("../../../docs/explorer.md");
-        let listed =
-            manual.split("## Keys").nth(1).unwrap().lines().filter(|row| row.starts_with("| `"));
-        let lines =
-            GROUPS.iter().flat_map(|group| group.lines).filter(|line| !line.help.is_empty());
-        let row = |line: &Line| {
-            let keys: Vec<_> = line
-                .bindings
-                .iter()
-                .map(|(keys, _)| format!("`{}`", keys.replace(' ', "` `")))
-                .collect();
-            format!("| {} | {} |", keys.join(", "), line.help)
-        };
-        assert_eq!(
-            listed.collect::<Vec<_>>().join("\n"),
-            lines.map(row).collect::<Vec<_>>().join("\n")
-        );
-    }
 }

@@ -1,8 +1,16 @@
 //! What lies between the explorer and the machine: keys, colours, the terminal and threads.
 
-pub mod action;
-pub mod keymap;
+mod action;
+mod keymap;
+mod keys;
 pub mod svg;
-pub mod terminal;
-pub mod theme;
-pub mod worker;
+mod terminal;
+mod theme;
+mod worker;
+
+pub use action::{Action, Direction, Focus, Motion, Target};
+pub use keymap::{KeyGroup, action_for, key_for, parse_keys, row};
+pub use keys::{ANYWHERE, EXPLORING, MOVING, key};
+pub use terminal::Session;
+pub use theme::{HEAT_SHADES, HEAT_STEPS, Paint, Theme};
+pub use worker::{Report, TaskKind, Tasks};

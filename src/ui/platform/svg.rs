@@ -6,30 +6,24 @@ use ratatui::buffer::{Buffer, Cell};
 use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
-use crate::ui::State;
-use crate::ui::panes;
-use crate::ui::platform::theme::Theme;
-
 const CELL_WIDTH: usize = 9;
 const CELL_HEIGHT: usize = 18;
 const MARGIN: usize = 10;
 const INK: &str = "#d8dee4";
 const PAPER: &str = "#16191d";
 
-pub fn of_screen(state: &State) -> String {
-    let mut buffer = Buffer::empty(state.area);
-    panes::draw(state, Theme::Colour, &mut buffer);
+pub fn of_buffer(buffer: &Buffer) -> String {
     let (width, height) = (usize::from(buffer.area.width), usize::from(buffer.area.height));
-    let mut layers = Layers::default();
+    let mut drawing = Drawing::default();
     for (row, cells) in buffer.content.chunks(width.max(1)).enumerate() {
         let mut column = 0;
         for group in cells.chunk_by(go_together) {
-            layers.add(group, column * CELL_WIDTH, row * CELL_HEIGHT);
+            drawing.add(group, column * CELL_WIDTH, row * CELL_HEIGHT);
             column += group.len();
         }
     }
     let (width, height) = (width * CELL_WIDTH + 2 * MARGIN, height * CELL_HEIGHT + 2 * MARGIN);
-    let Layers { shapes, text } = layers;
+    let Drawing { shapes, text } = drawing;
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
          <rect width=\"{width}\" height=\"{height}\" rx=\"6\" fill=\"{PAPER}\"/>\n\
@@ -46,12 +40,12 @@ fn go_together(left: &Cell, right: &Cell) -> bool {
 }
 
 #[derive(Default)]
-struct Layers {
+struct Drawing {
     shapes: String,
     text: String,
 }
 
-impl Layers {
+impl Drawing {
     /// Adds cells of one style. Writing to a string cannot fail, so those results are dropped.
     fn add(&mut self, cells: &[Cell], x: usize, y: usize) {
         let (ink, ground, modifier) =
@@ -59,19 +53,25 @@ impl Layers {
         let content: String = cells.iter().map(Cell::symbol).collect();
         let width = content.width() * CELL_WIDTH;
         let faded = if modifier.contains(Modifier::DIM) { " opacity=\".6\"" } else { "" };
-        let mut fill = |(left, top, width, height): Block, colour: &str, faded: &str| {
+        let mut fill = |(left, top, width, height): Rectangle, colour: &str, faded: &str| {
             let (x, y) = (x + left, y + top);
             let _ = writeln!(
                 self.shapes,
                 "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{colour}\"{faded}/>"
             );
         };
-        ground.into_iter().for_each(|ground| fill((0, 0, width, CELL_HEIGHT), ground, ""));
+        if let Some(ground) = ground {
+            fill((0, 0, width, CELL_HEIGHT), ground, "");
+        }
         if modifier.contains(Modifier::UNDERLINED) {
             fill((0, CELL_HEIGHT - 2, width, 1), ink, "");
         }
-        if let Some(blocks) = content.chars().next().and_then(|first| blocks(first, width)) {
-            return blocks.into_iter().for_each(|block| fill(block, ink, faded));
+        if let Some(rectangles) = content.chars().next().and_then(|first| rectangles(first, width))
+        {
+            for rectangle in rectangles {
+                fill(rectangle, ink, faded);
+            }
+            return;
         }
         let shown = content.trim_matches(' ');
         if !shown.is_empty() {
@@ -89,10 +89,10 @@ impl Layers {
 }
 
 /// Left, top, width and height within a cell.
-type Block = (usize, usize, usize, usize);
+type Rectangle = (usize, usize, usize, usize);
 
 /// Lines and bars as rectangles, because fonts leave gaps between them.
-fn blocks(character: char, width: usize) -> Option<Vec<Block>> {
+fn rectangles(character: char, width: usize) -> Option<Vec<Rectangle>> {
     let (middle_x, middle_y) = (CELL_WIDTH / 2, CELL_HEIGHT / 2);
     let left = (0, middle_y, middle_x + 1, 1);
     let right = (middle_x, middle_y, CELL_WIDTH - middle_x, 1);

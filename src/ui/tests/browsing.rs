@@ -62,7 +62,7 @@ fn new_settings_keep_the_place() {
         .shows("takes 1 to 65535")
         .press("Esc Up Enter rle+gzip Enter Esc")
         .shows("Layer 2 of 2: rle");
-    assert_eq!((explorer.offset(), explorer.0.model.settings().window), (5000, Some(2048)));
+    assert_eq!((explorer.offset(), explorer.model().settings().window), (5000, Some(2048)));
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn a_stream_from_elsewhere_steps_as_the_decoder_and_is_a_row_of_the_comparison()
     let mut explorer = Explorer::reading("gzip", &encoded("gzip", MAT));
     explorer.press("s").shows("as the decoder").press("Tab").shows("only its decoding");
     explorer.press("Esc c").shows("the file's own").press("g Enter");
-    assert_eq!(explorer.0.model.author(), Author::Us);
+    assert_eq!(explorer.model().author(), Author::Us);
     explorer
         .press("c Enter c")
         .press("Esc o Enter rle Enter Left")
@@ -104,19 +104,16 @@ fn a_preview_says_so_and_defers_what_needs_the_rest() {
         .shows("still loading")
         .press("G")
         .shows("as soon as it has loaded");
-    assert!(explorer.0.destination.is_some());
+    assert!(explorer.0.document.destination().is_some());
 }
 
 #[test]
 fn a_newer_request_cancels_an_older_one() {
     let mut explorer = Explorer::encoding("lz77", MAT);
-    explorer.press("o Down");
-    for key in parse_keys("Left Left") {
-        update::handle(&mut explorer.0, &Event::Key(key), &Default::default());
-    }
+    explorer.press("o Down").press_quickly("Left Left");
     // The older task is made to finish last.
     for task in explorer.0.tasks.take_waiting().into_iter().rev() {
-        task.run(&mut |change| update::apply(&mut explorer.0, change));
+        task.run(|report| explorer.0.receive(report));
     }
-    assert_eq!(explorer.0.model.settings().window, Some(1024));
+    assert_eq!(explorer.model().settings().window, Some(1024));
 }

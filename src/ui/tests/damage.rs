@@ -22,7 +22,7 @@ fn the_faults_are_visited_in_a_ring() {
 #[test]
 fn every_kind_of_edit_changes_the_stream_and_can_be_undone() {
     let mut explorer = Explorer::encoding("lz77", b"ABABA");
-    let mut stream_after = |keys: &str| hex::encode(explorer.press(keys).0.model.stream());
+    let mut stream_after = |keys: &str| hex::encode(explorer.press(keys).model().stream());
     assert_eq!(stream_after("e = 1 Space 0x10 Enter"), "0041004201000110");
     assert_eq!(stream_after("g Right 5a"), "005a004201000110");
     assert_eq!(stream_after("Right > > x"), "005a006201000110");
@@ -39,7 +39,7 @@ fn a_number_must_fit_its_field() {
         .shows("These 16 bits hold 0 to 65,535");
     let mut deflate = Explorer::encoding("deflate", b"abcdefgabcdefgabcd");
     deflate.press("e = 9 Enter").shows("hold 7 to 8").press("Backspace 7 Space 12 Enter");
-    assert_eq!(deflate.0.model.plain(), b"abcdefgabcdefgabcde");
+    assert_eq!(deflate.model().plain(), b"abcdefgabcdefgabcde");
 }
 
 #[test]
@@ -66,11 +66,11 @@ fn a_failed_checksum_opens_on_the_bit_and_a_repair_is_an_edit() {
     damaged[15_000] ^= 2;
     let mut explorer = Explorer::reading("gzip", &damaged);
     assert_eq!(
-        explorer.shows("checksum fails").shows("One bit is wrong").0.selection.bit,
+        explorer.shows("checksum fails").shows("One bit is wrong").0.document.selection().bit,
         BitPos(120_001)
     );
-    assert!(explorer.press("R").shows("✓ checksum holds").0.model.stream() == sound);
-    assert!(explorer.press("u").0.model.stream() == damaged);
+    assert!(explorer.press("R").shows("✓ checksum holds").model().stream() == sound);
+    assert!(explorer.press("u").model().stream() == damaged);
 }
 
 #[test]
@@ -82,11 +82,9 @@ fn a_checksum_that_a_repair_wrote_is_not_said_to_hold() {
 #[test]
 fn a_repair_can_be_cancelled() {
     let mut explorer = Explorer::reading("gzip", hex::encode(encoded("gzip", MAT)).as_bytes());
-    for key in parse_keys("R Esc") {
-        update::handle(&mut explorer.0, &Event::Key(key), &Default::default());
-    }
-    assert!(explorer.shows("Cancelled").press("").0.edits.is_none());
-    assert_eq!(explorer.press("R").0.model.plain(), MAT);
+    explorer.press_quickly("R Esc");
+    assert!(explorer.shows("Cancelled").press("").0.document.edits().is_none());
+    assert_eq!(explorer.press("R").model().plain(), MAT);
 }
 
 #[test]

@@ -2,16 +2,16 @@
 
 use super::*;
 use crate::ui::Lesson;
-use crate::ui::modes::lesson;
+use crate::ui::features::lessons::{Lessons, OpenLesson};
 
-fn each_page(mut visit: impl FnMut(&Explorer, &lesson::Course)) {
+fn each_page(mut visit: impl FnMut(&Explorer, &OpenLesson)) {
     for chosen in Lesson::all() {
         let mut explorer = Explorer::encoding("lz77", MAT);
         explorer.press(&format!("T {} Enter", "Down ".repeat(chosen.number - 1)));
         for page in 0..chosen.pages.len() {
-            let course = explorer.0.lesson.as_ref().unwrap();
-            assert_eq!((course.lesson.name, course.page), (chosen.name, page));
-            visit(&explorer, course);
+            let open = explorer.0.component::<Lessons>().unwrap().open.clone().unwrap();
+            assert_eq!((open.lesson.name, open.page), (chosen.name, page));
+            visit(&explorer, &open);
             explorer.press("Space");
         }
         explorer.shows("Lessons");
@@ -21,25 +21,25 @@ fn each_page(mut visit: impl FnMut(&Explorer, &lesson::Course)) {
 #[test]
 fn each_number_in_a_caption_comes_from_the_codec() {
     let mut captions = String::new();
-    each_page(|_, course| {
-        let written = course.lesson.pages[course.page].say.to_lowercase().replace("lz77", "");
+    each_page(|_, open| {
+        let written = open.lesson.pages[open.page].say.to_lowercase().replace("lz77", "");
         assert!(
             !written.contains(|character: char| character.is_ascii_digit()),
             "a number is typed into: {written}"
         );
         assert!(
-            !course.caption.contains(['{', '}']),
+            !open.caption.contains(['{', '}']),
             "the screen lacks a number for: {}",
-            course.caption
+            open.caption
         );
-        captions += &format!("{} {}: {}\n", course.lesson.name, course.page + 1, course.caption);
+        captions += &format!("{} {}: {}\n", open.lesson.name, open.page + 1, open.caption);
     });
     insta::assert_snapshot!(captions);
 }
 
 #[test]
 fn each_caption_fits_80_by_24() {
-    each_page(|explorer, course| {
+    each_page(|explorer, open| {
         let squeezed = |text: &str| {
             text.replace(
                 |character: char| character.is_whitespace() || "│┃".contains(character),
@@ -47,7 +47,7 @@ fn each_caption_fits_80_by_24() {
             )
         };
         assert!(
-            squeezed(&explorer.text()).contains(&squeezed(&course.caption)),
+            squeezed(&explorer.text()).contains(&squeezed(&open.caption)),
             "{}",
             explorer.text()
         );

@@ -2,40 +2,36 @@
 
 mod browsing;
 mod damage;
+mod keys;
 mod lessons;
 mod random;
 mod screens;
-
-use std::sync::Arc;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 
+use super::app::App;
+use super::document::Document;
+use super::platform::Theme;
+use super::widgets::Hotspots;
+use super::{Opening, parse_keys};
 use crate::codec::Options;
 use crate::codec::testing::codec;
 use crate::model::Model;
-use crate::ui::Opening;
-use crate::ui::State;
-use crate::ui::launch;
-use crate::ui::panes;
-use crate::ui::parse_keys;
-use crate::ui::platform::theme::Theme;
-use crate::ui::platform::worker::finish_tasks;
-use crate::ui::update;
 
 const MAT: &[u8] = b"the cat sat on the mat";
 
-struct Explorer(State);
+struct Explorer(App);
 
 impl Explorer {
     fn of(model: Model) -> Self {
-        let mut state =
-            State::new("test".into(), Arc::new(model), Rect::new(0, 0, 80, 24), Theme::Colour);
-        launch::open(&mut state, None, Opening::default());
-        finish_tasks(&mut state);
-        Self(state)
+        let document = Document::new("test".into(), model);
+        let mut app = App::new(document, Rect::new(0, 0, 80, 24), Theme::Colour);
+        app.call(|cx| Opening::default().apply(None, cx));
+        app.finish_tasks();
+        Self(app)
     }
 
     fn encoding(name: &str, plain: &[u8]) -> Self {
@@ -47,20 +43,27 @@ impl Explorer {
     }
 
     fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
-        update::resize(&mut self.0, Rect::new(0, 0, columns, rows));
+        self.0.resize(Rect::new(0, 0, columns, rows));
         self
     }
 
     fn press(&mut self, keys: &str) -> &mut Self {
-        update::press_all(&mut self.0, &parse_keys(keys));
-        finish_tasks(&mut self.0);
+        self.0.press_all(&parse_keys(keys));
+        self.0.finish_tasks();
+        self
+    }
+
+    /// Presses keys faster than any task can finish.
+    fn press_quickly(&mut self, keys: &str) -> &mut Self {
+        for key in parse_keys(keys) {
+            self.0.handle(&Event::Key(key), &Hotspots::default());
+        }
         self
     }
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
-        let hotspots = panes::draw(&self.0, self.0.theme, &mut Buffer::empty(self.0.area)).hotspots;
-        update::handle(
-            &mut self.0,
+        let hotspots = self.0.draw(self.0.theme, &mut Buffer::empty(self.0.scene().area)).hotspots;
+        self.0.handle(
             &Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }),
             &hotspots,
         );
@@ -78,8 +81,8 @@ impl Explorer {
     }
 
     fn rows(&self, show: impl Fn(&Cell) -> String) -> Vec<String> {
-        let mut buffer = Buffer::empty(self.0.area);
-        panes::draw(&self.0, self.0.theme, &mut buffer);
+        let mut buffer = Buffer::empty(self.0.scene().area);
+        self.0.draw(self.0.theme, &mut buffer);
         let row =
             |cells: &[Cell]| cells.iter().map(&show).collect::<String>().trim_end().to_owned();
         buffer.content.chunks(usize::from(buffer.area.width).max(1)).map(row).collect()
@@ -107,8 +110,12 @@ impl Explorer {
         self
     }
 
+    fn model(&self) -> &Model {
+        self.0.document.model()
+    }
+
     fn offset(&self) -> usize {
-        self.0.selection.offset
+        self.0.document.selection().offset
     }
 }
 

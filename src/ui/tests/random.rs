@@ -2,13 +2,16 @@
 
 use super::*;
 use crate::codec::testing::{mutated, prose, stream_of_each_format};
-use crate::ui::platform::keymap::GROUPS;
-use crate::ui::state::Popup;
+use crate::ui::app::all_keys;
+use crate::ui::features::api::{Footer, Prompt};
+use crate::ui::features::compare::MEASURE;
+use crate::ui::features::damage::DIAGNOSE;
+use crate::ui::features::files::Content;
 
 const TYPED: [&str; 9] = ["0", "7", "e", "99999999999", "50%", "#3", "the", "rle+gzip", "世"];
 
 fn act(explorer: &mut Explorer, keys: &[&str], random: &mut fastrand::Rng) {
-    let area = explorer.0.area;
+    let area = explorer.0.scene().area;
     match random.u8(..40) {
         0 => _ = explorer.resize(random.u16(..200), random.u16(..60)),
         1 => _ = explorer.resize(random.u16(..30), random.u16(..12)),
@@ -21,43 +24,33 @@ fn act(explorer: &mut Explorer, keys: &[&str], random: &mut fastrand::Rng) {
             ][random.usize(..3)];
             explorer.mouse(kind, random.u16(..=area.width), random.u16(..=area.height));
         }
-        9 => update::handle(
-            &mut explorer.0,
-            &Event::Paste("pasted\u{1b}[2J\n".into()),
-            &Default::default(),
-        ),
+        9 => explorer.0.handle(&Event::Paste("pasted\u{1b}[2J\n".into()), &Default::default()),
         _ => {
-            let word = match explorer.0.popup {
-                Some(Popup::Prompt(_)) => random.choice(
-                    TYPED.into_iter().chain(["Enter", "Enter", "Enter", "Esc"]).collect::<Vec<_>>(),
-                ),
-                _ => random.choice(keys).copied(),
-            };
-            parse_keys(word.unwrap()).into_iter().for_each(|key| {
-                update::handle(&mut explorer.0, &Event::Key(key), &Default::default())
-            });
+            let is_typing = matches!(explorer.0.footer(), Footer::Input(..));
+            let typed = [&TYPED[..], &["Enter", "Enter", "Enter", "Esc"]].concat();
+            let words = if is_typing { &typed } else { keys };
+            explorer.press_quickly(random.choice(words).unwrap());
         }
     }
     // Nothing may be written to the disk, and measuring every codec takes too long to do each time.
-    if let Some(Popup::Prompt(prompt)) = &explorer.0.popup
-        && matches!(prompt.purpose, crate::ui::modes::prompt::Purpose::Save(_))
-    {
-        explorer.0.popup = None;
+    if explorer.0.component::<Prompt<Content>>().is_some() {
+        explorer.press_quickly("Esc");
     }
     if random.u8(..8) > 0 {
-        explorer.0.tasks.cancel(crate::ui::platform::worker::TaskKind::Measure);
-        explorer.0.tasks.cancel(crate::ui::platform::worker::TaskKind::Diagnose);
+        explorer.0.tasks.cancel(MEASURE);
+        explorer.0.tasks.cancel(DIAGNOSE);
     }
     if random.bool() {
-        finish_tasks(&mut explorer.0);
+        explorer.0.finish_tasks();
     }
 }
 
 #[test]
 fn no_events_cause_a_panic_or_put_controls_on_the_screen() {
-    let bindings = GROUPS.iter().flat_map(|group| group.lines).flat_map(|line| line.bindings);
-    let keys: Vec<&str> = bindings
-        .flat_map(|(keys, _)| keys.split(' '))
+    let keys: Vec<&str> = all_keys()
+        .into_iter()
+        .flat_map(|group| group.bindings())
+        .map(|(key, _)| key)
         .filter(|&key| key != "T")
         .chain(["0", "f", "Esc", "Esc"])
         .collect();
@@ -80,7 +73,10 @@ fn no_events_cause_a_panic_or_put_controls_on_the_screen() {
             explorer.press(["", "", "", "T Enter"][random.usize(..4)]);
             for _ in 0..250 {
                 act(&mut explorer, &keys, &mut random);
-                assert!(explorer.0.selection.item < explorer.0.layer().item_count().max(1));
+                assert!(
+                    explorer.0.document.selection().item
+                        < explorer.0.document.layer().item_count().max(1)
+                );
                 assert!(
                     !explorer
                         .text()

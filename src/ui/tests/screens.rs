@@ -6,7 +6,7 @@ use insta::assert_snapshot;
 
 use super::*;
 use crate::codec::testing::{bytes, encoded, prose};
-use crate::ui::platform::svg;
+use crate::ui::features::compare::Comparison;
 
 #[test]
 fn a_match_lights_its_bytes_its_source_and_its_encoding() {
@@ -79,7 +79,7 @@ fn a_fault_is_marked_with_its_rule_and_what_to_try() {
 fn the_comparison_its_charts_and_a_difference() {
     let mut explorer = Explorer::encoding("lz77", &prose(1, 3000));
     let fix_times = |explorer: &mut Explorer| {
-        let rows = explorer.0.comparison.iter_mut().flat_map(|comparison| &mut comparison.rows);
+        let rows = explorer.0.component::<Comparison>().unwrap().rows.iter_mut();
         for (millis, outcome) in (1..).zip(rows.filter_map(|row| row.outcome.as_mut())) {
             (outcome.encode_time, outcome.decode_time) =
                 (Duration::from_millis(millis), Duration::from_millis(1));
@@ -96,7 +96,7 @@ fn the_comparison_its_charts_and_a_difference() {
 fn a_picture_keeps_the_users_bytes_as_text() {
     let mut explorer =
         Explorer::encoding("lz77", "<script>&\u{1b}[2J\u{ffff}\0</script>".as_bytes());
-    let picture = svg::of_screen(&explorer.resize(120, 36).press("t").0);
+    let picture = explorer.resize(120, 36).press("t").0.to_svg();
     assert!(picture.contains("&lt;") && picture.contains("&amp;") && !picture.contains("<script"));
     assert!(
         !picture.contains(|character: char| character.is_control() && character != '\n'

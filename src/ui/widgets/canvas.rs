@@ -6,26 +6,9 @@ use ratatui::style::Style;
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
+use super::{Segment, cells, painted, spaced, width};
 use crate::text::clipped;
-use crate::ui::platform::action::{Action, Target};
-use crate::ui::platform::theme::{Paint, Theme};
-use crate::ui::state::Focus;
-
-/// Text in one paint.
-pub type Segment = (String, Paint);
-
-pub fn painted(text: impl Into<String>, paint: Paint) -> Segment {
-    (text.into(), paint)
-}
-
-pub fn width(segments: &[Segment]) -> usize {
-    segments.iter().map(|(text, _)| text.width()).sum()
-}
-
-/// A sentence broken into lines of at most `width` cells.
-pub fn wrapped(text: &str, width: usize, paint: Paint) -> Vec<Vec<Segment>> {
-    textwrap::wrap(text, width.max(1)).into_iter().map(|line| vec![painted(line, paint)]).collect()
-}
+use crate::ui::platform::{Action, Focus, Paint, Target, Theme};
 
 /// The places that react to the mouse. Later ones lie on top.
 #[derive(Default)]
@@ -45,8 +28,9 @@ impl Hotspots {
     }
 
     pub fn pane_at(&self, position: Position) -> Option<Focus> {
-        self.at(position).find_map(|action| {
-            if let Action::Click(Target::Pane(pane)) = action { Some(pane) } else { None }
+        self.at(position).find_map(|action| match action {
+            Action::Click(Target::Pane(pane)) => Some(pane),
+            _ => None,
         })
     }
 }
@@ -57,11 +41,21 @@ pub struct Canvas<'a> {
     pub hotspots: Hotspots,
     /// Where the terminal's own cursor goes, if anywhere.
     pub caret: Option<Position>,
+    /// All text as it was handed in. The buffer cannot show this, since ratatui drops controls.
+    #[cfg(test)]
+    pub transcript: String,
 }
 
 impl<'a> Canvas<'a> {
     pub fn new(buffer: &'a mut Buffer, theme: Theme) -> Self {
-        Self { buffer, theme, hotspots: Hotspots::default(), caret: None }
+        Self {
+            buffer,
+            theme,
+            hotspots: Hotspots::default(),
+            caret: None,
+            #[cfg(test)]
+            transcript: String::new(),
+        }
     }
 
     /// Writes at a column and row of an area, and returns the column after the text.
@@ -72,6 +66,8 @@ impl<'a> Canvas<'a> {
         text: &str,
         style: Style,
     ) -> usize {
+        #[cfg(test)]
+        self.transcript.push_str(text);
         let place = cells(area, (column, row), text.width()).intersection(self.buffer.area);
         if !place.is_empty() {
             self.buffer.set_stringn(
@@ -133,14 +129,8 @@ impl<'a> Canvas<'a> {
         Clear.render(area, self.buffer);
         block.render(area, self.buffer);
         let top = Rect { x: inner.x, width: inner.width, ..area };
-        let used = self.line(
-            top,
-            (0, 0),
-            &spaced(&[painted(
-                clipped(title, usize::from(top.width).saturating_sub(2)),
-                title_paint,
-            )]),
-        );
+        let title = clipped(title, usize::from(top.width).saturating_sub(2));
+        let used = self.line(top, (0, 0), &spaced(&[painted(title, title_paint)]));
         if width(right) > 0 && used + width(right) + 2 <= top.width.into() {
             self.line_right(top, 0, &spaced(right));
         }
@@ -159,45 +149,4 @@ impl<'a> Canvas<'a> {
     pub fn forget_hotspots(&mut self) {
         self.hotspots.0.clear();
     }
-}
-
-pub fn spaced(segments: &[Segment]) -> Vec<Segment> {
-    [&[painted(" ", Paint::Plain)], segments, &[painted(" ", Paint::Plain)]].concat()
-}
-
-/// So many cells of one row of an area, as far as they lie inside it.
-pub fn cells(area: Rect, at: (usize, usize), count: usize) -> Rect {
-    part(area, at, (count, 1))
-}
-
-/// A part of an area, as far as it lies inside it.
-pub fn part(area: Rect, (column, row): (usize, usize), (width, height): (usize, usize)) -> Rect {
-    let fit = |value: usize, most: u16| value.min(most.into()) as u16;
-    let (column, row) = (fit(column, area.width), fit(row, area.height));
-    Rect::new(
-        area.x + column,
-        area.y + row,
-        fit(width, area.width - column),
-        fit(height, area.height - row),
-    )
-}
-
-/// The first `rows` of an area, and the rest.
-pub fn split_rows(area: Rect, rows: usize) -> (Rect, Rect) {
-    (part(area, (0, 0), (usize::MAX, rows)), part(area, (0, rows), (usize::MAX, usize::MAX)))
-}
-
-/// All but the last `rows` of an area, and those.
-pub fn split_bottom(area: Rect, rows: usize) -> (Rect, Rect) {
-    split_rows(area, usize::from(area.height).saturating_sub(rows))
-}
-
-/// The first `columns` of an area, and the rest.
-pub fn split_columns(area: Rect, columns: usize) -> (Rect, Rect) {
-    (part(area, (0, 0), (columns, usize::MAX)), part(area, (columns, 0), (usize::MAX, usize::MAX)))
-}
-
-/// An area less a column on either side.
-pub fn padded(area: Rect) -> Rect {
-    part(area, (1, 0), (usize::from(area.width).saturating_sub(2), usize::MAX))
 }

@@ -2,14 +2,14 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::{Segment, painted};
 use crate::analysis::describe;
 use crate::analysis::explain::Verdict;
 use crate::analysis::usage::CodeUse;
 use crate::codec::{Field, Item, Kind, Match, Role};
 use crate::model::{Entry, Layer};
 use crate::text::{clipped, fitted, grouped};
-use crate::ui::platform::theme::Paint;
-use crate::ui::widgets::canvas::{Segment, painted};
+use crate::ui::platform::Paint;
 
 /// The heading over [`token`].
 pub const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
@@ -75,17 +75,15 @@ pub fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Segment>> {
     let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
     let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
     let line = |(field, raw): (&Field, &String)| {
-        let paint = if matches!(field.role, Role::Distance | Role::Length | Role::Damage) {
-            Paint::Field(field.role)
-        } else {
-            Paint::Plain
+        let (bits_paint, meaning_paint) = match field.role {
+            role @ (Role::Distance | Role::Length | Role::Damage) => {
+                (Paint::Field(role), Paint::Field(role))
+            }
+            _ => (Paint::Plain, Paint::Label),
         };
         vec![
-            painted(fitted(raw, cells + 1), paint),
-            painted(
-                describe::meaning(field),
-                if paint == Paint::Plain { Paint::Label } else { paint },
-            ),
+            painted(fitted(raw, cells + 1), bits_paint),
+            painted(describe::meaning(field), meaning_paint),
         ]
     };
     shown.zip(&raw).map(line).collect()
@@ -96,11 +94,9 @@ pub fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Segment>> {
     const LONGEST_CODE_SHOWN: usize = 32;
 
     let widest = |cells: fn(&CodeUse) -> usize| codes.iter().map(cells).max().unwrap_or(0);
-    let (label, code, uses) = (
-        widest(|code| code.label.width()),
-        widest(|code| code.code.len()).min(LONGEST_CODE_SHOWN),
-        widest(|code| grouped(code.uses).len()),
-    );
+    let label = widest(|code| code.label.width());
+    let code = widest(|code| code.code.len()).min(LONGEST_CODE_SHOWN);
+    let uses = widest(|code| grouped(code.uses).len());
     let cell = |entry: &CodeUse| {
         let count = format!("{:>uses$}×  ", grouped(entry.uses));
         [
@@ -124,19 +120,13 @@ pub fn candidate(
     let matched =
         layer.entry_at_offset(offset).map(|entry| Item { offset, length: copy.length(), ..*entry });
     let paint = if verdict == Some(Verdict::Chosen) { Paint::Good } else { Paint::Label };
+    let verdict = verdict.map(|verdict| format!("{:<12}", verdict.name().replace('-', " ")));
+    let bytes = matched.map(|item| describe::produced(layer, &item, 32));
     vec![
         painted(format!("{rank:>3}."), Paint::Label),
         painted(format!("{:>6} back", copy.distance()), Paint::Field(Role::Distance)),
         painted(format!("{:>4} long ", copy.length()), Paint::Field(Role::Length)),
-        painted(
-            verdict.map_or(String::new(), |verdict| {
-                format!("{:<12}", verdict.name().replace('-', " "))
-            }),
-            paint,
-        ),
-        painted(
-            matched.map(|item| describe::produced(layer, &item, 32)).unwrap_or_default(),
-            Paint::Plain,
-        ),
+        painted(verdict.unwrap_or_default(), paint),
+        painted(bytes.unwrap_or_default(), Paint::Plain),
     ]
 }

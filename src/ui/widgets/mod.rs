@@ -1,5 +1,19 @@
-//! Parts of the screen that know no feature.
+//! Parts of the screen that know no feature and no document.
 
-pub mod canvas;
+mod area;
+mod canvas;
+pub mod chart;
+mod input;
+mod key_bar;
 pub mod lines;
-pub mod rows;
+mod rows;
+mod segment;
+mod sheet;
+
+pub use area::{cells, padded, part, split_bottom, split_columns, split_rows};
+pub use canvas::{Canvas, Hotspots};
+pub use input::LineInput;
+pub use key_bar::{Hint, KeyBar, LEFT_RIGHT, UP_DOWN};
+pub use rows::Rows;
+pub use segment::{Segment, painted, spaced, width, wrapped};
+pub use sheet::Sheet;

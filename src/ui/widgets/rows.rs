@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::ui::platform::action::Direction;
+use crate::ui::platform::Direction;
 
 /// A line of text that runs on for this long is broken at the next multiple of it.
 const LONG_LINE: usize = 2048;
@@ -77,18 +77,17 @@ impl Rows<'_> {
 }
 
 fn starts_line(bytes: &[u8], at: usize) -> bool {
-    at == 0
-        || bytes[at - 1] == b'\n'
-        || at.is_multiple_of(LONG_LINE) && !bytes[at - LONG_LINE..at].contains(&b'\n')
+    let breaks_long_line =
+        || at.is_multiple_of(LONG_LINE) && !bytes[at - LONG_LINE..at].contains(&b'\n');
+    at == 0 || bytes[at - 1] == b'\n' || breaks_long_line()
 }
 
 fn row_end(bytes: &[u8], start: usize, width: usize) -> usize {
     let most = bytes.len().min(start + width);
-    let is_continuation = |at: usize| bytes[at] & 0xc0 == 0x80;
-    ((start + 1..=most).find(|&at| at == bytes.len() || starts_line(bytes, at)))
-        .or_else(|| (start + width / 2 + 1..=most).rev().find(|&at| bytes[at - 1] == b' '))
-        .or_else(|| (start + 1..=most).rev().take(4).find(|&at| !is_continuation(at)))
-        .unwrap_or(most)
+    let line_end = (start + 1..=most).find(|&at| at == bytes.len() || starts_line(bytes, at));
+    let word_end = || (start + width / 2 + 1..=most).rfind(|&at| bytes[at - 1] == b' ');
+    let character_end = || (start + 1..=most).rev().take(4).find(|&at| bytes[at] & 0xc0 != 0x80);
+    line_end.or_else(word_end).or_else(character_end).unwrap_or(most)
 }
 
 #[cfg(test)]

@@ -1,0 +1,98 @@
+//! The top line: the file, its codec and settings, its sizes, and whether it is sound.
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::analysis::compare::Setup;
+use crate::codec::{FaultCode, Settings};
+use crate::model::Model;
+use crate::text::{clipped, counted, percent, size};
+use crate::ui::document::{Document, Edits};
+use crate::ui::features::api::Scene;
+use crate::ui::platform::Paint;
+use crate::ui::widgets::{Canvas, Segment, padded, painted, width};
+
+pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
+    let (area, model) = (padded(scene.regions().header), document.model());
+    let right =
+        if scene.hides_answer { Vec::new() } else { [sizes(model), health(document)].concat() };
+    let room = usize::from(area.width).saturating_sub(width(&right) + 2);
+
+    let codec = model.codec().to_string();
+    let name = clipped(document.file_name(), room.saturating_sub(codec.len() + 2).max(8));
+    let mut left = vec![painted(name + "  ", Paint::Strong), painted(codec, Paint::Accent)];
+    left.push(painted(details(model, room.saturating_sub(width(&left))), Paint::Plain));
+    canvas.line_right(area, 0, &right);
+    canvas.line(area, (0, 0), &left);
+}
+
+/// As much as fits of our settings, or of what another encoder's stream is made of.
+fn details(model: &Model, room: usize) -> String {
+    let setup = Setup::of(model);
+    let mut details = match &setup {
+        Some(setup) => settings(setup.effective()),
+        None => vec![model.layers()[0].stats().section_summary()],
+    };
+    details.retain(|detail| !detail.is_empty());
+    let joined = |details: &[String]| -> String {
+        details.iter().map(|detail| format!(" · {detail}")).collect()
+    };
+
+    // Where not all settings fit, those that differ from the defaults say most.
+    let changes = setup.map(|setup| setup.changes()).unwrap_or_default();
+    if joined(&details).width() > room && !changes.is_empty() {
+        details = changes;
+    }
+    while joined(&details).width() > room {
+        details.pop();
+    }
+    joined(&details)
+}
+
+fn settings(settings: Settings) -> Vec<String> {
+    let parts = [
+        settings.window.map(|window| format!("window {window}")),
+        settings.min_match.zip(settings.max_match).map(|(min, max)| format!("match {min}–{max}")),
+        settings.min_run.map(|run| format!("min-run {run}")),
+        settings.level.map(|level| format!("level {level}")),
+        settings.parse.map(|parse| parse.name().into()),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+fn sizes(model: &Model) -> Vec<Segment> {
+    if model.is_partial() {
+        return vec![painted(
+            format!("partial: the first {}", size(model.plain().len())),
+            Paint::Strong,
+        )];
+    }
+    let sizes = format!("{} → {}  ", size(model.plain().len()), size(model.stream().len()));
+    vec![painted(sizes, Paint::Plain), painted(percent(model.ratio()), Paint::Strong)]
+}
+
+fn health(document: &Document) -> Vec<Segment> {
+    let model = document.model();
+    let edits = (document.edit_count() > 0).then(|| {
+        let star = if document.edits().is_some_and(Edits::is_unsaved) { "*" } else { "" };
+        painted(format!("  {}{star}", counted(document.edit_count(), "edit")), Paint::Strong)
+    });
+    let soundness = match (model.fault_count(), model.checksums_held()) {
+        _ if model.is_partial() => None,
+        (1.., _) if model.faults().any(|fault| fault.code == FaultCode::Checksum) => {
+            Some(painted("  ✗ checksum fails", Paint::Fault))
+        }
+        (faults @ 1.., _) => {
+            Some(painted(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault))
+        }
+        _ if document.edits().is_some_and(Edits::has_unverified_repair) => {
+            Some(painted("  only well-formed", Paint::Strong))
+        }
+        (0, 1) => Some(painted("  ✓ checksum holds", Paint::Good)),
+        (0, 2..) => Some(painted("  ✓ checksums hold", Paint::Good)),
+        (0, 0) => None,
+    };
+    let warnings = model.warnings().count();
+    let warnings = (warnings > 0 && model.fault_count() == 0)
+        .then(|| painted(format!("  ! {}", counted(warnings, "warning")), Paint::Strong));
+    [edits, soundness, warnings].into_iter().flatten().collect()
+}

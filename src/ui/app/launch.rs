@@ -1,0 +1,176 @@
+//! From an input that is still loading to the first screen.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::Duration;
+
+use color_eyre::Result;
+use color_eyre::eyre::eyre;
+use crossterm::event::KeyEvent;
+use ratatui::layout::Rect;
+
+use super::App;
+use crate::codec::Job;
+use crate::model::{Mark, Model, Opened};
+use crate::ui::document::{Document, Place, Selection};
+use crate::ui::features::api::{Context, Request, StreamPair};
+use crate::ui::features::damage;
+use crate::ui::features::lessons::{self, Lesson};
+use crate::ui::platform::{Action, TaskKind, Theme, key, parse_keys};
+
+const LOAD: TaskKind = TaskKind("load");
+/// A file that loads within this time is shown whole from the first frame.
+const PREVIEW_DELAY: Duration = Duration::from_millis(30);
+/// The explorer opens on the first match if that lies this near the start.
+const FIRST_SCREEN_BYTES: usize = 2048;
+
+/// What the explorer is to show.
+pub struct Loaded {
+    pub model: Opened<Model>,
+    /// A second stream to show alongside, with its name.
+    pub against: Option<(String, Model)>,
+}
+
+/// Reads the input. It may hand over a preview first.
+pub type Load = Box<dyn FnOnce(&Job, &mut dyn FnMut(Model)) -> Result<Loaded> + Send>;
+
+pub struct Launch {
+    pub name: String,
+    pub load: Load,
+    pub opening: Opening,
+}
+
+/// What happens once the input has loaded.
+#[derive(Clone, Default)]
+pub struct Opening {
+    pub at: Option<usize>,
+    pub lesson: Option<Lesson>,
+    pub keys: Vec<KeyEvent>,
+}
+
+impl Opening {
+    pub fn lesson_menu() -> Self {
+        Self { keys: parse_keys(key(Action::Lessons)), ..Self::default() }
+    }
+
+    pub(in crate::ui) fn apply(self, against: Option<(String, Model)>, cx: &mut Context) {
+        select_start(self.at, cx);
+        if let Some((name, other)) = against {
+            let names = [cx.document.name().into(), name];
+            let models = [Arc::clone(cx.document.model()), Arc::new(other)];
+            let pair = StreamPair { names, build: Box::new(|_| Ok(models)), back: None };
+            cx.request(Request::ShowDifference(pair));
+        }
+        if let Some(lesson) = self.lesson {
+            lessons::begin(lesson, cx);
+        }
+        cx.request(Request::Press(self.keys));
+    }
+}
+
+enum Loading {
+    Preview(Model),
+    Done(Box<Result<Loaded>>),
+}
+
+/// The screen that the explorer would show, as SVG.
+pub fn picture(launch: Launch, (columns, rows): (u16, u16), job: &Job) -> Result<String> {
+    let Loaded { model, against } = (launch.load)(job, &mut drop)?;
+    let document = Document::new(launch.name, model.value);
+    let mut app = App::new(document, Rect::new(0, 0, columns, rows), Theme::Colour);
+    app.call(|cx| launch.opening.apply(against, cx));
+    app.finish_tasks();
+    Ok(app.to_svg())
+}
+
+/// Waits for something to show: the whole input if it loads quickly, and else a preview.
+pub(super) fn start(Launch { name, load, opening }: Launch) -> Result<App> {
+    let (sender, receiver) = mpsc::channel();
+    let job = Job::default();
+    let loader_job = job.clone();
+    thread::Builder::new().spawn(move || {
+        let loaded = load(&loader_job, &mut |preview| drop(sender.send(Loading::Preview(preview))));
+        drop(sender.send(Loading::Done(loaded.into())));
+    })?;
+
+    let (columns, rows) = crossterm::terminal::size().unwrap_or((80, 24));
+    let new_app = |model| {
+        App::new(
+            Document::new(name, model),
+            Rect::new(0, 0, columns, rows),
+            Theme::from_environment(),
+        )
+    };
+    let mut first = receiver.recv()?;
+    if matches!(first, Loading::Preview(_)) {
+        first = receiver.recv_timeout(PREVIEW_DELAY).unwrap_or(first);
+    }
+    match first {
+        Loading::Done(loaded) => {
+            let Loaded { model, against } = (*loaded)?;
+            let mut app = new_app(model.value);
+            app.call(|cx| {
+                if let Some(remark) = model.remark {
+                    cx.tell(remark);
+                }
+                opening.apply(against, cx);
+            });
+            Ok(app)
+        }
+        Loading::Preview(preview) => {
+            let mut app = new_app(preview);
+            app.call(|cx| Opening::default().apply(None, cx));
+            await_the_rest(&mut app, job, receiver, opening);
+            Ok(app)
+        }
+    }
+}
+
+fn await_the_rest(app: &mut App, job: Job, receiver: Receiver<Loading>, opening: Opening) {
+    let untouched = app.document.selection();
+    app.tasks.start(LOAD, job, move |_, send| {
+        let loaded = match receiver.recv() {
+            Ok(Loading::Done(loaded)) => *loaded,
+            _ => Err(eyre!("loading stopped")),
+        };
+        send(Box::new(move |cx| match loaded {
+            Ok(loaded) => replace_preview(loaded, opening, untouched, cx),
+            Err(error) => cx.request(Request::Exit(Err(error))),
+        }));
+    });
+}
+
+/// Shows the whole input. A user who has moved away from `untouched` stays where they are.
+fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &mut Context) {
+    let selection = cx.document.selection();
+    let moved_to = (selection != untouched).then_some(Place::Item(selection.item));
+    let wanted = cx.document.destination().or(moved_to);
+
+    cx.document.adopt(loaded.model.value);
+    match loaded.model.remark {
+        Some(remark) => cx.tell(remark),
+        None => cx.request(Request::SetNotice(None)),
+    }
+    // The components must hear of the new model before the selection moves in it.
+    cx.request(Request::Call(Box::new(|cx| opening.apply(loaded.against, cx))));
+    if let Some(place) = wanted {
+        cx.request(Request::Call(Box::new(move |cx| {
+            cx.document.select_in(selection.layer, place)
+        })));
+    }
+}
+
+/// Goes to where the user will want to start.
+fn select_start(at: Option<usize>, cx: &mut Context) {
+    let document = &mut *cx.document;
+    if let Some(offset) = at {
+        cx.go_to(Place::Offset(offset));
+    } else if let Some((layer, place)) = damage::first_trouble(document.model()) {
+        document.select_in(layer, place);
+    } else if let Some(repeat) = document.layer().next_marked(0, Mark::Repeat)
+        && repeat.offset < FIRST_SCREEN_BYTES
+    {
+        document.select(Place::Item(repeat.number()));
+    }
+}

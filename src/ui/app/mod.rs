@@ -1,0 +1,61 @@
+//! The explorer as a whole. This is the only part that knows every feature.
+
+mod dispatch;
+mod event_loop;
+mod footer;
+mod header;
+mod input;
+mod launch;
+mod registry;
+mod screen;
+mod stack;
+
+pub use event_loop::explore;
+pub use launch::{Launch, Loaded, Opening, picture};
+#[cfg(test)]
+pub use registry::all_keys;
+
+use ratatui::layout::Rect;
+
+use crate::ui::document::Document;
+use crate::ui::features::api::{Callback, Footer, Notice, Scene};
+use crate::ui::platform::{Tasks, Theme};
+use stack::Stack;
+
+pub struct App {
+    pub document: Document,
+    pub tasks: Tasks<Callback>,
+    stack: Stack,
+    notice: Option<Notice>,
+    area: Rect,
+    pub theme: Theme,
+    /// Set when it is time to leave.
+    pub exit: Option<color_eyre::Result<()>>,
+}
+
+impl App {
+    pub fn new(document: Document, area: Rect, theme: Theme) -> Self {
+        Self {
+            document,
+            tasks: Tasks::default(),
+            stack: Stack::new(),
+            notice: None,
+            area,
+            theme,
+            exit: None,
+        }
+    }
+
+    pub fn scene(&self) -> Scene {
+        self.stack.scene(&self.document, self.area, self.theme)
+    }
+
+    pub fn footer(&self) -> Footer<'_> {
+        self.stack.top().footer(&self.document)
+    }
+
+    #[cfg(test)]
+    pub fn component<C: super::features::api::Component>(&mut self) -> Option<&mut C> {
+        self.stack.find(std::any::TypeId::of::<C>())?.downcast_mut()
+    }
+}

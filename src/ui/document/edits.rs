@@ -1,0 +1,80 @@
+//! The edits made to a stream, with their history.
+
+use std::sync::Arc;
+
+use super::{Patch, Patched};
+use crate::codec::BitPos;
+use crate::model::Model;
+
+pub struct Edits {
+    /// The model before any edit, against which changed bytes are marked.
+    base: Arc<Model>,
+    done: Vec<Patch>,
+    undone: Vec<Patch>,
+    /// The patches as they were when the stream was last written.
+    saved: Vec<Patch>,
+    /// A repair that no checksum vouches for. It may have written the checksum that now holds.
+    unverified: Option<Patch>,
+}
+
+impl Edits {
+    pub(super) fn of(base: Arc<Model>) -> Self {
+        Self { base, done: Vec::new(), undone: Vec::new(), saved: Vec::new(), unverified: None }
+    }
+
+    pub fn base(&self) -> &Arc<Model> {
+        &self.base
+    }
+
+    pub fn patches(&self) -> &[Patch] {
+        &self.done
+    }
+
+    pub fn stream(&self) -> Patched<'_> {
+        Patched { base: self.base.stream(), patches: &self.done }
+    }
+
+    pub fn push(&mut self, patch: Patch) {
+        self.done.push(patch);
+        self.undone.clear();
+    }
+
+    /// Takes the latest edit back for good, so that another can stand in its place.
+    pub fn pop(&mut self) -> Option<Patch> {
+        self.done.pop()
+    }
+
+    /// Returns where the stream changed, if there was an edit to undo.
+    pub fn undo(&mut self) -> Option<BitPos> {
+        move_last(&mut self.done, &mut self.undone)
+    }
+
+    /// Returns where the stream changed, if there was an edit to redo.
+    pub fn redo(&mut self) -> Option<BitPos> {
+        move_last(&mut self.undone, &mut self.done)
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        !self.done.is_empty() && self.done != self.saved
+    }
+
+    pub fn mark_saved(&mut self, patches: Vec<Patch>) {
+        self.saved = patches;
+    }
+
+    pub fn has_unverified_repair(&self) -> bool {
+        self.unverified.as_ref().is_some_and(|repair| self.done.contains(repair))
+    }
+
+    /// Marks the latest edit as a repair that only makes the stream well-formed.
+    pub fn mark_unverified(&mut self) {
+        self.unverified = self.done.last().cloned();
+    }
+}
+
+fn move_last(from: &mut Vec<Patch>, to: &mut Vec<Patch>) -> Option<BitPos> {
+    let patch = from.pop()?;
+    let start = BitPos::of_byte(patch.at);
+    to.push(patch);
+    Some(start)
+}

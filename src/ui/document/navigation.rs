@@ -1,0 +1,85 @@
+//! Moving the selection, and coming back.
+
+use super::{Document, Place, Selection};
+use crate::model::{Entry, Layer};
+use crate::text::counted;
+
+/// So many jumps can be taken back.
+const TRAIL_LENGTH: usize = 1000;
+
+impl Document {
+    pub fn selection(&self) -> Selection {
+        self.selection
+    }
+
+    /// The layer that the selection is in.
+    pub fn layer(&self) -> &Layer {
+        &self.model.layers()[self.selection.layer]
+    }
+
+    /// A layer with an empty stream has no item.
+    pub fn selected_item(&self) -> Option<Entry> {
+        self.layer().entry(self.selection.item)
+    }
+
+    pub fn select(&mut self, place: Place) {
+        self.select_in(self.selection.layer, place);
+    }
+
+    pub fn select_in(&mut self, layer: usize, place: Place) {
+        self.selection = Selection::at(&self.model, layer, place);
+        self.destination = None;
+    }
+
+    /// Selects the same place in the next layer.
+    pub fn select_next_layer(&mut self) {
+        self.selection = self.selection.in_next_layer(&self.model);
+    }
+
+    /// Selects the same place in the file's own bits.
+    pub fn select_in_file(&mut self) {
+        self.selection = self.selection.in_file(&self.model);
+    }
+
+    /// Selects a place in such a way that the user can come back.
+    pub fn jump(&mut self, layer: usize, place: Place) {
+        if self.trail.len() == TRAIL_LENGTH {
+            self.trail.remove(0);
+        }
+        self.trail.push(self.selection);
+        self.select_in(layer, place);
+    }
+
+    /// Says whether there was a jump to come back from.
+    pub fn jump_back(&mut self) -> bool {
+        let Some(selection) = self.trail.pop() else { return false };
+        self.selection = selection;
+        true
+    }
+
+    /// Jumps to a place that the user has named. Returns what to say if it is not there.
+    pub fn go_to(&mut self, place: Place) -> Option<String> {
+        let size = size_if_beyond(self.layer(), place);
+        if self.model.is_partial() && (size.is_some() || matches!(place, Place::Share(_))) {
+            self.destination = Some(place);
+            return Some("Going there as soon as it has loaded.".into());
+        }
+        self.jump(self.selection.layer, place);
+        size.map(|size| format!("That lies beyond the end, after {size}."))
+    }
+
+    pub fn destination(&self) -> Option<Place> {
+        self.destination
+    }
+}
+
+/// The layer's size in the unit of the place, if the place lies beyond its end.
+fn size_if_beyond(layer: &Layer, place: Place) -> Option<String> {
+    let (output, stream, items) = (layer.output().len(), layer.stream().len(), layer.item_count());
+    match place {
+        Place::Offset(offset) if offset >= output.max(1) => Some(counted(output, "byte")),
+        Place::Bit(bit) if bit.byte() >= stream => Some(counted(stream, "byte")),
+        Place::Item(number) if number >= items => Some(counted(items, "token")),
+        _ => None,
+    }
+}

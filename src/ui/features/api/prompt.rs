@@ -1,0 +1,87 @@
+//! A popup that asks for a line of text.
+
+use super::{Component, Context, Footer, Response, Scene};
+use crate::ui::document::Document;
+use crate::ui::platform::{Action, Direction, KeyGroup, row};
+use crate::ui::widgets::{Canvas, LineInput};
+
+#[rustfmt::skip]
+static KEYS: KeyGroup = KeyGroup::exclusive(&[
+    row(&[("Enter", Action::Accept), ("Esc", Action::Back), ("Ctrl-C", Action::Quit)], ""),
+    row(&[("Tab", Action::NextPane(Direction::Forward))], ""),
+]).or_else(|key| Some(Action::Type(key)));
+
+/// What a prompt asks for.
+pub trait Purpose: 'static {
+    fn label(&self) -> String;
+
+    /// Acts on the text. With an error, the prompt stays open and shows it.
+    fn submit(&mut self, typed: &str, cx: &mut Context) -> Result<(), String>;
+
+    fn cancel(&mut self, _cx: &mut Context) {}
+
+    /// Turns to an alternative on Tab, and returns the text to offer for that.
+    fn switch(&mut self, _document: &Document) -> Option<String> {
+        None
+    }
+
+    /// Draws what is to stay in sight while the user types.
+    fn draw(&self, _scene: &Scene, _canvas: &mut Canvas) {}
+}
+
+pub struct Prompt<P> {
+    purpose: P,
+    input: LineInput,
+}
+
+impl<P: Purpose> Prompt<P> {
+    pub fn new(purpose: P, offer: String) -> Self {
+        Self { purpose, input: LineInput::offering(offer) }
+    }
+}
+
+impl<P: Purpose> Component for Prompt<P> {
+    fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
+        self.input.error = None;
+        match action {
+            Action::Type(key) => self.input.press(key),
+            Action::NextPane(_) => {
+                if let Some(offer) = self.purpose.switch(cx.document)
+                    && self.input.is_offer()
+                {
+                    self.input = LineInput::offering(offer);
+                }
+            }
+            Action::Accept => match self.purpose.submit(self.input.text(), cx) {
+                Ok(()) => return Response::Close,
+                Err(error) => self.input.error = Some(error),
+            },
+            Action::Back => {
+                self.purpose.cancel(cx);
+                return Response::Close;
+            }
+            Action::Quit => {
+                cx.dispatch(Action::Quit);
+                return Response::Close;
+            }
+            _ => {}
+        }
+        Response::Handled
+    }
+
+    fn paste(&mut self, text: &str) {
+        self.input.paste(text);
+    }
+
+    fn keys(&self) -> Option<&'static KeyGroup> {
+        Some(&KEYS)
+    }
+
+    fn draw(&self, _: &Document, scene: &Scene, canvas: &mut Canvas) {
+        self.purpose.draw(scene, canvas);
+    }
+
+    fn footer(&self, _: &Document) -> Footer<'_> {
+        Footer::Input(self.purpose.label(), &self.input)
+    }
+}

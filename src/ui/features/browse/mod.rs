@@ -1,0 +1,96 @@
+//! The three panes: Hex, Tokens and Stats. They lie under every screen and popup.
+
+mod bytes;
+mod charts;
+mod choose;
+mod hex;
+mod hints;
+mod layout;
+mod navigate;
+mod scroll;
+mod stats;
+mod tokens;
+mod view;
+
+use crate::ui::document::Document;
+use crate::ui::features::api::{Component, Context, Footer, Notification, Response, Scene};
+use crate::ui::platform::{Action, Direction, Focus};
+use crate::ui::widgets::Canvas;
+use scroll::Scroll;
+use view::{HexView, View, ViewOptions};
+
+#[derive(Default)]
+pub struct Browse {
+    options: ViewOptions,
+    scroll: Scroll,
+}
+
+impl Browse {
+    fn view<'a>(&self, document: &'a Document, scene: &'a Scene) -> View<'a> {
+        View::new(document, scene, self.options, self.scroll)
+    }
+
+    fn cycle_hex(&mut self, document: &mut Document) {
+        self.options.hex = Direction::Forward.next_of(&HexView::ALL, &self.options.hex);
+        if !self.options.hex.shows(document.focus) {
+            document.focus =
+                if self.options.hex == HexView::Plain { Focus::Plain } else { Focus::Stream };
+        }
+    }
+
+    fn reveal(&mut self, pane: Focus) {
+        if !self.options.hex.shows(pane) {
+            self.options.hex = HexView::Both;
+        }
+    }
+}
+
+impl Component for Browse {
+    fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
+        match action {
+            Action::Move(motion) => self.move_selection(motion, cx),
+            Action::Click(target) => self.click(target, cx.document),
+            Action::NextPane(direction) => self.next_pane(direction, cx.document),
+            Action::Accept if cx.document.focus == Focus::Stats => self.options.chart.accept(cx),
+            Action::Accept => navigate::follow(cx),
+            Action::JumpBack => navigate::jump_back(cx),
+            Action::NextRepeat(direction) => navigate::next_repeat(direction, cx),
+            Action::NextLayer => navigate::next_layer(cx),
+            Action::CycleHex => self.cycle_hex(cx.document),
+            Action::ShowPlainOnly => self.options.hex = HexView::Plain,
+            Action::ToggleText => {
+                self.options.as_text ^= true;
+                self.reveal(Focus::Plain);
+            }
+            Action::ToggleHeat => {
+                self.options.heat ^= true;
+                self.reveal(Focus::Plain);
+            }
+            _ => return Response::Pass,
+        }
+        Response::Handled
+    }
+
+    fn notify(&mut self, notification: Notification, cx: &mut Context) {
+        if notification == Notification::Settled {
+            // Other features move the focus without knowing what is hidden.
+            self.reveal(cx.document.focus);
+            self.scroll = Scroll::to_selection(&self.view(cx.document, cx.scene));
+        }
+    }
+
+    fn draw(&self, document: &Document, scene: &Scene, canvas: &mut Canvas) {
+        let view = self.view(document, scene);
+        hex::draw(&view, canvas);
+        if scene.hides_answer {
+            tokens::draw_cover(view.layout.tokens, canvas);
+        } else {
+            tokens::draw(&view, canvas);
+            stats::draw(&view, view.layout.stats, canvas);
+        }
+    }
+
+    fn footer(&self, document: &Document) -> Footer<'_> {
+        Footer::Keys(hints::key_bar(document, self.options.chart))
+    }
+}

@@ -1,0 +1,156 @@
+//! The Tokens pane: the list of items, and under it the selected one in detail.
+
+use ratatui::layout::Rect;
+
+use super::layout::PaneLayout;
+use super::view::View;
+use crate::analysis::describe::sentence;
+use crate::analysis::explain::Candidate;
+use crate::analysis::usage::table_uses;
+use crate::model::Entry;
+use crate::text::{clipped, grouped};
+use crate::ui::features::api::Playback;
+use crate::ui::platform::{Action, Focus, Paint, Target, key};
+use crate::ui::widgets::{Canvas, Segment, cells, lines, padded, painted, split_rows, wrapped};
+
+pub(super) fn draw(view: &View, canvas: &mut Canvas) {
+    let layout = &view.layout;
+    let (layer, layers) = (view.layer, view.document.model().layers().len());
+    let title = match layers {
+        1 => "Tokens".into(),
+        _ => format!("Layer {} of {layers}: {}", view.selection.layer + 1, layer.format().name()),
+    };
+    let number = grouped((view.selection.item + 1).min(layer.item_count()));
+    let place = format!(
+        "{number}/{}{}",
+        grouped(layer.item_count()),
+        if view.document.model().is_partial() { "+" } else { "" }
+    );
+    let inside = canvas.frame(
+        layout.tokens,
+        &title,
+        &[painted(place, Paint::Plain)],
+        view.focus == Focus::Tokens && !view.scene.has_caption(),
+    );
+    canvas.target(layout.tokens, Target::Pane(Focus::Tokens));
+    let Some(entry) = view.document.selected_item() else {
+        canvas.text(inside, (1, 0), "(no tokens: the stream is empty)", Paint::Label);
+        return;
+    };
+    canvas.text(
+        inside,
+        (0, 0),
+        &format!("{:>1$} {2}", "at", layout.offset_digits + 1, lines::TOKEN_HEADING),
+        Paint::Label,
+    );
+    draw_list(view, canvas);
+
+    let (rule, detail) = split_rows(layout.detail, 1);
+    let detail = padded(detail);
+    let (label, content) = match &view.scene.playback {
+        Some(playback) if has_candidates(playback) => {
+            (vec![painted("candidates", Paint::Label)], candidates(view, playback, detail))
+        }
+        _ if entry.number() == view.items_written() => (Vec::new(), Vec::new()),
+        _ => details(view, &entry, detail),
+    };
+    canvas.rule(rule, &label);
+    canvas.lines(detail, &content);
+}
+
+/// Stands in for the pane while the user is asked for a prediction.
+pub(super) fn draw_cover(area: Rect, canvas: &mut Canvas) {
+    let inside = padded(canvas.frame(area, "Tokens", &[], false));
+    let text = "Covered until the next page: what do you expect?";
+    canvas.lines(inside, &wrapped(text, inside.width.into(), Paint::Label));
+}
+
+fn draw_list(view: &View, canvas: &mut Canvas) {
+    let PaneLayout { list, offset_digits, .. } = view.layout;
+    let (selected, source) = (view.selection.item, view.highlights().source.unwrap_or_default());
+    let width = usize::from(list.width).saturating_sub(offset_digits + 2);
+    let last = if view.is_stepping() { selected } else { u64::MAX };
+    let entries = view.layer.entries_from(view.scroll.items).take(list.height.into());
+    for (row, entry) in entries.take_while(|entry| entry.number() <= last).enumerate() {
+        let is_source =
+            entry.length > 0 && entry.offset < source.end && source.start < entry.output().end;
+        let (pointer, marked) = if entry.number() == selected {
+            ("▶", Some(Paint::Selected))
+        } else {
+            (" ", is_source.then_some(Paint::Source))
+        };
+        let offset = format!("{pointer}{:0offset_digits$x} ", entry.offset);
+        let column = canvas.text(list, (0, row), &offset, marked.unwrap_or(Paint::Label));
+        let rest = if entry.number() < view.items_written() {
+            lines::token(view.layer, &entry, width, marked)
+        } else {
+            vec![painted("choosing…", Paint::Label)]
+        };
+        canvas.line(list, (column, row), &rest);
+        canvas.target(cells(list, (0, row), usize::MAX), Target::Item(entry.number()));
+    }
+}
+
+/// The label for the rule, and the item's sentence with as many of its fields or codes as fit.
+fn details(view: &View, entry: &Entry, area: Rect) -> (Vec<Segment>, Vec<Vec<Segment>>) {
+    let (layer, width, height) = (view.layer, usize::from(area.width), usize::from(area.height));
+    let paint = if entry.kind.is_fault() { Paint::Fault } else { Paint::Strong };
+    // While stepping, the tape has the sentence.
+    let mut content = if view.is_stepping() {
+        Vec::new()
+    } else {
+        sentences(&sentence(layer, entry), width, paint)
+    };
+    let room = height.saturating_sub(content.len());
+    let (parts, is_cut) = match table_uses(layer, entry).first() {
+        Some(table) => {
+            let most_used = &table.codes[..table.codes.len().min(room * (width / 16).max(1))];
+            (lines::code_grid(most_used, width), true)
+        }
+        None => (lines::fields(layer, entry, room), entry.detail().fields.len() > room),
+    };
+    let is_cut = is_cut || content.len() > height;
+    content.extend(parts);
+    let label = is_cut.then(|| {
+        [
+            painted(key(Action::Inspect), Paint::Accent),
+            painted(clipped(" shows all", width), Paint::Label),
+        ]
+    });
+    (label.into_iter().flatten().collect(), content)
+}
+
+/// Breaks between sentences rather than within one, where that takes no more lines.
+fn sentences(text: &str, width: usize, paint: Paint) -> Vec<Vec<Segment>> {
+    let apart: Vec<_> = text
+        .split_inclusive(". ")
+        .flat_map(|part| wrapped(part.trim_end(), width, paint))
+        .collect();
+    [apart, wrapped(text, width, paint)].into_iter().min_by_key(Vec::len).unwrap_or_default()
+}
+
+fn has_candidates(playback: &Playback) -> bool {
+    let explanation = playback.script.explanation.as_ref();
+    explanation.is_some_and(|explanation| !explanation.candidates.is_empty())
+}
+
+/// The latest of the candidates tried so far, or at the end those around the winner.
+fn candidates(view: &View, playback: &Playback, area: Rect) -> Vec<Vec<Segment>> {
+    let (step, height) = (playback.step(view.document), usize::from(area.height));
+    let Some(explanation) = &playback.script.explanation else { return Vec::new() };
+    let shown = if step.is_final {
+        explanation.notable_candidates(height)
+    } else {
+        (1..).zip(explanation.candidates.iter().copied()).take(step.tried).collect()
+    };
+    let line = |&(rank, candidate): &(usize, Candidate)| {
+        lines::candidate(
+            view.layer,
+            explanation.item.offset,
+            rank,
+            candidate.copy,
+            step.is_final.then_some(candidate.verdict),
+        )
+    };
+    shown[shown.len().saturating_sub(height)..].iter().map(line).collect()
+}

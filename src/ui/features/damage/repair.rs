@@ -1,0 +1,74 @@
+//! Searching for a repair, and applying it as an edit.
+
+use std::sync::Arc;
+
+use super::{DIAGNOSE, REPAIR, examine, faults};
+use crate::analysis::Diagnosis;
+use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
+use crate::codec::{BitPos, Codec, Job};
+use crate::model::Model;
+use crate::ui::document::Patch;
+use crate::ui::features::api::{Context, MODEL, STILL_WORKING};
+use crate::ui::platform::{Action, key};
+
+pub(super) fn start(cx: &mut Context) {
+    if cx.tasks.is_running(MODEL) {
+        return cx.tell(STILL_WORKING);
+    }
+    let model = Arc::clone(cx.document.model());
+    if model.fault_count() == 0 {
+        return cx.tell(faults::why_none(cx.document));
+    }
+    cx.tasks.cancel(DIAGNOSE);
+    let is_final =
+        |diagnosis: &Diagnosis| !matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true });
+    let known = cx.document.take_diagnosis().filter(is_final);
+    let search = move |job: &Job| {
+        let diagnosis = match known {
+            Some(diagnosis) => diagnosis,
+            None => examine(&model, job, REPAIR_PATIENCE)?,
+        };
+        let patch = diagnosis.repaired().map(|repaired| Patch::between(model.stream(), repaired));
+        Ok((diagnosis, patch))
+    };
+    cx.try_spawn(REPAIR, search, |(diagnosis, patch), cx| apply(diagnosis, patch, cx));
+}
+
+fn apply(diagnosis: Diagnosis, patch: Option<Patch>, cx: &mut Context) {
+    let [undo, write] = [Action::Undo, Action::Write].map(key);
+    match (&diagnosis.remedy, patch) {
+        (Remedy::Repaired(repair), Some(patch)) => {
+            let suspect = diagnosis.suspect_bit.filter(|bit| bit.byte() == patch.at);
+            let cursor = suspect.unwrap_or(BitPos::of_byte(patch.at));
+            cx.edit(patch, cursor);
+            if !repair.is_verified {
+                cx.start_editing().mark_unverified();
+            }
+            let proof = if repair.is_verified { "checksum holds" } else { "well-formed only" };
+            cx.tell(format!("{}: {proof}. {undo} undoes, {write} writes.", diagnosis.changes()));
+        }
+        (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => read_as(codec.clone(), cx),
+        (Remedy::Ambiguous(_), _) => {
+            cx.document.restore_diagnosis(diagnosis);
+            faults::open_sheet(cx);
+        }
+        _ => {
+            cx.document.restore_diagnosis(diagnosis);
+            cx.tell_error(format!(
+                "no repair was found. {write} and then Tab writes what survives."
+            ));
+        }
+    }
+}
+
+fn read_as(codec: Codec, cx: &mut Context) {
+    let message = format!("Now read as {codec}; the bytes are unchanged.");
+    let model = Arc::clone(cx.document.model());
+    let read = move |job: &Job| {
+        Model::read_shared(model.shared_stream(), &codec, &model.options().for_job(job))
+    };
+    cx.try_spawn(MODEL, read, |model, cx| {
+        cx.document.adopt(model);
+        cx.tell(message);
+    });
+}

@@ -1,0 +1,168 @@
+//! Writing the stream, the plain bytes or a picture to a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::api::{
+    Component, Context, MODEL, Prompt, Purpose, Question, Request, Response, STILL_WORKING, WRITE,
+};
+use crate::codec::Job;
+use crate::files::{self, IfExists};
+use crate::model::{Bytes, Model};
+use crate::text::{counted, size};
+use crate::ui::document::{Document, Edits};
+use crate::ui::platform::Action;
+
+#[derive(Default)]
+pub struct Files;
+
+impl Component for Files {
+    fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
+        match action {
+            Action::Write => ask_for_name(Content::Stream, cx),
+            // The picture is taken before the prompt covers any of the screen.
+            Action::SaveSvg => cx.request(Request::Picture(Box::new(|svg, cx| {
+                ask_for_name(Content::Picture(Arc::new(svg.into_bytes())), cx);
+            }))),
+            _ => return Response::Pass,
+        }
+        Response::Handled
+    }
+}
+
+fn ask_for_name(content: Content, cx: &mut Context) {
+    let offer = content.offered_name(cx.document);
+    cx.open_popup(Prompt::new(content, offer));
+}
+
+/// What is to be written.
+#[derive(Clone)]
+pub enum Content {
+    Stream,
+    Plain,
+    Picture(Bytes),
+}
+
+impl Content {
+    fn offered_name(&self, document: &Document) -> String {
+        let is_safe = |character: char| character.is_alphanumeric() || "._-".contains(character);
+        let name = document.file_name().replace(|character| !is_safe(character), "_");
+        match self {
+            Self::Stream if shows_files_own_stream(document) => format!("edited-{name}"),
+            Self::Stream => format!("{name}.{}", document.model().codec()).replace(".gzip", ".gz"),
+            Self::Plain => format!("{name}.plain"),
+            Self::Picture(_) => (1..1000)
+                .map(|number| format!("lzscope-{number}.svg"))
+                .find(|name| !Path::new(name).exists())
+                .unwrap_or_default(),
+        }
+    }
+
+    /// The bytes to write, and anything that the user should know about them.
+    fn bytes(&self, model: &Model) -> (Bytes, String) {
+        match self {
+            Self::Picture(picture) => (Arc::clone(picture), String::new()),
+            Self::Stream => {
+                let flags = model.codec().flags_to_read(model.settings()).join(" ");
+                let caveat = if flags.is_empty() {
+                    String::new()
+                } else {
+                    format!(" Reading it takes {flags}.")
+                };
+                (model.shared_stream(), caveat)
+            }
+            Self::Plain if model.fault_count() == 0 => (model.shared_plain(), String::new()),
+            Self::Plain => salvaged(model),
+        }
+    }
+}
+
+/// Whether the stream on the screen is the one that the file holds, or an edit of that.
+fn shows_files_own_stream(document: &Document) -> bool {
+    let unedited = document.edits().map_or(document.model(), Edits::base);
+    document.original().is_some_and(|original| Arc::ptr_eq(original, unedited))
+}
+
+/// The plain bytes of a damaged stream, and a summary of how far to trust them.
+fn salvaged(model: &Model) -> (Bytes, String) {
+    let unknown = &model.last_layer().findings().unknown;
+    let mut filled = model.plain().to_vec();
+    unknown.fill(&mut filled, b'?');
+    let summary = match unknown.count() {
+        0 => " They are unverified.".into(),
+        count => format!(" Unverified, with ? for {}.", counted(count, "unknown byte")),
+    };
+    (Arc::new(filled), summary)
+}
+
+impl Purpose for Content {
+    fn label(&self) -> String {
+        let label = match self {
+            Self::Stream => "Write the stream (Tab: plain) to",
+            Self::Plain => "Write the plain bytes (Tab: stream) to",
+            Self::Picture(_) => "Save the screen as",
+        };
+        label.into()
+    }
+
+    fn switch(&mut self, document: &Document) -> Option<String> {
+        match self {
+            Self::Stream => *self = Self::Plain,
+            Self::Plain => *self = Self::Stream,
+            Self::Picture(_) => {}
+        }
+        Some(self.offered_name(document))
+    }
+
+    fn submit(&mut self, typed: &str, cx: &mut Context) -> Result<(), String> {
+        let path = path_of(typed.trim())?;
+        let is_outdated = !matches!(self, Self::Picture(_)) && cx.tasks.is_running(MODEL);
+        if is_outdated || cx.tasks.is_running(WRITE) {
+            return Err(STILL_WORKING.into());
+        }
+        let content = self.clone();
+        if files::would_replace(&path) {
+            let question = format!("Replace {}?", files::shown(&path));
+            cx.open_popup(Question::new(question, |cx| {
+                write(content, path, IfExists::Replace, cx)
+            }));
+        } else {
+            write(content, path, IfExists::Refuse, cx);
+        }
+        Ok(())
+    }
+}
+
+fn path_of(name: &str) -> Result<PathBuf, String> {
+    match (name.strip_prefix("~/"), std::env::home_dir()) {
+        _ if name.is_empty() => Err("Type a file name.".into()),
+        (Some(rest), Some(home)) => Ok(home.join(rest)),
+        _ => Ok(name.into()),
+    }
+}
+
+fn write(content: Content, path: PathBuf, if_exists: IfExists, cx: &mut Context) {
+    let (model, name) = (Arc::clone(cx.document.model()), files::shown(&path));
+    let written_edits = match (&content, cx.document.edits()) {
+        (Content::Stream, Some(edits)) => Some(edits.patches().to_vec()),
+        _ => None,
+    };
+    let work = move |job: &Job| {
+        job.begin("writing", 0);
+        let (bytes, caveat) = content.bytes(&model);
+        files::write_atomically(&path, &bytes, if_exists).map(|()| (bytes.len(), caveat))
+    };
+    cx.spawn(WRITE, work, move |result, cx| match result {
+        Ok((length, caveat)) => {
+            if let (Some(edits), Some(patches)) = (cx.document.edits_mut(), written_edits) {
+                edits.mark_saved(patches);
+            }
+            cx.tell(format!("Wrote {} to {name}.{caveat}", size(length)));
+        }
+        Err(error) => {
+            // Quitting now would hide the failure and lose the work.
+            cx.request(Request::CancelExit);
+            cx.tell_error(format!("cannot write {name}: {}.", files::reason(&error)));
+        }
+    });
+}

@@ -1,0 +1,38 @@
+//! The sheet of every field and code table of the selected token.
+
+use super::api::{Component, Context, Location, Response, SheetPopup};
+use crate::analysis::describe::{self, place_name};
+use crate::analysis::usage::table_uses;
+use crate::text::{counted, grouped};
+use crate::ui::document::Document;
+use crate::ui::platform::{Action, Paint};
+use crate::ui::widgets::{Sheet, lines};
+
+#[derive(Default)]
+pub struct Inspect;
+
+impl Component for Inspect {
+    fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
+        match action {
+            Action::Inspect => SheetPopup::new(write).open(cx),
+            _ => return Response::Pass,
+        }
+        Response::Handled
+    }
+}
+
+fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'static str> {
+    let (layer, entry) =
+        (document.layer(), document.selected_item().ok_or("The stream is empty.")?);
+    sheet.add_paragraph(&describe::sentence(layer, &entry), Paint::Plain);
+    for table in table_uses(layer, &entry) {
+        let scope =
+            table.counted_only.map(|items| format!(" in the first {} tokens", grouped(items)));
+        let scope = scope.unwrap_or_default();
+        sheet.add_heading(&format!("Codes for {}, and their uses{scope}", table.name));
+        sheet.add_lines(lines::code_grid(&table.codes, sheet.width()));
+    }
+    sheet.add_heading(&format!("Fields, from {}", place_name(entry.bit)));
+    sheet.add_lines(lines::fields(layer, &entry, usize::MAX));
+    Ok(format!("Token {}: {}", grouped(entry.number() + 1), counted(entry.bits, "bit")))
+}

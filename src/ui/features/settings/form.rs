@@ -1,0 +1,157 @@
+//! The rows of the settings, and the values that each can take.
+
+use crate::analysis::compare::Setup;
+use crate::analysis::describe::capitalised;
+use crate::codec::{Codec, Error, Format, Knob, Parse, Settings};
+use crate::text::{grouped, parse_size};
+use crate::ui::platform::Direction;
+
+/// Chains that the arrows reach. Any other can be typed.
+const COMMON_CHAINS: [&str; 3] = ["rle+lz77", "lz77+huffman", "rle+lz77+huffman"];
+
+#[derive(Clone)]
+pub struct Form {
+    /// `None` for the stream as the file has it.
+    pub setup: Option<Setup>,
+    pub chosen: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Row {
+    Codec,
+    Knob(Knob),
+    Parse,
+}
+
+impl Row {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Codec => "codec",
+            Self::Knob(knob) => knob.name(),
+            Self::Parse => "parse",
+        }
+    }
+}
+
+impl Form {
+    /// The rows that apply to the chosen codec.
+    pub fn rows(&self) -> Vec<Row> {
+        let Some(Setup { codec, .. }) = &self.setup else { return vec![Row::Codec] };
+        let knobs =
+            Knob::ALL.into_iter().filter(|&knob| codec.allowed(knob).is_some()).map(Row::Knob);
+        [Row::Codec]
+            .into_iter()
+            .chain(knobs)
+            .chain(codec.finds_matches().then_some(Row::Parse))
+            .collect()
+    }
+
+    pub fn row(&self) -> Row {
+        self.rows().get(self.chosen).copied().unwrap_or(Row::Codec)
+    }
+
+    pub fn value(&self, row: Row) -> String {
+        let Some(setup) = &self.setup else { return "as in the file".into() };
+        match row {
+            Row::Codec => setup.codec.to_string(),
+            Row::Knob(knob) => knob.of(setup.effective()).unwrap_or_default().to_string(),
+            Row::Parse => setup.effective().parse.unwrap_or_default().name().into(),
+        }
+    }
+
+    /// What the chosen row does.
+    pub fn help(&self) -> String {
+        let Some(setup) = &self.setup else {
+            return "The tokens that the file's own encoder chose.".into();
+        };
+        match (self.row(), setup.codec.stages()) {
+            (Row::Codec, [only]) => format!("{}.", capitalised(only.summary())),
+            (Row::Codec, _) => "Each stage compresses the output of the one before.".into(),
+            (Row::Parse, _) => {
+                format!("{}.", capitalised(setup.settings.parse.unwrap_or_default().summary()))
+            }
+            (Row::Knob(knob), _) => {
+                let range = setup.codec.allowed(knob).map_or(0..=0, |allowed| allowed.range);
+                format!("{}: {} to {}.", knob.summary(), range.start(), grouped(range.end()))
+            }
+        }
+    }
+
+    /// Gives the chosen row a value that was typed.
+    pub fn set(&mut self, typed: &str) -> Result<(), String> {
+        match (self.row(), &mut self.setup) {
+            (Row::Knob(knob), Some(setup)) => {
+                setup.settings = knob.set(setup.settings, parse_size(typed)?)
+            }
+            (Row::Parse, Some(setup)) => setup.settings.parse = Some(Parse::named(typed)?),
+            _ => self.set_codec(typed.parse().map_err(|error: Error| error.to_string())?),
+        }
+        if let Some(Setup { codec, settings }) = &self.setup {
+            codec.check_writable(*settings).map_err(|error| error.to_string())?;
+        }
+        Ok(())
+    }
+
+    /// Switches the codec, and keeps the settings that the new one allows.
+    fn set_codec(&mut self, codec: Codec) {
+        let mut settings =
+            self.setup.as_ref().map_or_else(Settings::default, |setup| setup.settings);
+        for knob in Knob::ALL {
+            let slot = knob.slot(&mut settings);
+            *slot = slot.filter(|value| {
+                codec.allowed(knob).is_none_or(|allowed| allowed.range.contains(value))
+            });
+        }
+        self.setup = Some(Setup { codec, settings });
+    }
+
+    /// Gives the chosen row its next value.
+    pub fn cycle(&mut self, direction: Direction, has_original: bool) {
+        match (self.row(), &mut self.setup) {
+            (Row::Knob(knob), Some(setup)) => turn_knob(setup, knob, direction),
+            (Row::Parse, Some(setup)) => {
+                let current = setup.settings.parse.unwrap_or_default();
+                setup.settings.parse = Some(direction.next_of(&Parse::ALL, &current));
+            }
+            _ => self.cycle_codec(direction, has_original),
+        }
+    }
+
+    fn cycle_codec(&mut self, direction: Direction, has_original: bool) {
+        let mut ring = if has_original { vec![None] } else { Vec::new() };
+        ring.extend(offered_codecs().map(Some));
+        let current = self.setup.as_ref().map(|setup| setup.codec.clone());
+        match direction.next_of(&ring, &current) {
+            Some(codec) => self.set_codec(codec),
+            None => self.setup = None,
+        }
+    }
+}
+
+fn offered_codecs() -> impl Iterator<Item = Codec> {
+    let single = Format::all().filter(|format| format.can_write()).map(Codec::from);
+    single.chain(COMMON_CHAINS.iter().filter_map(|name| name.parse().ok()))
+}
+
+/// Leaves the setup as it is if the next value does not go with the other settings.
+fn turn_knob(setup: &mut Setup, knob: Knob, direction: Direction) {
+    let Some(allowed) = setup.codec.allowed(knob) else { return };
+    let current = knob.of(setup.effective()).unwrap_or(allowed.default);
+    let value =
+        neighbour(knob, current, direction).clamp(*allowed.range.start(), *allowed.range.end());
+    let settings = knob.set(setup.settings, value);
+    if setup.codec.check(settings).is_ok() {
+        setup.settings = settings;
+    }
+}
+
+/// Small values go by one, and large ones by powers of two.
+fn neighbour(knob: Knob, value: usize, direction: Direction) -> usize {
+    let by_one_up_to = if knob == Knob::Window { 1 } else { 16 };
+    match direction {
+        Direction::Forward if value < by_one_up_to => value + 1,
+        Direction::Forward => (value + 1).next_power_of_two(),
+        Direction::Backward if value <= by_one_up_to => value.saturating_sub(1),
+        Direction::Backward => value.next_power_of_two() / 2,
+    }
+}
