@@ -54,7 +54,7 @@ impl Opening {
         Self { keys: parse_keys(key(Action::Lessons)), ..Self::default() }
     }
 
-    pub(in crate::ui) fn apply(self, against: Option<(String, Model)>, cx: &mut Context) {
+    pub fn apply(self, against: Option<(String, Model)>, cx: &mut Context) {
         select_start(self.at, cx);
         if let Some((name, other)) = against {
             let names = [cx.document.name().into(), name];

@@ -1,10 +1,7 @@
 //! The list of features.
 
 use crate::ui::features::api::Component;
-use crate::ui::features::{
-    compare, damage, difference, edit, files, go_to, help, inspect, lessons, quit, search,
-    sections, settings, step, why,
-};
+use crate::ui::features::*;
 use crate::ui::platform::{ANYWHERE, EXPLORING, KeyGroup, MOVING};
 
 /// An action is offered to the features in this order, and the help lists their keys in it.

@@ -18,10 +18,8 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
         painted(name, if view.focus == pane { Paint::Accent } else { Paint::Label })
     };
     let is_last_layer = view.selection.layer + 1 == view.document.model().layers().len();
-    let plain_label = vec![label(
-        Focus::Plain,
-        if is_last_layer { "plain" } else { "output: the next layer's stream" },
-    )];
+    let plain_name = if is_last_layer { "plain" } else { "output: the next layer's stream" };
+    let plain_label = vec![label(Focus::Plain, plain_name)];
     let mut stream_label = vec![label(Focus::Stream, "stream")];
     if view.scene.is_editing {
         stream_label.push(painted(" · type hex · bits ", Paint::Label));
@@ -30,12 +28,8 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
 
     let title = if view.options.as_text && !layout.plain.is_empty() { "Text" } else { "Hex" };
     let is_focused = matches!(view.focus, Focus::Plain | Focus::Stream);
-    canvas.frame(
-        layout.hex,
-        title,
-        if layout.plain.is_empty() { &stream_label } else { &plain_label },
-        is_focused,
-    );
+    let top_label = if layout.plain.is_empty() { &stream_label } else { &plain_label };
+    canvas.frame(layout.hex, title, top_label, is_focused);
     canvas.target(layout.plain, Target::Pane(Focus::Plain));
     canvas.target(layout.stream, Target::Pane(Focus::Stream));
     if view.options.heat {
@@ -51,49 +45,46 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
 }
 
 fn heat_legend(theme: Theme) -> Vec<Segment> {
-    let names = HEAT_STEPS
-        .iter()
-        .map(|step| format!("<{step}"))
-        .chain([format!("{}+", HEAT_STEPS[HEAT_STEPS.len() - 1])]);
-    let shade = |level: usize| if theme == Theme::Monochrome { HEAT_SHADES[level] } else { ' ' };
-    let swatches = names
-        .enumerate()
-        .map(|(level, name)| painted(format!("{}{name} ", shade(level)), Paint::Heat(level)));
-    spaced(&[painted("bits a byte ", Paint::Label)].into_iter().chain(swatches).collect::<Vec<_>>())
+    let mut legend = vec![painted("bits a byte ", Paint::Label)];
+    for (level, shade) in HEAT_SHADES.into_iter().enumerate() {
+        let shade = if theme == Theme::Monochrome { shade } else { ' ' };
+        let name = match HEAT_STEPS.get(level) {
+            Some(limit) => format!("<{limit}"),
+            None => format!("{}+", HEAT_STEPS[level - 1]),
+        };
+        legend.push(painted(format!("{shade}{name} "), Paint::Heat(level)));
+    }
+    spaced(&legend)
 }
 
 fn draw_plain(view: &View, canvas: &mut Canvas) {
-    let (layout, highlights, all_rows) = (&view.layout, view.highlights(), view.plain_rows());
+    let (layout, highlights) = (&view.layout, view.highlights());
     let draw_rows = |rows: Vec<Range<usize>>, area: Rect, canvas: &mut Canvas| {
-        let rows = ByteRows {
-            layout,
-            bytes: bytes::of_plain(view, &highlights, extent(&rows)),
-            rows,
-            target: Target::PlainByte,
-        };
+        let bytes = bytes::of_plain(view, &highlights, extent(&rows));
+        let rows = ByteRows { layout, rows, bytes, target: Target::PlainByte };
         if view.options.as_text {
             rows.draw_text(area, canvas)
         } else {
             rows.draw_hex(area, canvas)
         }
     };
-    let mut rows = visible(all_rows, view.scroll.plain, layout.plain);
+    let mut rows = visible(view.plain_rows(), view.scroll.plain, layout.plain);
     if rows.is_empty() {
         canvas.text(layout.plain, (1, 0), "(no bytes)", Paint::Label);
     }
-    let hidden_source =
-        highlights.source.as_ref().filter(|source| source.start < extent(&rows).start);
-    let (mut area, strip_rows) = (layout.plain, layout.source_strip_rows());
-    if let Some(source) = hidden_source.filter(|_| strip_rows > 0 && rows.len() > strip_rows) {
-        let strip;
-        (strip, area) = split_rows(layout.plain, strip_rows);
-        let (strip, rule) = split_bottom(strip, 1);
-        rows.drain(..strip_rows);
-        draw_rows(visible(all_rows, source.start, strip), strip, canvas);
-        let distance = grouped(highlights.target.start - source.start);
-        canvas.rule(rule, &[painted(format!("↑ the source, {distance} back"), Paint::Label)]);
+    let strip_rows = layout.source_strip_rows();
+    let has_room_for_strip = strip_rows > 0 && rows.len() > strip_rows;
+    match &highlights.source {
+        Some(source) if has_room_for_strip && source.start < extent(&rows).start => {
+            let (strip, rest) = split_rows(layout.plain, strip_rows);
+            let (strip, rule) = split_bottom(strip, 1);
+            draw_rows(visible(view.plain_rows(), source.start, strip), strip, canvas);
+            let distance = grouped(highlights.target.start - source.start);
+            canvas.rule(rule, &[painted(format!("↑ the source, {distance} back"), Paint::Label)]);
+            draw_rows(rows.split_off(strip_rows), rest, canvas);
+        }
+        _ => draw_rows(rows, layout.plain, canvas),
     }
-    draw_rows(rows, area, canvas);
 }
 
 fn visible(rows: Rows, top: usize, area: Rect) -> Vec<Range<usize>> {
@@ -113,32 +104,27 @@ struct ByteRows<'a> {
 }
 
 impl ByteRows<'_> {
-    /// Draws each row's offset, and gives the row with that offset and its bytes.
-    fn start_rows(&self, area: Rect, canvas: &mut Canvas) -> Vec<(usize, &[Byte])> {
+    /// Each row's offset and bytes.
+    fn iter(&self) -> impl Iterator<Item = (usize, &[Byte])> {
         let first = extent(&self.rows).start;
+        self.rows.iter().map(move |row| {
+            let bytes = self.bytes.get(row.start - first..row.end - first);
+            (row.start, bytes.unwrap_or_default())
+        })
+    }
+
+    fn draw_offsets(&self, area: Rect, canvas: &mut Canvas) {
+        let digits = self.layout.offset_digits;
         for (row, range) in self.rows.iter().enumerate() {
-            canvas.text(
-                area,
-                (0, row),
-                &format!("{:01$x}", range.start, self.layout.offset_digits),
-                Paint::Label,
-            );
+            canvas.text(area, (0, row), &format!("{:0digits$x}", range.start), Paint::Label);
         }
-        self.rows
-            .iter()
-            .map(|range| {
-                (
-                    range.start,
-                    self.bytes.get(range.start - first..range.end - first).unwrap_or_default(),
-                )
-            })
-            .collect()
     }
 
     fn draw_hex(&self, area: Rect, canvas: &mut Canvas) {
         let hex_start = self.layout.offset_digits + 1;
         let text_start = hex_start + 3 * self.layout.bytes_per_row + 2;
-        for (row, (start, bytes)) in self.start_rows(area, canvas).into_iter().enumerate() {
+        self.draw_offsets(area, canvas);
+        for (row, (start, bytes)) in self.iter().enumerate() {
             for (index, byte) in bytes.iter().enumerate() {
                 let (digits, character) = match byte.value {
                     Value::Known(value) => (hex::encode([value]), glyph(value)),
@@ -146,19 +132,13 @@ impl ByteRows<'_> {
                     Value::Absent => (if byte.is_pointed_at { "__" } else { "" }.into(), ' '),
                 };
                 let (column, style) = (hex_start + 3 * index, style_of(byte, canvas.theme));
-                let (mark, paint) = gap(
-                    index.checked_sub(1).map(|before| &bytes[before]),
-                    Some(byte),
-                    canvas.theme,
-                );
+                let (mark, paint) = gap(bytes[..index].last(), Some(byte), canvas.theme);
                 canvas.text(area, (column, row), &mark.to_string(), paint);
                 canvas.styled(area, (column + 1, row), &digits, style);
                 canvas.styled(area, (text_start + index, row), &character.to_string(), style);
-                canvas.target(cells(area, (column, row), 3), (self.target)(start + index));
-                canvas.target(
-                    cells(area, (text_start + index, row), 1),
-                    (self.target)(start + index),
-                );
+                let target = (self.target)(start + index);
+                canvas.target(cells(area, (column, row), 3), target);
+                canvas.target(cells(area, (text_start + index, row), 1), target);
             }
             let (mark, paint) = gap(bytes.last(), None, canvas.theme);
             canvas.text(area, (hex_start + 3 * bytes.len(), row), &mark.to_string(), paint);
@@ -166,22 +146,15 @@ impl ByteRows<'_> {
     }
 
     fn draw_text(&self, area: Rect, canvas: &mut Canvas) {
-        for (row, (start, bytes)) in self.start_rows(area, canvas).into_iter().enumerate() {
+        self.draw_offsets(area, canvas);
+        for (row, (start, bytes)) in self.iter().enumerate() {
             let (mut column, mut index) = (self.layout.offset_digits + 1, 0);
-            while let Some(byte) = bytes.get(index) {
+            while index < bytes.len() {
                 let (character, size) = character_at(&bytes[index..]);
-                let shown =
-                    bytes[index..index + size].iter().find(|part| part.is_lit()).unwrap_or(byte);
-                let is_line_end = matches!(byte.value, Value::Known(b'\n' | b'\r'))
-                    && matches!(shown.paint, Paint::Plain | Paint::Repeat);
-                let style = if is_line_end && !shown.is_pointed_at {
-                    canvas.theme.style(Paint::Faint)
-                } else {
-                    style_of(shown, canvas.theme)
-                };
+                let style = character_style(&bytes[index..index + size], canvas.theme);
                 let end = canvas.styled(area, (column, row), &character.to_string(), style);
-                canvas
-                    .target(cells(area, (column, row), end - column), (self.target)(start + index));
+                let target = (self.target)(start + index);
+                canvas.target(cells(area, (column, row), end - column), target);
                 (column, index) = (end, index + size);
             }
         }
@@ -192,6 +165,14 @@ fn style_of(byte: &Byte, theme: Theme) -> Style {
     let emphasis =
         if byte.is_pointed_at { Modifier::BOLD | Modifier::UNDERLINED } else { Modifier::empty() };
     theme.style(byte.paint).add_modifier(emphasis)
+}
+
+/// A character is lit if any of its bytes is. Line ends are faint unless something marks them.
+fn character_style(bytes: &[Byte], theme: Theme) -> Style {
+    let shown = bytes.iter().find(|byte| byte.is_lit()).unwrap_or(&bytes[0]);
+    let is_line_end = matches!(shown.value, Value::Known(b'\n' | b'\r'));
+    let is_marked = shown.is_pointed_at || !matches!(shown.paint, Paint::Plain | Paint::Repeat);
+    if is_line_end && !is_marked { theme.style(Paint::Faint) } else { style_of(shown, theme) }
 }
 
 /// What stands between two bytes of a row: a bracket, or a dot if they are of one item.

@@ -24,12 +24,8 @@ pub(super) fn draw(view: &View, area: Rect, canvas: &mut Canvas) {
         return;
     }
     let title = if view.document.model().is_partial() { "Stats (partial)" } else { "Stats" };
-    let inside = padded(canvas.frame(
-        area,
-        title,
-        &[painted(caption(view), Paint::Plain)],
-        view.focus == Focus::Stats,
-    ));
+    let caption = [painted(caption(view), Paint::Plain)];
+    let inside = padded(canvas.frame(area, title, &caption, view.focus == Focus::Stats));
     canvas.target(area, Target::Pane(Focus::Stats));
     if inside.height >= 8 && inside.width >= 96 {
         draw_columns(view, inside, canvas)
@@ -45,32 +41,26 @@ fn label(view: &View, chart: Chart, text: &str) -> Segment {
 
 /// What the chosen bar or section is, or else the size after each stage.
 fn caption(view: &View) -> String {
-    let (layer, stats) = (view.layer, view.layer.stats());
-    let chosen = match view.options.chart {
-        _ if view.focus != Focus::Stats => None,
-        Chart::Histogram(measure) => selected_bar(view.document, measure).map(|bar| {
-            format!(
-                "{} {}: {}",
-                measure.name(),
-                measure.bar_name(bar),
-                counted(stats.histogram(measure).counts[bar], "token")
-            )
-        }),
-        Chart::Sections => layer.section_index(view.selection.item).map(|index| {
-            let section = &stats.sections[index];
-            format!(
-                "{} {}: {} → {}",
-                section.scope.name(),
-                clipped(&section.label, 24),
-                grouped(section.length),
-                counted(section.bits.div_ceil(8), "byte")
-            )
-        }),
-        Chart::Along => {
-            Some(percent(ratio(view.selection.offset, layer.output().len())) + " along")
-        }
-    };
+    let chosen = if view.focus == Focus::Stats { describe_choice(view) } else { None };
     chosen.or_else(|| describe::stages(view.document.model())).unwrap_or_default()
+}
+
+fn describe_choice(view: &View) -> Option<String> {
+    let (layer, stats) = (view.layer, view.layer.stats());
+    Some(match view.options.chart {
+        Chart::Histogram(measure) => {
+            let bar = selected_bar(view.document, measure)?;
+            let count = counted(stats.histogram(measure).counts[bar], "token");
+            format!("{} {}: {count}", measure.name(), measure.bar_name(bar))
+        }
+        Chart::Sections => {
+            let section = &stats.sections[layer.section_index(view.selection.item)?];
+            let (scope, label) = (section.scope.name(), clipped(&section.label, 24));
+            let size = counted(section.bits.div_ceil(8), "byte");
+            format!("{scope} {label}: {} → {size}", grouped(section.length))
+        }
+        Chart::Along => percent(ratio(view.selection.offset, layer.output().len())) + " along",
+    })
 }
 
 fn token_counts(stats: &Stats) -> Vec<String> {
@@ -139,11 +129,9 @@ fn draw_lines(view: &View, area: Rect, canvas: &mut Canvas) {
         let end = start + bars.len();
         rest = split_columns(rest, end + 2).1;
     }
-    canvas.line(
-        rest,
-        (0, bottom),
-        &[label(view, Chart::Sections, fitting(&stats.section_summary(), rest.width.into()))],
-    );
+    let summary = stats.section_summary();
+    let summary = label(view, Chart::Sections, fitting(&summary, rest.width.into()));
+    canvas.line(rest, (0, bottom), &[summary]);
 }
 
 /// A row with a label, and as many whole parts as fit after it.
@@ -177,13 +165,8 @@ fn draw_columns(view: &View, area: Rect, canvas: &mut Canvas) {
     let (upper, strip) = split_bottom(area, if area.height >= 11 { 3 } else { 2 });
     let (strip_label, strip) = split_columns(strip, 22);
     let highest = charts::along(view, strip, canvas);
-    canvas.lines(
-        strip_label,
-        &[
-            vec![label(view, Chart::Along, "cost along the file")],
-            vec![painted(format!("0 to {highest:.1} bits"), Paint::Faint)],
-        ],
-    );
+    canvas.line(strip_label, (0, 0), &[label(view, Chart::Along, "cost along the file")]);
+    canvas.text(strip_label, (0, 1), &format!("0 to {highest:.1} bits"), Paint::Faint);
 
     let (figures, rest) = split_columns(upper, 22);
     canvas.lines(figures, &figure_lines(view));
@@ -200,12 +183,8 @@ fn draw_columns(view: &View, area: Rect, canvas: &mut Canvas) {
         usize::from(histograms.width) * lengths / (lengths + stats.distances.used_bars().len() + 2);
     let (left, right) = split_columns(histograms, share);
     for (measure, area) in MEASURES.into_iter().zip([left, right]) {
-        draw_histogram(
-            view,
-            measure,
-            split_columns(area, usize::from(area.width).saturating_sub(1)).0,
-            canvas,
-        );
+        let (area, _gap) = split_columns(area, usize::from(area.width).saturating_sub(1));
+        draw_histogram(view, measure, area, canvas);
     }
     draw_sections(view, sections, canvas);
 }
@@ -239,12 +218,10 @@ fn draw_histogram(view: &View, measure: Measure, area: Rect, canvas: &mut Canvas
     }
     let (title, rest) = split_rows(area, 1);
     let (chart, axis) = split_bottom(rest, 1);
-    canvas.line(
-        title,
-        (0, 0),
-        &[label(view, Chart::Histogram(measure), &format!("{}s", measure.name()))],
-    );
-    let (pitch, mut free) = (charts::histogram(view, measure, chart, canvas), 0);
+    let name = format!("{}s", measure.name());
+    canvas.line(title, (0, 0), &[label(view, Chart::Histogram(measure), &name)]);
+    let pitch = charts::histogram(view, measure, chart, canvas);
+    let mut free = 0;
     for (index, bar) in bars.enumerate() {
         let limit = short(*measure.values(bar).end());
         if index * pitch >= free && index * pitch + limit.len() <= axis.width.into() {

@@ -21,28 +21,17 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
         _ => format!("Layer {} of {layers}: {}", view.selection.layer + 1, layer.format().name()),
     };
     let number = grouped((view.selection.item + 1).min(layer.item_count()));
-    let place = format!(
-        "{number}/{}{}",
-        grouped(layer.item_count()),
-        if view.document.model().is_partial() { "+" } else { "" }
-    );
-    let inside = canvas.frame(
-        layout.tokens,
-        &title,
-        &[painted(place, Paint::Plain)],
-        view.focus == Focus::Tokens && !view.scene.has_caption(),
-    );
+    let more = if view.document.model().is_partial() { "+" } else { "" };
+    let place = painted(format!("{number}/{}{more}", grouped(layer.item_count())), Paint::Plain);
+    let is_focused = view.focus == Focus::Tokens && !view.scene.has_caption();
+    let inside = canvas.frame(layout.tokens, &title, &[place], is_focused);
     canvas.target(layout.tokens, Target::Pane(Focus::Tokens));
     let Some(entry) = view.document.selected_item() else {
         canvas.text(inside, (1, 0), "(no tokens: the stream is empty)", Paint::Label);
         return;
     };
-    canvas.text(
-        inside,
-        (0, 0),
-        &format!("{:>1$} {2}", "at", layout.offset_digits + 1, lines::TOKEN_HEADING),
-        Paint::Label,
-    );
+    let heading = format!("{:>1$} {2}", "at", layout.offset_digits + 1, lines::TOKEN_HEADING);
+    canvas.text(inside, (0, 0), &heading, Paint::Label);
     draw_list(view, canvas);
 
     let (rule, detail) = split_rows(layout.detail, 1);
@@ -111,13 +100,11 @@ fn details(view: &View, entry: &Entry, area: Rect) -> (Vec<Segment>, Vec<Vec<Seg
     };
     let is_cut = is_cut || content.len() > height;
     content.extend(parts);
-    let label = is_cut.then(|| {
-        [
-            painted(key(Action::Inspect), Paint::Accent),
-            painted(clipped(" shows all", width), Paint::Label),
-        ]
-    });
-    (label.into_iter().flatten().collect(), content)
+    let hint = vec![
+        painted(key(Action::Inspect), Paint::Accent),
+        painted(clipped(" shows all", width), Paint::Label),
+    ];
+    (if is_cut { hint } else { Vec::new() }, content)
 }
 
 /// Breaks between sentences rather than within one, where that takes no more lines.
@@ -144,13 +131,8 @@ fn candidates(view: &View, playback: &Playback, area: Rect) -> Vec<Vec<Segment>>
         (1..).zip(explanation.candidates.iter().copied()).take(step.tried).collect()
     };
     let line = |&(rank, candidate): &(usize, Candidate)| {
-        lines::candidate(
-            view.layer,
-            explanation.item.offset,
-            rank,
-            candidate.copy,
-            step.is_final.then_some(candidate.verdict),
-        )
+        let verdict = step.is_final.then_some(candidate.verdict);
+        lines::candidate(view.layer, explanation.item.offset, rank, candidate.copy, verdict)
     };
     shown[shown.len().saturating_sub(height)..].iter().map(line).collect()
 }

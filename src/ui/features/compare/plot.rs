@@ -49,17 +49,10 @@ fn size_axis(area: Rect, (least, most): (f64, f64), canvas: &mut Canvas) -> Rect
 fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let rows = || sweep.rows.iter().map(|&index| &comparison.rows[index]);
     let title = format!("Size against {}: {}", sweep.knob.name(), sweep.base);
-    let inside = padded(canvas.frame(
-        area,
-        &title,
-        &[painted("bars start at the smallest", Paint::Label)],
-        false,
-    ));
-    let Some(sizes) =
-        bounds(rows().filter_map(|row| row.outcome).map(|outcome| outcome.stream_bytes as f64))
-    else {
-        return;
-    };
+    let note = [painted("bars start at the smallest", Paint::Label)];
+    let inside = padded(canvas.frame(area, &title, &note, false));
+    let outcomes = rows().filter_map(|row| row.outcome);
+    let Some(sizes) = bounds(outcomes.map(|outcome| outcome.stream_bytes as f64)) else { return };
     let (plot, labels) = split_bottom(inside, 2);
     let field = size_axis(plot, sizes, canvas);
     canvas.lines(
@@ -71,32 +64,27 @@ fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut C
     let pitch = (usize::from(field.width) / sweep.rows.len()).clamp(1, 9);
     for (index, row) in rows().enumerate() {
         let value = row.setup.as_ref().and_then(|setup| sweep.knob.of(setup.effective()));
-        let name = match value.unwrap_or_default() {
-            value @ 0..1024 => value.to_string(),
-            value if value.is_multiple_of(1024) => format!("{}k", value / 1024),
-            _ => "max".into(),
-        };
-        let is_current = sweep.rows[index] == comparison.chosen;
-        canvas.target(
-            part(inside, (AXIS_WIDTH + index * pitch, 0), (pitch, usize::MAX)),
-            Target::Row(sweep.rows[index]),
-        );
-        canvas.text(
-            labels,
-            (index * pitch, 0),
-            &name,
-            if is_current { Paint::Selected } else { Paint::Plain },
-        );
+        let column = index * pitch;
+        let whole = part(inside, (AXIS_WIDTH + column, 0), (pitch, usize::MAX));
+        canvas.target(whole, Target::Row(sweep.rows[index]));
+        let paint =
+            if sweep.rows[index] == comparison.chosen { Paint::Selected } else { Paint::Plain };
+        canvas.text(labels, (column, 0), &short_value(value.unwrap_or_default()), paint);
         let Some(outcome) = row.outcome else { continue };
         let height = share(outcome.stream_bytes as f64, sizes).max(f64::MIN_POSITIVE);
         let paint = if outcome.stream_bytes as f64 == sizes.0 { Paint::Good } else { Paint::Faint };
-        chart::column(
-            part(field, (index * pitch, 0), (pitch.saturating_sub(1).max(1), usize::MAX)),
-            height,
-            paint,
-            canvas,
-        );
-        canvas.text(labels, (index * pitch, 1), &fitting_ratio(outcome, pitch), Paint::Label);
+        let bar = part(field, (column, 0), (pitch.saturating_sub(1).max(1), usize::MAX));
+        chart::column(bar, height, paint, canvas);
+        canvas.text(labels, (column, 1), &fitting_ratio(outcome, pitch), Paint::Label);
+    }
+}
+
+/// Of the large values in a sweep, only the last can be other than a power of two.
+fn short_value(value: usize) -> String {
+    match value {
+        0..1024 => value.to_string(),
+        _ if value.is_multiple_of(1024) => format!("{}k", value / 1024),
+        _ => "max".into(),
     }
 }
 

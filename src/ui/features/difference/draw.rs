@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use super::SideBySide;
 use crate::analysis::difference::gain;
+use crate::model::{Entry, Layer};
 use crate::text::{clipped, counted, grouped, size};
 use crate::ui::platform::{Direction, Paint, Target};
 use crate::ui::widgets::{
@@ -40,15 +41,12 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         let stream = format!(", {}", size(view.models[side].stream().len()));
         let name =
             clipped(&view.names[side], usize::from(area.width).saturating_sub(stream.len() + 4));
-        canvas.line(
-            area,
-            (0, 0),
-            &[
-                painted(["A ", "B "][side], Paint::Accent),
-                painted(name, Paint::Strong),
-                painted(stream, Paint::Plain),
-            ],
-        );
+        let title = [
+            painted(["A ", "B "][side], Paint::Accent),
+            painted(name, Paint::Strong),
+            painted(stream, Paint::Plain),
+        ];
+        canvas.line(area, (0, 0), &title);
         canvas.text(area, (0, 1), lines::TOKEN_HEADING, Paint::Label);
     }
     canvas.line_right(gains, 0, &[painted("B wins", Paint::Label)]);
@@ -68,17 +66,9 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         );
         for (side, token) in view.tokens_at(offset).into_iter().enumerate() {
             let width = usize::from(sides[side].width).saturating_sub(1);
-            let line = match token {
-                Some(token) if token.offset == offset => {
-                    lines::token(view.models[side].last_layer(), &token, width, None)
-                }
-                Some(_) => vec![painted("  ┆", Paint::Faint)],
-                None => Vec::new(),
-            };
-            let faded = line
-                .into_iter()
-                .map(|(text, paint)| (text, if stretch.is_some() { paint } else { Paint::Faint }));
-            canvas.line(sides[side], (0, row), &faded.collect::<Vec<_>>());
+            let line = token_line(view.models[side].last_layer(), token, offset, width);
+            let line = if stretch.is_some() { line } else { faded(line) };
+            canvas.line(sides[side], (0, row), &line);
         }
         if let Some(stretch) = stretch.filter(|stretch| stretch.output.start == offset) {
             canvas.line_right(gains, row, &[signed(stretch.gain())]);
@@ -87,16 +77,26 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     }
 }
 
+/// One side of the row at `offset`: a token that starts there, or the mark of one that goes on.
+fn token_line(layer: &Layer, token: Option<Entry>, offset: usize, width: usize) -> Vec<Segment> {
+    match token {
+        Some(token) if token.offset == offset => lines::token(layer, &token, width, None),
+        Some(_) => vec![painted("  ┆", Paint::Faint)],
+        None => Vec::new(),
+    }
+}
+
+fn faded(line: Vec<Segment>) -> Vec<Segment> {
+    line.into_iter().map(|(text, _)| (text, Paint::Faint)).collect()
+}
+
 pub(super) fn summary(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     let difference = &view.difference;
     let total = gain(view.models.each_ref().map(|model| 8 * model.stream().len() as u64));
     let title = match total / 8 {
         0 => "A and B are the same size".into(),
-        bytes => format!(
-            "B is {} {}",
-            counted(bytes.abs(), "byte"),
-            if bytes > 0 { "smaller" } else { "larger" }
-        ),
+        bytes @ 1.. => format!("B is {} smaller", counted(bytes, "byte")),
+        bytes => format!("B is {} larger", counted(bytes.abs(), "byte")),
     };
     let parting = difference.contents_part_at.map(|offset| {
         painted(format!("the contents differ from offset {offset:#x}"), Paint::Fault)
@@ -135,13 +135,9 @@ fn gain_along(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         slices.clone().map(|slice| cost(0, slice.clone()) - cost(1, slice)).collect();
     let largest = gains.iter().fold(f64::MIN_POSITIVE, |largest, gain| gain.abs().max(largest));
     for (column, (slice, gain)) in slices.zip(gains).enumerate() {
-        chart::column(part(strip, (column, 0), (1, half)), gain / largest, Paint::Good, canvas);
-        chart::column(
-            part(strip, (column, half), (1, half)),
-            -gain / largest,
-            Paint::Fault,
-            canvas,
-        );
+        let [upper, lower] = [0, half].map(|row| part(strip, (column, row), (1, half)));
+        chart::column(upper, gain / largest, Paint::Good, canvas);
+        chart::column(lower, -gain / largest, Paint::Fault, canvas);
         if slice.contains(&view.offset) {
             canvas.text(strip, (column, 2 * half), "▲", Paint::Marker);
         }

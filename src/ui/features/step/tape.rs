@@ -72,22 +72,8 @@ impl Tape {
             _ => 2,
         };
         let slots = (width / pitch).max(4);
-        // The tape stands still during a token, and moves on by a stride when a long copy runs off it.
-        let stride = (slots / 3).max(1);
-        let position = token + (step.target.start - token) / stride * stride;
-        let end = (position + stride + 1).min(output.len() + 1).max(slots.min(output.len() + 1));
-        let whole = end.saturating_sub(slots)..end;
-        let parts = match highlights.source.as_ref().filter(|source| source.start < whole.start) {
-            Some(source) => {
-                let start = (source.start - (step.target.start - position).min(source.start))
-                    .saturating_sub(2);
-                let far = start..start + stride + 2;
-                let near = (whole.start + far.len() + 2).min(position)..end;
-                let joined = start..start + slots;
-                if far.end < near.start { vec![far, near] } else { vec![joined] }
-            }
-            None => vec![whole],
-        };
+        let source = highlights.source.as_ref().map(|source| source.start);
+        let parts = visible_parts(output.len(), slots, token..step.target.start, source);
         Self { area, parts, pitch, is_text }
     }
 
@@ -209,4 +195,27 @@ impl Tape {
             paint,
         );
     }
+}
+
+/// What `slots` places show of `len` bytes and the one after them. `done` is the part of the token
+/// that has been dealt with, and `source` is where the next byte is read from.
+fn visible_parts(
+    len: usize,
+    slots: usize,
+    done: Range<usize>,
+    source: Option<usize>,
+) -> Vec<Range<usize>> {
+    // The tape stands still during a token, and moves on by a stride when a long copy runs off it.
+    let stride = (slots / 3).max(1);
+    let into_stride = done.len() % stride;
+    let position = done.end - into_stride;
+    let end = (position + stride + 1).max(slots).min(len + 1);
+    let whole = end.saturating_sub(slots)..end;
+    let Some(source) = source.filter(|&source| source < whole.start) else { return vec![whole] };
+
+    let start = source.saturating_sub(into_stride + 2);
+    let far = start..start + stride + 2;
+    let near = (whole.start + far.len() + 2).min(position)..end;
+    let joined = start..start + slots;
+    if far.end < near.start { vec![far, near] } else { vec![joined] }
 }
