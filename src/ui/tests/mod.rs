@@ -92,6 +92,11 @@ impl Explorer {
         self.rows(|cell| cell.symbol().into()).join("\n")
     }
 
+    /// All text that drawing hands to ratatui, before that drops any of it.
+    fn transcript(&self) -> String {
+        self.0.draw(self.0.theme, &mut Buffer::empty(self.0.scene().area)).transcript
+    }
+
     /// The screen, and under each row that has highlights a row of letters that stand for them.
     fn picture(&self) -> String {
         let rows = self

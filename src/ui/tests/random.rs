@@ -73,17 +73,15 @@ fn no_events_cause_a_panic_or_put_controls_on_the_screen() {
             explorer.press(["", "", "", "T Enter"][random.usize(..4)]);
             for _ in 0..250 {
                 act(&mut explorer, &keys, &mut random);
-                assert!(
-                    explorer.0.document.selection().item
-                        < explorer.0.document.layer().item_count().max(1)
-                );
-                assert!(
-                    !explorer
-                        .text()
-                        .contains(|character: char| character.is_control() && character != '\n'
-                            || character == '\u{202e}')
-                );
+                let document = &explorer.0.document;
+                assert!(document.selection().item < document.layer().item_count().max(1));
+                assert_eq!(explorer.transcript().chars().find(is_control), None);
             }
         }
     }
+}
+
+/// This does not ask `text::is_visible`, since that is among what is tested.
+fn is_control(character: &char) -> bool {
+    character.is_control() || *character == '\u{202e}'
 }
