@@ -2,6 +2,7 @@
 
 mod browsing;
 mod damage;
+mod imports;
 mod keys;
 mod lessons;
 mod random;
