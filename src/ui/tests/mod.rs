@@ -2,6 +2,7 @@
 
 mod browsing;
 mod damage;
+mod files;
 mod imports;
 mod keys;
 mod lessons;
