@@ -10,7 +10,7 @@ pub mod model;
 
 mod cli;
 mod files;
-pub(crate) mod spelled;
+mod spelled;
 mod text;
 mod ui;
 

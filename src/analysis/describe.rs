@@ -13,7 +13,7 @@ pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
             return format!("{}.", capitalised(name));
         }
         (Kind::Structure { name }, _) => return format!("{}: {note}.", capitalised(name)),
-        (Kind::Fault { .. }, _) => return format!("{}.", capitalised(without_place(note))),
+        (Kind::Fault { .. }, _) => return format!("{}.", capitalised(note)),
         (Kind::Stored, _) if !note.is_empty() => return note.clone(),
         (Kind::Stored, _) => {
             return format!("Write {} as they are.", counted(entry.length, "byte"));
@@ -57,11 +57,6 @@ fn saving(layer: &Layer, item: &Item) -> String {
     } else {
         format!("Costs {amount} more than literals.")
     }
-}
-
-/// A fault's message without the place that it starts with.
-pub(crate) fn without_place(message: &str) -> &str {
-    message.split_once(": ").map_or(message, |(_, why)| why)
 }
 
 pub(crate) fn capitalised(text: &str) -> String {

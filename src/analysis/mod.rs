@@ -16,6 +16,7 @@
 //! # Ok::<(), lzscope::codec::Error>(())
 //! ```
 
+pub(crate) mod advice;
 mod certainty;
 pub(crate) mod compare;
 pub(crate) mod describe;
@@ -23,7 +24,8 @@ pub(crate) mod diagnose;
 pub(crate) mod difference;
 pub(crate) mod explain;
 pub(crate) mod lineage;
-pub(crate) use crate::spelled;
+
+pub(crate) mod salvage;
 pub(crate) mod steps;
 pub(crate) mod usage;
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::codec::{BitPos, Fault, Item, Kind};
+use crate::codec::{BitPos, Fault, Item, Kind, fault_message};
 
 /// One line of JSON. Controls that JSON would let through are escaped too, for the terminal's sake.
 pub(super) fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
@@ -41,11 +41,11 @@ pub(super) struct ItemJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     code: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    message: Option<&'a str>,
+    message: Option<String>,
 }
 
-/// `note` is the decoded value of a piece of structure, or the message of a fault.
-pub(super) fn item<'a>(item: &Item, note: &'a str) -> ItemJson<'a> {
+/// `note` is the decoded value of a piece of structure, or the reason for a fault.
+pub(super) fn item<'a>(number: u64, item: &Item, note: &'a str) -> ItemJson<'a> {
     let Item { kind, bit, bits, offset, length } = *item;
     let (distance, value, name, detail, code, message) = Default::default();
     let bare = ItemJson {
@@ -73,7 +73,11 @@ pub(super) fn item<'a>(item: &Item, note: &'a str) -> ItemJson<'a> {
             detail: Some(note).filter(|note| !note.is_empty()),
             ..bare
         },
-        Kind::Fault { code } => ItemJson { code: Some(code.name()), message: Some(note), ..bare },
+        Kind::Fault { code } => ItemJson {
+            code: Some(code.name()),
+            message: Some(fault_message(number, bit, note)),
+            ..bare
+        },
     }
 }
 

@@ -178,7 +178,7 @@ fn damage_if_plausible(format: Format, bytes: &[u8], options: &Options) -> Optio
 
 /// Whether a valid code table comes among the first items, which other data almost never achieves.
 fn has_code_table(format: Format, bytes: &[u8], options: &Options) -> bool {
-    let mut lister = Lister::probing(0, 4).with_details(0);
+    let mut lister = Lister::probing(0, 4).with_details();
     format.open(bytes, options).map(|mut cursor| cursor.list(bytes, &mut lister)).is_ok()
         && lister
             .details

@@ -19,6 +19,8 @@ pub struct Fault {
     pub offset: usize,
     /// The place, the value found and the rule it breaks.
     pub message: String,
+    /// The message without the place.
+    pub(crate) reason: String,
     pub(crate) bits: u64,
     /// The offending item's place among those of its layer, from 0.
     pub(crate) item: u64,
@@ -29,6 +31,15 @@ impl Fault {
     pub(crate) fn span(&self) -> Span {
         Span { start: self.bit, bits: self.bits }
     }
+}
+
+/// The message of a fault in the item with this index. People count from 1.
+pub(crate) fn fault_message(index: u64, at: BitPos, reason: &str) -> String {
+    let bit = match at.within_byte() {
+        0 => String::new(),
+        bit => format!(", bit {bit}"),
+    };
+    format!("token {} at stream byte {:#x}{bit}: {reason}", index + 1, at.byte())
 }
 
 /// The kinds of [`Fault`].

@@ -92,7 +92,7 @@ pub(crate) struct CodeTable {
 pub(crate) struct Detail {
     /// These cover every bit of the item.
     pub fields: Vec<Field>,
-    /// The decoded value of a piece of structure, or the message of a fault.
+    /// The decoded value of a piece of structure, or the reason for a fault.
     pub note: String,
     pub tables: Vec<CodeTable>,
 }

@@ -43,7 +43,7 @@ pub use settings::{Options, Parse, Settings};
 pub(crate) use bits::BitOrder;
 pub(crate) use checksum::Checksum;
 pub(crate) use error::{joined, reserve};
-pub(crate) use fault::{Claim, Mismatch, Subject};
+pub(crate) use fault::{Claim, Mismatch, Subject, fault_message};
 pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Meaning, Role};
 pub(crate) use formats::{Evidence, Format, Widened, usual};
 pub(crate) use item::{Match, Token};

@@ -210,8 +210,7 @@ impl Layer {
     fn page(&self, page: usize) -> Arc<Page> {
         self.pages.get_or_read(page, || {
             let first_item = self.index.checkpoints[page].first_item;
-            let Lister { items, details, .. } =
-                self.list(page, |lister| lister.with_details(first_item));
+            let Lister { items, details, .. } = self.list(page, Lister::with_details);
             Page { first_item, items, details }
         })
     }

@@ -52,7 +52,7 @@ fn assert_accounted_for(model: &Model) {
 
         let listed =
             entries.iter().filter(|entry| entry.kind.is_fault()).map(|entry| &entry.detail().note);
-        assert!(listed.take(1000).eq(layer.findings().faults.iter().map(|fault| &fault.message)));
+        assert!(listed.take(1000).eq(layer.findings().faults.iter().map(|fault| &fault.reason)));
     }
 }
 

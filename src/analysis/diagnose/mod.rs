@@ -49,6 +49,7 @@ pub struct Diagnosis {
     pub(crate) fault_count: u64,
     pub(crate) checksums_held: u64,
     pub(crate) plain_bytes: usize,
+    pub(crate) had_dictionary: bool,
     pub(crate) remedy: Remedy,
     /// How the format was chosen, if that was a guess.
     pub(crate) guess: Option<Guess>,
@@ -90,6 +91,7 @@ pub fn diagnose(
         fault_count: 1,
         checksums_held: 0,
         plain_bytes: 0,
+        had_dictionary: options.dictionary.is_some(),
         remedy: Remedy::NotNeeded,
         guess,
     };
@@ -129,5 +131,15 @@ fn no_known_format(stream: &[u8]) -> Fault {
         ),
         None => (FaultCode::BadHeader, "the input is in no known format".into()),
     };
-    Fault { code, layer: 1, bit: BitPos(0), offset: 0, message, bits: 0, item: 0, mismatch: None }
+    Fault {
+        code,
+        layer: 1,
+        bit: BitPos(0),
+        offset: 0,
+        reason: message.clone(),
+        message,
+        bits: 0,
+        item: 0,
+        mismatch: None,
+    }
 }

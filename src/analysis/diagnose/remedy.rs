@@ -29,12 +29,11 @@ pub(crate) struct Repair {
     pub stream: Bytes,
     pub format: Codec,
     pub certainty: Certainty,
-    pub is_verified: bool,
 }
 
 impl Repair {
     pub fn new(stream: Bytes, format: Codec, certainty: Certainty) -> Self {
-        Self { stream, format, certainty, is_verified: certainty == Certainty::Verified }
+        Self { stream, format, certainty }
     }
 
     pub fn assurance(&self) -> String {

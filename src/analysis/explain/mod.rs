@@ -1,6 +1,7 @@
 //! Why the encoder wrote a token. The real search is run again at that one position, which is
 //! possible anywhere in a file because a match depends on the window and the settings alone.
 
+mod answer;
 mod reason;
 mod replay;
 
@@ -9,6 +10,7 @@ mod tests;
 
 use std::ops::Range;
 
+pub(crate) use answer::Answer;
 pub(crate) use reason::Reason;
 
 use crate::codec::{Item, Kind, Knob, Match};

@@ -2,16 +2,16 @@
 
 use color_eyre::Result;
 
+use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::cli::args::{InputArgs, OutputArgs};
 use crate::cli::loading::{announced, summary};
 use crate::cli::output::say;
 use crate::cli::{Status, progress};
-use crate::codec::Decoded;
 use crate::codec::read::OnFault;
 use crate::model::OpenError;
-use crate::text::{counted, grouped, parse_size, quoted_byte};
+use crate::text::parse_size;
 
-/// Of the faults, the warnings and the unknown stretches, so many are named.
+/// Of the faults and of the warnings, so many are named.
 const NAMED: usize = 5;
 
 #[derive(clap::Args)]
@@ -45,55 +45,25 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let format = announced(progress::showing(job, || recipe.input_format(&stream))?)
         .ok_or(OpenError::UnknownFormat)?;
     let on_fault = if args.salvage { OnFault::ReadOn } else { OnFault::Stop };
-    let mut decoded = progress::showing(job, || format.read(&stream, on_fault, &recipe.options))?;
+    let decoded = progress::showing(job, || format.read(&stream, on_fault, &recipe.options))?;
     drop(stream);
 
-    decoded
-        .warnings
-        .iter()
-        .take(NAMED)
-        .for_each(|warning| say(format_args!("warning: {}", summary(warning))));
-    decoded.faults.iter().take(if args.salvage { NAMED } else { 1 }).map(summary).for_each(say);
+    for warning in decoded.warnings.iter().take(NAMED) {
+        say(format_args!("warning: {}", summary(warning)));
+    }
+    for fault in decoded.faults.iter().take(if args.salvage { NAMED } else { 1 }) {
+        say(summary(fault));
+    }
     if !decoded.is_sound() && !args.salvage {
         say(format_args!(
             "nothing was written; lzscope check looks for the cause, and --salvage writes what survives"
         ));
         return Ok(Status::Damaged);
     }
-    let fill = args.fill.unwrap_or(b'?');
-    decoded.unknown.fill(&mut decoded.bytes, fill);
-    destination.write(&decoded.bytes)?;
-    if !decoded.is_sound() {
-        report_salvage(&decoded, fill);
+    let (bytes, salvage) = Salvage::of_decoded(decoded, args.fill.unwrap_or(DEFAULT_FILL));
+    destination.write(&bytes)?;
+    for line in salvage.iter().flat_map(Salvage::lines) {
+        say(line);
     }
-    Ok(Status::of_stream(decoded.is_sound()))
-}
-
-fn report_salvage(decoded: &Decoded, fill: u8) {
-    let (size, faults) =
-        (counted(decoded.bytes.len(), "byte"), counted(decoded.fault_count, "fault"));
-    say(format_args!("salvaged {size} from a stream with {faults}"));
-    if !decoded.unknown.is_empty() {
-        let mut ranges =
-            decoded.unknown_ranges().map(|range| format!("{:#x}..{:#x}", range.start, range.end));
-        let named = ranges.by_ref().take(NAMED).collect::<Vec<_>>().join(", ");
-        let more = Some(ranges.count())
-            .filter(|&more| more > 0)
-            .map(|more| format!(" and {} more", grouped(more)));
-        let unknown = counted(decoded.unknown.count(), "unknown byte");
-        say(format_args!(
-            "wrote {} for {unknown}, at {named}{}",
-            quoted_byte(fill),
-            more.unwrap_or_default()
-        ));
-    }
-    match decoded.checksums_held {
-        0 => say(
-            "the known bytes are unverified: no checksum holds, and some may be wrong or missing",
-        ),
-        held => say(format_args!(
-            "{} held; whatever lies outside them is unverified",
-            counted(held, "checksum")
-        )),
-    }
+    Ok(Status::of_stream(salvage.is_none()))
 }

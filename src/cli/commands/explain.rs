@@ -7,12 +7,12 @@ use color_eyre::eyre::eyre;
 use serde_json::{Value, json};
 
 use crate::analysis::describe::{produced, sentence};
-use crate::analysis::explain::{Explanation, explain};
-use crate::analysis::lineage::{Hop, ancestry, copies};
+use crate::analysis::explain::{Answer, Explanation};
+use crate::analysis::lineage::Hop;
 use crate::cli::args::InputArgs;
 use crate::cli::loading::{layer_of, model_of, status_of};
 use crate::cli::{Status, json, output};
-use crate::model::{Entry, Layer};
+use crate::model::Layer;
 use crate::text::{counted, grouped, parse_size};
 
 /// Of each list, so many rows are printed as text.
@@ -33,14 +33,6 @@ pub(super) struct Args {
     layer: Option<usize>,
 }
 
-struct Answer<'a> {
-    layer: &'a Layer,
-    entry: Entry,
-    explanation: Explanation,
-    origin: Vec<Hop>,
-    copies: Vec<Hop>,
-}
-
 pub(super) fn run(args: &Args) -> Result<Status> {
     let model = model_of(&args.input)?;
     let layer = layer_of(&model, args.layer)?;
@@ -51,87 +43,66 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             counted(layer.output().len(), "byte")
         )
     };
-    let entry = layer.entry_at_offset(args.at).ok_or_else(past_end)?;
-    let explanation = explain(&model, layer, *entry);
-    let answer = Answer {
-        layer,
-        entry,
-        explanation,
-        origin: ancestry(layer, args.at).0,
-        copies: copies(layer, args.at),
-    };
+    let answer = Answer::at(&model, layer, args.at).ok_or_else(past_end)?;
     output::print(|out| {
         if args.json {
-            json::write_line(out, &answer.to_json())
+            json::write_line(out, &to_json(&answer))
         } else {
-            answer.write_text(out, args.at)
+            write_text(out, layer, &answer)
         }
     })?;
     Ok(status_of(&model))
 }
 
-impl Answer<'_> {
-    fn to_json(&self) -> Value {
-        let Explanation { window, reason, candidates, .. } = &self.explanation;
-        let candidates = candidates.iter().map(|candidate| {
-            json!({ "distance": candidate.copy.distance(), "length": candidate.copy.length(), "verdict": candidate.verdict.name() })
-        });
-        let offsets = |hops: &[Hop]| hops.iter().map(|hop| hop.offset).collect::<Vec<_>>();
-        json!({
-            "token": json::item(&self.entry, &self.entry.detail().note),
-            "window": { "start": window.start, "end": window.end },
-            "reason": reason.name(),
-            "message": reason.to_string(),
-            "candidates": candidates.collect::<Vec<_>>(),
-            "origin": offsets(&self.origin),
-            "copied_to": offsets(&self.copies),
-        })
-    }
+fn to_json(Answer { token, explanation, ancestry, copies, .. }: &Answer) -> Value {
+    let Explanation { window, reason, candidates, .. } = explanation;
+    let candidates = candidates.iter().map(|candidate| {
+        json!({ "distance": candidate.copy.distance(), "length": candidate.copy.length(), "verdict": candidate.verdict.name() })
+    });
+    let offsets = |hops: &[Hop]| hops.iter().map(|hop| hop.offset).collect::<Vec<_>>();
+    json!({
+        "token": json::item(token.number(), token, &token.detail().note),
+        "window": { "start": window.start, "end": window.end },
+        "reason": reason.name(),
+        "message": reason.to_string(),
+        "candidates": candidates.collect::<Vec<_>>(),
+        "origin": offsets(ancestry),
+        "copied_to": offsets(copies),
+    })
+}
 
-    fn write_text(&self, out: &mut impl Write, offset: usize) -> io::Result<()> {
-        let Self { layer, entry, explanation, .. } = self;
-        writeln!(
-            out,
-            "token {} at offset {}: “{}”",
-            entry.number() + 1,
-            entry.offset,
-            produced(layer, entry, 48)
-        )?;
-        writeln!(out, "{}\n{}", sentence(layer, entry), explanation.reason)?;
-        if !explanation.candidates.is_empty() {
-            writeln!(
-                out,
-                "\ncandidates in the window {:?}, in the order tried\n      distance  length  verdict",
-                explanation.window
-            )?;
-            let shown = explanation.notable_candidates(LISTED);
-            for (rank, candidate) in &shown {
-                writeln!(
-                    out,
-                    "{rank:>5} {:>8} {:>7}  {}",
-                    candidate.copy.distance(),
-                    candidate.copy.length(),
-                    candidate.verdict.name()
-                )?;
-            }
-            write_remainder(out, explanation.candidates.len(), shown.len())?;
-        }
-        for (title, hops) in [
-            (format!("where the byte at {offset} came from"), &self.origin),
-            ("later matches that copy it".into(), &self.copies),
-        ] {
-            if !hops.is_empty() {
-                writeln!(out, "\n{title}")?;
-            }
-            // The end of a long descent is where the byte was first spelled out.
-            for hop in hops.iter().take(LISTED - 1).chain(hops.iter().skip(LISTED - 1).next_back())
-            {
-                writeln!(out, "{:>10}  {}", hop.offset, hop.told(layer))?;
-            }
-            write_remainder(out, hops.len(), LISTED)?;
-        }
-        Ok(())
+fn write_text(out: &mut impl Write, layer: &Layer, answer: &Answer) -> io::Result<()> {
+    let Answer { offset, token, explanation, .. } = answer;
+    let (number, bytes) = (token.number() + 1, produced(layer, token, 48));
+    writeln!(out, "token {number} at offset {}: “{bytes}”", token.offset)?;
+    writeln!(out, "{}\n{}", sentence(layer, token), explanation.reason)?;
+    write_candidates(out, explanation)?;
+    write_hops(out, layer, &format!("where the byte at {offset} came from"), &answer.ancestry)?;
+    write_hops(out, layer, "later matches that copy it", &answer.copies)
+}
+
+fn write_candidates(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
+    if explanation.candidates.is_empty() {
+        return Ok(());
     }
+    writeln!(out, "\ncandidates in the window {:?}, in the order tried", explanation.window)?;
+    writeln!(out, "      distance  length  verdict")?;
+    let shown = explanation.notable_candidates(LISTED);
+    for (rank, candidate) in &shown {
+        let (distance, length) = (candidate.copy.distance(), candidate.copy.length());
+        writeln!(out, "{rank:>5} {distance:>8} {length:>7}  {}", candidate.verdict.name())?;
+    }
+    write_remainder(out, explanation.candidates.len(), shown.len())
+}
+
+fn write_hops(out: &mut impl Write, layer: &Layer, title: &str, hops: &[Hop]) -> io::Result<()> {
+    let Some((last, earlier)) = hops.split_last() else { return Ok(()) };
+    writeln!(out, "\n{title}")?;
+    // The end of a long descent is where the byte was first spelled out.
+    for hop in earlier.iter().take(LISTED - 1).chain([last]) {
+        writeln!(out, "{:>10}  {}", hop.offset, hop.told(layer))?;
+    }
+    write_remainder(out, hops.len(), LISTED)
 }
 
 fn write_remainder(out: &mut impl Write, total: usize, shown: usize) -> io::Result<()> {

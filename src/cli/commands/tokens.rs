@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use color_eyre::Result;
 
-use crate::analysis::describe::{produced, without_place};
+use crate::analysis::describe::produced;
 use crate::cli::args::InputArgs;
 use crate::cli::loading::{layer_of, model_of, status_of};
 use crate::cli::{Status, json, output};
@@ -41,7 +41,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             let entry = if item.kind.is_token() { None } else { layer.entry(number) };
             let note = entry.as_ref().map_or("", |entry| &entry.detail().note);
             if args.json {
-                json::write_line(out, &json::item(&item, note))
+                json::write_line(out, &json::item(number, &item, note))
             } else {
                 write_row(out, layer, &item, note)
             }?;
@@ -55,7 +55,7 @@ fn write_row(out: &mut impl Write, layer: &Layer, item: &Item, note: &str) -> io
     let content = match item.kind {
         Kind::Structure { name } if note.is_empty() => name.into(),
         Kind::Structure { name } => format!("{name}: {note}"),
-        Kind::Fault { code } => format!("{code}: {}", without_place(note)),
+        Kind::Fault { code } => format!("{code}: {note}"),
         _ => produced(layer, item, BYTES_SHOWN),
     };
     let number = |value: Option<usize>| value.map(|value| value.to_string()).unwrap_or_default();

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::output::Output;
-use super::sink::placed;
+
 use super::{Damage, FaultOutput, Memo, Question, Scope, Sink, UnknownBytes};
-use crate::codec::{Error, Fault, FaultCode, Options, Span, Token};
+use crate::codec::{Error, Fault, FaultCode, Options, Span, Token, fault_message};
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
 const KEPT: usize = 1000;
@@ -157,7 +157,7 @@ impl Decoder {
         }
     }
 
-    fn describe(&self, span: Span, code: FaultCode, why: &str) -> Fault {
+    fn describe(&self, span: Span, code: FaultCode, reason: String) -> Fault {
         Fault {
             code,
             layer: self.layer,
@@ -165,7 +165,8 @@ impl Decoder {
             bits: span.bits,
             item: self.items,
             offset: self.offset(),
-            message: placed(self.items, span.start, why),
+            message: fault_message(self.items, span.start, &reason),
+            reason,
             mismatch: None,
         }
     }
@@ -202,7 +203,7 @@ impl Sink for Decoder {
 
     fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
         if self.result.faults.len() < KEPT {
-            let fault = self.describe(span, damage.code, &why());
+            let fault = self.describe(span, damage.code, why());
             self.result.faults.push(Fault { mismatch: damage.mismatch, ..fault });
         }
         self.result.fault_count += 1;
@@ -230,7 +231,7 @@ impl Sink for Decoder {
 
     fn warn(&mut self, span: Span, code: FaultCode, why: impl FnOnce() -> String) {
         if self.result.warnings.len() < KEPT {
-            let warning = self.describe(span, code, &why());
+            let warning = self.describe(span, code, why());
             self.result.warnings.push(warning);
         }
         self.result.warning_count += 1;

@@ -1,6 +1,5 @@
 //! The sink that lists items again from the middle of a stream, and produces no bytes.
 
-use super::sink::placed;
 use super::{Damage, Memo, Question, Sink};
 use crate::codec::{CodeTable, Detail, Field, Item, Kind, Meaning, Role, Span, Token};
 
@@ -11,7 +10,6 @@ pub(crate) struct Lister<'a> {
     /// The parser pauses once so many items are listed.
     pub wanted: usize,
     open_detail: Option<Detail>,
-    first_index: u64,
     offset: usize,
     /// The output and the memo of the first reading.
     earlier: Option<(&'a [u8], &'a Memo)>,
@@ -25,7 +23,7 @@ impl<'a> Lister<'a> {
             details: Vec::new(),
             wanted,
             open_detail: None,
-            first_index: 0,
+
             offset,
             earlier: None,
         }
@@ -36,9 +34,9 @@ impl<'a> Lister<'a> {
         Self { earlier: Some((output, memo)), ..self }
     }
 
-    /// Keeps details too. Messages number the items from `first_index`.
-    pub fn with_details(self, first_index: u64) -> Self {
-        Self { open_detail: Some(Detail::default()), first_index, ..self }
+    /// Keeps details too.
+    pub fn with_details(self) -> Self {
+        Self { open_detail: Some(Detail::default()), ..self }
     }
 
     /// Empties the list for another probe.
@@ -80,8 +78,7 @@ impl Sink for Lister<'_> {
     }
 
     fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
-        let index = self.first_index + self.items.len() as u64;
-        self.note(|| placed(index, span.start, &why()));
+        self.note(why);
         self.push(span, Kind::Fault { code: damage.code }, damage.output.length());
         if self.earlier.is_none() {
             self.wanted = 0;

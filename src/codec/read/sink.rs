@@ -145,12 +145,3 @@ impl Scope {
         }
     }
 }
-
-/// The message of a fault in the item with this index. People count from 1.
-pub(super) fn placed(index: u64, at: BitPos, why: &str) -> String {
-    let bit = match at.within_byte() {
-        0 => String::new(),
-        bit => format!(", bit {bit}"),
-    };
-    format!("token {} at stream byte {:#x}{bit}: {why}", index + 1, at.byte())
-}

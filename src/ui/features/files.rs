@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::api::{
     Component, Context, MODEL, Prompt, Purpose, Question, Request, Response, STILL_WORKING, WRITE,
 };
+use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::codec::Job;
 use crate::files::{self, IfExists};
 use crate::model::{Bytes, Model};
-use crate::text::{counted, size};
+use crate::text::size;
 use crate::ui::document::{Document, Edits};
 use crate::ui::platform::Action;
 
@@ -72,7 +73,13 @@ impl Content {
                 (model.shared_stream(), caveat)
             }
             Self::Plain if model.fault_count() == 0 => (model.shared_plain(), String::new()),
-            Self::Plain => salvaged(model),
+            Self::Plain => {
+                let (filled, salvage) = Salvage::of_model(model, DEFAULT_FILL);
+                (
+                    Arc::new(filled),
+                    salvage.map(|salvage| format!(" {}", salvage.caveat())).unwrap_or_default(),
+                )
+            }
         }
     }
 }
@@ -81,18 +88,6 @@ impl Content {
 fn shows_files_own_stream(document: &Document) -> bool {
     let unedited = document.edits().map_or(document.model(), Edits::base);
     document.original().is_some_and(|original| Arc::ptr_eq(original, unedited))
-}
-
-/// The plain bytes of a damaged stream, and a summary of how far to trust them.
-fn salvaged(model: &Model) -> (Bytes, String) {
-    let unknown = &model.last_layer().findings().unknown;
-    let mut filled = model.plain().to_vec();
-    unknown.fill(&mut filled, b'?');
-    let summary = match unknown.count() {
-        0 => " They are unverified.".into(),
-        count => format!(" Unverified, with ? for {}.", counted(count, "unknown byte")),
-    };
-    (Arc::new(filled), summary)
 }
 
 impl Purpose for Content {

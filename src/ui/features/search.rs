@@ -6,9 +6,9 @@ use std::sync::Arc;
 use memchr::memmem;
 
 use super::api::{Component, Context, Notification, Prompt, Purpose, Response};
-use crate::analysis::spelled::Spelling;
 use crate::codec::{BitPos, Job};
 use crate::model::{Layer, Model};
+use crate::spelled::Spelling;
 use crate::text::printable;
 use crate::ui::document::{Change, Place, SearchHit};
 use crate::ui::platform::{Action, Direction, Focus, TaskKind, key};

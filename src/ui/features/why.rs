@@ -1,9 +1,8 @@
 //! The sheet of why the encoder chose the selected token, and where the selected byte came from.
 
 use super::api::{Component, Context, Location, Response, SheetPopup};
-use crate::analysis::explain::explain;
-use crate::analysis::lineage::{self, Hop};
-use crate::model::Entry;
+use crate::analysis::explain::Answer;
+use crate::analysis::lineage::Hop;
 use crate::text::{grouped, quoted_byte};
 use crate::ui::document::{Document, Place};
 use crate::ui::platform::{Action, Paint};
@@ -26,20 +25,22 @@ impl Component for Why {
 }
 
 fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'static str> {
-    let entry = document.selected_item().filter(|entry| entry.length > 0);
-    let entry = entry.ok_or("This is no choice of the encoder's: it produces no bytes.")?;
-    write_choice(document, &entry, sheet);
-    write_lineage(document, sheet);
-    Ok(format!("Why token {}?", grouped(entry.number() + 1)))
+    let has_bytes = document.selected_item().is_some_and(|item| item.length > 0);
+    let answer = has_bytes
+        .then(|| Answer::at(document.model(), document.layer(), document.selection().offset));
+    let answer =
+        answer.flatten().ok_or("This is no choice of the encoder's: it produces no bytes.")?;
+    write_choice(document, &answer, sheet);
+    write_lineage(document, &answer, sheet);
+    Ok(format!("Why token {}?", grouped(answer.token.number() + 1)))
 }
 
 fn location(document: &Document, offset: usize) -> Location {
     Location { layer: document.selection().layer, place: Place::Offset(offset) }
 }
 
-fn write_choice(document: &Document, entry: &Entry, sheet: &mut Sheet<Location>) {
-    let layer = document.layer();
-    let explanation = explain(document.model(), layer, **entry);
+fn write_choice(document: &Document, answer: &Answer, sheet: &mut Sheet<Location>) {
+    let (layer, Answer { token, explanation, .. }) = (document.layer(), answer);
     sheet.add_paragraph(&explanation.reason.to_string(), Paint::Plain);
     if explanation.candidates.is_empty() {
         return;
@@ -48,8 +49,8 @@ fn write_choice(document: &Document, entry: &Entry, sheet: &mut Sheet<Location>)
     let shown = explanation.notable_candidates(LISTED);
     for &(rank, candidate) in &shown {
         let line =
-            lines::candidate(layer, entry.offset, rank, candidate.copy, Some(candidate.verdict));
-        match entry.offset.checked_sub(candidate.copy.distance()) {
+            lines::candidate(layer, token.offset, rank, candidate.copy, Some(candidate.verdict));
+        match token.offset.checked_sub(candidate.copy.distance()) {
             Some(source) => sheet.add_link(line, location(document, source)),
             None => sheet.add_line(line),
         }
@@ -57,17 +58,15 @@ fn write_choice(document: &Document, entry: &Entry, sheet: &mut Sheet<Location>)
     sheet.add_remainder(explanation.candidates.len(), shown.len());
 }
 
-fn write_lineage(document: &Document, sheet: &mut Sheet<Location>) {
-    let (layer, offset) = (document.layer(), document.selection().offset);
-    let value = layer.known_byte(offset).map_or("unknown byte".into(), quoted_byte);
+fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Location>) {
+    let (layer, Answer { offset, ancestry, copies, .. }) = (document.layer(), answer);
+    let value = layer.known_byte(*offset).map_or("unknown byte".into(), quoted_byte);
     sheet.add_heading(&format!("Where the {value} at {offset:04x} came from"));
-    let (ancestry, is_complete) = lineage::ancestry(layer, offset);
-    write_hops(document, &ancestry, sheet);
-    if !is_complete {
+    write_hops(document, ancestry, sheet);
+    if !answer.reaches_origin {
         sheet.add_paragraph("and farther back: go to the last one and ask again", Paint::Label);
     }
 
-    let copies = lineage::copies(layer, offset);
     if layer.stats().matches > 0 {
         sheet.add_heading(if copies.is_empty() {
             "No later match copies it"

@@ -1,89 +1,88 @@
 //! The commands to run after `check`, ready to be pasted.
 
 use crate::analysis::Diagnosis;
-use crate::analysis::diagnose::{Remedy, Workaround};
+use crate::analysis::advice::{Advice, advice};
+use crate::analysis::diagnose::Workaround;
 use crate::cli::args::InputArgs;
-use crate::codec::{FaultCode, Knob};
+use crate::codec::Knob;
 use crate::files::shown;
 use crate::model::Reading;
 use crate::text::printable;
 
 /// Each command, with what it is for.
 pub(super) fn next_steps(given: &InputArgs, diagnosis: &Diagnosis) -> Vec<(String, String)> {
-    let (args, avoided) = round_the_causes(given, diagnosis);
+    let (args, avoided) = with_workarounds(given, diagnosis);
     let step =
         |name: &str, more: &str, purpose: &str| (command(name, &args, more), purpose.to_owned());
     let repair = |purpose: String| (command("repair", given, "-o repaired"), purpose);
-    let salvage = step("decode", "--salvage -o salvaged", "to write all that survives");
-    // The explorer would take a stream with no signature for plain bytes.
-    let from =
-        if args.source.from.is_none() && args.codec.codec.is_none() { "--from auto" } else { "" };
-    let explore = step("", from, "to see the damage, and edit the stream");
-    let has_fault = |code| diagnosis.faults.iter().any(|fault| fault.code == code);
-    match &diagnosis.remedy {
-        Remedy::Repaired(found) => {
-            let as_it_is = (avoided == diagnosis.causes.len())
-                .then(|| step("decode", "-o plain", "to decode it as it is"));
-            [repair(format!("the result is {}", found.assurance()))]
-                .into_iter()
-                .chain(as_it_is)
-                .collect()
-        }
-        Remedy::ReadAs(_) => vec![step("check", "", "to read it in that format")],
-        Remedy::Ambiguous(flips) => {
-            vec![repair(format!("to list {} flips that each fit", flips.len())), explore]
-        }
-        _ if has_fault(FaultCode::NeedsDictionary) && args.source.dictionary.is_none() => {
-            vec![step("check", "--dictionary FILE", "with the bytes that the writer was given")]
-        }
-        _ if diagnosis.format.is_some() || avoided > 0 => {
-            let gave_up = matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true });
-            gave_up
-                .then(|| repair("to search for longer".into()))
-                .into_iter()
-                .chain([salvage, explore])
-                .collect()
-        }
-        _ if has_fault(FaultCode::Unsupported) || !diagnosis.causes.is_empty() => Vec::new(),
-        _ => vec![
-            step("check", "--from FORMAT", "if you know the format; lzscope --help lists them"),
-            step(
+    let laid_out = |advice: Advice| {
+        Some(match advice {
+            Advice::Repair(found) => repair(format!("the result is {}", found.assurance())),
+            Advice::ListFlips(count) => repair(format!("to list {count} flips that each fit")),
+            Advice::SearchLonger => repair("to search for longer".into()),
+            Advice::DecodeAsItIs if avoided < diagnosis.causes.len() => return None,
+            Advice::DecodeAsItIs => step("decode", "-o plain", "to decode it as it is"),
+            Advice::ReadAs(_) => step("check", "", "to read it in that format"),
+            Advice::GiveDictionary => {
+                step("check", "--dictionary FILE", "with the bytes that the writer was given")
+            }
+            Advice::Salvage | Advice::Edit if diagnosis.format.is_none() && avoided == 0 => {
+                return None;
+            }
+            Advice::Salvage => {
+                step("decode", "--salvage -o salvaged", "to write all that survives")
+            }
+            Advice::Edit => {
+                // The explorer would take a stream with no signature for plain bytes.
+                let is_named = args.source.from.is_some() || args.codec.codec.is_some();
+                step(
+                    "",
+                    if is_named { "" } else { "--from auto" },
+                    "to see the damage, and edit the stream",
+                )
+            }
+            Advice::NameFormat => {
+                step("check", "--from FORMAT", "if you know the format; lzscope --help lists them")
+            }
+            Advice::NameSpelling => step(
                 "check",
                 "--input-encoding hex",
                 "or base64 or decimal, if it is such text, to see which line is in the way",
             ),
-        ],
-    }
+        })
+    };
+    advice(diagnosis).into_iter().filter_map(laid_out).collect()
 }
 
 /// The flags that get past as many of the causes as flags can, and how many those are.
-fn round_the_causes(given: &InputArgs, diagnosis: &Diagnosis) -> (InputArgs, usize) {
+fn with_workarounds(given: &InputArgs, diagnosis: &Diagnosis) -> (InputArgs, usize) {
     let mut args = given.clone();
-    let source = &mut args.source;
-    let mut avoid = |workaround: &Workaround| {
-        match workaround {
-            // Text is decoded once, and before any slice is taken.
-            Workaround::Spelling(_)
-                if source.input_encoding.is_some()
-                    || source.hex.is_some()
-                    || source.skip.or(source.length).is_some() =>
-            {
-                return None;
-            }
-            Workaround::Spelling(spelling) => source.input_encoding = Some(*spelling),
-            Workaround::Skip(skip) => {
-                *source.skip.get_or_insert(0) += skip;
-                source.length = source.length.map(|length| length.saturating_sub(*skip));
-            }
-            Workaround::Format(format) => {
-                (source.from, args.codec.codec) = (Some(Reading::As(format.clone())), None)
-            }
-        }
-        Some(())
-    };
-    let avoided =
-        diagnosis.causes.iter().map_while(|cause| avoid(cause.workaround.as_ref()?)).count();
+    let workarounds = diagnosis.causes.iter().map_while(|cause| cause.workaround.as_ref());
+    let avoided = workarounds.take_while(|workaround| add_flags(&mut args, workaround)).count();
     (args, avoided)
+}
+
+/// Says whether flags can express the workaround, on top of those that are there.
+fn add_flags(args: &mut InputArgs, workaround: &Workaround) -> bool {
+    let source = &mut args.source;
+    match workaround {
+        Workaround::Spelling(spelling) => {
+            // Text is decoded once, and before any slice is taken.
+            let is_spelled = source.input_encoding.is_some() || source.hex.is_some();
+            if is_spelled || source.skip.or(source.length).is_some() {
+                return false;
+            }
+            source.input_encoding = Some(*spelling);
+        }
+        Workaround::Skip(skip) => {
+            *source.skip.get_or_insert(0) += skip;
+            source.length = source.length.map(|length| length.saturating_sub(*skip));
+        }
+        Workaround::Format(format) => {
+            (source.from, args.codec.codec) = (Some(Reading::As(format.clone())), None);
+        }
+    }
+    true
 }
 
 fn command(name: &str, args: &InputArgs, more: &str) -> String {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use color_eyre::Result;
 use serde_json::{Value, json};
 
-use crate::analysis::describe::{place_name, without_place};
+use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::CHECK_PATIENCE;
 use crate::analysis::{Diagnosis, diagnose};
 use crate::cli::args::{InputArgs, ReportArgs};
@@ -120,7 +120,7 @@ impl Report<'_> {
         }
         let layer =
             if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
-        writeln!(out, "{level}[{}]: {}", fault.code, without_place(&fault.message))?;
+        writeln!(out, "{level}[{}]: {}", fault.code, fault.reason)?;
         writeln!(
             out,
             "  --> {}: {layer}token {}, {}; output offset {:#x}",

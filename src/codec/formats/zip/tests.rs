@@ -70,7 +70,7 @@ fn each_rule_has_its_fault() {
         let mut file = file.clone();
         changes.iter().for_each(|&(at, mask)| file[at] ^= mask);
         let fault = read(&file).faults.remove(0);
-        (fault.code.name(), fault.message.split_once(": ").unwrap().1.to_owned())
+        (fault.code.name(), fault.reason)
     };
     assert_eq!(first_fault(&[(6, 1)]), ("unsupported", "'a.txt' is encrypted".into()));
     let bzip2 = first_fault(&[(8, 4), (directory + 10, 4)]);

@@ -1,14 +1,17 @@
 //! The likely cause of a fault, and what to try.
 
+use crate::analysis::Certainty;
+use crate::analysis::advice::{Advice, advice};
 use crate::analysis::describe::{capitalised, place_name};
-use crate::analysis::diagnose::Remedy;
 use crate::codec::FaultCode;
 use crate::ui::document::Document;
 use crate::ui::platform::{Action, key};
 
+/// So many fit on a line.
+const CLAUSES: usize = 2;
+
 pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String, String) {
-    let [repair, edit, write, undo, details] =
-        [Action::Repair, Action::Edit, Action::Write, Action::Undo, Action::Diagnose].map(key);
+    let [repair, edit, undo] = [Action::Repair, Action::Edit, Action::Undo].map(key);
     let Some(diagnosis) = document.diagnosis() else {
         return (
             "Not known yet.".into(),
@@ -27,25 +30,31 @@ pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String,
         }
         (true, None) => "None of the usual ones, and nothing shows where the damage lies.".into(),
     };
-    let advice = match &diagnosis.remedy {
-        _ if document.edit_count() > 0 => {
-            format!("{undo} undoes the last edit, {repair} looks for a repair.")
+    if document.edit_count() > 0 {
+        return (cause, format!("{undo} undoes the last edit, {repair} looks for a repair."));
+    }
+    let clauses: Vec<String> =
+        advice(diagnosis).into_iter().filter_map(as_keys).take(CLAUSES).collect();
+    (cause, clauses.join(", ") + ".")
+}
+
+/// Advice as a clause about keys. `None` for what only a command line can do, or needs doing there.
+fn as_keys(advice: Advice) -> Option<String> {
+    let [repair, edit, write, details] =
+        [Action::Repair, Action::Edit, Action::Write, Action::Diagnose].map(key);
+    Some(match advice {
+        Advice::Repair(found) if found.certainty == Certainty::Verified => {
+            format!("{repair} repairs it; the checksum then holds")
         }
-        Remedy::Repaired(found) if found.is_verified => {
-            format!("{repair} repairs it; the checksum then holds.")
+        Advice::Repair(_) => {
+            format!("{repair} makes it well-formed, though no checksum vouches for that")
         }
-        Remedy::Repaired(_) => {
-            format!("{repair} makes it well-formed, though no checksum vouches for that.")
-        }
-        Remedy::ReadAs(format) => format!("{repair} reads it as {format}."),
-        Remedy::Ambiguous(bits) => {
-            format!("{details} lists {} flips that each fit; {edit} edits the stream.", bits.len())
-        }
-        _ if code == FaultCode::NeedsDictionary => "Open it again with --dictionary FILE.".into(),
-        Remedy::NotFound { gave_up: true } => {
-            format!("{repair} searches for longer, {write} then Tab writes what survives.")
-        }
-        _ => format!("{write} then Tab writes what survives, {edit} edits the stream."),
-    };
-    (cause, advice)
+        Advice::ReadAs(format) => format!("{repair} reads it as {format}"),
+        Advice::ListFlips(count) => format!("{details} lists {count} flips that each fit"),
+        Advice::GiveDictionary => "Open it again with --dictionary FILE".into(),
+        Advice::SearchLonger => format!("{repair} searches for longer"),
+        Advice::Salvage => format!("{write} then Tab writes what survives"),
+        Advice::Edit => format!("{edit} edits the stream"),
+        Advice::DecodeAsItIs | Advice::NameFormat | Advice::NameSpelling => return None,
+    })
 }

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::advice::cause_and_advice;
-use crate::analysis::describe::{capitalised, without_place};
+use crate::analysis::describe::capitalised;
 use crate::codec::Fault;
 use crate::text::{clipped, counted};
 use crate::ui::document::Document;
@@ -20,7 +20,7 @@ pub(super) fn draw(document: &Document, area: Rect, canvas: &mut Canvas) {
 
     let (cause, advice) = cause_and_advice(document, fault.code);
     let rows = [
-        (fault.code.name(), Paint::Fault, capitalised(without_place(&fault.message))),
+        (fault.code.name(), Paint::Fault, capitalised(&fault.reason)),
         ("cause", Paint::Strong, cause),
         ("try", Paint::Strong, advice),
     ];

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{DIAGNOSE, REPAIR, examine, faults};
-use crate::analysis::Diagnosis;
 use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
+use crate::analysis::{Certainty, Diagnosis};
 use crate::codec::{BitPos, Codec, Job};
 use crate::model::Model;
 use crate::ui::document::Patch;
@@ -41,10 +41,11 @@ fn apply(diagnosis: Diagnosis, patch: Option<Patch>, cx: &mut Context) {
             let suspect = diagnosis.suspect_bit.filter(|bit| bit.byte() == patch.at);
             let cursor = suspect.unwrap_or(BitPos::of_byte(patch.at));
             cx.edit(patch, cursor);
-            if !repair.is_verified {
+            let is_verified = repair.certainty == Certainty::Verified;
+            if !is_verified {
                 cx.start_editing().mark_unverified();
             }
-            let proof = if repair.is_verified { "checksum holds" } else { "well-formed only" };
+            let proof = if is_verified { "checksum holds" } else { "well-formed only" };
             cx.tell(format!("{}: {proof}. {undo} undoes, {write} writes.", diagnosis.changes()));
         }
         (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => read_as(codec.clone(), cx),
