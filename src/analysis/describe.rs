@@ -1,7 +1,7 @@
 //! An item and its fields in plain words.
 
 use crate::codec::read::{Scope, Section};
-use crate::codec::{BitOrder, BitPos, Field, Item, Kind, Meaning, Role, Span};
+use crate::codec::{BitOrder, BitPos, Field, Format, Item, Kind, Meaning, Role, Span};
 use crate::model::{Entry, Layer, Model};
 use crate::text::{counted, fitted, glyph, grouped, quoted_byte, spaced_hex};
 
@@ -61,7 +61,8 @@ fn saving(layer: &Layer, item: &Item) -> String {
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut characters = text.chars();
-    let keeps_case = ["gzip", "zlib"].iter().any(|name| text.starts_with(name));
+    let keeps_case =
+        Format::all().any(|format| format.keeps_case() && text.starts_with(format.name()));
     match characters.next() {
         Some(first) if !keeps_case => first.to_uppercase().chain(characters).collect(),
         _ => text.into(),
@@ -82,8 +83,7 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
 
     let Span { start, bits } = field.span;
     let order = layer.format().bit_order();
-    let is_bit_packed = matches!(field.meaning, Meaning::Symbol(..))
-        || order == BitOrder::LowFirst && matches!(field.role, Role::Length | Role::Distance);
+    let is_bit_packed = matches!(field.meaning, Meaning::Symbol(..) | Meaning::ExtraBits(_));
     if field.span.is_whole_bytes() && !is_bit_packed {
         let bytes = &layer.stream()[field.span.bytes()];
         return spaced_hex(&bytes[..bytes.len().min(MOST_BYTES)])
@@ -98,9 +98,7 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
 pub(crate) fn meaning(field: &Field) -> String {
     match &field.meaning {
         Meaning::Opaque => field.name.into(),
-        Meaning::Number(value) if field.name == "extra bits" => {
-            format!("extra bits → {}", grouped(value))
-        }
+        Meaning::ExtraBits(value) => format!("{} → {}", field.name, grouped(value)),
         Meaning::Number(value) => format!("{} {}", field.name, grouped(value)),
         Meaning::Byte(value) => format!("{} {}", field.name, quoted_byte(*value)),
         Meaning::Symbol(alphabet, symbol) if field.role == Role::Literal => {

@@ -23,6 +23,7 @@ pub(crate) mod describe;
 pub(crate) mod diagnose;
 pub(crate) mod difference;
 pub(crate) mod explain;
+pub(crate) mod flags;
 pub(crate) mod lineage;
 
 pub(crate) mod salvage;

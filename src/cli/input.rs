@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
@@ -70,6 +71,7 @@ impl SourceArgs {
         Ok(Options {
             dictionary: dictionary.transpose()?.map(Into::into),
             entry: self.entry.clone(),
+            search_time: search_time()?,
             max_size,
             ..defaults
         })
@@ -241,6 +243,15 @@ impl Input {
     fn failure(&self, error: &io::Error) -> color_eyre::Report {
         eyre!("cannot read {}: {}", self.name(), reason(error))
     }
+}
+
+/// The time that the environment gives each search for a cause, if it does.
+fn search_time() -> Result<Option<Duration>> {
+    const NAME: &str = "LZSCOPE_SEARCH_SECONDS";
+
+    let Some(typed) = std::env::var_os(NAME) else { return Ok(None) };
+    let seconds = typed.to_str().and_then(|text| text.trim().parse().ok());
+    Ok(Some(Duration::from_secs(seconds.ok_or_else(|| eyre!("{NAME} must be a whole number"))?)))
 }
 
 /// Whether standard input is a file or a pipe, rather than a terminal or the null device.

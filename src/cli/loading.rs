@@ -6,6 +6,7 @@ use color_eyre::eyre::eyre;
 use super::args::InputArgs;
 use super::input::Input;
 use super::{Status, output, progress};
+use crate::analysis::flags;
 use crate::codec::Fault;
 use crate::model::{Layer, Model, Opened, Reading, Recipe};
 use crate::text::counted;
@@ -13,7 +14,7 @@ use crate::text::counted;
 /// The value, after telling the user how it came about.
 pub(super) fn announced<T>(opened: Opened<T>) -> T {
     if let Some(remark) = opened.remark {
-        output::say(remark);
+        output::say(flags::remark(&remark));
     }
     opened.value
 }

@@ -8,6 +8,7 @@ use color_eyre::eyre::{ensure, eyre};
 use color_eyre::{Report, Result};
 
 use super::args::OutputArgs;
+use crate::analysis::flags;
 use crate::files::{self, IfExists, reason, shown};
 
 /// Writes text to standard output through a buffer.
@@ -32,7 +33,7 @@ pub(super) fn say(message: impl Display) {
 
 /// An error with its causes, on one line.
 pub(super) fn report(error: &Report) {
-    say(format_args!("{error:#}"));
+    say(error.chain().map(flags::error).collect::<Vec<_>>().join(": "));
 }
 
 /// Where a command's bytes go. It is made before the work, so that a refusal comes at once.

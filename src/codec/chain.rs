@@ -125,14 +125,25 @@ impl Codec {
         }
     }
 
-    /// The flags without which a stream written with these settings would not read back.
-    pub(crate) fn flags_to_read(&self, settings: Settings) -> Vec<String> {
-        let needed = |knob: Knob| {
-            let value =
-                self.stages.iter().find_map(|stage| stage.beyond_standard(knob, settings))?;
-            Some(format!("{} {value}", knob.flag()))
-        };
-        Knob::ALL.into_iter().filter_map(needed).collect()
+    /// The settings without which a stream written with them would not read back.
+    pub(crate) fn settings_to_read(
+        &self,
+        settings: Settings,
+    ) -> impl Iterator<Item = (Knob, usize)> {
+        Knob::ALL.into_iter().filter_map(move |knob| {
+            Some((
+                knob,
+                self.stages.iter().find_map(|stage| stage.beyond_standard(knob, settings))?,
+            ))
+        })
+    }
+
+    /// How the name of a file in this codec ends, after its last dot.
+    pub(crate) fn file_ending(&self) -> String {
+        match self.stages[..] {
+            [only] => only.file_ending().into(),
+            _ => self.to_string(),
+        }
     }
 }
 

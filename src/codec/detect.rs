@@ -1,7 +1,5 @@
 //! Telling from the bytes which format they are in.
 
-use std::fmt;
-
 use super::read::{Lister, OnFault};
 use super::{Checksum, Codec, Decoded, Error, Evidence, FaultCode, Format, Item, Options, Role};
 
@@ -30,25 +28,7 @@ pub(crate) struct Guess {
     /// Other formats that read the bytes without a fault too, but give something else.
     pub rivals: Vec<Format>,
     /// No bytes are a sound stream in several formats, but more often a failed download.
-    is_of_no_bytes: bool,
-}
-
-impl fmt::Display for Guess {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "read as {}", self.format.name())?;
-        if self.is_of_no_bytes {
-            return write!(out, "; the input is empty");
-        }
-        if self.rivals.is_empty() {
-            return Ok(());
-        }
-        let rivals: Vec<_> = self.rivals.iter().map(|format| format.name()).collect();
-        write!(
-            out,
-            "; it also fits {}, with a different result: choose with --from",
-            rivals.join(" and ")
-        )
-    }
+    pub is_of_no_bytes: bool,
 }
 
 /// The name of a format that is known only by its signature.

@@ -18,7 +18,7 @@ pub enum Error {
     #[error("{0} can be read but not written; gzip, zlib and deflate hold the same tokens")]
     ReadOnly(&'static str),
     /// A setting lies outside what the format allows.
-    #[error("{flag} {value} is out of range: {format} takes {} to {}", range.start(), range.end())]
+    #[error("{} {value} is out of range: {format} takes {} to {}", flag.trim_start_matches('-'), range.start(), range.end())]
     #[non_exhaustive]
     OutOfRange {
         /// The setting, named as on the command line.
@@ -31,19 +31,19 @@ pub enum Error {
         format: &'static str,
     },
     /// The shortest match allowed is longer than the longest.
-    #[error("--min-match {0} is above --max-match {1}")]
+    #[error("min-match {0} is above max-match {1}")]
     CrossedMatchLengths(usize, usize),
     /// The archive has no entry of this name.
     #[error("the archive has no entry '{}'{}", printable(.0), .1)]
     NoSuchEntry(String, String),
     /// The output is larger than the limit that was set.
-    #[error("the decoded output passes --max-size ({} bytes)", grouped(.0))]
+    #[error("the decoded output passes the limit of {} bytes", grouped(.0))]
     OutputTooLarge(usize),
     /// The format cannot state a size this large.
     #[error("{0} cannot hold more than {most} bytes", most = grouped(.1))]
     InputTooLarge(&'static str, usize),
     /// An allocation failed.
-    #[error("out of memory: {} more bytes were needed; --max-size or --length can bound the work", grouped(.0))]
+    #[error("out of memory: {} more bytes were needed", grouped(.0))]
     OutOfMemory(usize),
     /// The work was called off.
     #[error("cancelled")]

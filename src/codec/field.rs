@@ -57,6 +57,8 @@ pub(crate) enum Meaning {
     Opaque,
     /// The bits read as a number, plus a constant. Such a field can be set to another number.
     Number(u64),
+    /// The same for bits that pick this value among those that the code before them stands for.
+    ExtraBits(u64),
     Byte(u8),
     /// A prefix code.
     Symbol(Alphabet, u16),

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::search::Rules;
 use super::{Error, Job};
@@ -81,7 +82,8 @@ impl Knob {
     pub const ALL: [Self; 5] =
         [Self::Window, Self::MinMatch, Self::MaxMatch, Self::MinRun, Self::Level];
 
-    pub fn flag(self) -> &'static str {
+    /// The name in the form that [`Error::OutOfRange`] makes public.
+    fn flag(self) -> &'static str {
         match self {
             Self::Window => "--window",
             Self::MinMatch => "--min-match",
@@ -200,6 +202,8 @@ pub struct Options {
     pub entry: Option<String>,
     /// The most output that reading may produce, 2 GiB by default.
     pub max_size: usize,
+    /// How long a diagnosis may search, in place of the usual time.
+    pub(crate) search_time: Option<Duration>,
     pub(crate) job: Job,
 }
 
@@ -211,7 +215,14 @@ impl Default for Options {
 
 impl From<Settings> for Options {
     fn from(settings: Settings) -> Self {
-        Self { settings, dictionary: None, entry: None, max_size: 2 << 30, job: Job::default() }
+        Self {
+            settings,
+            dictionary: None,
+            entry: None,
+            max_size: 2 << 30,
+            search_time: None,
+            job: Job::default(),
+        }
     }
 }
 

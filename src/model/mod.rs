@@ -33,7 +33,7 @@ pub use layer::Layer;
 pub(crate) use index::Mark;
 pub(crate) use page::Entry;
 pub(crate) use profile::Profile;
-pub(crate) use recipe::{OpenError, Opened, Reading, Recipe};
+pub(crate) use recipe::{OpenError, Opened, Reading, Recipe, Remark};
 pub(crate) use stats::{Measure, Stats};
 
 use crate::codec::{BitPos, Codec, Error, Fault, Options, Settings};

@@ -31,9 +31,7 @@ pub(crate) struct Recipe {
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum OpenError {
-    #[error(
-        "the input is in no known format; --from names one, and lzscope check looks for the cause"
-    )]
+    #[error("the input is in no known format")]
     UnknownFormat,
     #[error("this is {0} data, which lzscope does not read yet")]
     UnreadFormat(&'static str),
@@ -46,7 +44,13 @@ pub(crate) enum OpenError {
 /// A result, with anything the user should know about how it came about.
 pub(crate) struct Opened<T> {
     pub value: T,
-    pub remark: Option<String>,
+    pub remark: Option<Remark>,
+}
+
+pub(crate) enum Remark {
+    /// The input is in this format, which is not read, and so was taken as plain.
+    Unread(&'static str),
+    Guessed(detect::Guess),
 }
 
 impl<T> Opened<T> {
@@ -65,17 +69,15 @@ impl Recipe {
         let (value, remark) = match &self.reading {
             Reading::Plain => (None, None),
             Reading::As(codec) => (Some(codec.clone()), None),
-            Reading::Declared => {
-                let remark = unread.map(|name| {
-                    format!("{}; its bytes are taken as plain", OpenError::UnreadFormat(name))
-                });
-                (detect::declared(input, &self.options).map(Codec::from), remark)
-            }
+            Reading::Declared => (
+                detect::declared(input, &self.options).map(Codec::from),
+                unread.map(Remark::Unread),
+            ),
             Reading::Auto => {
                 let guess = detect::guess(input, &self.options)?;
                 let guess = guess
                     .ok_or(unread.map_or(OpenError::UnknownFormat, OpenError::UnreadFormat))?;
-                (Some(guess.format.into()), Some(guess.to_string()))
+                (Some(guess.format.into()), Some(Remark::Guessed(guess)))
             }
         };
         if let Some(codec) = value.as_ref().filter(|_| self.codec.is_none()) {

@@ -43,6 +43,15 @@ fn the_json_report_has_its_fields() {
 }
 
 #[test]
+fn a_search_that_runs_out_of_time_says_so() {
+    let shell = Shell { search_seconds: 0, ..Shell::new() }.with("bad.gz", flipped());
+    let report = shell.run("check bad.gz").exits(1).text();
+    assert!(report.contains("to search for longer") && !report.contains("cause["), "{report}");
+    shell.run("repair bad.gz -o out").exits(1).says("no repair was found within 0 seconds");
+    assert_eq!(shell.names(), ["bad.gz"]);
+}
+
+#[test]
 fn the_suggested_commands_run() {
     let chunked =
         [&b"HTTP/1.1 200 OK\r\nVary: *\r\n\r\n1f4\r\n"[..], &gzip(&log(300))[..500]].concat();

@@ -18,8 +18,14 @@ use serde_json::Value;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_lzscope");
 
+const SEARCH_SECONDS: &str = "LZSCOPE_SEARCH_SECONDS";
+
 /// A folder of its own, in which the program runs.
-struct Shell(tempfile::TempDir);
+struct Shell {
+    folder: tempfile::TempDir,
+    /// So long that no search runs out of time, however slow the machine is.
+    search_seconds: u32,
+}
 
 struct Finished {
     code: i32,
@@ -29,11 +35,11 @@ struct Finished {
 
 impl Shell {
     fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self { folder: tempfile::tempdir().unwrap(), search_seconds: 3600 }
     }
 
     fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
@@ -47,7 +53,7 @@ impl Shell {
     }
 
     fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> = fs::read_dir(self.0.path())
+        let mut names: Vec<String> = fs::read_dir(self.folder.path())
             .unwrap()
             .map(|entry| entry.unwrap().file_name().into_string().unwrap())
             .collect();
@@ -65,8 +71,13 @@ impl Shell {
 
     fn run_words(&self, input: &[u8], words: &[&str]) -> Finished {
         let mut command = assert_cmd::Command::new(PROGRAM);
-        let output =
-            command.args(words).current_dir(self.0.path()).write_stdin(input).output().unwrap();
+        command.env(SEARCH_SECONDS, self.search_seconds.to_string());
+        let output = command
+            .args(words)
+            .current_dir(self.folder.path())
+            .write_stdin(input)
+            .output()
+            .unwrap();
         Finished {
             code: output.status.code().unwrap(),
             stdout: output.stdout,

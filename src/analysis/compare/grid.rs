@@ -94,7 +94,7 @@ impl Combinations {
         let uses = |setup: &Setup| {
             Knob::ALL
                 .into_iter()
-                .any(|knob| knob.flag() == *flag && knob.of(setup.settings) == Some(*value))
+                .any(|knob| flag.ends_with(knob.name()) && knob.of(setup.settings) == Some(*value))
         };
         self.setups.iter().any(uses)
     }

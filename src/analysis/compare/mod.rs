@@ -7,7 +7,7 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use grid::{Combinations, Grid, Setup};
+pub(crate) use grid::{Combinations, Grid, GridError, Setup};
 
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, Error, Options};

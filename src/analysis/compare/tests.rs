@@ -37,7 +37,7 @@ fn each_combination_that_applies_is_run_once() {
 #[test]
 fn a_value_that_nothing_takes_and_an_absurd_grid_are_refused() {
     let refused = names(&grid(&["packed"], &[(Knob::Window, &[256, 8192])]));
-    assert_eq!(refused.unwrap_err(), "--window 8192 is out of range: packed takes 1 to 4095");
+    assert_eq!(refused.unwrap_err(), "window 8192 is out of range: packed takes 1 to 4095");
     let many: Vec<usize> = (1..=100).collect();
     let absurd = names(&grid(&["lz77"], &[(Knob::Window, &many), (Knob::MaxMatch, &many)]));
     assert_eq!(absurd.unwrap_err(), "these lists make 10,000 combinations; at most 2,000 are run");

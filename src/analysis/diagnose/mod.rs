@@ -28,9 +28,23 @@ use crate::codec::{BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, det
 use case::Finding;
 use trials::Trials;
 
-/// How long `check` and the explorer search before they report, and how long a repair does.
-pub(crate) const CHECK_PATIENCE: Duration = Duration::from_secs(4);
-pub(crate) const REPAIR_PATIENCE: Duration = Duration::from_secs(20);
+/// How hard to search for a cause.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort {
+    /// For a report that someone is waiting for.
+    Quick,
+    /// For a repair that was asked for.
+    Thorough,
+}
+
+impl Effort {
+    pub fn time(self, options: &Options) -> Duration {
+        options.search_time.unwrap_or(Duration::from_secs(match self {
+            Self::Quick => 4,
+            Self::Thorough => 20,
+        }))
+    }
+}
 
 /// What [`diagnose`] found.
 #[derive(Debug)]
@@ -50,6 +64,7 @@ pub struct Diagnosis {
     pub(crate) checksums_held: u64,
     pub(crate) plain_bytes: usize,
     pub(crate) had_dictionary: bool,
+    pub(crate) time_limit: Duration,
     pub(crate) remedy: Remedy,
     /// How the format was chosen, if that was a guess.
     pub(crate) guess: Option<Guess>,
@@ -92,6 +107,7 @@ pub fn diagnose(
         checksums_held: 0,
         plain_bytes: 0,
         had_dictionary: options.dictionary.is_some(),
+        time_limit: patience,
         remedy: Remedy::NotNeeded,
         guess,
     };

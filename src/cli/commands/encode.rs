@@ -3,6 +3,7 @@
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
+use crate::analysis::flags;
 use crate::cli::args::{InputArgs, OutputArgs};
 use crate::cli::loading::announced;
 use crate::cli::{Status, output, progress};
@@ -30,11 +31,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         announced(progress::showing(job, || -> Result<_> { Ok(recipe.plain(input.read(job)?)?) })?);
     destination.write(&progress::showing(job, || codec.encode(&plain, options))?)?;
 
-    let flags = codec.flags_to_read(options.settings);
-    if !flags.is_empty() {
+    if let Some(flags) = flags::to_read(&codec, options.settings) {
         output::say(format_args!(
-            "this stream is outside the standard format; read it with --from {codec} {}",
-            flags.join(" ")
+            "this stream is outside the standard format; read it with --from {codec} {flags}"
         ));
     }
     if options.dictionary.is_some() && !codec.stages().iter().any(|stage| stage.takes_dictionary())

@@ -6,12 +6,14 @@ use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
 use super::check;
-use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
+use crate::analysis::diagnose::{Effort, Remedy};
+use crate::analysis::flags;
 use crate::cli::Status;
 use crate::cli::args::InputArgs;
 use crate::cli::loading::summary;
 use crate::cli::output::{Destination, say};
 use crate::files::shown;
+use crate::text::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -30,9 +32,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         args.input.file.as_deref().is_some_and(|input| is_same_file(input, &args.output));
     ensure!(!is_input, "a repair never changes its input; give -o another name");
     let destination = Destination::new(Some(&args.output), args.force)?;
-    let (stream, diagnosis) = check::examine(&args.input, REPAIR_PATIENCE)?;
+    let (stream, diagnosis) = check::examine(&args.input, Effort::Thorough)?;
     if let Some(guess) = &diagnosis.guess {
-        say(guess);
+        say(flags::guess(guess));
     }
 
     let is_repaired = diagnosis.repaired().is_some();
@@ -61,8 +63,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
         Remedy::ReadAs(format) => say(format_args!("nothing was written: use --from {format}")),
         Remedy::NotFound { gave_up } => {
+            let seconds = diagnosis.time_limit.as_secs();
             let limit = if *gave_up {
-                format!(" within {} seconds", REPAIR_PATIENCE.as_secs())
+                format!(" within {}", counted(seconds, "second"))
             } else {
                 String::new()
             };

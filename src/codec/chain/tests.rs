@@ -91,15 +91,15 @@ fn settings_out_of_range_are_refused_with_the_range() {
     let none = Settings::default();
     assert_eq!(
         refusal("rle+packed", Settings { window: Some(4096), ..none }),
-        "--window 4096 is out of range: packed takes 1 to 4095"
+        "window 4096 is out of range: packed takes 1 to 4095"
     );
     assert_eq!(
         refusal("rle", Settings { level: Some(0), ..none }),
-        "--level 0 is out of range: lzscope takes 1 to 9"
+        "level 0 is out of range: lzscope takes 1 to 9"
     );
     assert_eq!(
         refusal("lz77", Settings { min_match: Some(9), max_match: Some(4), ..none }),
-        "--min-match 9 is above --max-match 4"
+        "min-match 9 is above max-match 4"
     );
     assert!(refusal("png", none).starts_with("png can be read but not written"));
 }

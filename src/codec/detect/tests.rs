@@ -49,5 +49,5 @@ fn rivals_are_named_only_if_they_give_something_else() {
 #[test]
 fn a_guess_says_when_the_input_is_empty() {
     let guess = guess(&[], &Options::default()).unwrap().unwrap();
-    assert_eq!(guess.to_string(), "read as rle; the input is empty");
+    assert!(guess.is_of_no_bytes);
 }

@@ -12,6 +12,8 @@ pub(super) const GZIP: Spec = Spec {
     name: "gzip",
     summary: "DEFLATE with a file header and a CRC-32, as in .gz files",
     evidence: Evidence::Signature(|bytes| bytes.starts_with(&MAGIC[..2])),
+    file_ending: Some("gz"),
+    keeps_case: true,
     has_checksum: true,
     takes_dictionary: false,
     write: Some(write),

@@ -43,6 +43,10 @@ type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
 struct Spec {
     name: &'static str,
     summary: &'static str,
+    /// How its files' names end, if not in its own name.
+    file_ending: Option<&'static str>,
+    /// Whether its name stays in lower case even where a sentence starts with it.
+    keeps_case: bool,
     bit_order: BitOrder,
     evidence: Evidence,
     tuning: Tuning,
@@ -69,6 +73,8 @@ impl Spec {
         Self {
             name,
             summary,
+            file_ending: None,
+            keeps_case: false,
             bit_order: BitOrder::HighFirst,
             evidence: Evidence::Weak,
             tuning: Tuning::None,
@@ -150,6 +156,14 @@ impl Format {
 
     pub fn summary(self) -> &'static str {
         self.0.summary
+    }
+
+    pub fn file_ending(self) -> &'static str {
+        self.0.file_ending.unwrap_or(self.name())
+    }
+
+    pub fn keeps_case(self) -> bool {
+        self.0.keeps_case
     }
 
     pub fn bit_order(self) -> BitOrder {

@@ -19,6 +19,11 @@ pub(crate) fn best_known() -> [Codec; 3] {
     [&RLE, &LZ77, &GZIP].map(|spec| chain(&[spec]))
 }
 
+/// The chains that are worth a look before any other.
+pub(crate) fn chains() -> [Codec; 3] {
+    [chain(&[&RLE, &LZ77]), chain(&[&LZ77, &HUFFMAN]), chain(&[&RLE, &LZ77, &HUFFMAN])]
+}
+
 /// Each family of formats once, and the two most used ones across their range of effort.
 pub(crate) fn to_compare() -> Vec<(Codec, Settings)> {
     let families: [&[&Spec]; 9] = [

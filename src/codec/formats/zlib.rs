@@ -14,6 +14,7 @@ pub(super) const ZLIB: Spec = Spec {
     evidence: Evidence::Header(
         |bytes| matches!(*bytes, [method, flags, ..] if header_flaw(method, flags).is_none()),
     ),
+    keeps_case: true,
     has_checksum: true,
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options.dictionary.as_deref()))),

@@ -11,6 +11,7 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
 
 use super::App;
+use crate::analysis::flags;
 use crate::codec::Job;
 use crate::model::{Mark, Model, Opened};
 use crate::ui::document::{Document, Place, Selection};
@@ -70,7 +71,7 @@ impl Opening {
 }
 
 enum Loading {
-    Preview(Model),
+    Preview(Box<Model>),
     Done(Box<Result<Loaded>>),
 }
 
@@ -90,7 +91,8 @@ pub(super) fn start(Launch { name, load, opening }: Launch) -> Result<App> {
     let job = Job::default();
     let loader_job = job.clone();
     thread::Builder::new().spawn(move || {
-        let loaded = load(&loader_job, &mut |preview| drop(sender.send(Loading::Preview(preview))));
+        let loaded =
+            load(&loader_job, &mut |preview| drop(sender.send(Loading::Preview(preview.into()))));
         drop(sender.send(Loading::Done(loaded.into())));
     })?;
 
@@ -112,14 +114,14 @@ pub(super) fn start(Launch { name, load, opening }: Launch) -> Result<App> {
             let mut app = new_app(model.value);
             app.call(|cx| {
                 if let Some(remark) = model.remark {
-                    cx.tell(remark);
+                    cx.tell(flags::remark(&remark));
                 }
                 opening.apply(against, cx);
             });
             Ok(app)
         }
         Loading::Preview(preview) => {
-            let mut app = new_app(preview);
+            let mut app = new_app(*preview);
             app.call(|cx| Opening::default().apply(None, cx));
             await_the_rest(&mut app, job, receiver, opening);
             Ok(app)
@@ -149,7 +151,7 @@ fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &
 
     cx.document.adopt(loaded.model.value);
     match loaded.model.remark {
-        Some(remark) => cx.tell(remark),
+        Some(remark) => cx.tell(flags::remark(&remark)),
         None => cx.request(Request::SetNotice(None)),
     }
     // The components must hear of the new model before the selection moves in it.

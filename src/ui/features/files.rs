@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::api::{
     Component, Context, MODEL, Prompt, Purpose, Question, Request, Response, STILL_WORKING, WRITE,
 };
+use crate::analysis::flags;
 use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::codec::Job;
 use crate::files::{self, IfExists};
@@ -50,7 +51,7 @@ impl Content {
         let name = document.file_name().replace(|character| !is_safe(character), "_");
         match self {
             Self::Stream if shows_files_own_stream(document) => format!("edited-{name}"),
-            Self::Stream => format!("{name}.{}", document.model().codec()).replace(".gzip", ".gz"),
+            Self::Stream => format!("{name}.{}", document.model().codec().file_ending()),
             Self::Plain => format!("{name}.plain"),
             Self::Picture(_) => (1..1000)
                 .map(|number| format!("lzscope-{number}.svg"))
@@ -64,13 +65,9 @@ impl Content {
         match self {
             Self::Picture(picture) => (Arc::clone(picture), String::new()),
             Self::Stream => {
-                let flags = model.codec().flags_to_read(model.settings()).join(" ");
-                let caveat = if flags.is_empty() {
-                    String::new()
-                } else {
-                    format!(" Reading it takes {flags}.")
-                };
-                (model.shared_stream(), caveat)
+                let flags = flags::to_read(model.codec(), model.settings());
+                let caveat = flags.map(|flags| format!(" Reading it takes {flags}."));
+                (model.shared_stream(), caveat.unwrap_or_default())
             }
             Self::Plain if model.fault_count() == 0 => (model.shared_plain(), String::new()),
             Self::Plain => {

@@ -20,6 +20,13 @@ fn the_faults_are_visited_in_a_ring() {
 }
 
 #[test]
+fn a_search_that_gave_up_offers_a_longer_one() {
+    let mut stream = encoded("gzip", &prose(1, 3000));
+    stream[700] ^= 4;
+    Explorer::searching_for(Duration::ZERO, "gzip", &stream).shows("R searches for longer");
+}
+
+#[test]
 fn every_kind_of_edit_changes_the_stream_and_can_be_undone() {
     let mut explorer = Explorer::encoding("lz77", b"ABABA");
     let mut stream_after = |keys: &str| hex::encode(explorer.press(keys).model().stream());

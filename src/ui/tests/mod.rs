@@ -9,6 +9,8 @@ mod lessons;
 mod random;
 mod screens;
 
+use std::time::Duration;
+
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::Rect;
@@ -41,7 +43,12 @@ impl Explorer {
     }
 
     fn reading(name: &str, stream: &[u8]) -> Self {
-        Self::of(Model::read(stream.to_vec(), &codec(name), &Options::default()).unwrap())
+        Self::searching_for(Duration::MAX, name, stream)
+    }
+
+    fn searching_for(time: Duration, name: &str, stream: &[u8]) -> Self {
+        let options = Options { search_time: Some(time), ..Options::default() };
+        Self::of(Model::read(stream.to_vec(), &codec(name), &options).unwrap())
     }
 
     fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {

@@ -63,7 +63,7 @@ fn no_events_cause_a_panic_or_put_controls_on_the_screen() {
         let damaged = Model::read(
             mutated(&stream, &mut random),
             &codec(name),
-            &Options { max_size: 1 << 20, ..Options::default() },
+            &Options { max_size: 1 << 20, search_time: Some(Duration::MAX), ..Options::default() },
         );
         let explorers = [
             Explorer::encoding(written, &plain[..random.usize(..2) * plain.len()]),

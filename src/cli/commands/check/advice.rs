@@ -1,8 +1,8 @@
 //! The commands to run after `check`, ready to be pasted.
 
-use crate::analysis::Diagnosis;
 use crate::analysis::advice::{Advice, advice};
 use crate::analysis::diagnose::Workaround;
+use crate::analysis::{Diagnosis, flags};
 use crate::cli::args::InputArgs;
 use crate::codec::Knob;
 use crate::files::shown;
@@ -103,8 +103,9 @@ fn command(name: &str, args: &InputArgs, more: &str) -> String {
         ("--dictionary", source.dictionary.as_deref().map(shown)),
     ];
     let knobs =
-        Knob::ALL.map(|knob| (knob.flag(), knob.of(settings).map(|value| value.to_string())));
+        Knob::ALL.map(|knob| (flags::flag(knob), knob.of(settings).map(|value| value.to_string())));
     let flags = given
+        .map(|(flag, value)| (flag.to_owned(), value))
         .into_iter()
         .chain(knobs)
         .filter_map(|(flag, value)| Some(format!("{flag} {}", quoted(&value?))));

@@ -3,14 +3,13 @@
 mod advice;
 
 use std::io::{self, Write};
-use std::time::Duration;
 
 use color_eyre::Result;
 use serde_json::{Value, json};
 
 use crate::analysis::describe::place_name;
-use crate::analysis::diagnose::CHECK_PATIENCE;
-use crate::analysis::{Diagnosis, diagnose};
+use crate::analysis::diagnose::Effort;
+use crate::analysis::{Diagnosis, diagnose, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
 use crate::cli::{Status, json, output, progress};
 use crate::codec::{Fault, Span};
@@ -23,18 +22,18 @@ const BYTES_BEFORE: usize = 6;
 const BYTES_SHOWN: usize = 16;
 
 /// Reads the input and diagnoses it.
-pub(super) fn examine(args: &InputArgs, patience: Duration) -> Result<(Vec<u8>, Diagnosis)> {
+pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<(Vec<u8>, Diagnosis)> {
     let (input, recipe) = (args.input()?, args.stream_recipe()?);
     let format = if let Reading::As(format) = &recipe.reading { Some(format) } else { None };
     progress::showing(&recipe.options.job, || {
         let stream = input.read(&recipe.options.job)?;
-        let diagnosis = diagnose(&stream, format, &recipe.options, patience)?;
+        let diagnosis = diagnose(&stream, format, &recipe.options, effort.time(&recipe.options))?;
         Ok((stream, diagnosis))
     })
 }
 
 pub(super) fn run(args: &ReportArgs) -> Result<Status> {
-    let (stream, diagnosis) = examine(&args.input, CHECK_PATIENCE)?;
+    let (stream, diagnosis) = examine(&args.input, Effort::Quick)?;
     let report = Report {
         name: args.input.input()?.name(),
         args: &args.input,
@@ -88,7 +87,7 @@ impl Report<'_> {
         let format = diagnosis
             .guess
             .as_ref()
-            .map(ToString::to_string)
+            .map(flags::guess)
             .or(diagnosis.format.as_ref().map(|format| format!("read as {format}")));
         let format = format.map(|format| format!(" ({format})")).unwrap_or_default();
         if diagnosis.faults.is_empty() {

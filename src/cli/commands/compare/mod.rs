@@ -10,6 +10,7 @@ use color_eyre::{Report, Result};
 use walkdir::WalkDir;
 
 use crate::analysis::compare::{Combinations, Grid, Outcome, Setup};
+use crate::analysis::flags;
 use crate::cli::args::{SourceArgs, codecs, parses};
 use crate::cli::input::{Input, Origin};
 use crate::cli::{Status, output, progress};
@@ -74,7 +75,9 @@ impl Lists {
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let Combinations { setups, left_out } = args.lists.grid().combinations()?;
-    left_out.iter().for_each(|refusal| output::say(format_args!("left out: {refusal}")));
+    for refusal in &left_out {
+        output::say(format_args!("left out: {}", flags::error(refusal)));
+    }
     let options = args.source.options(Settings::default())?;
     let quiet = options.for_job(&options.job.part());
     let recipe = Recipe {

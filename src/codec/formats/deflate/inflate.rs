@@ -282,13 +282,13 @@ fn read_tokens<S: Sink>(
             Meaning::Symbol(LITERALS, first.symbol)
         });
         scan.field(first.extra_bits.into(), Role::Length, "extra bits", || {
-            Meaning::Number(length as u64)
+            Meaning::ExtraBits(length as u64)
         });
         scan.field(second.code_bits.into(), Role::Distance, "distance code", || {
             Meaning::Symbol(DISTANCES, second.symbol)
         });
         scan.field(second.extra_bits.into(), Role::Distance, "extra bits", || {
-            Meaning::Number(distance as u64)
+            Meaning::ExtraBits(distance as u64)
         });
         let copy = Match::new(distance, length);
         if !history.admit(scan, copy, Token::Match(copy))

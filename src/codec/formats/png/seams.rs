@@ -237,7 +237,9 @@ impl<S: Sink> Sink for Seams<'_, S> {
             let first = meaning.take();
             self.sink.field(placed, role, name, || match first.map(|meaning| meaning()) {
                 // Half a number cannot be set to another.
-                Some(Meaning::Number(value)) if part != span => Meaning::Text(value.to_string()),
+                Some(Meaning::Number(value) | Meaning::ExtraBits(value)) if part != span => {
+                    Meaning::Text(value.to_string())
+                }
                 meaning => meaning.unwrap_or_else(|| Meaning::Text("continued".into())),
             });
         }

@@ -7,6 +7,7 @@ use crossterm::event::KeyEvent;
 
 use super::{Component, Question, Scene};
 use crate::analysis::describe::capitalised;
+use crate::analysis::flags;
 use crate::codec::{Error, Job};
 use crate::model::Model;
 use crate::ui::document::{Document, Place};
@@ -146,7 +147,7 @@ impl<'a> Context<'a> {
     ) {
         self.spawn(kind, work, |result, cx| match result {
             Ok(value) => done(value, cx),
-            Err(error) => cx.tell_error(error),
+            Err(error) => cx.tell_error(flags::error(&error)),
         });
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Context, MODEL};
 use crate::analysis::compare::Setup;
+use crate::analysis::flags;
 use crate::codec::{BitPos, Job};
 use crate::model::Model;
 use crate::ui::document::{Edits, Patch, Patched};
@@ -59,7 +60,7 @@ impl Context<'_> {
             Ok(model) => cx.document.show_edited(Arc::new(model)),
             Err(error) => {
                 cx.undo();
-                cx.tell_error(format!("the edit was undone: {error}"));
+                cx.tell_error(format!("the edit was undone: {}", flags::error(&error)));
             }
         });
     }

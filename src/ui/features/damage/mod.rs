@@ -6,10 +6,9 @@ mod faults;
 mod repair;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use crate::analysis::Diagnosis;
-use crate::analysis::diagnose::{CHECK_PATIENCE, diagnose, suspect_bit};
+use crate::analysis::diagnose::{Effort, diagnose, suspect_bit};
 use crate::codec::{Error, Job};
 use crate::model::Model;
 use crate::ui::document::{Change, Document, Place, Selection};
@@ -64,8 +63,9 @@ impl Component for Damage {
     }
 }
 
-fn examine(model: &Model, job: &Job, patience: Duration) -> Result<Diagnosis, Error> {
-    diagnose(model.stream(), Some(model.codec()), &model.options().for_job(job), patience)
+fn examine(model: &Model, job: &Job, effort: Effort) -> Result<Diagnosis, Error> {
+    let options = model.options().for_job(job);
+    diagnose(model.stream(), Some(model.codec()), &options, effort.time(&options))
 }
 
 /// The layer and place of the first fault, or where the damage seems to start if only a checksum
@@ -89,7 +89,7 @@ fn guessed_selection(model: &Model) -> Option<Selection> {
 fn start_diagnosis(cx: &mut Context) {
     let model = Arc::clone(cx.document.model());
     let work = move |job: &Job| {
-        let diagnosis = examine(&model, job, CHECK_PATIENCE).ok()?;
+        let diagnosis = examine(&model, job, Effort::Quick).ok()?;
         Some((diagnosis, guessed_selection(&model)))
     };
     cx.spawn(DIAGNOSE, work, |result, cx| {

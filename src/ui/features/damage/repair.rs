@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{DIAGNOSE, REPAIR, examine, faults};
-use crate::analysis::diagnose::{REPAIR_PATIENCE, Remedy};
+use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Certainty, Diagnosis};
 use crate::codec::{BitPos, Codec, Job};
 use crate::model::Model;
@@ -26,7 +26,7 @@ pub(super) fn start(cx: &mut Context) {
     let search = move |job: &Job| {
         let diagnosis = match known {
             Some(diagnosis) => diagnosis,
-            None => examine(&model, job, REPAIR_PATIENCE)?,
+            None => examine(&model, job, Effort::Thorough)?,
         };
         let patch = diagnosis.repaired().map(|repaired| Patch::between(model.stream(), repaired));
         Ok((diagnosis, patch))

@@ -17,7 +17,7 @@ fn numbers(document: &Document) -> Vec<Number> {
     let Some(entry) = document.selected_item() else { return Vec::new() };
     let number = |role: Role| {
         entry.detail().fields.iter().find_map(|field| match field.meaning {
-            Meaning::Number(value) if field.role == role => {
+            Meaning::Number(value) | Meaning::ExtraBits(value) if field.role == role => {
                 Some(Number { role, span: field.span, value })
             }
             _ => None,

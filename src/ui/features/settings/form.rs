@@ -2,12 +2,10 @@
 
 use crate::analysis::compare::Setup;
 use crate::analysis::describe::capitalised;
-use crate::codec::{Codec, Error, Format, Knob, Parse, Settings};
+use crate::analysis::flags;
+use crate::codec::{Codec, Error, Format, Knob, Parse, Settings, usual};
 use crate::text::{grouped, parse_size};
 use crate::ui::platform::Direction;
-
-/// Chains that the arrows reach. Any other can be typed.
-const COMMON_CHAINS: [&str; 3] = ["rle+lz77", "lz77+huffman", "rle+lz77+huffman"];
 
 #[derive(Clone)]
 pub struct Form {
@@ -87,7 +85,7 @@ impl Form {
             _ => self.set_codec(typed.parse().map_err(|error: Error| error.to_string())?),
         }
         if let Some(Setup { codec, settings }) = &self.setup {
-            codec.check_writable(*settings).map_err(|error| error.to_string())?;
+            codec.check_writable(*settings).map_err(|error| flags::error(&error))?;
         }
         Ok(())
     }
@@ -130,7 +128,7 @@ impl Form {
 
 fn offered_codecs() -> impl Iterator<Item = Codec> {
     let single = Format::all().filter(|format| format.can_write()).map(Codec::from);
-    single.chain(COMMON_CHAINS.iter().filter_map(|name| name.parse().ok()))
+    single.chain(usual::chains())
 }
 
 /// Leaves the setup as it is if the next value does not go with the other settings.

@@ -1,0 +1,85 @@
+//! What `codec` and `model` report, in the words of the command line. Those two know no flags.
+
+use std::error::Error as StdError;
+
+use super::compare::GridError;
+use crate::codec::detect::Guess;
+use crate::codec::{Codec, Error, Knob, Settings};
+use crate::model::{OpenError, Remark};
+use crate::text::grouped;
+
+pub(crate) fn flag(knob: Knob) -> String {
+    format!("--{}", knob.name())
+}
+
+/// The flags without which a stream written with these settings would not read back.
+pub(crate) fn to_read(codec: &Codec, settings: Settings) -> Option<String> {
+    let needed =
+        codec.settings_to_read(settings).map(|(knob, value)| format!("{} {value}", flag(knob)));
+    Some(needed.collect::<Vec<_>>().join(" ")).filter(|flags| !flags.is_empty())
+}
+
+/// The message of any error, with the flags that bear on it.
+pub(crate) fn error(error: &(dyn StdError + 'static)) -> String {
+    if let Some(OpenError::Codec(inner)) = error.downcast_ref() {
+        return self::error(inner);
+    }
+    if let Some(GridError::Setting(inner)) = error.downcast_ref() {
+        return self::error(inner);
+    }
+    if let Some(OpenError::UnknownFormat) = error.downcast_ref() {
+        return format!("{error}; --from names one, and lzscope check looks for the cause");
+    }
+    match error.downcast_ref() {
+        Some(Error::OutOfRange { .. }) => format!("--{error}"),
+        Some(Error::CrossedMatchLengths(min, max)) => {
+            format!("--min-match {min} is above --max-match {max}")
+        }
+        Some(Error::OutputTooLarge(limit)) => {
+            format!("the decoded output passes --max-size ({} bytes)", grouped(limit))
+        }
+        Some(Error::OutOfMemory(_)) => {
+            format!("{error}; --max-size or --length can bound the work")
+        }
+        _ => error.to_string(),
+    }
+}
+
+pub(crate) fn remark(remark: &Remark) -> String {
+    match remark {
+        Remark::Unread(name) => {
+            format!("{}; its bytes are taken as plain", OpenError::UnreadFormat(name))
+        }
+        Remark::Guessed(found) => guess(found),
+    }
+}
+
+pub(crate) fn guess(guess: &Guess) -> String {
+    let name = guess.format.name();
+    let rivals: Vec<_> = guess.rivals.iter().map(|format| format.name()).collect();
+    match rivals.join(" and ") {
+        _ if guess.is_of_no_bytes => format!("read as {name}; the input is empty"),
+        rivals if rivals.is_empty() => format!("read as {name}"),
+        rivals => format!(
+            "read as {name}; it also fits {rivals}, with a different result: choose with --from"
+        ),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::testing::codec;
+
+    #[test]
+    fn a_library_error_gains_its_flags() {
+        let refusal =
+            codec("packed").check(Knob::Window.set(Settings::default(), 9000)).unwrap_err();
+        assert_eq!(refusal.to_string(), "window 9000 is out of range: packed takes 1 to 4095");
+        assert!(matches!(refusal, Error::OutOfRange { flag: "--window", .. }));
+        assert_eq!(
+            error(&OpenError::Codec(refusal)),
+            "--window 9000 is out of range: packed takes 1 to 4095"
+        );
+    }
+}
