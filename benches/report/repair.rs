@@ -10,7 +10,7 @@ use crate::inputs::{canterbury, gzip_program, output_of, saved};
 use crate::{encode, heading, percentile};
 
 /// What `lzscope repair` allows.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIME_LIMIT: Duration = Duration::from_secs(20);
 
 type Writer = fn(&[u8]) -> Vec<u8>;
 
@@ -55,7 +55,7 @@ fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) 
         let mut damaged = sound.clone();
         damaged[random.usize(..sound.len())] ^= 1 << random.u8(..8);
         let start = Instant::now();
-        let diagnosis = diagnose(&damaged, None, &options, PATIENCE).unwrap();
+        let diagnosis = diagnose(&damaged, None, &options, TIME_LIMIT).unwrap();
         times.push(start.elapsed());
 
         harmless += usize::from(diagnosis.faults.is_empty());
@@ -90,7 +90,7 @@ fn past_repair(files: &[Vec<u8>]) {
         damaged[middle..middle + 64].fill(0x55);
         let start = Instant::now();
         let is_repaired =
-            diagnose(&damaged, None, &Options::default(), PATIENCE).unwrap().repaired().is_some();
+            diagnose(&damaged, None, &Options::default(), TIME_LIMIT).unwrap().repaired().is_some();
         (is_repaired, start.elapsed())
     };
     let (repaired, mut times): (Vec<bool>, Vec<Duration>) = files.iter().map(search).unzip();

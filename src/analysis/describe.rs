@@ -2,13 +2,13 @@
 
 use crate::codec::read::{Scope, Section};
 use crate::codec::{BitOrder, BitPos, Field, Format, Item, Kind, Meaning, Role, Span};
-use crate::model::{Entry, Layer, Model};
+use crate::model::{DetailedItem, Layer, Model};
 use crate::text::{counted, fitted, glyph, grouped, quoted_byte, spaced_hex};
 
 /// One sentence on what an item does.
-pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
-    let note = &entry.detail().note;
-    let action = match (entry.kind, entry.back_reference()) {
+pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
+    let note = &item.detail().note;
+    let action = match (item.kind, item.back_reference()) {
         (Kind::Structure { name }, _) if note.is_empty() => {
             return format!("{}.", capitalised(name));
         }
@@ -16,13 +16,13 @@ pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
         (Kind::Fault { .. }, _) => return format!("{}.", capitalised(note)),
         (Kind::Stored, _) if !note.is_empty() => return note.clone(),
         (Kind::Stored, _) => {
-            return format!("Write {} as they are.", counted(entry.length, "byte"));
+            return format!("Write {} as they are.", counted(item.length, "byte"));
         }
         (Kind::Run { value }, _) => {
-            format!("Write {} {}.", quoted_byte(value), counted(entry.length, "time"))
+            format!("Write {} {}.", quoted_byte(value), counted(item.length, "time"))
         }
         (Kind::Literal { value } | Kind::Triple { value, .. }, None) => {
-            return format!("Write {}. Takes {}.", quoted_byte(value), counted(entry.bits, "bit"));
+            return format!("Write {}. Takes {}.", quoted_byte(value), counted(item.bits, "bit"));
         }
         (kind, copy) => {
             let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
@@ -38,7 +38,7 @@ pub(crate) fn sentence(layer: &Layer, entry: &Entry) -> String {
             )
         }
     };
-    format!("{action} {}", saving(layer, entry))
+    format!("{action} {}", saving(layer, item))
 }
 
 /// How a repeat compares with writing its bytes as literals.
@@ -165,13 +165,13 @@ mod tests {
     fn described(name: &str, plain: &str, offset: usize) -> (String, Vec<String>) {
         let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
         let layer = model.last_layer();
-        let entry = layer.entry_at_offset(offset).unwrap();
-        let fields = entry
+        let item = layer.detailed_at_offset(offset).unwrap();
+        let fields = item
             .detail()
             .fields
             .iter()
             .map(|field| format!("{} {}", raw(layer, field), meaning(field)));
-        (sentence(layer, &entry), fields.collect())
+        (sentence(layer, &item), fields.collect())
     }
 
     #[test]

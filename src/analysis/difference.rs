@@ -7,18 +7,18 @@ use crate::codec::search::common_prefix;
 use crate::codec::{Error, Item, Job};
 use crate::model::Model;
 
-/// Past this many stretches, the last one takes in all the rest.
-const MOST_STRETCHES: usize = 400_000;
+/// Past this many divergences, the last one takes in all the rest.
+const MOST_DIVERGENCES: usize = 400_000;
 
 /// Bytes that both parses start and end a token at, but cover with different tokens.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Stretch {
+pub(crate) struct Divergence {
     pub output: Range<usize>,
     /// The bits that each side spends on it.
     pub bits: [u64; 2],
 }
 
-impl Stretch {
+impl Divergence {
     /// The bits that the second side saves.
     pub fn gain(&self) -> i64 {
         gain(self.bits)
@@ -29,10 +29,10 @@ pub(crate) fn gain([first, second]: [u64; 2]) -> i64 {
     first as i64 - second as i64
 }
 
-/// For each side, its stretches and the three counts below add up to the size of its file.
+/// For each side, its divergences and the three counts below add up to the size of its file.
 #[derive(Debug, Default)]
 pub(crate) struct Difference {
-    pub stretches: Vec<Stretch>,
+    pub divergences: Vec<Divergence>,
     /// Tokens that both sides have. Their codes can still differ in length.
     pub shared_bits: [u64; 2],
     /// Headers, code tables, padding and trailers.
@@ -87,14 +87,15 @@ impl Difference {
             }
             while sides[0].end != sides[1].end {
                 let behind = usize::from(sides[1].end < sides[0].end);
-                // When one content is shorter, the rest of the other is one last stretch.
+                // When one content is shorter, the rest of the other is one last divergence.
                 let next = [behind, 1 - behind]
                     .into_iter()
                     .find_map(|side| Some((side, sides[side].next_token()?)));
                 let Some((side, token)) = next else { break };
                 bits[side] += token.bits;
             }
-            difference.add_stretch(Stretch { output: start..sides[0].end.max(sides[1].end), bits });
+            difference
+                .add_divergence(Divergence { output: start..sides[0].end.max(sides[1].end), bits });
         }
         let later_stages = |model: &Model| {
             8 * (model.stream().len() as i64 - model.last_layer().stream().len() as i64)
@@ -107,31 +108,31 @@ impl Difference {
         })
     }
 
-    fn add_stretch(&mut self, stretch: Stretch) {
-        match &mut self.stretches[..] {
-            [before @ .., last] if before.len() + 1 == MOST_STRETCHES => {
-                *last = Stretch {
-                    output: last.output.start..stretch.output.end,
-                    bits: add(last.bits, stretch.bits),
+    fn add_divergence(&mut self, divergence: Divergence) {
+        match &mut self.divergences[..] {
+            [before @ .., last] if before.len() + 1 == MOST_DIVERGENCES => {
+                *last = Divergence {
+                    output: last.output.start..divergence.output.end,
+                    bits: add(last.bits, divergence.bits),
                 };
             }
-            _ => self.stretches.push(stretch),
+            _ => self.divergences.push(divergence),
         }
     }
 
-    pub fn stretch_bits(&self) -> [u64; 2] {
-        self.stretches.iter().fold([0; 2], |sum, stretch| add(sum, stretch.bits))
+    pub fn divergence_bits(&self) -> [u64; 2] {
+        self.divergences.iter().fold([0; 2], |sum, divergence| add(sum, divergence.bits))
     }
 
-    /// The index of the first stretch that ends after this offset.
-    pub fn stretch_from(&self, offset: usize) -> usize {
-        self.stretches.partition_point(|stretch| stretch.output.end <= offset)
+    /// The index of the first divergence that ends after this offset.
+    pub fn divergence_from(&self, offset: usize) -> usize {
+        self.divergences.partition_point(|divergence| divergence.output.end <= offset)
     }
 
-    pub fn stretch_at(&self, offset: usize) -> Option<&Stretch> {
-        self.stretches
-            .get(self.stretch_from(offset))
-            .filter(|stretch| stretch.output.contains(&offset))
+    pub fn divergence_at(&self, offset: usize) -> Option<&Divergence> {
+        self.divergences
+            .get(self.divergence_from(offset))
+            .filter(|divergence| divergence.output.contains(&offset))
     }
 }
 
@@ -163,19 +164,19 @@ mod tests {
             let difference = Difference::between(models.each_ref(), &Job::default()).unwrap();
             prop_assert_eq!(difference.contents_part_at.is_some(), contents[0] != contents[1]);
             for (side, model) in models.iter().enumerate() {
-                let own = difference.stretch_bits()[side] + difference.shared_bits[side] + difference.structure_bits[side];
+                let own = difference.divergence_bits()[side] + difference.shared_bits[side] + difference.structure_bits[side];
                 prop_assert_eq!(own as i64 + difference.later_stage_bits[side], 8 * model.stream().len() as i64);
             }
         }
     }
 
     #[test]
-    fn a_stretch_reaches_from_one_shared_boundary_to_the_next() {
+    fn a_divergence_reaches_from_one_shared_boundary_to_the_next() {
         let models = [Parse::Greedy, Parse::Lazy].map(|parse| {
             let settings = Settings { parse: Some(parse), ..Settings::default() };
             Model::encode(b"abc1bcdef2abcdef!".to_vec(), &codec("lz77"), &settings.into()).unwrap()
         });
         let difference = Difference::between(models.each_ref(), &Job::default()).unwrap();
-        assert_eq!(difference.stretches, [Stretch { output: 10..16, bits: [64, 48] }]);
+        assert_eq!(difference.divergences, [Divergence { output: 10..16, bits: [64, 48] }]);
     }
 }

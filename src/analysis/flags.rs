@@ -4,18 +4,19 @@ use std::error::Error as StdError;
 
 use super::compare::GridError;
 use crate::codec::detect::Guess;
-use crate::codec::{Codec, Error, Knob, Settings};
+use crate::codec::{Codec, Error, Parameter, Settings};
 use crate::model::{OpenError, Remark};
 use crate::text::grouped;
 
-pub(crate) fn flag(knob: Knob) -> String {
-    format!("--{}", knob.name())
+pub(crate) fn flag(parameter: Parameter) -> String {
+    format!("--{}", parameter.name())
 }
 
 /// The flags without which a stream written with these settings would not read back.
 pub(crate) fn to_read(codec: &Codec, settings: Settings) -> Option<String> {
-    let needed =
-        codec.settings_to_read(settings).map(|(knob, value)| format!("{} {value}", flag(knob)));
+    let needed = codec
+        .settings_to_read(settings)
+        .map(|(parameter, value)| format!("{} {value}", flag(parameter)));
     Some(needed.collect::<Vec<_>>().join(" ")).filter(|flags| !flags.is_empty())
 }
 
@@ -74,7 +75,7 @@ mod tests {
     #[test]
     fn a_library_error_gains_its_flags() {
         let refusal =
-            codec("packed").check(Knob::Window.set(Settings::default(), 9000)).unwrap_err();
+            codec("packed").check(Parameter::Window.set(Settings::default(), 9000)).unwrap_err();
         assert_eq!(refusal.to_string(), "window 9000 is out of range: packed takes 1 to 4095");
         assert!(matches!(refusal, Error::OutOfRange { flag: "--window", .. }));
         assert_eq!(

@@ -17,7 +17,7 @@ pub(crate) struct Hop {
 
 impl Hop {
     /// How the byte was written.
-    pub fn told(&self, layer: &Layer) -> String {
+    pub fn description(&self, layer: &Layer) -> String {
         let copy = self
             .item
             .back_reference()

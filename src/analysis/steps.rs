@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::describe::{self, sentence};
 use super::explain::{Candidate, Explanation, Reason, explain};
 use crate::codec::{Item, Kind, Match};
-use crate::model::{Entry, Layer, Model};
+use crate::model::{DetailedItem, Layer, Model};
 use crate::text::{counted, grouped, quoted_byte};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +16,7 @@ pub(crate) enum Side {
 
 /// The steps of one item.
 pub(crate) struct Script {
-    pub entry: Entry,
+    pub item: DetailedItem,
     /// Present on the encoder's side.
     pub explanation: Option<Explanation>,
 }
@@ -35,22 +35,22 @@ pub(crate) struct Step {
 }
 
 impl Script {
-    pub fn new(model: &Model, layer: &Layer, entry: Entry, side: Side) -> Self {
+    pub fn new(model: &Model, layer: &Layer, item: DetailedItem, side: Side) -> Self {
         let explanation =
-            (side == Side::Encoder && entry.length > 0).then(|| explain(model, layer, *entry));
-        Self { entry, explanation }
+            (side == Side::Encoder && item.length > 0).then(|| explain(model, layer, *item));
+        Self { item, explanation }
     }
 
     pub fn len(&self) -> usize {
         match &self.explanation {
             Some(explanation) => explanation.candidates.len() + 2,
-            None if self.entry.repeat_length().is_some() => self.entry.length + 1,
+            None if self.item.repeat_length().is_some() => self.item.length + 1,
             None => 1,
         }
     }
 
     pub fn step(&self, layer: &Layer, index: usize) -> Step {
-        let (item, is_final) = (*self.entry, index + 1 == self.len());
+        let (item, is_final) = (*self.item, index + 1 == self.len());
         let quiet = |sentence| Step {
             sentence,
             done: item.offset,
@@ -64,11 +64,11 @@ impl Script {
                 None if is_final => Step {
                     done: item.output().end,
                     target: item.output(),
-                    ..quiet(sentence(layer, &self.entry))
+                    ..quiet(sentence(layer, &self.item))
                 },
                 None => Step {
                     distance: item.back_reference().map(Match::distance),
-                    ..quiet(format!("Read a token. {}", sentence(layer, &self.entry)))
+                    ..quiet(format!("Read a token. {}", sentence(layer, &self.item)))
                 },
                 Some(byte) => {
                     let (sentence, distance) = byte_step(layer, &item, byte);
@@ -190,17 +190,17 @@ mod tests {
     use crate::codec::Options;
     use crate::codec::testing::codec;
 
-    fn told(name: &str, plain: &str, offset: usize, side: Side) -> Vec<String> {
+    fn sentences(name: &str, plain: &str, offset: usize, side: Side) -> Vec<String> {
         let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
         let layer = model.last_layer();
-        let script = Script::new(&model, layer, layer.entry_at_offset(offset).unwrap(), side);
+        let script = Script::new(&model, layer, layer.detailed_at_offset(offset).unwrap(), side);
         (0..script.len()).map(|index| script.step(layer, index).sentence).collect()
     }
 
     #[test]
     fn the_encoder_tries_each_candidate() {
         assert_eq!(
-            told("lz77", "abcd1abc2abcd3", 9, Side::Encoder),
+            sentences("lz77", "abcd1abc2abcd3", 9, Side::Encoder),
             [
                 "“abcd3” comes next. Follow its hash chain back through the window, newest first.",
                 "Try 4 back: it matches for 3 bytes, the best so far.",
@@ -213,7 +213,7 @@ mod tests {
     #[test]
     fn the_decoder_feeds_an_overlapping_copy_on_itself() {
         assert_eq!(
-            told("triples", "ababa!", 2, Side::Decoder)[1..],
+            sentences("triples", "ababa!", 2, Side::Decoder)[1..],
             [
                 "Byte 1 of 3: copy 'a' from 2 back.",
                 "Byte 2 of 3: copy 'b' from 2 back.",
@@ -221,6 +221,6 @@ mod tests {
                 "The copy is done: write the triple's literal, '!'.",
             ]
         );
-        assert_eq!(told("rle", "aaa", 0, Side::Decoder).len(), 4);
+        assert_eq!(sentences("rle", "aaa", 0, Side::Decoder).len(), 4);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::codec::read::Scope;
 use crate::codec::{CodeTable, Item};
-use crate::model::{Entry, Layer};
+use crate::model::{DetailedItem, Layer};
 
 /// Counting stops after so many items of one block, to stay within the time of a key press.
 const COUNTED_ITEMS: usize = 300_000;
@@ -22,8 +22,8 @@ pub(crate) struct TableUse {
 }
 
 /// The tables that an item defines, with the use that the tokens after it make of them.
-pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
-    let tables = &entry.detail().tables;
+pub(crate) fn table_uses(layer: &Layer, item: &DetailedItem) -> Vec<TableUse> {
+    let tables = &item.detail().tables;
     if tables.is_empty() {
         return Vec::new();
     }
@@ -48,9 +48,8 @@ pub(crate) fn table_uses(layer: &Layer, entry: &Entry) -> Vec<TableUse> {
         item.kind.ends_block()
     };
     let reached_end =
-        layer.items_from(entry.number() + 1).take(COUNTED_ITEMS + 1).position(|item| count(&item));
-    let is_cut =
-        reached_end.is_none() && layer.item_count() - entry.number() > COUNTED_ITEMS as u64;
+        layer.items_from(item.number() + 1).take(COUNTED_ITEMS + 1).position(|item| count(&item));
+    let is_cut = reached_end.is_none() && layer.item_count() - item.number() > COUNTED_ITEMS as u64;
     tables
         .iter()
         .zip(&counts)
@@ -80,8 +79,8 @@ mod tests {
         let model = Model::encode(plain.into(), &codec(name), &Options::default()).unwrap();
         let layer = model.last_layer();
         let codes = layer
-            .entries_from(0)
-            .flat_map(|entry| table_uses(layer, &entry))
+            .detailed_from(0)
+            .flat_map(|item| table_uses(layer, &item))
             .flat_map(|table| table.codes);
         codes
             .filter(|code| code.uses > 0)

@@ -11,7 +11,7 @@ use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 use super::args::{InputArgs, SourceArgs};
 use crate::codec::{Codec, Format, Job, Options, Settings, reserve};
 use crate::files::{reason, shown};
-use crate::model::{Reading, Recipe};
+use crate::model::{Loader, Reading};
 use crate::spelled::Spelling;
 use crate::text::{counted, grouped};
 
@@ -86,7 +86,7 @@ impl InputArgs {
     }
 
     /// What to make of the input. Without `--from` it is `unspecified`, or plain if a codec is named.
-    pub fn recipe(&self, unspecified: Reading) -> Result<Recipe> {
+    pub fn loader(&self, unspecified: Reading) -> Result<Loader> {
         let unspecified = if self.codec.codec.is_some() { Reading::Plain } else { unspecified };
         let (reading, settings) =
             (self.source.from.clone().unwrap_or(unspecified), self.codec.settings());
@@ -96,7 +96,7 @@ impl InputArgs {
             (None, Reading::Plain) => Codec::from(Format::DEFAULT).check(settings)?,
             (None, _) => {}
         }
-        Ok(Recipe {
+        Ok(Loader {
             reading,
             codec: self.codec.codec.clone(),
             options: self.source.options(settings)?,
@@ -104,7 +104,7 @@ impl InputArgs {
     }
 
     /// The same for a command that takes only streams, where a codec can only mean their format.
-    pub fn stream_recipe(&self) -> Result<Recipe> {
+    pub fn stream_loader(&self) -> Result<Loader> {
         let mut args = self.clone();
         match (args.codec.codec.take(), &args.source.from) {
             (_, Some(Reading::Plain)) => {
@@ -116,7 +116,7 @@ impl InputArgs {
             (Some(format), None) => args.source.from = Some(Reading::As(format)),
             (None, _) => {}
         }
-        args.recipe(Reading::Auto)
+        args.loader(Reading::Auto)
     }
 }
 

@@ -8,7 +8,7 @@ use super::input::Input;
 use super::{Status, output, progress};
 use crate::analysis::flags;
 use crate::codec::Fault;
-use crate::model::{Layer, Model, Opened, Reading, Recipe};
+use crate::model::{Layer, Loader, Model, Opened, Reading};
 use crate::text::counted;
 
 /// The value, after telling the user how it came about.
@@ -20,12 +20,12 @@ pub(super) fn announced<T>(opened: Opened<T>) -> T {
 }
 
 pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
-    load(&args.input()?, &args.recipe(Reading::Declared)?)
+    load(&args.input()?, &args.loader(Reading::Declared)?)
 }
 
-pub(super) fn load(input: &Input, recipe: &Recipe) -> Result<Model> {
-    let job = &recipe.options.job;
-    progress::showing(job, || Ok(recipe.model(input.read(job)?)?)).map(announced)
+pub(super) fn load(input: &Input, loader: &Loader) -> Result<Model> {
+    let job = &loader.options.job;
+    progress::showing(job, || Ok(loader.model(input.read(job)?)?)).map(announced)
 }
 
 /// The layer that `--layer` names, or else the last.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::read::{Decoder, OnFault, Tracer, UnknownBytes};
-use super::{Allowed, Decoded, Error, Format, Knob, Options, Settings};
+use super::{Allowed, Decoded, Error, Format, Options, Parameter, Settings};
 
 /// One format or a chain of them, parsed from a name such as `gzip` or `rle+lz77+huffman`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,15 +76,15 @@ impl Codec {
     }
 
     /// The values that every stage allows, with the first stage's default. `None` if none uses it.
-    pub(crate) fn allowed(&self, knob: Knob) -> Option<Allowed> {
-        self.stages.iter().filter_map(|stage| stage.allowed(knob)).reduce(|first, next| {
+    pub(crate) fn allowed(&self, parameter: Parameter) -> Option<Allowed> {
+        self.stages.iter().filter_map(|stage| stage.allowed(parameter)).reduce(|first, next| {
             let start = *first.range.start().max(next.range.start());
             Allowed { range: start..=*first.range.end().min(next.range.end()), ..first }
         })
     }
 
     pub(crate) fn finds_matches(&self) -> bool {
-        self.allowed(Knob::Level).is_some()
+        self.allowed(Parameter::Level).is_some()
     }
 
     /// The settings as the first stage that uses each will take it. Those that none uses are `None`.
@@ -97,18 +97,20 @@ impl Codec {
             max_match: rules.map(|rules| rules.max_match),
             level: rules.map(|rules| rules.level),
             parse: rules.map(|rules| rules.parse),
-            min_run: self.allowed(Knob::MinRun).map(|run| given.min_run.unwrap_or(run.default)),
+            min_run: self
+                .allowed(Parameter::MinRun)
+                .map(|run| given.min_run.unwrap_or(run.default)),
         }
     }
 
     /// Refuses a setting that is out of range for a stage that uses it, or for every format.
     pub(crate) fn check(&self, settings: Settings) -> Result<(), Error> {
-        for knob in Knob::ALL {
-            let Some(value) = knob.of(settings) else { continue };
+        for parameter in Parameter::ALL {
+            let Some(value) = parameter.of(settings) else { continue };
             for stage in &self.stages {
                 stage
-                    .allowed(knob)
-                    .map_or(Ok(()), |allowed| allowed.check(knob, value, stage.name()))?;
+                    .allowed(parameter)
+                    .map_or(Ok(()), |allowed| allowed.check(parameter, value, stage.name()))?;
             }
         }
         Format::check_for_any(settings)?;
@@ -129,11 +131,11 @@ impl Codec {
     pub(crate) fn settings_to_read(
         &self,
         settings: Settings,
-    ) -> impl Iterator<Item = (Knob, usize)> {
-        Knob::ALL.into_iter().filter_map(move |knob| {
+    ) -> impl Iterator<Item = (Parameter, usize)> {
+        Parameter::ALL.into_iter().filter_map(move |parameter| {
             Some((
-                knob,
-                self.stages.iter().find_map(|stage| stage.beyond_standard(knob, settings))?,
+                parameter,
+                self.stages.iter().find_map(|stage| stage.beyond_standard(parameter, settings))?,
             ))
         })
     }

@@ -28,10 +28,10 @@ impl Job {
     /// Records progress, and fails if the work is no longer wanted.
     pub fn reach(&self, done: usize) -> Result<(), Error> {
         self.meter.done.store(done, Relaxed);
-        self.proceed()
+        self.check_cancelled()
     }
 
-    pub fn proceed(&self) -> Result<(), Error> {
+    pub fn check_cancelled(&self) -> Result<(), Error> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 

@@ -50,4 +50,4 @@ pub(crate) use item::{Match, Token};
 pub(crate) use job::Job;
 pub(crate) use position::Span;
 pub(crate) use prefix::ByteCode;
-pub(crate) use settings::{Allowed, Knob, MatchLimits};
+pub(crate) use settings::{Allowed, MatchLimits, Parameter};

@@ -70,7 +70,7 @@ pub struct Settings {
 
 /// One of the numeric [`Settings`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Knob {
+pub(crate) enum Parameter {
     Window,
     MinMatch,
     MaxMatch,
@@ -78,7 +78,7 @@ pub(crate) enum Knob {
     Level,
 }
 
-impl Knob {
+impl Parameter {
     pub const ALL: [Self; 5] =
         [Self::Window, Self::MinMatch, Self::MaxMatch, Self::MinRun, Self::Level];
 
@@ -127,7 +127,7 @@ impl Knob {
     }
 }
 
-/// The values that one format allows for one knob.
+/// The values that one format allows for one parameter.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Allowed {
     pub range: RangeInclusive<usize>,
@@ -138,11 +138,16 @@ impl Allowed {
     pub const LEVEL: Self = Self { range: 1..=9, default: 6 };
     pub const MIN_RUN: Self = Self { range: 1..=255, default: 3 };
 
-    pub fn check(&self, knob: Knob, value: usize, format: &'static str) -> Result<(), Error> {
+    pub fn check(
+        &self,
+        parameter: Parameter,
+        value: usize,
+        format: &'static str,
+    ) -> Result<(), Error> {
         if self.range.contains(&value) {
             return Ok(());
         }
-        Err(Error::OutOfRange { flag: knob.flag(), value, range: self.range.clone(), format })
+        Err(Error::OutOfRange { flag: parameter.flag(), value, range: self.range.clone(), format })
     }
 }
 
@@ -160,13 +165,13 @@ pub(crate) struct MatchLimits {
 }
 
 impl MatchLimits {
-    pub fn allowed(&self, knob: Knob) -> Option<Allowed> {
-        let (range, default) = match knob {
-            Knob::Window => (1..=self.max_window, self.default_window),
-            Knob::MinMatch => (self.lengths.clone(), *self.default_lengths.start()),
-            Knob::MaxMatch => (self.lengths.clone(), *self.default_lengths.end()),
-            Knob::Level => return Some(Allowed::LEVEL),
-            Knob::MinRun => return None,
+    pub fn allowed(&self, parameter: Parameter) -> Option<Allowed> {
+        let (range, default) = match parameter {
+            Parameter::Window => (1..=self.max_window, self.default_window),
+            Parameter::MinMatch => (self.lengths.clone(), *self.default_lengths.start()),
+            Parameter::MaxMatch => (self.lengths.clone(), *self.default_lengths.end()),
+            Parameter::Level => return Some(Allowed::LEVEL),
+            Parameter::MinRun => return None,
         };
         Some(Allowed { range, default })
     }

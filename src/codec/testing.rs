@@ -5,7 +5,7 @@ use std::io::{Seek, Write};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Allowed, Codec, Decoded, Format, Knob, Options, Parse, Settings};
+use super::{Allowed, Codec, Decoded, Format, Options, Parameter, Parse, Settings};
 use crate::text::spaced_hex;
 
 pub(crate) fn codec(name: &str) -> Codec {
@@ -139,10 +139,10 @@ pub(crate) fn setups() -> impl Strategy<Value = (Codec, Settings)> {
     (prop_oneof![3 => chain(1), 1 => chain(3)], any::<u64>()).prop_map(|(stages, seed)| {
         let (codec, mut random) = (codec(&stages.join("+")), fastrand::Rng::with_seed(seed));
         let mut settings = Settings { parse: random.choice(Parse::ALL), ..Settings::default() };
-        for knob in Knob::ALL {
-            let Some(Allowed { range, .. }) = codec.allowed(knob) else { continue };
+        for parameter in Parameter::ALL {
+            let Some(Allowed { range, .. }) = codec.allowed(parameter) else { continue };
             let small = (range.start() + random.usize(..6)).min(*range.end());
-            *knob.slot(&mut settings) =
+            *parameter.slot(&mut settings) =
                 [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
         }
         settings.max_match = settings.max_match.map(|max| max.max(settings.min_match.unwrap_or(0)));

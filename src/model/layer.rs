@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::index::Index;
 use super::page::{Page, PageCache};
-use super::{Bytes, Entry, Mark, Stats};
+use super::{Bytes, DetailedItem, Mark, Stats};
 use crate::codec::read::{Cursor, Lister, Scope, Section};
 use crate::codec::{BitPos, Decoded, Format, Item};
 
@@ -39,12 +39,12 @@ impl Layer {
 
     /// The item that produces the byte at this offset of the output.
     pub fn item_at_offset(&self, offset: usize) -> Option<Item> {
-        self.entry_at_offset(offset).map(|entry| *entry)
+        self.detailed_at_offset(offset).map(|item| *item)
     }
 
     /// The item that this bit of the stream belongs to.
     pub fn item_at_bit(&self, bit: BitPos) -> Option<Item> {
-        self.entry_at_bit(bit).map(|entry| *entry)
+        self.detailed_at_bit(bit).map(|item| *item)
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -91,26 +91,26 @@ impl Layer {
         self.stats.sections.partition_point(|section| section.first_item <= item).checked_sub(1)
     }
 
-    pub(crate) fn entry(&self, number: u64) -> Option<Entry> {
+    pub(crate) fn detailed(&self, number: u64) -> Option<DetailedItem> {
         let page = self.page(self.index.page_of_item(number)?);
         let slot = (number - page.first_item) as usize;
-        Entry::at(page, slot)
+        DetailedItem::at(page, slot)
     }
 
-    pub(crate) fn entry_at_offset(&self, offset: usize) -> Option<Entry> {
+    pub(crate) fn detailed_at_offset(&self, offset: usize) -> Option<DetailedItem> {
         let page = self.page(self.index.page_of_offset(offset)?);
         let slot = page.items.partition_point(|item| item.output().end <= offset);
-        Entry::at(page, slot)
+        DetailedItem::at(page, slot)
     }
 
-    pub(crate) fn entry_at_bit(&self, bit: BitPos) -> Option<Entry> {
+    pub(crate) fn detailed_at_bit(&self, bit: BitPos) -> Option<DetailedItem> {
         // An item's bits can lie on both sides of later items, so the last to start may not hold it.
         let page = self.page(self.index.page_of_bit(bit)?);
         let started = page.items.partition_point(|item| item.bit <= bit);
         (0..started)
             .rev()
-            .filter_map(|slot| Entry::at(Arc::clone(&page), slot))
-            .find(|entry| entry.field_at(bit).is_some())
+            .filter_map(|slot| DetailedItem::at(Arc::clone(&page), slot))
+            .find(|item| item.field_at(bit).is_some())
     }
 
     /// Like [`Self::item_at_offset`], but quicker for a place that will not be looked at again.
@@ -126,43 +126,45 @@ impl Layer {
         (first..self.page_count()).flat_map(|page| self.items_of_page(page)).skip(before as usize)
     }
 
-    pub(crate) fn entries_from(&self, number: u64) -> impl Iterator<Item = Entry> {
+    pub(crate) fn detailed_from(&self, number: u64) -> impl Iterator<Item = DetailedItem> {
         let pages = self.index.page_of_item(number).unwrap_or(self.page_count())..self.page_count();
         pages
-            .flat_map(|page| Entry::all(self.page(page)))
-            .skip_while(move |entry| entry.number() < number)
+            .flat_map(|page| DetailedItem::all(self.page(page)))
+            .skip_while(move |item| item.number() < number)
     }
 
     /// The items that produce a range of the output.
-    pub(crate) fn entries_over(&self, output: Range<usize>) -> impl Iterator<Item = Entry> {
+    pub(crate) fn detailed_over(&self, output: Range<usize>) -> impl Iterator<Item = DetailedItem> {
         let mut offset = output.start;
         // Going by offset passes over any number of empty blocks at once.
         std::iter::from_fn(move || {
-            let entry = self.entry_at_offset(offset).filter(|_| offset < output.end)?;
-            offset = entry.output().end;
-            Some(entry)
+            let item = self.detailed_at_offset(offset).filter(|_| offset < output.end)?;
+            offset = item.output().end;
+            Some(item)
         })
     }
 
     /// The first item from this one on that has the mark.
-    pub(crate) fn next_marked(&self, from: u64, mark: Mark) -> Option<Entry> {
+    pub(crate) fn next_marked(&self, from: u64, mark: Mark) -> Option<DetailedItem> {
         let pages = self.index.page_of_item(from)?..self.page_count();
-        self.marked_entries(pages, mark).find(|entry| entry.number() >= from)
+        self.marked_items(pages, mark).find(|item| item.number() >= from)
     }
 
     /// The last item before this one that has the mark.
-    pub(crate) fn previous_marked(&self, before: u64, mark: Mark) -> Option<Entry> {
+    pub(crate) fn previous_marked(&self, before: u64, mark: Mark) -> Option<DetailedItem> {
         let pages = 0..self.index.page_of_item(before.checked_sub(1)?)? + 1;
-        self.marked_entries(pages, mark).rfind(|entry| entry.number() < before)
+        self.marked_items(pages, mark).rfind(|item| item.number() < before)
     }
 
-    fn marked_entries(
+    fn marked_items(
         &self,
         pages: Range<usize>,
         mark: Mark,
-    ) -> impl DoubleEndedIterator<Item = Entry> {
+    ) -> impl DoubleEndedIterator<Item = DetailedItem> {
         let pages = pages.filter(move |&page| self.index.checkpoints[page].marks.has(mark));
-        pages.flat_map(|page| Entry::all(self.page(page))).filter(move |entry| mark.fits(entry))
+        pages
+            .flat_map(|page| DetailedItem::all(self.page(page)))
+            .filter(move |item| mark.fits(item))
     }
 
     /// Where in the output the faults lie: exactly for those that were kept, by page for the rest.

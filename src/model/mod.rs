@@ -18,9 +18,9 @@
 mod build;
 mod index;
 mod layer;
+mod loader;
 mod page;
 mod profile;
-mod recipe;
 mod stats;
 
 #[cfg(test)]
@@ -31,9 +31,9 @@ use std::sync::Arc;
 pub use layer::Layer;
 
 pub(crate) use index::Mark;
-pub(crate) use page::Entry;
+pub(crate) use loader::{Loader, OpenError, Opened, Reading, Remark};
+pub(crate) use page::DetailedItem;
 pub(crate) use profile::Profile;
-pub(crate) use recipe::{OpenError, Opened, Reading, Recipe, Remark};
 pub(crate) use stats::{Measure, Stats};
 
 use crate::codec::{BitPos, Codec, Error, Fault, Options, Settings};

@@ -14,12 +14,12 @@ pub(super) struct Page {
 
 /// An item together with its number and its details.
 #[derive(Clone)]
-pub(crate) struct Entry {
+pub(crate) struct DetailedItem {
     page: Arc<Page>,
     slot: usize,
 }
 
-impl Entry {
+impl DetailedItem {
     pub(super) fn all(page: Arc<Page>) -> impl DoubleEndedIterator<Item = Self> {
         (0..page.items.len()).map(move |slot| Self { page: Arc::clone(&page), slot })
     }
@@ -42,7 +42,7 @@ impl Entry {
     }
 }
 
-impl Deref for Entry {
+impl Deref for DetailedItem {
     type Target = Item;
 
     fn deref(&self) -> &Item {

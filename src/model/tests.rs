@@ -13,25 +13,24 @@ fn read(name: &str, stream: &[u8]) -> Model {
 /// Each bit belongs to one field of one item, each byte to one item, and every look-up finds it.
 fn assert_accounted_for(model: &Model) {
     for layer in model.layers() {
-        let entries: Vec<Entry> = layer.entries_from(0).collect();
-        assert!(entries.iter().map(|entry| **entry).eq(layer.items()));
-        assert_eq!(entries.len() as u64, layer.item_count());
+        let items: Vec<DetailedItem> = layer.detailed_from(0).collect();
+        assert!(items.iter().map(|item| **item).eq(layer.items()));
+        assert_eq!(items.len() as u64, layer.item_count());
 
         let (mut offset, mut spans) = (0, Vec::new());
-        for entry in &entries {
-            assert_eq!(std::mem::replace(&mut offset, entry.output().end), entry.offset);
+        for item in &items {
+            assert_eq!(std::mem::replace(&mut offset, item.output().end), item.offset);
             assert_eq!(
-                entry.detail().fields.iter().map(|field| field.span.bits).sum::<u64>(),
-                entry.bits,
+                item.detail().fields.iter().map(|field| field.span.bits).sum::<u64>(),
+                item.bits,
                 "{:?}",
-                **entry
+                **item
             );
             spans.extend(
-                entry
-                    .detail()
+                item.detail()
                     .fields
                     .iter()
-                    .map(|field| (field.span.start, field.span.end(), entry.number())),
+                    .map(|field| (field.span.start, field.span.end(), item.number())),
             );
         }
         assert_eq!(offset, layer.output().len());
@@ -43,15 +42,15 @@ fn assert_accounted_for(model: &Model) {
         assert_eq!(layer.stats().bits_by_role.iter().sum::<u64>(), end.0);
 
         for &(start, _, number) in spans.iter().step_by(17) {
-            assert_eq!(layer.entry_at_bit(start).map(|entry| entry.number()), Some(number));
+            assert_eq!(layer.detailed_at_bit(start).map(|item| item.number()), Some(number));
         }
-        for entry in entries.iter().filter(|entry| entry.length > 0).step_by(7) {
-            assert_eq!(layer.item_at_offset(entry.output().end - 1), Some(**entry));
+        for item in items.iter().filter(|item| item.length > 0).step_by(7) {
+            assert_eq!(layer.item_at_offset(item.output().end - 1), Some(**item));
         }
         assert_eq!((layer.item_at_offset(offset), layer.item_at_bit(end)), (None, None));
 
         let listed =
-            entries.iter().filter(|entry| entry.kind.is_fault()).map(|entry| &entry.detail().note);
+            items.iter().filter(|item| item.kind.is_fault()).map(|item| &item.detail().note);
         assert!(listed.take(1000).eq(layer.findings().faults.iter().map(|fault| &fault.reason)));
     }
 }
@@ -137,9 +136,9 @@ fn marks_lead_to_the_same_items_as_a_scan() {
         let forward = std::iter::successors(layer.next_marked(0, mark), |last| {
             layer.next_marked(last.number() + 1, mark)
         });
-        assert!(forward.map(|entry| *entry).eq(scanned.iter().copied()));
+        assert!(forward.map(|item| *item).eq(scanned.iter().copied()));
         assert_eq!(
-            layer.previous_marked(layer.item_count(), mark).map(|entry| *entry),
+            layer.previous_marked(layer.item_count(), mark).map(|item| *item),
             scanned.last().copied()
         );
     }
@@ -170,10 +169,10 @@ fn sections_have_their_sizes() {
 fn a_preview_starts_with_the_items_of_the_whole() {
     let plain = prose(1, 400_000);
     for input in [plain.clone(), encoded("gzip", &plain)] {
-        let recipe =
-            Recipe { reading: Reading::Declared, codec: None, options: Options::default() };
+        let loader =
+            Loader { reading: Reading::Declared, codec: None, options: Options::default() };
         let (preview, whole) =
-            (recipe.preview(&input[..60_000]).unwrap(), recipe.model(input).unwrap().value);
+            (loader.preview(&input[..60_000]).unwrap(), loader.model(input).unwrap().value);
         assert!(preview.is_partial() && !whole.is_partial() && preview.fault_count() == 0);
         assert!(preview.last_layer().items().take(1500).eq(whole.last_layer().items().take(1500)));
     }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use crate::codec::{Codec, Error, Format, Job, Knob, Parse, Settings, usual};
+use crate::codec::{Codec, Error, Format, Job, Parameter, Parse, Settings, usual};
 use crate::model::{Author, Model};
 use crate::text::grouped;
 
@@ -57,12 +57,13 @@ impl Setup {
     /// The settings that differ from those of any of the others, in words.
     fn differences(&self, others: &[Settings]) -> Vec<String> {
         let ours = self.effective();
-        let knobs = Knob::ALL
-            .into_iter()
-            .filter(|knob| others.iter().any(|&other| knob.of(other) != knob.of(ours)));
+        let parameters = Parameter::ALL.into_iter().filter(|parameter| {
+            others.iter().any(|&other| parameter.of(other) != parameter.of(ours))
+        });
         let parse = ours.parse.filter(|_| others.iter().any(|other| other.parse != ours.parse));
-        let knobs = knobs.filter_map(|knob| Some(format!("{} {}", knob.name(), knob.of(ours)?)));
-        knobs.chain(parse.map(|parse| parse.name().into())).collect()
+        let parameters = parameters
+            .filter_map(|parameter| Some(format!("{} {}", parameter.name(), parameter.of(ours)?)));
+        parameters.chain(parse.map(|parse| parse.name().into())).collect()
     }
 }
 
@@ -92,9 +93,9 @@ impl Combinations {
     fn makes_up_for(&self, refusal: &Error) -> bool {
         let Error::OutOfRange { flag, value, .. } = refusal else { return !self.setups.is_empty() };
         let uses = |setup: &Setup| {
-            Knob::ALL
-                .into_iter()
-                .any(|knob| flag.ends_with(knob.name()) && knob.of(setup.settings) == Some(*value))
+            Parameter::ALL.into_iter().any(|parameter| {
+                flag.ends_with(parameter.name()) && parameter.of(setup.settings) == Some(*value)
+            })
         };
         self.setups.iter().any(uses)
     }
@@ -104,8 +105,8 @@ impl Combinations {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Grid {
     pub codecs: Vec<Codec>,
-    /// In the order of [`Knob::ALL`].
-    pub knobs: [Vec<usize>; Knob::ALL.len()],
+    /// In the order of [`Parameter::ALL`].
+    pub parameters: [Vec<usize>; Parameter::ALL.len()],
     pub parses: Vec<Parse>,
 }
 
@@ -114,15 +115,15 @@ impl Grid {
         usual::to_compare().into_iter().map(|(codec, settings)| Setup { codec, settings }).collect()
     }
 
-    /// Values that show the effect of one knob, spread over its range.
-    pub fn sweep(base: &Setup, knob: Knob) -> Vec<Setup> {
-        let values: Vec<usize> = match knob {
-            Knob::Window => (4..=16).map(|bits| 1 << bits).collect(),
-            Knob::MaxMatch => (2..=9).map(|bits| 1 << bits).collect(),
-            Knob::MinMatch | Knob::MinRun => (1..=8).collect(),
-            Knob::Level => (1..=9).collect(),
+    /// Values that show the effect of one parameter, spread over its range.
+    pub fn sweep(base: &Setup, parameter: Parameter) -> Vec<Setup> {
+        let values: Vec<usize> = match parameter {
+            Parameter::Window => (4..=16).map(|bits| 1 << bits).collect(),
+            Parameter::MaxMatch => (2..=9).map(|bits| 1 << bits).collect(),
+            Parameter::MinMatch | Parameter::MinRun => (1..=8).collect(),
+            Parameter::Level => (1..=9).collect(),
         };
-        let Some(allowed) = base.codec.allowed(knob) else { return Vec::new() };
+        let Some(allowed) = base.codec.allowed(parameter) else { return Vec::new() };
         let mut values: Vec<usize> = values
             .into_iter()
             .map(|value| value.clamp(*allowed.range.start(), *allowed.range.end()))
@@ -130,14 +131,14 @@ impl Grid {
         values.dedup();
         let setups = values
             .into_iter()
-            .map(|value| Setup { settings: knob.set(base.settings, value), ..base.clone() });
+            .map(|value| Setup { settings: parameter.set(base.settings, value), ..base.clone() });
         setups.filter(|setup| setup.codec.check(setup.settings).is_ok()).collect()
     }
 
     /// A value that a codec refuses is left out for that codec, and is an error if none takes it.
     pub fn combinations(&self) -> Result<Combinations, GridError> {
         let has_settings =
-            !self.parses.is_empty() || self.knobs.iter().any(|values| !values.is_empty());
+            !self.parses.is_empty() || self.parameters.iter().any(|values| !values.is_empty());
         if self.codecs.is_empty() && !has_settings {
             return Ok(Combinations { setups: Self::usual_setups(), left_out: Vec::new() });
         }
@@ -166,9 +167,9 @@ impl Grid {
         if let Some(refusal) = found.left_out.iter().find(|refusal| !found.makes_up_for(refusal)) {
             return Err(refusal.clone().into());
         }
-        for (knob, values) in Knob::ALL.into_iter().zip(&self.knobs) {
+        for (parameter, values) in Parameter::ALL.into_iter().zip(&self.parameters) {
             values.iter().try_for_each(|&value| {
-                Format::check_for_any(knob.set(Settings::default(), value))
+                Format::check_for_any(parameter.set(Settings::default(), value))
             })?;
         }
         Ok(found)
@@ -184,11 +185,11 @@ impl Grid {
             .collect()
     }
 
-    fn lists_for(&self, codec: &Codec) -> impl Iterator<Item = (Knob, &Vec<usize>)> {
-        Knob::ALL
+    fn lists_for(&self, codec: &Codec) -> impl Iterator<Item = (Parameter, &Vec<usize>)> {
+        Parameter::ALL
             .into_iter()
-            .zip(&self.knobs)
-            .filter(|(knob, values)| !values.is_empty() && codec.allowed(*knob).is_some())
+            .zip(&self.parameters)
+            .filter(|(parameter, values)| !values.is_empty() && codec.allowed(*parameter).is_some())
     }
 
     fn parses_for(&self, codec: &Codec) -> &[Parse] {
@@ -202,10 +203,12 @@ impl Grid {
 
     fn settings_for(&self, codec: &Codec) -> Vec<Settings> {
         let mut all = vec![Settings::default()];
-        for (knob, values) in self.lists_for(codec) {
+        for (parameter, values) in self.lists_for(codec) {
             all = all
                 .into_iter()
-                .flat_map(|settings| values.iter().map(move |&value| knob.set(settings, value)))
+                .flat_map(|settings| {
+                    values.iter().map(move |&value| parameter.set(settings, value))
+                })
                 .collect();
         }
         match self.parses_for(codec) {

@@ -1,11 +1,13 @@
 use super::*;
 use crate::codec::testing::{codec, prose};
-use crate::codec::{Knob, Parse};
+use crate::codec::{Parameter, Parse};
 
-fn grid(codecs: &[&str], lists: &[(Knob, &[usize])]) -> Grid {
+fn grid(codecs: &[&str], lists: &[(Parameter, &[usize])]) -> Grid {
     let mut grid =
         Grid { codecs: codecs.iter().map(|name| codec(name)).collect(), ..Grid::default() };
-    lists.iter().for_each(|&(knob, values)| grid.knobs[knob as usize] = values.to_vec());
+    lists
+        .iter()
+        .for_each(|&(parameter, values)| grid.parameters[parameter as usize] = values.to_vec());
     grid
 }
 
@@ -21,25 +23,27 @@ fn names(grid: &Grid) -> Result<Vec<String>, String> {
 
 #[test]
 fn each_combination_that_applies_is_run_once() {
-    let mut wide = grid(&["rle", "lz77", "packed"], &[(Knob::Window, &[256, 8192, 256])]);
+    let mut wide = grid(&["rle", "lz77", "packed"], &[(Parameter::Window, &[256, 8192, 256])]);
     wide.parses = vec![Parse::Lazy];
     assert_eq!(
         names(&wide).unwrap(),
         ["rle", "lz77 window 256, lazy", "lz77 window 8192, lazy", "packed window 256, lazy"]
     );
-    assert_eq!(names(&grid(&[], &[(Knob::MinRun, &[2])])).unwrap(), ["rle min-run 2"]);
+    assert_eq!(names(&grid(&[], &[(Parameter::MinRun, &[2])])).unwrap(), ["rle min-run 2"]);
     assert_eq!(
-        names(&grid(&["lz77"], &[(Knob::MinMatch, &[4, 9]), (Knob::MaxMatch, &[8])])).unwrap(),
+        names(&grid(&["lz77"], &[(Parameter::MinMatch, &[4, 9]), (Parameter::MaxMatch, &[8])]))
+            .unwrap(),
         ["lz77 min-match 4, max-match 8"]
     );
 }
 
 #[test]
 fn a_value_that_nothing_takes_and_an_absurd_grid_are_refused() {
-    let refused = names(&grid(&["packed"], &[(Knob::Window, &[256, 8192])]));
+    let refused = names(&grid(&["packed"], &[(Parameter::Window, &[256, 8192])]));
     assert_eq!(refused.unwrap_err(), "window 8192 is out of range: packed takes 1 to 4095");
     let many: Vec<usize> = (1..=100).collect();
-    let absurd = names(&grid(&["lz77"], &[(Knob::Window, &many), (Knob::MaxMatch, &many)]));
+    let absurd =
+        names(&grid(&["lz77"], &[(Parameter::Window, &many), (Parameter::MaxMatch, &many)]));
     assert_eq!(absurd.unwrap_err(), "these lists make 10,000 combinations; at most 2,000 are run");
 }
 

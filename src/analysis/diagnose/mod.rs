@@ -86,7 +86,7 @@ impl Diagnosis {
 }
 
 /// Reads a stream, in `format` or else a guessed one, and if it is damaged looks for the cause and a
-/// repair for about as long as `patience`.
+/// repair for about as long as `time_limit`.
 ///
 /// # Errors
 /// As for [`Codec::decode`].
@@ -94,7 +94,7 @@ pub fn diagnose(
     stream: &[u8],
     format: Option<&Codec>,
     options: &Options,
-    patience: Duration,
+    time_limit: Duration,
 ) -> Result<Diagnosis, Error> {
     let guess = if format.is_some() { None } else { detect::guess(stream, options)? };
     let mut diagnosis = Diagnosis {
@@ -107,7 +107,7 @@ pub fn diagnose(
         checksums_held: 0,
         plain_bytes: 0,
         had_dictionary: options.dictionary.is_some(),
-        time_limit: patience,
+        time_limit,
         remedy: Remedy::NotNeeded,
         guess,
     };
@@ -122,7 +122,7 @@ pub fn diagnose(
         return Ok(diagnosis);
     }
     options.job.begin("looking for the cause", 0);
-    let trials = Trials::new(format, options, patience);
+    let trials = Trials::new(format, options, time_limit);
     let finding = hypotheses::examine(&trials, Arc::new(joined(&[stream])?), 0)?;
     let Finding { causes, remedy, suspect_bit } =
         finding.unwrap_or(Finding::without_cause(Remedy::NONE));

@@ -34,7 +34,7 @@ impl<'a> Trials<'a> {
     }
 
     pub fn has_time(&self) -> bool {
-        self.started.elapsed() < self.time_limit && self.job.proceed().is_ok()
+        self.started.elapsed() < self.time_limit && self.job.check_cancelled().is_ok()
     }
 
     pub fn has_time_for_long_shots(&self) -> bool {

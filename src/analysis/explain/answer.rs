@@ -2,11 +2,11 @@
 
 use super::{Explanation, explain};
 use crate::analysis::lineage::{self, Hop};
-use crate::model::{Entry, Layer, Model};
+use crate::model::{DetailedItem, Layer, Model};
 
 pub(crate) struct Answer {
     pub offset: usize,
-    pub token: Entry,
+    pub token: DetailedItem,
     pub explanation: Explanation,
     /// The byte itself, and then each that it was copied from.
     pub ancestry: Vec<Hop>,
@@ -18,7 +18,7 @@ pub(crate) struct Answer {
 impl Answer {
     /// `None` if the offset lies past the end of the layer's output.
     pub fn at(model: &Model, layer: &Layer, offset: usize) -> Option<Self> {
-        let token = layer.entry_at_offset(offset)?;
+        let token = layer.detailed_at_offset(offset)?;
         let (ancestry, reaches_origin) = lineage::ancestry(layer, offset);
         Some(Self {
             offset,

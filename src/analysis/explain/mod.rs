@@ -13,7 +13,7 @@ use std::ops::Range;
 pub(crate) use answer::Answer;
 pub(crate) use reason::Reason;
 
-use crate::codec::{Item, Kind, Knob, Match};
+use crate::codec::{Item, Kind, Match, Parameter};
 use crate::model::{Author, Layer, Model};
 use replay::Replay;
 
@@ -85,7 +85,7 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
         ahead.iter().take(LONGEST_RUN_SEEN).take_while(|&byte| Some(byte) == ahead.first()).count();
     let min_run = layer
         .format()
-        .allowed(Knob::MinRun)
+        .allowed(Parameter::MinRun)
         .map(|run| model.settings().min_run.unwrap_or(run.default));
     let reason = match (item.kind, min_run) {
         (Kind::Run { .. }, _) if run > item.length => Reason::RunCut,

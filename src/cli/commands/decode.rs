@@ -38,14 +38,14 @@ fn fill_byte(typed: &str) -> Result<u8, &'static str> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (input, recipe, destination) =
-        (args.input.input()?, args.input.stream_recipe()?, args.output.destination()?);
-    let job = &recipe.options.job;
+    let (input, loader, destination) =
+        (args.input.input()?, args.input.stream_loader()?, args.output.destination()?);
+    let job = &loader.options.job;
     let stream = progress::showing(job, || input.read(job))?;
-    let format = announced(progress::showing(job, || recipe.input_format(&stream))?)
+    let format = announced(progress::showing(job, || loader.input_format(&stream))?)
         .ok_or(OpenError::UnknownFormat)?;
     let on_fault = if args.salvage { OnFault::ReadOn } else { OnFault::Stop };
-    let decoded = progress::showing(job, || format.read(&stream, on_fault, &recipe.options))?;
+    let decoded = progress::showing(job, || format.read(&stream, on_fault, &loader.options))?;
     drop(stream);
 
     for warning in decoded.warnings.iter().take(NAMED) {

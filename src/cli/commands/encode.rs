@@ -19,16 +19,16 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (input, destination) = (args.input.input()?, args.output.destination()?);
-    let mut recipe = args.input.recipe(Reading::Plain)?;
-    let codec = recipe.codec.insert(recipe.target()).clone();
-    let (options, job) = (&recipe.options, &recipe.options.job);
+    let mut loader = args.input.loader(Reading::Plain)?;
+    let codec = loader.codec.insert(loader.target()).clone();
+    let (options, job) = (&loader.options, &loader.options.job);
     ensure!(
         !destination.is_terminal(),
         "the stream is binary, and standard output is a terminal; use -o OUT or a pipe"
     );
 
     let plain =
-        announced(progress::showing(job, || -> Result<_> { Ok(recipe.plain(input.read(job)?)?) })?);
+        announced(progress::showing(job, || -> Result<_> { Ok(loader.plain(input.read(job)?)?) })?);
     destination.write(&progress::showing(job, || codec.encode(&plain, options))?)?;
 
     if let Some(flags) = flags::to_read(&codec, options.settings) {

@@ -100,7 +100,7 @@ fn write_hops(out: &mut impl Write, layer: &Layer, title: &str, hops: &[Hop]) ->
     writeln!(out, "\n{title}")?;
     // The end of a long descent is where the byte was first spelled out.
     for hop in earlier.iter().take(LISTED - 1).chain([last]) {
-        writeln!(out, "{:>10}  {}", hop.offset, hop.told(layer))?;
+        writeln!(out, "{:>10}  {}", hop.offset, hop.description(layer))?;
     }
     write_remainder(out, hops.len(), LISTED)
 }

@@ -13,7 +13,7 @@ use crate::cli::loading::load;
 use crate::cli::output::Destination;
 use crate::cli::{Status, progress};
 use crate::codec::Job;
-use crate::model::{Model, Reading, Recipe};
+use crate::model::{Loader, Model, Reading};
 use crate::text::parse_size;
 use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
 
@@ -68,7 +68,7 @@ fn screen_size(typed: &str) -> Result<(u16, u16), String> {
 }
 
 pub(super) fn run(args: Args) -> Result<Status> {
-    let (input, recipe) = (input_or_sample(&args.input), args.input.recipe(Reading::Declared)?);
+    let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
     let opening = Opening {
         at: args.at,
         lesson: None,
@@ -76,15 +76,15 @@ pub(super) fn run(args: Args) -> Result<Status> {
     };
     if let Some(path) = &args.svg {
         let (destination, job) = (Destination::new(Some(path), args.force)?, Job::default());
-        let launch = launch(input, recipe, args.against, opening);
+        let launch = launch(input, loader, args.against, opening);
         destination.write(
             progress::showing(&job, || ui::picture(launch, args.size.unwrap_or((120, 36)), &job))?
                 .as_bytes(),
         )?;
     } else if io::stdout().is_terminal() {
-        ui::explore(launch(input, recipe, args.against, opening))?;
+        ui::explore(launch(input, loader, args.against, opening))?;
     } else {
-        return stats::print(&load(&input, &recipe)?, false);
+        return stats::print(&load(&input, &loader)?, false);
     }
     Ok(Status::Done)
 }
@@ -100,7 +100,7 @@ pub(super) fn learn(lesson: Option<Lesson>) -> Result<Status> {
     } else {
         Opening::lesson_menu()
     };
-    ui::explore(launch(sample(&args), args.recipe(Reading::Plain)?, None, opening))?;
+    ui::explore(launch(sample(&args), args.loader(Reading::Plain)?, None, opening))?;
     Ok(Status::Done)
 }
 
@@ -116,39 +116,39 @@ fn input_or_sample(args: &InputArgs) -> Input {
     args.source.input(args.file.as_deref()).filter(is_given).unwrap_or_else(|| sample(args))
 }
 
-fn launch(input: Input, recipe: Recipe, against: Option<PathBuf>, opening: Opening) -> Launch {
+fn launch(input: Input, loader: Loader, against: Option<PathBuf>, opening: Opening) -> Launch {
     let name = input.name();
     let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
-        let recipe = Recipe { options: recipe.options.for_job(job), ..recipe };
+        let loader = Loader { options: loader.options.for_job(job), ..loader };
         let mut preview = |start: &[u8]| {
             // What goes wrong here goes wrong again with the whole input, and is reported then.
-            let quiet = Recipe { options: recipe.options.for_job(&job.part()), ..recipe.clone() };
+            let quiet = Loader { options: loader.options.for_job(&job.part()), ..loader.clone() };
             if start.len() > NO_PREVIEW_BYTES
                 && let Ok(preview) = quiet.preview(start)
             {
                 show_preview(preview);
             }
         };
-        let model = recipe.model(input.read_with_start(job, &mut preview)?)?;
+        let model = loader.model(input.read_with_start(job, &mut preview)?)?;
         let against = against
-            .map(|path| second_stream(&Input::whole_file(&path, recipe.options.max_size), &recipe));
+            .map(|path| second_stream(&Input::whole_file(&path, loader.options.max_size), &loader));
         Ok(Loaded { model, against: against.transpose()? })
     };
     Launch { name, load: Box::new(load), opening }
 }
 
 /// The file of `--against`, in a format that it declares, the one named for the first, or a guessed one.
-fn second_stream(input: &Input, first: &Recipe) -> Result<(String, Model)> {
+fn second_stream(input: &Input, first: &Loader) -> Result<(String, Model)> {
     let bytes = input.read(&first.options.job)?;
-    let mut recipe = Recipe { reading: Reading::Declared, codec: None, ..first.clone() };
-    if recipe.input_format(&bytes)?.value.is_none() {
-        recipe.reading = if matches!(first.reading, Reading::As(_)) {
+    let mut loader = Loader { reading: Reading::Declared, codec: None, ..first.clone() };
+    if loader.input_format(&bytes)?.value.is_none() {
+        loader.reading = if matches!(first.reading, Reading::As(_)) {
             first.reading.clone()
         } else {
             Reading::Auto
         };
     }
-    let model = recipe.model(bytes).map_err(|error| {
+    let model = loader.model(bytes).map_err(|error| {
         color_eyre::Report::new(error).wrap_err(format!("--against {}", input.name()))
     })?;
     Ok((input.name(), model.value))

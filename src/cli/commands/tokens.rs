@@ -38,8 +38,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
         for (number, item) in (0..).zip(layer.items()) {
             // Only structure and faults have a note, and reading details takes time.
-            let entry = if item.kind.is_token() { None } else { layer.entry(number) };
-            let note = entry.as_ref().map_or("", |entry| &entry.detail().note);
+            let detailed = if item.kind.is_token() { None } else { layer.detailed(number) };
+            let note = detailed.as_ref().map_or("", |detailed| &detailed.detail().note);
             if args.json {
                 json::write_line(out, &json::item(number, &item, note))
             } else {

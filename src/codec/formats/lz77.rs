@@ -5,13 +5,13 @@ use super::{Evidence, Spec, Tuning};
 use crate::codec::read::{Cursor, FaultOutput, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{
-    BitOrder, Error, FaultCode, Knob, Match, MatchLimits, Options, Role, Token, reserve,
+    BitOrder, Error, FaultCode, Match, MatchLimits, Options, Parameter, Role, Token, reserve,
 };
 
 pub(super) const LZ77: Spec = Spec {
     evidence: Evidence::Strict,
     tuning: Tuning::Matches(&LIMITS),
-    unstored: &[Knob::Window, Knob::MinMatch],
+    unstored: &[Parameter::Window, Parameter::MinMatch],
     literal_bits: Some(COSTS.literal_bits),
     write: Some(write),
     ..Spec::new("lz77", "literals and back-references in whole bytes: the easiest to read", open)

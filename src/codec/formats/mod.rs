@@ -18,7 +18,7 @@ use std::fmt;
 
 use super::read::Cursor;
 use super::search::Rules;
-use super::{Allowed, BitOrder, Error, Knob, MatchLimits, Options, Settings};
+use super::{Allowed, BitOrder, Error, MatchLimits, Options, Parameter, Settings};
 
 const TABLE: [&Spec; 12] = [
     &rle::RLE,
@@ -51,7 +51,7 @@ struct Spec {
     evidence: Evidence,
     tuning: Tuning,
     /// The settings that reading checks tokens against, because the stream does not store them.
-    unstored: &'static [Knob],
+    unstored: &'static [Parameter],
     /// What a literal costs, where that is fixed.
     literal_bits: Option<u64>,
     has_checksum: bool,
@@ -231,31 +231,31 @@ impl Format {
         }
     }
 
-    pub fn allowed(self, knob: Knob) -> Option<Allowed> {
+    pub fn allowed(self, parameter: Parameter) -> Option<Allowed> {
         match self.0.tuning {
-            Tuning::Runs if knob == Knob::MinRun => Some(Allowed::MIN_RUN),
-            _ => self.limits()?.allowed(knob),
+            Tuning::Runs if parameter == Parameter::MinRun => Some(Allowed::MIN_RUN),
+            _ => self.limits()?.allowed(parameter),
         }
     }
 
     /// Refuses values that no format takes, so that a typing error shows even where it has no effect.
     pub fn check_for_any(settings: Settings) -> Result<(), Error> {
-        for knob in Knob::ALL {
-            let ranges = Self::all().filter_map(|format| format.allowed(knob));
+        for parameter in Parameter::ALL {
+            let ranges = Self::all().filter_map(|format| format.allowed(parameter));
             let widest = ranges.max_by_key(|allowed| *allowed.range.end());
-            if let Some((value, widest)) = knob.of(settings).zip(widest) {
-                widest.check(knob, value, "lzscope")?;
+            if let Some((value, widest)) = parameter.of(settings).zip(widest) {
+                widest.check(parameter, value, "lzscope")?;
             }
         }
         Ok(())
     }
 
-    /// The value of a knob, if a reader with default settings would refuse what it allows.
-    pub fn beyond_standard(self, knob: Knob, settings: Settings) -> Option<usize> {
-        let rules = self.rules(settings).filter(|_| self.0.unstored.contains(&knob))?;
-        let default = self.allowed(knob)?.default;
-        match knob {
-            Knob::Window => Some(rules.window).filter(|&window| window > default),
+    /// The value of a parameter, if a reader with default settings would refuse what it allows.
+    pub fn beyond_standard(self, parameter: Parameter, settings: Settings) -> Option<usize> {
+        let rules = self.rules(settings).filter(|_| self.0.unstored.contains(&parameter))?;
+        let default = self.allowed(parameter)?.default;
+        match parameter {
+            Parameter::Window => Some(rules.window).filter(|&window| window > default),
             _ => Some(rules.min_match).filter(|&length| length < default),
         }
     }

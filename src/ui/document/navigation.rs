@@ -1,7 +1,7 @@
 //! Moving the selection, and coming back.
 
 use super::{Document, Place, Selection};
-use crate::model::{Entry, Layer};
+use crate::model::{DetailedItem, Layer};
 use crate::text::counted;
 
 /// So many jumps can be taken back.
@@ -18,8 +18,8 @@ impl Document {
     }
 
     /// A layer with an empty stream has no item.
-    pub fn selected_item(&self) -> Option<Entry> {
-        self.layer().entry(self.selection.item)
+    pub fn selected_item(&self) -> Option<DetailedItem> {
+        self.layer().detailed(self.selection.item)
     }
 
     pub fn select(&mut self, place: Place) {

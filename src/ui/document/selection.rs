@@ -1,7 +1,7 @@
 //! The one selection, from which every pane derives its highlights.
 
 use crate::codec::BitPos;
-use crate::model::{Entry, Model};
+use crate::model::{DetailedItem, Model};
 use crate::text::parse_size;
 
 /// An item of one layer, with a byte of its output and a bit of its stream as the two cursors.
@@ -31,26 +31,26 @@ impl Selection {
         let index = layer.min(model.layers().len() - 1);
         let layer = &model.layers()[index];
         let last_byte = layer.output().len().saturating_sub(1);
-        let last_item = || layer.entry(layer.item_count().saturating_sub(1));
-        let of = |entry: Option<Entry>| match entry.or_else(last_item) {
-            Some(entry) => Self {
+        let last_item = || layer.detailed(layer.item_count().saturating_sub(1));
+        let of = |item: Option<DetailedItem>| match item.or_else(last_item) {
+            Some(item) => Self {
                 layer: index,
-                item: entry.number(),
-                offset: entry.offset.min(last_byte),
-                bit: entry.bit,
+                item: item.number(),
+                offset: item.offset.min(last_byte),
+                bit: item.bit,
             },
             None => Self { layer: index, ..Self::default() },
         };
         match place {
-            Place::Item(number) => of(layer.entry(number)),
+            Place::Item(number) => of(layer.detailed(number)),
             Place::Bit(bit) => Self {
                 bit: bit.min(BitPos::of_byte(layer.stream().len())),
-                ..of(layer.entry_at_bit(bit))
+                ..of(layer.detailed_at_bit(bit))
             },
-            Place::Offset(_) if layer.output().is_empty() => of(layer.entry(0)),
+            Place::Offset(_) if layer.output().is_empty() => of(layer.detailed(0)),
             Place::Offset(offset) => Self {
                 offset: offset.min(last_byte),
-                ..of(layer.entry_at_offset(offset.min(last_byte)))
+                ..of(layer.detailed_at_offset(offset.min(last_byte)))
             },
             Place::Share(share) => Self::at(
                 model,

@@ -22,17 +22,16 @@ impl Component for Inspect {
 }
 
 fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'static str> {
-    let (layer, entry) =
-        (document.layer(), document.selected_item().ok_or("The stream is empty.")?);
-    sheet.add_paragraph(&describe::sentence(layer, &entry), Paint::Plain);
-    for table in table_uses(layer, &entry) {
+    let (layer, item) = (document.layer(), document.selected_item().ok_or("The stream is empty.")?);
+    sheet.add_paragraph(&describe::sentence(layer, &item), Paint::Plain);
+    for table in table_uses(layer, &item) {
         let scope =
             table.counted_only.map(|items| format!(" in the first {} tokens", grouped(items)));
         let scope = scope.unwrap_or_default();
         sheet.add_heading(&format!("Codes for {}, and their uses{scope}", table.name));
         sheet.add_lines(lines::code_grid(&table.codes, sheet.width()));
     }
-    sheet.add_heading(&format!("Fields, from {}", place_name(entry.bit)));
-    sheet.add_lines(lines::fields(layer, &entry, usize::MAX));
-    Ok(format!("Token {}: {}", grouped(entry.number() + 1), counted(entry.bits, "bit")))
+    sheet.add_heading(&format!("Fields, from {}", place_name(item.bit)));
+    sheet.add_lines(lines::fields(layer, &item, usize::MAX));
+    Ok(format!("Token {}: {}", grouped(item.number() + 1), counted(item.bits, "bit")))
 }

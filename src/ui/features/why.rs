@@ -81,7 +81,7 @@ fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Locatio
 fn write_hops(document: &Document, hops: &[Hop], sheet: &mut Sheet<Location>) {
     for hop in hops {
         let offset = painted(format!("{:04x}  ", hop.offset), Paint::Label);
-        let line = vec![offset, painted(hop.told(document.layer()), Paint::Plain)];
+        let line = vec![offset, painted(hop.description(document.layer()), Paint::Plain)];
         sheet.add_link(line, location(document, hop.offset));
     }
 }

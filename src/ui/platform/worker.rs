@@ -60,7 +60,7 @@ impl<M> Tasks<M> {
         if message.is_none() {
             self.running.retain(|(_, running)| !running.is(&job));
         }
-        message.filter(|_| job.proceed().is_ok())
+        message.filter(|_| job.check_cancelled().is_ok())
     }
 
     /// Frees something large without holding up the keys.

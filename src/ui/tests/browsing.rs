@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::codec::testing::{ZipStyle, encoded, prose, zip};
-use crate::model::{Author, Reading, Recipe};
+use crate::model::{Author, Loader, Reading};
 
 #[test]
 fn a_byte_in_either_hex_view_selects_its_token() {
@@ -96,8 +96,8 @@ fn a_stream_from_elsewhere_steps_as_the_decoder_and_is_a_row_of_the_comparison()
 
 #[test]
 fn a_preview_says_so_and_defers_what_needs_the_rest() {
-    let recipe = Recipe { reading: Reading::Declared, codec: None, options: Options::default() };
-    let mut explorer = Explorer::of(recipe.preview(&prose(1, 100_000)).unwrap());
+    let loader = Loader { reading: Reading::Declared, codec: None, options: Options::default() };
+    let mut explorer = Explorer::of(loader.preview(&prose(1, 100_000)).unwrap());
     explorer
         .shows("Stats (partial)")
         .press("w")

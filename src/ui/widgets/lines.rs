@@ -7,7 +7,7 @@ use crate::analysis::describe;
 use crate::analysis::explain::Verdict;
 use crate::analysis::usage::CodeUse;
 use crate::codec::{Field, Item, Kind, Match, Role};
-use crate::model::{Entry, Layer};
+use crate::model::{DetailedItem, Layer};
 use crate::text::{clipped, fitted, grouped};
 use crate::ui::platform::Paint;
 
@@ -17,7 +17,12 @@ pub const TOKEN_HEADING: &str = "kind    dist  len bits bytes";
 const TOKEN_COLUMNS: usize = 23;
 
 /// An item as a row of a list. `marked` is its paint if it is the selection or a source.
-pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) -> Vec<Segment> {
+pub fn token(
+    layer: &Layer,
+    item: &DetailedItem,
+    width: usize,
+    marked: Option<Paint>,
+) -> Vec<Segment> {
     let (room, is_selected) =
         (width.saturating_sub(TOKEN_COLUMNS), marked == Some(Paint::Selected));
     let cell =
@@ -29,16 +34,16 @@ pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) 
         Some(value) => painted(format!("{value:>cells$}"), Paint::Field(role)),
         None => cell(" ".repeat(cells), Paint::Plain),
     };
-    let bits = match entry.bits {
-        0..10_000 => entry.bits.to_string(),
-        10_000..1_000_000 => format!("{}k", entry.bits / 1000),
-        _ => format!("{}M", entry.bits / 1_000_000),
+    let bits = match item.bits {
+        0..10_000 => item.bits.to_string(),
+        10_000..1_000_000 => format!("{}k", item.bits / 1000),
+        _ => format!("{}M", item.bits / 1_000_000),
     };
-    let bytes = || describe::produced(layer, entry, room);
-    let (mut row, rest, paint) = match entry.kind {
+    let bytes = || describe::produced(layer, item, room);
+    let (mut row, rest, paint) = match item.kind {
         Kind::Structure { name } => (
             vec![cell(fitted(name, 17), Paint::Label)],
-            clipped(&entry.detail().note, room),
+            clipped(&item.detail().note, room),
             Paint::Label,
         ),
         Kind::Fault { code } => {
@@ -46,11 +51,11 @@ pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) 
         }
         kind => {
             let (distance, length) = match kind {
-                Kind::Triple { distance, .. } => (Some(distance), Some(entry.length - 1)),
-                _ => (entry.back_reference().map(Match::distance), entry.repeat_length()),
+                Kind::Triple { distance, .. } => (Some(distance), Some(item.length - 1)),
+                _ => (item.back_reference().map(Match::distance), item.repeat_length()),
             };
-            let paint = if entry.repeat_length().is_some() { Paint::Repeat } else { Paint::Plain };
-            let name = if entry.literal().is_some() { "lit" } else { kind.name() };
+            let paint = if item.repeat_length().is_some() { Paint::Repeat } else { Paint::Plain };
+            let name = if item.literal().is_some() { "lit" } else { kind.name() };
             (
                 vec![
                     cell(fitted(name, 6), paint),
@@ -70,8 +75,8 @@ pub fn token(layer: &Layer, entry: &Entry, width: usize, marked: Option<Paint>) 
 }
 
 /// The first fields of an item, a line each: the bits as they lie in the stream, and their meaning.
-pub fn fields(layer: &Layer, entry: &Entry, most: usize) -> Vec<Vec<Segment>> {
-    let shown = entry.detail().fields.iter().take(most);
+pub fn fields(layer: &Layer, item: &DetailedItem, most: usize) -> Vec<Vec<Segment>> {
+    let shown = item.detail().fields.iter().take(most);
     let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
     let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
     let line = |(field, raw): (&Field, &String)| {
@@ -97,11 +102,11 @@ pub fn code_grid(codes: &[CodeUse], width: usize) -> Vec<Vec<Segment>> {
     let label = widest(|code| code.label.width());
     let code = widest(|code| code.code.len()).min(LONGEST_CODE_SHOWN);
     let uses = widest(|code| grouped(code.uses).len());
-    let cell = |entry: &CodeUse| {
-        let count = format!("{:>uses$}×  ", grouped(entry.uses));
+    let cell = |item: &CodeUse| {
+        let count = format!("{:>uses$}×  ", grouped(item.uses));
         [
-            painted(fitted(&entry.label, label + 1), Paint::Plain),
-            painted(fitted(&entry.code, code) + " ", Paint::Repeat),
+            painted(fitted(&item.label, label + 1), Paint::Plain),
+            painted(fitted(&item.code, code) + " ", Paint::Repeat),
             painted(count, Paint::Label),
         ]
     };
@@ -117,8 +122,11 @@ pub fn candidate(
     copy: Match,
     verdict: Option<Verdict>,
 ) -> Vec<Segment> {
-    let matched =
-        layer.entry_at_offset(offset).map(|entry| Item { offset, length: copy.length(), ..*entry });
+    let matched = layer.detailed_at_offset(offset).map(|item| Item {
+        offset,
+        length: copy.length(),
+        ..*item
+    });
     let paint = if verdict == Some(Verdict::Chosen) { Paint::Good } else { Paint::Label };
     let verdict = verdict.map(|verdict| format!("{:<12}", verdict.name().replace('-', " ")));
     let bytes = matched.map(|item| describe::produced(layer, &item, 32));

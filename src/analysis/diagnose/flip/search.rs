@@ -67,7 +67,7 @@ impl<'a> Search<'a> {
 
     /// One fit for each content that was found.
     pub fn finish(self) -> Result<Vec<Fit>, Error> {
-        self.trials.job.proceed()?;
+        self.trials.job.check_cancelled()?;
         Ok(self.fits.distinct(self.model, &self.trials.options))
     }
 

@@ -63,7 +63,7 @@ struct Undone {
 
 /// What happened to the bytes. `None` if no hypothesis fits and they are no stream either.
 pub(super) fn examine(trials: &Trials, bytes: Bytes, depth: usize) -> Outcome {
-    trials.job.proceed()?;
+    trials.job.check_cancelled()?;
     if depth > 0
         && let Some(repair) = trials.as_repair(Arc::clone(&bytes))?
     {
@@ -74,7 +74,7 @@ pub(super) fn examine(trials: &Trials, bytes: Bytes, depth: usize) -> Outcome {
         if let Some(finding) = hypothesis(&case)? {
             return Ok(Some(finding));
         }
-        trials.job.proceed()?;
+        trials.job.check_cancelled()?;
     }
     let suspect_bit = case.damaged().and_then(|damaged| damaged.suspect_bit);
     let unexplained = Finding::without_cause(trials.not_found()).at(suspect_bit);

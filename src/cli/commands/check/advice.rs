@@ -4,7 +4,7 @@ use crate::analysis::advice::{Advice, advice};
 use crate::analysis::diagnose::Workaround;
 use crate::analysis::{Diagnosis, flags};
 use crate::cli::args::InputArgs;
-use crate::codec::Knob;
+use crate::codec::Parameter;
 use crate::files::shown;
 use crate::model::Reading;
 use crate::text::printable;
@@ -102,12 +102,13 @@ fn command(name: &str, args: &InputArgs, more: &str) -> String {
         ("--entry", source.entry.as_ref().map(printable)),
         ("--dictionary", source.dictionary.as_deref().map(shown)),
     ];
-    let knobs =
-        Knob::ALL.map(|knob| (flags::flag(knob), knob.of(settings).map(|value| value.to_string())));
+    let parameters = Parameter::ALL.map(|parameter| {
+        (flags::flag(parameter), parameter.of(settings).map(|value| value.to_string()))
+    });
     let flags = given
         .map(|(flag, value)| (flag.to_owned(), value))
         .into_iter()
-        .chain(knobs)
+        .chain(parameters)
         .filter_map(|(flag, value)| Some(format!("{flag} {}", quoted(&value?))));
     let piped = (source.text.is_none() && source.hex.is_none()).then(|| "-".into());
     let file = args.file.as_deref().map(|path| quoted(&shown(path))).or(piped);

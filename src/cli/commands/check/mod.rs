@@ -23,11 +23,11 @@ const BYTES_SHOWN: usize = 16;
 
 /// Reads the input and diagnoses it.
 pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<(Vec<u8>, Diagnosis)> {
-    let (input, recipe) = (args.input()?, args.stream_recipe()?);
-    let format = if let Reading::As(format) = &recipe.reading { Some(format) } else { None };
-    progress::showing(&recipe.options.job, || {
-        let stream = input.read(&recipe.options.job)?;
-        let diagnosis = diagnose(&stream, format, &recipe.options, effort.time(&recipe.options))?;
+    let (input, loader) = (args.input()?, args.stream_loader()?);
+    let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
+    progress::showing(&loader.options.job, || {
+        let stream = input.read(&loader.options.job)?;
+        let diagnosis = diagnose(&stream, format, &loader.options, effort.time(&loader.options))?;
         Ok((stream, diagnosis))
     })
 }

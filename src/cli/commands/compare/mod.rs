@@ -16,7 +16,7 @@ use crate::cli::input::{Input, Origin};
 use crate::cli::{Status, output, progress};
 use crate::codec::{Codec, Parse, Settings, detect};
 use crate::files::{reason, shown};
-use crate::model::{Reading, Recipe};
+use crate::model::{Loader, Reading};
 use crate::text::{counted, parse_size};
 
 #[derive(clap::Args)]
@@ -67,9 +67,10 @@ struct Lists {
 
 impl Lists {
     fn grid(&self) -> Grid {
-        let knobs = [&self.window, &self.min_match, &self.max_match, &self.min_run, &self.level]
-            .map(Clone::clone);
-        Grid { codecs: self.codec.clone(), knobs, parses: self.parse.clone() }
+        let parameters =
+            [&self.window, &self.min_match, &self.max_match, &self.min_run, &self.level]
+                .map(Clone::clone);
+        Grid { codecs: self.codec.clone(), parameters, parses: self.parse.clone() }
     }
 }
 
@@ -80,7 +81,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     }
     let options = args.source.options(Settings::default())?;
     let quiet = options.for_job(&options.job.part());
-    let recipe = Recipe {
+    let loader = Loader {
         reading: args.source.from.clone().unwrap_or(Reading::Plain),
         codec: None,
         options: quiet,
@@ -91,8 +92,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let (mut status, mut measured) = (Status::Done, Vec::new());
     for (index, input) in inputs.into_iter().enumerate() {
         let measure = |input: Input| {
-            let plain = recipe
-                .plain(input.read(&recipe.options.job)?)
+            let plain = loader
+                .plain(input.read(&loader.options.job)?)
                 .wrap_err_with(|| input.name())?
                 .value;
             if let Some(format) =
@@ -106,7 +107,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             }
             let outcome = |(done, setup): (usize, &Setup)| {
                 options.job.reach(index * setups.len() + done)?;
-                Outcome::measure(&plain, setup, &recipe.options)
+                Outcome::measure(&plain, setup, &loader.options)
             };
             let outcomes = setups
                 .iter()

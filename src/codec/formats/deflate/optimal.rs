@@ -175,14 +175,14 @@ impl Refiner<'_> {
         if start.range.len() <= SMALL_BLOCK_BYTES {
             (_, exact) = keep(under(&exact).0);
         }
-        for _ in (0..passes).take_while(|_| self.search.job.proceed().is_ok()) {
+        for _ in (0..passes).take_while(|_| self.search.job.check_cancelled().is_ok()) {
             let (block, next) = under(&Prices::ideal(&histogram));
             (_, exact) = keep(block);
             if std::mem::replace(&mut histogram, next) == histogram {
                 break;
             }
         }
-        for _ in (0..passes / 2).take_while(|_| self.search.job.proceed().is_ok()) {
+        for _ in (0..passes / 2).take_while(|_| self.search.job.check_cancelled().is_ok()) {
             let (improves, prices) = keep(under(&exact).0);
             if !improves {
                 break;

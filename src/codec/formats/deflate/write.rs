@@ -62,7 +62,7 @@ pub(in crate::codec) fn deflate(
             };
             append(batch.into_par_iter().with_max_len(1).flat_map_iter(pieces).collect())?;
         }
-        options.job.proceed()?;
+        options.job.check_cancelled()?;
     } else {
         search.stepwise(|segment| quick_pieces(&data, &segment), append)?;
     }

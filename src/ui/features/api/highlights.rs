@@ -21,12 +21,12 @@ pub struct Highlights {
 
 impl Highlights {
     pub fn of(document: &Document, scene: &Scene) -> Self {
-        let Some(entry) = document.selected_item() else { return Self::default() };
+        let Some(item) = document.selected_item() else { return Self::default() };
         match &scene.playback {
             Some(playback) => Self::during(playback, document),
             None => Self {
-                target: entry.output(),
-                source: document.layer().source_of(&entry),
+                target: item.output(),
+                source: document.layer().source_of(&item),
                 cursor: document.selection().offset,
                 ..Self::default()
             },

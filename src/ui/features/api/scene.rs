@@ -110,7 +110,7 @@ impl Playback {
     pub fn items_written(&self) -> u64 {
         match self.side {
             Side::Encoder => {
-                self.script.entry.number() + u64::from(self.index + 1 == self.script.len())
+                self.script.item.number() + u64::from(self.index + 1 == self.script.len())
             }
             Side::Decoder => u64::MAX,
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::view::View;
 use crate::codec::{Field, Role, Span};
-use crate::model::Entry;
+use crate::model::DetailedItem;
 use crate::ui::features::api::Highlights;
 use crate::ui::platform::{Focus, HEAT_STEPS, Paint, Theme};
 use crate::ui::widgets::Segment;
@@ -50,9 +50,9 @@ fn is_hit(view: &View, pane: Focus, offset: usize) -> bool {
 pub(super) fn of_plain(view: &View, highlights: &Highlights, range: Range<usize>) -> Vec<Byte> {
     let look = PlainLook { view, highlights };
     let mut bytes = Vec::with_capacity(range.len());
-    for entry in view.layer.entries_over(range.clone()) {
-        let own = entry.offset.max(range.start)..entry.output().end.min(range.end);
-        bytes.extend(own.map(|offset| look.byte(&entry, offset)));
+    for item in view.layer.detailed_over(range.clone()) {
+        let own = item.offset.max(range.start)..item.output().end.min(range.end);
+        bytes.extend(own.map(|offset| look.byte(&item, offset)));
     }
     bytes
 }
@@ -63,23 +63,23 @@ struct PlainLook<'a> {
 }
 
 impl PlainLook<'_> {
-    fn byte(&self, entry: &Entry, offset: usize) -> Byte {
+    fn byte(&self, item: &DetailedItem, offset: usize) -> Byte {
         if !self.highlights.is_written(offset) {
             return Byte::default();
         }
         Byte {
             value: self.view.layer.known_byte(offset).map_or(Value::Unknown, Value::Known),
-            paint: self.paint(entry, offset),
-            continues: offset > entry.offset && self.highlights.has_token(offset),
+            paint: self.paint(item, offset),
+            continues: offset > item.offset && self.highlights.has_token(offset),
             opening: self.highlights.opening(offset),
             closing: self.highlights.closing(offset),
             is_pointed_at: self.is_pointed_at(offset),
-            heat: self.heat(entry),
+            heat: self.heat(item),
         }
     }
 
-    fn heat(&self, entry: &Entry) -> Option<usize> {
-        let cost = entry.bits as f64 / entry.length as f64;
+    fn heat(&self, item: &DetailedItem) -> Option<usize> {
+        let cost = item.bits as f64 / item.length as f64;
         self.view.options.heat.then(|| HEAT_STEPS.partition_point(|&step| step <= cost))
     }
 
@@ -88,7 +88,7 @@ impl PlainLook<'_> {
         self.view.options.heat && self.view.scene.theme == Theme::Colour
     }
 
-    fn paint(&self, entry: &Entry, offset: usize) -> Paint {
+    fn paint(&self, item: &DetailedItem, offset: usize) -> Paint {
         if !self.shows_heat_in_colour()
             && let Some(paint) = self.highlights.paint(offset)
         {
@@ -96,8 +96,8 @@ impl PlainLook<'_> {
         }
         // Without colour, hex has room for a shade between the bytes, which is easier to read.
         let has_shades = self.view.scene.theme == Theme::Monochrome && !self.view.options.as_text;
-        let is_repeat = entry.repeat_length().is_some() && self.highlights.has_token(offset);
-        match self.heat(entry) {
+        let is_repeat = item.repeat_length().is_some() && self.highlights.has_token(offset);
+        match self.heat(item) {
             _ if self.view.layer.known_byte(offset).is_none() => Paint::Fault,
             _ if !self.highlights.is_in_view(offset) => Paint::Faint,
             Some(_) if has_shades => Paint::Plain,
@@ -133,7 +133,7 @@ struct Claim {
 pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
     let (mut bytes, claims) = painted_by_field(view, range.clone());
     let is_selected = |index: usize| claims.get(index).is_some_and(|claim| claim.is_selected);
-    let selected = view.document.selected_item().map_or(0..0, |entry| entry.span().bytes());
+    let selected = view.document.selected_item().map_or(0..0, |item| item.span().bytes());
     for (index, (offset, byte)) in range.zip(&mut bytes).enumerate() {
         if is_selected(index) {
             let is_first = offset == selected.start || (index > 0 && !is_selected(index - 1));
@@ -151,25 +151,26 @@ pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
 fn painted_by_field(view: &View, range: Range<usize>) -> (Vec<Byte>, Vec<Claim>) {
     let (layer, shown) = (view.layer, Span::of_bytes(range.clone()));
     let first = layer
-        .entry_at_bit(shown.start)
-        .map_or(u64::MAX, |entry| entry.number().saturating_sub(STRADDLING_ITEMS));
-    let is_shown = |entry: &Entry| entry.bit < shown.end() && entry.number() < view.items_written();
+        .detailed_at_bit(shown.start)
+        .map_or(u64::MAX, |item| item.number().saturating_sub(STRADDLING_ITEMS));
+    let is_shown =
+        |item: &DetailedItem| item.bit < shown.end() && item.number() < view.items_written();
 
     let mut bytes = vec![Byte::default(); range.len()];
     let mut claims = vec![Claim::default(); range.len()];
-    for entry in layer.entries_from(first).take_while(is_shown) {
-        let is_selected = entry.number() == view.selection.item;
-        for field in &entry.detail().fields {
+    for item in layer.detailed_from(first).take_while(is_shown) {
+        let is_selected = item.number() == view.selection.item;
+        for field in &item.detail().fields {
             let covered = field.span.bytes();
             for offset in covered.start.max(range.start)..covered.end.min(range.end) {
                 let (index, own) = (offset - range.start, Span::of_bytes(offset..offset + 1));
                 let byte = &mut bytes[index];
                 byte.value = Value::Known(layer.stream()[offset]);
-                byte.continues |= field.span.contains(own.start) && entry.bit < own.start;
+                byte.continues |= field.span.contains(own.start) && item.bit < own.start;
                 let claim = Claim { is_selected, bits: field.span.overlap(own).bits };
                 if claim > claims[index] {
                     claims[index] = claim;
-                    byte.paint = paint(&entry, field, is_selected);
+                    byte.paint = paint(&item, field, is_selected);
                 }
             }
         }
@@ -177,8 +178,8 @@ fn painted_by_field(view: &View, range: Range<usize>) -> (Vec<Byte>, Vec<Claim>)
     (bytes, claims)
 }
 
-fn paint(entry: &Entry, field: &Field, is_selected: bool) -> Paint {
-    let role = if entry.kind.is_fault() { Role::Damage } else { field.role };
+fn paint(item: &DetailedItem, field: &Field, is_selected: bool) -> Paint {
+    let role = if item.kind.is_fault() { Role::Damage } else { field.role };
     if is_selected { Paint::SelectedField(role) } else { Paint::Field(role) }
 }
 

@@ -93,8 +93,8 @@ impl Chart {
 /// The next token that counts towards a bar, going round at the end.
 pub(super) fn next_in_bar(document: &Document, measure: Measure, bar: usize) -> Option<Place> {
     let next_from = |number| document.layer().next_marked(number, Mark::Bar(measure, bar));
-    let entry = next_from(document.selection().item + 1).or_else(|| next_from(0))?;
-    Some(Place::Item(entry.number()))
+    let item = next_from(document.selection().item + 1).or_else(|| next_from(0))?;
+    Some(Place::Item(item.number()))
 }
 
 pub(super) fn start_of_section(layer: &Layer, index: usize) -> Option<Place> {

@@ -95,12 +95,12 @@ fn moved_in_rows(rows: Rows, offset: usize, motion: Motion, height: u16) -> usiz
 
 /// Jumps to the byte that the selected one was copied from.
 pub(super) fn follow(cx: &mut Context) {
-    let Some(entry) = cx.document.selected_item() else { return };
+    let Some(item) = cx.document.selected_item() else { return };
     let selection = cx.document.selection();
-    match (cx.document.layer().source_of(&entry), entry.back_reference()) {
+    match (cx.document.layer().source_of(&item), item.back_reference()) {
         (Some(source), _) => {
-            let into = (selection.offset - entry.offset).min(source.len() - 1);
-            let distance = entry.offset - source.start;
+            let into = (selection.offset - item.offset).min(source.len() - 1);
+            let distance = item.offset - source.start;
             cx.document.jump(selection.layer, Place::Offset(source.start + into % distance));
         }
         (None, Some(copy)) => {
@@ -109,7 +109,7 @@ pub(super) fn follow(cx: &mut Context) {
                 "The source, {distance} back, lies in a dictionary or among lost bytes."
             ));
         }
-        (None, None) if entry.kind.is_token() => {
+        (None, None) if item.kind.is_token() => {
             cx.tell("This token copies nothing: the stream spells its bytes out.")
         }
         (None, None) => cx.dispatch(Action::Inspect),
@@ -129,7 +129,7 @@ pub(super) fn next_repeat(direction: Direction, cx: &mut Context) {
         Direction::Backward => (layer.previous_marked(current, Mark::Repeat), "earlier"),
     };
     match found {
-        Some(entry) => cx.document.select(Place::Item(entry.number())),
+        Some(item) => cx.document.select(Place::Item(item.number())),
         None => cx.tell(format!("There is no {side} match or run.")),
     }
 }

@@ -40,7 +40,7 @@ fn plain_top(view: &View) -> usize {
 fn stream_top(view: &View) -> usize {
     let (rows, height) = (view.stream_rows(), usize::from(view.layout.stream.height));
     let cursor = view.selection.bit.byte();
-    let item = view.document.selected_item().map_or(cursor..cursor, |entry| entry.span().bytes());
+    let item = view.document.selected_item().map_or(cursor..cursor, |item| item.span().bytes());
     let whole = item.start.min(cursor)..item.end.max(cursor + 1);
     let with_context = rows.above(whole.start, 1)..whole.end + view.layout.bytes_per_row;
     let wanted = first_that_fits(rows, height, [with_context, whole], cursor);

@@ -7,7 +7,7 @@ use super::view::View;
 use crate::analysis::describe::sentence;
 use crate::analysis::explain::Candidate;
 use crate::analysis::usage::table_uses;
-use crate::model::Entry;
+use crate::model::DetailedItem;
 use crate::text::{clipped, grouped};
 use crate::ui::features::api::Playback;
 use crate::ui::platform::{Action, Focus, Paint, Target, key};
@@ -26,7 +26,7 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     let is_focused = view.focus == Focus::Tokens && !view.scene.has_caption();
     let inside = canvas.frame(layout.tokens, &title, &[place], is_focused);
     canvas.target(layout.tokens, Target::Pane(Focus::Tokens));
-    let Some(entry) = view.document.selected_item() else {
+    let Some(item) = view.document.selected_item() else {
         canvas.text(inside, (1, 0), "(no tokens: the stream is empty)", Paint::Label);
         return;
     };
@@ -40,8 +40,8 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
         Some(playback) if has_candidates(playback) => {
             (vec![painted("candidates", Paint::Label)], candidates(view, playback, detail))
         }
-        _ if entry.number() == view.items_written() => (Vec::new(), Vec::new()),
-        _ => details(view, &entry, detail),
+        _ if item.number() == view.items_written() => (Vec::new(), Vec::new()),
+        _ => details(view, &item, detail),
     };
     canvas.rule(rule, &label);
     canvas.lines(detail, &content);
@@ -59,44 +59,44 @@ fn draw_list(view: &View, canvas: &mut Canvas) {
     let (selected, source) = (view.selection.item, view.highlights().source.unwrap_or_default());
     let width = usize::from(list.width).saturating_sub(offset_digits + 2);
     let last = if view.is_stepping() { selected } else { u64::MAX };
-    let entries = view.layer.entries_from(view.scroll.items).take(list.height.into());
-    for (row, entry) in entries.take_while(|entry| entry.number() <= last).enumerate() {
+    let items = view.layer.detailed_from(view.scroll.items).take(list.height.into());
+    for (row, item) in items.take_while(|item| item.number() <= last).enumerate() {
         let is_source =
-            entry.length > 0 && entry.offset < source.end && source.start < entry.output().end;
-        let (pointer, marked) = if entry.number() == selected {
+            item.length > 0 && item.offset < source.end && source.start < item.output().end;
+        let (pointer, marked) = if item.number() == selected {
             ("▶", Some(Paint::Selected))
         } else {
             (" ", is_source.then_some(Paint::Source))
         };
-        let offset = format!("{pointer}{:0offset_digits$x} ", entry.offset);
+        let offset = format!("{pointer}{:0offset_digits$x} ", item.offset);
         let column = canvas.text(list, (0, row), &offset, marked.unwrap_or(Paint::Label));
-        let rest = if entry.number() < view.items_written() {
-            lines::token(view.layer, &entry, width, marked)
+        let rest = if item.number() < view.items_written() {
+            lines::token(view.layer, &item, width, marked)
         } else {
             vec![painted("choosing…", Paint::Label)]
         };
         canvas.line(list, (column, row), &rest);
-        canvas.target(cells(list, (0, row), usize::MAX), Target::Item(entry.number()));
+        canvas.target(cells(list, (0, row), usize::MAX), Target::Item(item.number()));
     }
 }
 
 /// The label for the rule, and the item's sentence with as many of its fields or codes as fit.
-fn details(view: &View, entry: &Entry, area: Rect) -> (Vec<Segment>, Vec<Vec<Segment>>) {
+fn details(view: &View, item: &DetailedItem, area: Rect) -> (Vec<Segment>, Vec<Vec<Segment>>) {
     let (layer, width, height) = (view.layer, usize::from(area.width), usize::from(area.height));
-    let paint = if entry.kind.is_fault() { Paint::Fault } else { Paint::Strong };
+    let paint = if item.kind.is_fault() { Paint::Fault } else { Paint::Strong };
     // While stepping, the tape has the sentence.
     let mut content = if view.is_stepping() {
         Vec::new()
     } else {
-        sentences(&sentence(layer, entry), width, paint)
+        sentences(&sentence(layer, item), width, paint)
     };
     let room = height.saturating_sub(content.len());
-    let (parts, is_cut) = match table_uses(layer, entry).first() {
+    let (parts, is_cut) = match table_uses(layer, item).first() {
         Some(table) => {
             let most_used = &table.codes[..table.codes.len().min(room * (width / 16).max(1))];
             (lines::code_grid(most_used, width), true)
         }
-        None => (lines::fields(layer, entry, room), entry.detail().fields.len() > room),
+        None => (lines::fields(layer, item, room), item.detail().fields.len() > room),
     };
     let is_cut = is_cut || content.len() > height;
     content.extend(parts);

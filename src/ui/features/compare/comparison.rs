@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::analysis::compare::{Grid, Outcome, Setup};
-use crate::codec::Knob;
+use crate::codec::Parameter;
 use crate::model::Model;
 use crate::ui::platform::Direction;
 
@@ -23,7 +23,7 @@ pub struct Comparison {
 /// One setup across the values of one of its settings.
 pub struct Sweep {
     pub base: Setup,
-    pub knob: Knob,
+    pub parameter: Parameter,
     /// They join the table, so that any two can be picked.
     pub rows: Vec<usize>,
 }
@@ -127,19 +127,26 @@ impl Comparison {
     /// Charts the next setting that the chosen row has, or size against time. Says if it has any.
     pub fn next_chart(&mut self, direction: Direction) -> bool {
         let base = self.rows[self.chosen].setup.clone();
-        let knobs =
-            [Knob::Window, Knob::Level, Knob::MinMatch, Knob::MaxMatch, Knob::MinRun].into_iter();
-        let knobs = knobs
-            .filter(|&knob| base.as_ref().is_some_and(|setup| setup.codec.allowed(knob).is_some()));
-        let ring: Vec<Option<Knob>> = [None].into_iter().chain(knobs.map(Some)).collect();
-        let knob = direction.next_of(&ring, &self.sweep.as_ref().map(|sweep| sweep.knob));
-        self.sweep = knob.zip(base).map(|(knob, base)| Sweep {
-            rows: Grid::sweep(&base, knob)
+        let parameters = [
+            Parameter::Window,
+            Parameter::Level,
+            Parameter::MinMatch,
+            Parameter::MaxMatch,
+            Parameter::MinRun,
+        ]
+        .into_iter();
+        let parameters = parameters.filter(|&parameter| {
+            base.as_ref().is_some_and(|setup| setup.codec.allowed(parameter).is_some())
+        });
+        let ring: Vec<Option<Parameter>> = [None].into_iter().chain(parameters.map(Some)).collect();
+        let parameter = direction.next_of(&ring, &self.sweep.as_ref().map(|sweep| sweep.parameter));
+        self.sweep = parameter.zip(base).map(|(parameter, base)| Sweep {
+            rows: Grid::sweep(&base, parameter)
                 .into_iter()
                 .map(|setup| self.index_of(Row::of(setup)))
                 .collect(),
             base,
-            knob,
+            parameter,
         });
         ring.len() > 1
     }

@@ -48,7 +48,7 @@ fn size_axis(area: Rect, (least, most): (f64, f64), canvas: &mut Canvas) -> Rect
 
 fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let rows = || sweep.rows.iter().map(|&index| &comparison.rows[index]);
-    let title = format!("Size against {}: {}", sweep.knob.name(), sweep.base);
+    let title = format!("Size against {}: {}", sweep.parameter.name(), sweep.base);
     let note = [painted("bars start at the smallest", Paint::Label)];
     let inside = padded(canvas.frame(area, &title, &note, false));
     let outcomes = rows().filter_map(|row| row.outcome);
@@ -57,13 +57,13 @@ fn draw_sweep(sweep: &Sweep, comparison: &Comparison, area: Rect, canvas: &mut C
     let field = size_axis(plot, sizes, canvas);
     canvas.lines(
         labels,
-        &[sweep.knob.name(), "ratio"]
+        &[sweep.parameter.name(), "ratio"]
             .map(|name| vec![painted(format!("{name:>0$}", AXIS_WIDTH - 1), Paint::Label)]),
     );
     let (_, labels) = split_columns(labels, AXIS_WIDTH);
     let pitch = (usize::from(field.width) / sweep.rows.len()).clamp(1, 9);
     for (index, row) in rows().enumerate() {
-        let value = row.setup.as_ref().and_then(|setup| sweep.knob.of(setup.effective()));
+        let value = row.setup.as_ref().and_then(|setup| sweep.parameter.of(setup.effective()));
         let column = index * pitch;
         let whole = part(inside, (AXIS_WIDTH + column, 0), (pitch, usize::MAX));
         canvas.target(whole, Target::Row(sweep.rows[index]));

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use super::SideBySide;
 use crate::analysis::difference::gain;
-use crate::model::{Entry, Layer};
+use crate::model::{DetailedItem, Layer};
 use crate::text::{clipped, counted, grouped, size};
 use crate::ui::platform::{Direction, Paint, Target};
 use crate::ui::widgets::{
@@ -23,14 +23,14 @@ fn signed(bits: i64) -> Segment {
 }
 
 pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
-    let stretches = &view.difference.stretches;
-    let place = match view.difference.stretch_at(view.offset) {
+    let divergences = &view.difference.divergences;
+    let place = match view.difference.divergence_at(view.offset) {
         Some(_) => format!(
             "difference {} of {}",
-            grouped(view.difference.stretch_from(view.offset) + 1),
-            grouped(stretches.len())
+            grouped(view.difference.divergence_from(view.offset) + 1),
+            grouped(divergences.len())
         ),
-        None => counted(stretches.len(), "difference"),
+        None => counted(divergences.len(), "difference"),
     };
     let inside = canvas.frame(area, "Side by side", &[painted(place, Paint::Plain)], true);
     let digits = format!("{:04x}", view.len()).len();
@@ -55,10 +55,10 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     let height = usize::from(inside.height).saturating_sub(2);
     let rows = view.rows_from(view.row_away(Direction::Backward, height / 3), Direction::Forward);
     for (row, offset) in (2..).zip(rows.take(height).filter(|_| view.len() > 0)) {
-        let stretch = view.difference.stretch_at(offset);
+        let divergence = view.difference.divergence_at(offset);
         let (pointer, paint) =
             if offset == view.offset { ("▶", Paint::Selected) } else { (" ", Paint::Label) };
-        let bracket = painted(if stretch.is_some() { "┃" } else { " " }, Paint::Marker);
+        let bracket = painted(if divergence.is_some() { "┃" } else { " " }, Paint::Marker);
         canvas.line(
             margin,
             (0, row),
@@ -67,18 +67,24 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         for (side, token) in view.tokens_at(offset).into_iter().enumerate() {
             let width = usize::from(sides[side].width).saturating_sub(1);
             let line = token_line(view.models[side].last_layer(), token, offset, width);
-            let line = if stretch.is_some() { line } else { faded(line) };
+            let line = if divergence.is_some() { line } else { faded(line) };
             canvas.line(sides[side], (0, row), &line);
         }
-        if let Some(stretch) = stretch.filter(|stretch| stretch.output.start == offset) {
-            canvas.line_right(gains, row, &[signed(stretch.gain())]);
+        if let Some(divergence) = divergence.filter(|divergence| divergence.output.start == offset)
+        {
+            canvas.line_right(gains, row, &[signed(divergence.gain())]);
         }
         canvas.target(cells(inside, (0, row), usize::MAX), Target::PlainByte(offset));
     }
 }
 
 /// One side of the row at `offset`: a token that starts there, or the mark of one that goes on.
-fn token_line(layer: &Layer, token: Option<Entry>, offset: usize, width: usize) -> Vec<Segment> {
+fn token_line(
+    layer: &Layer,
+    token: Option<DetailedItem>,
+    offset: usize,
+    width: usize,
+) -> Vec<Segment> {
     match token {
         Some(token) if token.offset == offset => lines::token(layer, &token, width, None),
         Some(_) => vec![painted("  ┆", Paint::Faint)],
@@ -103,7 +109,7 @@ pub(super) fn summary(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     });
     let inside = padded(canvas.frame(area, &title, parting.as_slice(), false));
     let parts = [
-        ("different tokens", gain(difference.stretch_bits())),
+        ("different tokens", gain(difference.divergence_bits())),
         ("codes of the same tokens", gain(difference.shared_bits)),
         ("structure", gain(difference.structure_bits)),
         ("later stages", difference.later_stage_bits[0] - difference.later_stage_bits[1]),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::analysis::difference::Difference;
 use crate::codec::Job;
-use crate::model::{Entry, Model};
+use crate::model::{DetailedItem, Model};
 use crate::ui::document::{Document, Place, Selection};
 use crate::ui::features::api::{
     Component, Context, DIFFERENCE, Footer, Response, Scene, StreamPair,
@@ -43,8 +43,8 @@ impl SideBySide {
     }
 
     /// The token of each side that covers an offset.
-    fn tokens_at(&self, offset: usize) -> [Option<Entry>; 2] {
-        self.models.each_ref().map(|model| model.last_layer().entry_at_offset(offset))
+    fn tokens_at(&self, offset: usize) -> [Option<DetailedItem>; 2] {
+        self.models.each_ref().map(|model| model.last_layer().detailed_at_offset(offset))
     }
 
     fn row_at(&self, offset: usize) -> usize {
@@ -72,7 +72,8 @@ impl SideBySide {
     }
 
     fn next_difference(&self, direction: Direction) -> Option<usize> {
-        let mut starts = self.difference.stretches.iter().map(|stretch| stretch.output.start);
+        let mut starts =
+            self.difference.divergences.iter().map(|divergence| divergence.output.start);
         match direction {
             Forward => starts.find(|&start| start > self.offset),
             Backward => starts.rfind(|&start| start < self.offset),
@@ -87,8 +88,9 @@ pub fn open(StreamPair { names, build, back }: StreamPair, cx: &mut Context) {
         Ok((Difference::between([&models[0], &models[1]], job)?, models))
     };
     cx.try_spawn(DIFFERENCE, compare, move |(difference, models), cx| {
-        let first_stretch = difference.stretches.first().map(|stretch| stretch.output.start);
-        let first = difference.contents_part_at.or(first_stretch).unwrap_or(0);
+        let first_divergence =
+            difference.divergences.first().map(|divergence| divergence.output.start);
+        let first = difference.contents_part_at.or(first_divergence).unwrap_or(0);
         let mut view = SideBySide { names, models, difference, offset: 0, back };
         view.offset = view.row_at(first);
         cx.open_screen(view);

@@ -14,9 +14,9 @@ struct Number {
 
 /// The selected token's distance and length, in that order, where those are plain numbers.
 fn numbers(document: &Document) -> Vec<Number> {
-    let Some(entry) = document.selected_item() else { return Vec::new() };
+    let Some(item) = document.selected_item() else { return Vec::new() };
     let number = |role: Role| {
-        entry.detail().fields.iter().find_map(|field| match field.meaning {
+        item.detail().fields.iter().find_map(|field| match field.meaning {
             Meaning::Number(value) | Meaning::ExtraBits(value) if field.role == role => {
                 Some(Number { role, span: field.span, value })
             }

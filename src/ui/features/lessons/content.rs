@@ -81,10 +81,10 @@ impl Lesson {
 impl LessonPage {
     /// The caption with the numbers of what is on the screen.
     pub fn caption(&self, document: &Document) -> String {
-        let (model, layer, entry) = (document.model(), document.layer(), document.selected_item());
+        let (model, layer, item) = (document.model(), document.layer(), document.selected_item());
         let rules = layer.format().rules(model.settings());
         let literal_bits = layer.format().literal_bits().map(|bits| bits as usize);
-        let length = entry.as_ref().and_then(|entry| entry.repeat_length());
+        let length = item.as_ref().and_then(|item| item.repeat_length());
         let figures = [
             ("plain", Some(model.plain().len())),
             ("stream", Some(model.stream().len())),
@@ -92,13 +92,10 @@ impl LessonPage {
             ("literals", Some(layer.stats().literals as usize)),
             ("matches", Some(layer.stats().matches as usize)),
             ("unknown", Some(layer.findings().unknown.count())),
-            (
-                "distance",
-                entry.as_ref().and_then(|entry| entry.back_reference()).map(Match::distance),
-            ),
+            ("distance", item.as_ref().and_then(|item| item.back_reference()).map(Match::distance)),
             ("length", length),
-            ("bits", entry.as_ref().map(|entry| entry.bits as usize)),
-            ("bytes", entry.as_ref().map(|entry| entry.bits as usize / 8)),
+            ("bits", item.as_ref().map(|item| item.bits as usize)),
+            ("bytes", item.as_ref().map(|item| item.bits as usize / 8)),
             ("literal_bytes", literal_bits.map(|bits| bits / 8)),
             ("as_literals", literal_bits.zip(length).map(|(bits, length)| bits * length / 8)),
             ("window", rules.map(|rules| rules.window)),

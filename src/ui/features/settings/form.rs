@@ -3,7 +3,7 @@
 use crate::analysis::compare::Setup;
 use crate::analysis::describe::capitalised;
 use crate::analysis::flags;
-use crate::codec::{Codec, Error, Format, Knob, Parse, Settings, usual};
+use crate::codec::{Codec, Error, Format, Parameter, Parse, Settings, usual};
 use crate::text::{grouped, parse_size};
 use crate::ui::platform::Direction;
 
@@ -17,7 +17,7 @@ pub struct Form {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Row {
     Codec,
-    Knob(Knob),
+    Parameter(Parameter),
     Parse,
 }
 
@@ -25,7 +25,7 @@ impl Row {
     pub fn name(self) -> &'static str {
         match self {
             Self::Codec => "codec",
-            Self::Knob(knob) => knob.name(),
+            Self::Parameter(parameter) => parameter.name(),
             Self::Parse => "parse",
         }
     }
@@ -35,11 +35,13 @@ impl Form {
     /// The rows that apply to the chosen codec.
     pub fn rows(&self) -> Vec<Row> {
         let Some(Setup { codec, .. }) = &self.setup else { return vec![Row::Codec] };
-        let knobs =
-            Knob::ALL.into_iter().filter(|&knob| codec.allowed(knob).is_some()).map(Row::Knob);
+        let parameters = Parameter::ALL
+            .into_iter()
+            .filter(|&parameter| codec.allowed(parameter).is_some())
+            .map(Row::Parameter);
         [Row::Codec]
             .into_iter()
-            .chain(knobs)
+            .chain(parameters)
             .chain(codec.finds_matches().then_some(Row::Parse))
             .collect()
     }
@@ -52,7 +54,9 @@ impl Form {
         let Some(setup) = &self.setup else { return "as in the file".into() };
         match row {
             Row::Codec => setup.codec.to_string(),
-            Row::Knob(knob) => knob.of(setup.effective()).unwrap_or_default().to_string(),
+            Row::Parameter(parameter) => {
+                parameter.of(setup.effective()).unwrap_or_default().to_string()
+            }
             Row::Parse => setup.effective().parse.unwrap_or_default().name().into(),
         }
     }
@@ -68,9 +72,9 @@ impl Form {
             (Row::Parse, _) => {
                 format!("{}.", capitalised(setup.settings.parse.unwrap_or_default().summary()))
             }
-            (Row::Knob(knob), _) => {
-                let range = setup.codec.allowed(knob).map_or(0..=0, |allowed| allowed.range);
-                format!("{}: {} to {}.", knob.summary(), range.start(), grouped(range.end()))
+            (Row::Parameter(parameter), _) => {
+                let range = setup.codec.allowed(parameter).map_or(0..=0, |allowed| allowed.range);
+                format!("{}: {} to {}.", parameter.summary(), range.start(), grouped(range.end()))
             }
         }
     }
@@ -78,8 +82,8 @@ impl Form {
     /// Gives the chosen row a value that was typed.
     pub fn set(&mut self, typed: &str) -> Result<(), String> {
         match (self.row(), &mut self.setup) {
-            (Row::Knob(knob), Some(setup)) => {
-                setup.settings = knob.set(setup.settings, parse_size(typed)?)
+            (Row::Parameter(parameter), Some(setup)) => {
+                setup.settings = parameter.set(setup.settings, parse_size(typed)?)
             }
             (Row::Parse, Some(setup)) => setup.settings.parse = Some(Parse::named(typed)?),
             _ => self.set_codec(typed.parse().map_err(|error: Error| error.to_string())?),
@@ -94,10 +98,10 @@ impl Form {
     fn set_codec(&mut self, codec: Codec) {
         let mut settings =
             self.setup.as_ref().map_or_else(Settings::default, |setup| setup.settings);
-        for knob in Knob::ALL {
-            let slot = knob.slot(&mut settings);
+        for parameter in Parameter::ALL {
+            let slot = parameter.slot(&mut settings);
             *slot = slot.filter(|value| {
-                codec.allowed(knob).is_none_or(|allowed| allowed.range.contains(value))
+                codec.allowed(parameter).is_none_or(|allowed| allowed.range.contains(value))
             });
         }
         self.setup = Some(Setup { codec, settings });
@@ -106,7 +110,7 @@ impl Form {
     /// Gives the chosen row its next value.
     pub fn cycle(&mut self, direction: Direction, has_original: bool) {
         match (self.row(), &mut self.setup) {
-            (Row::Knob(knob), Some(setup)) => turn_knob(setup, knob, direction),
+            (Row::Parameter(parameter), Some(setup)) => turn_parameter(setup, parameter, direction),
             (Row::Parse, Some(setup)) => {
                 let current = setup.settings.parse.unwrap_or_default();
                 setup.settings.parse = Some(direction.next_of(&Parse::ALL, &current));
@@ -132,20 +136,20 @@ fn offered_codecs() -> impl Iterator<Item = Codec> {
 }
 
 /// Leaves the setup as it is if the next value does not go with the other settings.
-fn turn_knob(setup: &mut Setup, knob: Knob, direction: Direction) {
-    let Some(allowed) = setup.codec.allowed(knob) else { return };
-    let current = knob.of(setup.effective()).unwrap_or(allowed.default);
-    let value =
-        neighbour(knob, current, direction).clamp(*allowed.range.start(), *allowed.range.end());
-    let settings = knob.set(setup.settings, value);
+fn turn_parameter(setup: &mut Setup, parameter: Parameter, direction: Direction) {
+    let Some(allowed) = setup.codec.allowed(parameter) else { return };
+    let current = parameter.of(setup.effective()).unwrap_or(allowed.default);
+    let value = neighbour(parameter, current, direction)
+        .clamp(*allowed.range.start(), *allowed.range.end());
+    let settings = parameter.set(setup.settings, value);
     if setup.codec.check(settings).is_ok() {
         setup.settings = settings;
     }
 }
 
 /// Small values go by one, and large ones by powers of two.
-fn neighbour(knob: Knob, value: usize, direction: Direction) -> usize {
-    let by_one_up_to = if knob == Knob::Window { 1 } else { 16 };
+fn neighbour(parameter: Parameter, value: usize, direction: Direction) -> usize {
+    let by_one_up_to = if parameter == Parameter::Window { 1 } else { 16 };
     match direction {
         Direction::Forward if value < by_one_up_to => value + 1,
         Direction::Forward => (value + 1).next_power_of_two(),

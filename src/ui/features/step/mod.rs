@@ -81,7 +81,7 @@ impl Stepper {
     }
 
     fn is_on(&self, selection: Selection) -> bool {
-        self.layer == selection.layer && self.playback.script.entry.number() == selection.item
+        self.layer == selection.layer && self.playback.script.item.number() == selection.item
     }
 
     /// Starts on the selected token afresh.

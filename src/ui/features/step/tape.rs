@@ -47,7 +47,7 @@ pub(super) fn draw(stepper: &Stepper, document: &Document, scene: &Scene, canvas
     let (_, drawing) = split_columns(drawing, margin);
 
     let tape =
-        Tape::new(document.layer().output(), script.entry.offset, &step, &highlights, drawing);
+        Tape::new(document.layer().output(), script.item.offset, &step, &highlights, drawing);
     tape.draw_bytes(document.layer(), &highlights, canvas);
     match &script.explanation {
         Some(explanation) => {

@@ -22,7 +22,7 @@ pub(crate) enum Reading {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Recipe {
+pub(crate) struct Loader {
     pub reading: Reading,
     /// What to compress the plain bytes with. A stream stays as it is if this is `None`.
     pub codec: Option<Codec>,
@@ -62,7 +62,7 @@ impl<T> Opened<T> {
     }
 }
 
-impl Recipe {
+impl Loader {
     /// The format of the input, or `None` if it is plain.
     pub fn input_format(&self, input: &[u8]) -> Result<Opened<Option<Codec>>, OpenError> {
         let unread = detect::unread_format(input);
