@@ -82,6 +82,40 @@ mod under_limits {
     }
 
     #[test]
+    fn a_redirected_stream_is_added_to_and_never_replaced() {
+        let shell = Shell::new().with("log", "old ");
+        for line in [
+            "$0 encode --text A -f -o /dev/stdout >>log",
+            "$0 encode --text B -o /dev/fd/3 3>>log",
+            "ln -s /proc/self/fd/1 link; $0 encode --text C -f -o link >>log",
+        ] {
+            assert_eq!(script(&shell, line), (Some(0), String::new()), "{line}");
+        }
+        assert_eq!(shell.read("log"), b"old \0A\0B\0C");
+    }
+
+    #[test]
+    fn a_repair_knows_its_input_under_any_name() {
+        let text = hex::encode(gzip(b"precious"));
+        let shell = Shell::new().with("a", &text);
+        for line in [
+            "$0 repair - -f -o a <a",
+            "$0 repair -f -o a <a",
+            "$0 repair /dev/stdin -f -o a <a",
+            "$0 repair a -o - >>a",
+            "$0 repair a -o /dev/stdout >>a",
+            "ln a b; $0 repair a -f -o b",
+        ] {
+            let (code, stderr) = script(&shell, line);
+            assert!(
+                code == Some(2) && stderr.contains("never changes its input"),
+                "{line}: {stderr}"
+            );
+        }
+        assert_eq!(shell.read("a"), text.as_bytes());
+    }
+
+    #[test]
     fn a_closed_pipe_ends_the_program_quietly() {
         let shell = Shell::new().with("log", log(20_000));
         for words in ["tokens log", "tokens log --json", "encode log"] {

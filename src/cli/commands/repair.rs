@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
+use same_file::Handle;
 
 use super::check;
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::flags;
 use crate::cli::Status;
 use crate::cli::args::InputArgs;
+use crate::cli::input::Origin;
 use crate::cli::loading::summary;
 use crate::cli::output::{Destination, say};
 use crate::files::shown;
@@ -28,9 +30,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let is_input =
-        args.input.file.as_deref().is_some_and(|input| is_same_file(input, &args.output));
-    ensure!(!is_input, "a repair never changes its input; give -o another name");
+    ensure!(
+        !is_input(&args.input.input()?.origin, &args.output),
+        "a repair never changes its input; give -o another name"
+    );
     let destination = Destination::new(Some(&args.output), args.force)?;
     let (stream, diagnosis) = check::examine(&args.input, Effort::Thorough)?;
     if let Some(guess) = &diagnosis.guess {
@@ -75,6 +78,16 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     Ok(Status::of_stream(is_repaired || diagnosis.faults.is_empty()))
 }
 
-fn is_same_file(left: &Path, right: &Path) -> bool {
-    left.canonicalize().is_ok_and(|left| right.canonicalize().is_ok_and(|right| left == right))
+/// Whether the output is the very file that is read, under any name or as a redirected stream.
+fn is_input(origin: &Origin, output: &Path) -> bool {
+    // Opening a named pipe would wait for its other end, and only a file can be overwritten.
+    let of_file = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok())?;
+    let input = match origin {
+        Origin::File(path) => of_file(path),
+        Origin::StandardInput => Handle::stdin().ok(),
+        Origin::Given(..) => None,
+    };
+    let output = if output == Path::new("-") { Handle::stdout().ok() } else { of_file(output) };
+    let is_file = |handle: &Handle| handle.as_file().metadata().is_ok_and(|about| about.is_file());
+    input.as_ref().is_some_and(is_file) && input == output
 }
