@@ -131,24 +131,38 @@ pub(crate) fn bar(share: f64, cells: usize) -> String {
 
 /// Reads a size or an offset as people type it: `4096`, `0x1000`, `4k`, `4KiB`, `4,096`.
 pub(crate) fn parse_size(typed: &str) -> Result<usize, String> {
-    let text = typed.trim().to_ascii_lowercase().replace(['_', ',', ' '], "");
-    let value = match text.strip_prefix("0x") {
-        Some(digits) => usize::from_str_radix(digits, 16).ok(),
-        None => {
-            let (digits, unit) =
-                text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-            let shift = match unit {
-                "" | "b" => Some(0),
-                "k" | "kb" | "kib" => Some(10),
-                "m" | "mb" | "mib" => Some(20),
-                "g" | "gb" | "gib" => Some(30),
-                _ => None,
-            };
-            let number = digits.parse::<usize>().ok();
-            number.zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift))
-        }
+    const NO_NUMBER: &str = "expected a whole number such as 4096, 0x1000, 4k or 4KiB";
+
+    let text = typed.trim().to_ascii_lowercase().replace('_', "");
+    if let Some(digits) = text.strip_prefix("0x") {
+        return usize::from_str_radix(digits, 16).map_err(|_| NO_NUMBER.into());
+    }
+    let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit {
+        "" | "b" => 0,
+        "k" | "kb" | "kib" => 10,
+        "m" | "mb" | "mib" => 20,
+        "g" | "gb" | "gib" => 30,
+        _ => return Err(NO_NUMBER.into()),
     };
-    value.ok_or_else(|| "expected a whole number such as 4096, 0x1000, 4k or 4KiB".into())
+    let groups: Vec<&str> = digits.trim_end().split([',', ' ']).collect();
+    let are_thousands =
+        (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    if groups.len() > 1 && !are_thousands {
+        return Err("expected one number, and not a list".into());
+    }
+    let number = groups.concat().parse::<usize>().ok();
+    number.and_then(|number| number.checked_mul(1 << shift)).ok_or_else(|| NO_NUMBER.into())
+}
+
+/// Reads one size of a comma-separated list, where `4,096` would pass for 4 and 96.
+pub(crate) fn parse_listed_size(typed: &str) -> Result<usize, String> {
+    match typed.as_bytes() {
+        [b'0', b'0'..=b'9', b'0'..=b'9'] => {
+            Err("a comma separates the values here, so write 4096 and not 4,096".into())
+        }
+        _ => parse_size(typed),
+    }
 }
 
 #[cfg(test)]
@@ -171,10 +185,22 @@ mod tests {
 
     #[test]
     fn sizes_are_read_in_every_spelling() {
-        for typed in ["4096", "0x1000", "0X1000", "4k", "4KiB", "4 KB", "4,096"] {
+        for typed in ["4096", "0x1000", "0X1000", "4k", "4KiB", "4 KB", "4,096", "4 096", "4_096"] {
             assert_eq!(parse_size(typed), Ok(4096), "{typed}");
         }
-        for typed in ["", "-1", "4x", "1.5k", "99999999999999999g"] {
+        for typed in [
+            "",
+            "-1",
+            "4x",
+            "1.5k",
+            "99999999999999999g",
+            "3,4",
+            "3 4",
+            "64,1k",
+            "1024,512",
+            "0x1,2",
+            ",5",
+        ] {
             assert!(parse_size(typed).is_err(), "{typed}");
         }
     }

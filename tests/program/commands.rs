@@ -187,6 +187,8 @@ fn mistakes_get_one_clear_line_and_exit_2() {
         ("decode --text a --from plain", "reads a stream"),
         ("learn", "need a terminal"),
     ];
+    shell.run("encode --text a --min-match 3,4").exits(2).says("not a list");
+    shell.run("compare --text a --window 4,096").exits(2).says("write 4096");
     for (words, message) in mistakes {
         let run = shell.run(words).exits(2).says(message);
         assert_eq!((run.stderr.lines().count(), run.stdout.len()), (1, 0), "{words}");

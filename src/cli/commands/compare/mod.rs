@@ -17,7 +17,7 @@ use crate::cli::{Status, output, progress};
 use crate::codec::{Codec, Parse, Settings, detect};
 use crate::files::{reason, shown};
 use crate::model::{Loader, Reading};
-use crate::text::{counted, parse_size};
+use crate::text::{counted, parse_listed_size};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -46,19 +46,19 @@ struct Lists {
     #[arg(short, long, value_name = "FORMATS", value_delimiter = ',', value_parser = codecs(), hide_possible_values = true)]
     codec: Vec<Codec>,
     /// Window sizes
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     window: Vec<usize>,
     /// Shortest matches
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     min_match: Vec<usize>,
     /// Longest matches
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     max_match: Vec<usize>,
     /// Shortest runs
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     min_run: Vec<usize>,
     /// Levels from 1 to 9
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     level: Vec<usize>,
     /// Any of greedy, lazy and optimal
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parses(), hide_possible_values = true)]
