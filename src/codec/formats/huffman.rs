@@ -17,6 +17,7 @@ pub(super) const HUFFMAN: Spec = Spec {
     write: Some(|plain, options| write(plain, 0, &options.job)),
     inner: |stream, decoded| {
         let is_packed = stream.first().is_some_and(|flags| flags & PACKED_INSIDE != 0);
+        // Version 1 wrote empty input as no bytes at all, without the size that `packed` starts with.
         (is_packed && !decoded.is_empty()).then_some(Format(&PACKED))
     },
     ..Spec::new("huffman", "a Huffman code over bytes: the entropy stage for chains", |_, _| {
@@ -30,8 +31,7 @@ pub(super) const JPACK: Spec = Spec {
     evidence: Evidence::Header(|bytes| matches!(bytes, [0x81..=0x88, ..])),
     tuning: Tuning::Inner(&packed::LIMITS),
     write: Some(|plain, options| {
-        let packed = if plain.is_empty() { Vec::new() } else { packed::write(plain, options)? };
-        write(&packed, PACKED_INSIDE, &options.job)
+        write(&packed::write(plain, options)?, PACKED_INSIDE, &options.job)
     }),
     ..HUFFMAN
 };
@@ -47,7 +47,9 @@ fn write(data: &[u8], flags: u8, job: &Job) -> Result<Vec<u8>, Error> {
     } else {
         let lone = data.first().copied().unwrap_or(0);
         codes[usize::from(lone)] = Code { bits: 0, length: 1 };
-        Tree { branches: vec![[Link::Leaf(lone), Link::Leaf(lone ^ 1)]] }
+        // Any sibling will do. This one gives empty input the bytes that other jpack writers give it.
+        let sibling = if flags == PACKED_INSIDE { !lone } else { lone ^ 1 };
+        Tree { branches: vec![[Link::Leaf(lone), Link::Leaf(sibling)]] }
     };
 
     let mut out = HighFirstWriter::after(vec![flags]);
@@ -163,7 +165,13 @@ mod tests {
     fn a_lone_symbol_gets_an_unused_sibling() {
         assert_eq!(encoded_hex("huffman", b"A", Settings::default()), "04 50 68 00");
         assert_eq!(encoded_hex("huffman", b"ABAB", Settings::default()), "07 50 68 4a");
-        assert_eq!(encoded_hex("jpack", b"", Settings::default()), "83 40 20 20");
+    }
+
+    #[test]
+    fn empty_input_holds_its_size_and_the_form_without_one_is_still_read() {
+        assert_eq!(encoded_hex("jpack", b"", Settings::default()), "87 40 3f e0");
+        assert_eq!(crate::codec::testing::decoded("huffman", "07 40 3f e0").bytes, [0; 4]);
+        check_reading("jpack", &[Case::new("87 40 3f e0", ""), Case::new("83 40 20 20", "")]);
     }
 
     #[test]
