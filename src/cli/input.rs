@@ -3,16 +3,18 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 
 use super::args::{InputArgs, SourceArgs};
+use super::output;
 use crate::codec::{Codec, Format, Job, Options, Settings, reserve};
 use crate::files::{reason, shown};
 use crate::model::{Loader, Reading};
-use crate::spelled::Spelling;
+use crate::spelled::{Spelled, Spelling};
 use crate::text::{counted, grouped};
 
 /// The first read is this large, and is what a preview is made from.
@@ -34,6 +36,7 @@ pub(super) struct Input {
     skip: usize,
     length: usize,
     max_size: usize,
+    remark: OnceLock<String>,
 }
 
 impl SourceArgs {
@@ -57,6 +60,7 @@ impl SourceArgs {
             skip: self.skip.unwrap_or(0),
             length: self.length.unwrap_or(usize::MAX),
             max_size: self.max_size.unwrap_or(Options::default().max_size),
+            remark: OnceLock::new(),
         }
     }
 
@@ -128,6 +132,7 @@ impl Input {
             skip: 0,
             length: usize::MAX,
             max_size,
+            remark: OnceLock::new(),
         }
     }
 
@@ -139,20 +144,37 @@ impl Input {
         }
     }
 
-    pub fn read(&self, job: &Job) -> Result<Vec<u8>> {
-        self.read_with_start(job, &mut |_| {})
-    }
-
     /// Reads it all, and hands the first part to `on_start` as soon as that is there.
     pub fn read_with_start(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {
         let Some(spelling) = self.spelling else { return self.read_slice(job, on_start) };
         // The slice is one of the bytes that the text spells.
         let text =
             Self { skip: 0, length: usize::MAX, ..self.clone() }.read_slice(job, &mut |_| {})?;
-        let bytes = spelling
+        let Spelled { bytes, notes } = spelling
             .read(&text, self.max_size)
             .wrap_err_with(|| format!("cannot read the input as {}", spelling.name()))?;
+        if !notes.is_empty() {
+            let _ = self.remark.set(format!(
+                "reading the {} text {}",
+                spelling.name(),
+                notes.join(", and ")
+            ));
+        }
         self.read_from(&mut &bytes[..], Some(bytes.len()), 0, job, on_start)
+    }
+
+    /// Reads it all, and tells the user what was set aside on the way.
+    pub fn read(&self, job: &Job) -> Result<Vec<u8>> {
+        let bytes = self.read_with_start(job, &mut |_| {})?;
+        if let Some(remark) = self.remark() {
+            output::say(remark);
+        }
+        Ok(bytes)
+    }
+
+    /// What reading has set aside or assumed, if anything.
+    pub fn remark(&self) -> Option<&str> {
+        self.remark.get().map(String::as_str)
     }
 
     fn read_slice(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {

@@ -3,7 +3,10 @@ use super::*;
 const BYTES: &[u8] = &[0x1f, 0x8b, 0x08, 0x00, 0xfb, 0xff];
 
 fn read(spelling: Spelling, text: &str) -> Result<Vec<u8>, String> {
-    spelling.read(text.as_bytes(), 1 << 20).map_err(|error| error.to_string())
+    spelling
+        .read(text.as_bytes(), 1 << 20)
+        .map(|spelled| spelled.bytes)
+        .map_err(|error| error.to_string())
 }
 
 /// The text in each encoding and with each line end that an editor might save it in.
@@ -55,9 +58,101 @@ fn every_spelling_gives_the_same_bytes_however_it_is_saved() {
     {
         for text in texts {
             for form in saved_forms(text) {
-                assert_eq!(spelling.read(&form, 100).as_deref(), Ok(BYTES), "{text}");
+                assert_eq!(
+                    spelling.read(&form, 100).map(|spelled| spelled.bytes).as_deref(),
+                    Ok(BYTES),
+                    "{text}"
+                );
             }
         }
+    }
+}
+
+#[test]
+fn no_piece_of_the_data_is_taken_for_a_label() {
+    use Spelling::{Base64, Decimal, Hex};
+    for (spelling, text) in [
+        (Base64, "QUI=Q0Q="),
+        (Base64, "QQ==QkNE"),
+        (Base64, "QUI= Q0Q="),
+        (Hex, "{ {0x41,0x42}, {0x43,0x44} }"),
+        (Hex, "char rows[2][2] = { {0x41,0x42},\n{0x43,0x44} };"),
+        (Hex, "0x41, {0x42}, {0x43}, 0x44"),
+        (Hex, "41: 42: 43: 44"),
+        (Hex, "b'A' b\"BC\"\nb'D'"),
+        (Decimal, "{{65, 66}, {67, 68}}"),
+    ] {
+        assert_eq!(read(spelling, text).as_deref(), Ok(&b"ABCD"[..]), "{text}");
+    }
+    assert_eq!(read(Hex, "{0x1f, -0x75}").unwrap(), [0x1f, 0x8b]);
+}
+
+#[test]
+fn what_is_set_aside_or_assumed_is_reported() {
+    use Spelling::{Base64, Hex};
+    for (spelling, text, notes) in [
+        (Hex, "41 42", &[][..]),
+        (Hex, "12:00 body: 4142", &["set aside '12:00 body:'"]),
+        (
+            Hex,
+            "char a[] = {0x41};\nint n = 1;",
+            &["set aside 'char a[] ='", "set aside 'int n = 1;'"],
+        ),
+        (
+            Hex,
+            "$ xxd a\n00000000: 4142  AB\nzz 4344",
+            &["set aside 2 lines outside the dump, from '$ xxd a' on"],
+        ),
+        (Base64, "msg=H4sIAA==", &["set aside 'msg='"]),
+        (Base64, "KEY=H4sIAA==", &["set aside 'KEY='"]),
+        (Base64, "QUI=Q0Q=", &["joined 2 padded pieces"]),
+        (
+            Base64,
+            "QUJDRB",
+            &["dropped the spare bits of the last character, so the text may be cut short"],
+        ),
+    ] {
+        assert_eq!(spelling.read(text.as_bytes(), 100).unwrap().notes, notes, "{text}");
+    }
+}
+
+#[test]
+fn the_text_column_shows_the_order_of_a_dumps_words() {
+    for dump in [
+        "00000000: 44434241 48474645  ABCDEFGH\n00000008:     4a49           IJ\n",
+        "00000000: 41424344 45464748  ABCDEFGH\n00000008: 494a               IJ\n",
+        "000000 4241 4443 4645 4847  >ABCDEFGH<\n000008 4a49                 >IJ<\n00000a\n",
+        "0000: 41 42 43 44 45  46 47 48 49 4a   ABCDE FGHIJ\n",
+        "0000: 41 42 43 44 45  46 47 48 49 4a\n",
+        "  00000201  41 42 43 44  45 46 47 48   ABCD EFGH\n  00000209  49 4a   IJ\n",
+        "\t0x0000:  4142 4344 4546 4748 494a  ABCDEFGHIJ\n",
+    ] {
+        assert_eq!(read(Spelling::Hex, dump).as_deref(), Ok(&b"ABCDEFGHIJ"[..]), "{dump}");
+    }
+}
+
+#[test]
+fn text_that_could_be_read_in_two_ways_is_refused() {
+    use Spelling::{Base64, Decimal, Hex};
+    for (spelling, text, why) in [
+        (Hex, "00000000: 00088b1f  ....", "reverses the bytes"),
+        (Hex, "000000 8b1f 0008\n000004\n", "reverses the bytes"),
+        (Hex, "0000000 8b1f 0008\n0000004\n", "reverses the bytes"),
+        (Hex, "00000000: 01000001 01000010  AB", "another base"),
+        (Hex, "00000000  61 62  |ab|\n*\n", "how often"),
+        (Hex, "face: 1f8b", "a label or a part of the data"),
+        (Hex, "1f8b=0800", "a label or a part of the data"),
+        (Hex, "int a[] = {0x41}; int b[] = {0x42};", "'int' is not hex"),
+        (Hex, "10x5", "is not hex"),
+        (Hex, "```41 42\n43\n```", "is not hex"),
+        (Decimal, "0000000  31 139\n0000002\n", "offset"),
+        (Base64, "msg=QUJD", "a label or a part of the data"),
+        (Base64, "data=QUJD\ndata=QUJD", "ends no whole piece"),
+        (Base64, "H4sIAPv AAA 7w==", "put the + back"),
+        (Base64, "H4sI PvAAA==", "put the + back"),
+    ] {
+        let result = read(spelling, text);
+        assert!(result.as_ref().is_err_and(|error| error.contains(why)), "{text}: {result:?}");
     }
 }
 

@@ -124,7 +124,12 @@ impl Query {
 /// What the typed words may mean, the likeliest first. Quotes make them text.
 fn needles(typed: &str) -> impl Iterator<Item = Vec<u8>> {
     let quoted = typed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let as_hex = Spelling::Hex.read(typed.as_bytes(), 1 << 16).ok().filter(|_| quoted.is_none());
+    let as_hex = Spelling::Hex
+        .read(typed.as_bytes(), 1 << 16)
+        .ok()
+        .filter(|spelled| spelled.notes.is_empty())
+        .map(|spelled| spelled.bytes)
+        .filter(|_| quoted.is_none());
     [quoted.unwrap_or(typed).as_bytes().to_vec()]
         .into_iter()
         .chain(as_hex)

@@ -4,7 +4,7 @@ use super::codepage::CodePage;
 use super::{MOST_MISHAPS, Outcome, Undone, newlines};
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
-use crate::spelled::{Spelling, as_text};
+use crate::spelled::{Spelled, Spelling, as_text};
 use crate::text::counted;
 
 pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
@@ -22,9 +22,14 @@ pub(super) fn decimal(case: &Case) -> Option<Undone> {
 }
 
 fn spelled(case: &Case, spelling: Spelling, code: CauseCode) -> Option<Undone> {
-    let bytes = spelling.read(&case.bytes, case.trials.options.max_size).ok()?;
+    let Spelled { bytes, notes } = spelling.read(&case.bytes, case.trials.options.max_size).ok()?;
     let (name, size) = (spelling.name(), counted(bytes.len(), "byte"));
-    let message = format!("the file is {name} text that spells {size}");
+    let notes = if notes.is_empty() {
+        String::new()
+    } else {
+        format!(" (reading it {})", notes.join(", and "))
+    };
+    let message = format!("the file is {name} text that spells {size}{notes}");
     let cause = Cause::new(code, message, format!("decoded the {name} text"))
         .avoided_by(Workaround::Spelling(spelling));
     (!bytes.is_empty()).then_some(Undone { cause, bytes })

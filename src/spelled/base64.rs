@@ -1,0 +1,123 @@
+//! Base64 in either alphabet: padded or not, wrapped, quoted, or joined from several pieces.
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+
+use super::{Outcome, Spelled, SpellingError, label};
+use crate::codec::Format;
+use crate::text::counted;
+
+pub(super) fn read(text: &str) -> Outcome {
+    if let Some(at) = text.find(";base64,") {
+        let (prefix, data) = text.split_at(at + ";base64,".len());
+        return Ok(read_pieces(data)?.setting_aside(prefix));
+    }
+    let Some((label, rest)) = label::split(text) else { return read_pieces(text) };
+    let labelled = || Ok(read_pieces(rest)?.setting_aside(label));
+    // An encoder ends a piece with the right padding and no spare bits, which few names happen to do.
+    if !read_pieces(label).is_ok_and(|piece| piece.notes.is_empty()) {
+        return labelled();
+    }
+    let Some(name) = label::as_name(label) else { return read_pieces(text) };
+    let starts_stream = |after: &Spelled| {
+        Format::all()
+            .any(|format| format.has_checksum() && format.evidence().is_marked_in(&after.bytes))
+    };
+    match labelled() {
+        Ok(after) if starts_stream(&after) => Ok(after),
+        _ if name.starts_with(char::is_lowercase) => Err(SpellingError::LabelOrData(name.into())),
+        _ => read_pieces(text),
+    }
+}
+
+/// Padding in the middle means that separately encoded pieces were joined.
+fn read_pieces(text: &str) -> Outcome {
+    let config =
+        GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    let strict = GeneralPurpose::new(&base64::alphabet::STANDARD, config);
+    let lenient = GeneralPurpose::new(
+        &base64::alphabet::STANDARD,
+        config.with_decode_allow_trailing_bits(true),
+    );
+
+    let digits = digits(text)?;
+    let pieces: Vec<&[u8]> =
+        digits.chunk_by(|&digit, &next| digit != b'=' || next == b'=').collect();
+    let mut spelled = Spelled::default();
+    let Some((last, earlier)) = pieces.split_last() else { return Ok(spelled) };
+    for piece in earlier {
+        if !piece.len().is_multiple_of(4) || strict.decode_vec(piece, &mut spelled.bytes).is_err() {
+            let word = String::from_utf8_lossy(&piece[piece.len().saturating_sub(12)..]).into();
+            return Err(SpellingError::BadPadding(word));
+        }
+    }
+    let unpadded = last.split(|&digit| digit == b'=').next().unwrap_or_default();
+    spelled.bytes.extend(lenient.decode(unpadded).map_err(|_| SpellingError::CutBase64)?);
+    if !earlier.is_empty() {
+        spelled.notes.push(format!("joined {}", counted(pieces.len(), "padded piece")));
+    }
+    if strict.decode(unpadded).is_err() {
+        spelled.notes.push(
+            "dropped the spare bits of the last character, so the text may be cut short".into(),
+        );
+    } else if last.len() > unpadded.len() && last.len() != unpadded.len().next_multiple_of(4) {
+        spelled
+            .notes
+            .push("passed over wrong padding at the end, so a character may be missing".into());
+    }
+    Ok(spelled)
+}
+
+/// The digits in the standard alphabet, with their padding.
+fn digits(text: &str) -> Result<Vec<u8>, SpellingError> {
+    // `certutil` and PEM files put the data between lines of dashes.
+    let is_armour = |line: &str| line.starts_with("-----BEGIN ") || line.starts_with("-----END ");
+    let mut digits = Vec::new();
+    for (line, content) in
+        (1..).zip(text.lines()).filter(|(_, content)| !is_armour(content.trim_start()))
+    {
+        let content = content.replace("\\n", "").replace("\\r", "").replace("\\/", "/");
+        for character in content.chars() {
+            match character {
+                '-' => digits.push(b'+'),
+                '_' => digits.push(b'/'),
+                'A'..='Z' | 'a'..='z' | '0'..='9' | '+' | '/' | '=' => digits.push(character as u8),
+                _ if character.is_whitespace() || is_quote(character) => {}
+                _ => {
+                    return Err(SpellingError::BadWord {
+                        line,
+                        word: character.into(),
+                        problem: "is not base64",
+                    });
+                }
+            }
+        }
+        if has_stray_spaces(&content) {
+            let problem =
+                "it has spaces at uneven places; if a URL has turned + into them, put the + back";
+            return Err(SpellingError::BadLine { line, problem });
+        }
+    }
+    Ok(digits)
+}
+
+fn is_quote(character: char) -> bool {
+    "\"'“”‘’".contains(character)
+}
+
+/// Spaces that stand for line breaks leave groups of one length, in whole sets of four digits.
+fn has_stray_spaces(line: &str) -> bool {
+    let groups: Vec<&str> = line
+        .split_whitespace()
+        .map(|group| group.trim_matches(is_quote))
+        .filter(|group| !group.is_empty())
+        .collect();
+    let Some((_, before_spaces)) = groups.split_last() else { return false };
+    let mut lengths =
+        before_spaces.iter().filter(|group| !group.ends_with('=')).map(|group| group.len());
+    let Some(first) = lengths.next() else { return false };
+    // With one space there is nothing to compare, but a lost + leaves padded text one digit short.
+    let is_one_short =
+        line.contains('=') && groups.iter().map(|group| group.len()).sum::<usize>() % 4 != 0;
+    !first.is_multiple_of(4) || lengths.any(|length| length != first) || is_one_short
+}
