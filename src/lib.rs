@@ -9,6 +9,7 @@ pub mod codec;
 pub mod model;
 
 mod cli;
+mod codepage;
 mod files;
 mod spelled;
 mod text;

@@ -15,7 +15,8 @@ const TIME_LIMIT: Duration = Duration::from_secs(20);
 type Writer = fn(&[u8]) -> Vec<u8>;
 
 pub fn run() {
-    let files = canterbury();
+    // With a 0 in front, each file can be the one row of a PNG too.
+    let files: Vec<Vec<u8>> = canterbury().iter().map(|file| [&[0], &file[..]].concat()).collect();
     if files.is_empty() {
         return;
     }

@@ -1,8 +1,8 @@
 //! What to do next about a stream. The command line offers each as a command, and the explorer as a key.
 
-use super::Diagnosis;
 use super::diagnose::{Remedy, Repair};
-use crate::codec::{Codec, FaultCode};
+use super::{CauseCode, Diagnosis};
+use crate::codec::{Codec, Fault, FaultCode};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Advice<'a> {
@@ -19,10 +19,26 @@ pub(crate) enum Advice<'a> {
     Edit,
     NameFormat,
     NameSpelling,
+    /// A stream that was not read starts at this offset.
+    SkipTo(usize),
 }
 
 /// The most promising first. A sound stream needs none, and a hopeless one gets none.
 pub(crate) fn advice(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
+    let is_unread_stream =
+        |warning: &&Fault| warning.code == FaultCode::ExtraStream && !warning.is_in_item;
+    let skip = diagnosis
+        .warnings
+        .iter()
+        .find(is_unread_stream)
+        .map(|warning| Advice::SkipTo(warning.bit.byte()));
+    match (skip, &diagnosis.format) {
+        (Some(skip), None) => vec![skip],
+        (skip, _) => for_the_stream(diagnosis).into_iter().chain(skip).collect(),
+    }
+}
+
+fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
     let has_fault = |code| diagnosis.faults.iter().any(|fault| fault.code == code);
     let mut workarounds = diagnosis.causes.iter().map(|cause| cause.workaround.is_some());
     let gave_up = match &diagnosis.remedy {
@@ -36,13 +52,21 @@ pub(crate) fn advice(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
         Remedy::NotFound { gave_up } => *gave_up,
     };
     let can_be_read = diagnosis.format.is_some() || workarounds.next() == Some(true);
+    let misses_window = diagnosis.causes.iter().any(|cause| cause.code == CauseCode::MissingWindow);
+    let takes_dictionary =
+        diagnosis.format.as_ref().is_none_or(|codec| codec.outermost().takes_dictionary());
     if has_fault(FaultCode::NeedsDictionary) && !diagnosis.had_dictionary {
         vec![Advice::GiveDictionary]
+    } else if misses_window && takes_dictionary && can_be_read {
+        vec![Advice::GiveDictionary, Advice::Salvage]
     } else if can_be_read && gave_up {
         vec![Advice::SearchLonger, Advice::Salvage, Advice::Edit]
     } else if can_be_read {
         vec![Advice::Salvage, Advice::Edit]
-    } else if has_fault(FaultCode::Unsupported) || !diagnosis.causes.is_empty() {
+    } else if diagnosis.causes.iter().any(|cause| cause.code == CauseCode::Zeroed && cause.is_guess)
+    {
+        vec![Advice::NameFormat]
+    } else if !has_fault(FaultCode::BadHeader) || !diagnosis.causes.is_empty() {
         Vec::new()
     } else {
         vec![Advice::NameFormat, Advice::NameSpelling]

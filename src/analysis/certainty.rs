@@ -10,7 +10,9 @@ pub(crate) enum Certainty {
     Guess,
     /// They break no rule of the format, which wrong bytes can achieve too.
     WellFormed,
-    /// A checksum that was there before holds.
+    /// A checksum that was there before holds, but some bytes of the file lie outside every stream.
+    Partial,
+    /// A checksum that was there before holds, and nothing else is in the file.
     Verified,
 }
 
@@ -20,7 +22,22 @@ impl Certainty {
         match (decoded.is_sound(), decoded.checksums_held) {
             (false, _) => Self::Guess,
             (true, 0) => Self::WellFormed,
+            (true, _) if decoded.unchecked_bits() > 0 => Self::Partial,
             (true, _) => Self::Verified,
+        }
+    }
+
+    pub fn has_checksum(self) -> bool {
+        self >= Self::Partial
+    }
+
+    /// The name that the JSON output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Guess => "guess",
+            Self::WellFormed => "well-formed",
+            Self::Partial => "partial",
+            Self::Verified => "verified",
         }
     }
 }

@@ -3,8 +3,8 @@
 use std::error::Error as StdError;
 
 use super::compare::GridError;
-use crate::codec::detect::Guess;
-use crate::codec::{Codec, Error, Parameter, Settings};
+use crate::codec::detect::Detected;
+use crate::codec::{Codec, Error, Format, Parameter, Settings};
 use crate::model::{OpenError, Remark};
 use crate::text::grouped;
 
@@ -27,6 +27,9 @@ pub(crate) fn error(error: &(dyn StdError + 'static)) -> String {
     }
     if let Some(GridError::Setting(inner)) = error.downcast_ref() {
         return self::error(inner);
+    }
+    if let Some(OpenError::Blank(_)) = error.downcast_ref() {
+        return format!("{error}; if it is a stream all the same, --from names its format");
     }
     if let Some(OpenError::UnknownFormat) = error.downcast_ref() {
         return format!("{error}; --from names one, and lzscope check looks for the cause");
@@ -51,20 +54,28 @@ pub(crate) fn remark(remark: &Remark) -> String {
         Remark::Unread(name) => {
             format!("{}; its bytes are taken as plain", OpenError::UnreadFormat(name))
         }
-        Remark::Guessed(found) => guess(found),
+        Remark::Detected(found) => detected(found),
     }
 }
 
-pub(crate) fn guess(guess: &Guess) -> String {
-    let name = guess.format.name();
-    let rivals: Vec<_> = guess.rivals.iter().map(|format| format.name()).collect();
-    match rivals.join(" and ") {
-        _ if guess.is_of_no_bytes => format!("read as {name}; the input is empty"),
-        rivals if rivals.is_empty() => format!("read as {name}"),
-        rivals => format!(
-            "read as {name}; it also fits {rivals}, with a different result: choose with --from"
-        ),
+pub(crate) fn detected(found: &Detected) -> String {
+    let names = |formats: &[Format]| {
+        formats.iter().map(|format| format.name()).collect::<Vec<_>>().join(" and ")
+    };
+    let mut text = format!("read as {}", found.format.name());
+    if found.is_guess {
+        text += ", a guess";
     }
+    if !found.twins.is_empty() {
+        text += &format!("; it also fits {}, with the same result", names(&found.twins));
+    }
+    if !found.rivals.is_empty() {
+        text += &format!(
+            "; it also fits {}, with a different result: choose with --from",
+            names(&found.rivals)
+        );
+    }
+    text
 }
 
 #[cfg(test)]

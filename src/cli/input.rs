@@ -76,6 +76,7 @@ impl SourceArgs {
             dictionary: dictionary.transpose()?.map(Into::into),
             entry: self.entry.clone(),
             search_time: search_time()?,
+            is_carved: self.skip.is_some_and(|skip| skip > 0),
             max_size,
             ..defaults
         })

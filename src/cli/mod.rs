@@ -8,6 +8,7 @@ mod json;
 mod loading;
 mod output;
 mod progress;
+mod shell;
 mod threads;
 
 use std::io;

@@ -24,10 +24,27 @@ pub struct Fault {
     pub(crate) bits: u64,
     /// The offending item's place among those of its layer, from 0.
     pub(crate) item: u64,
+    /// False for what is said of the file, and not found by reading an item.
+    pub(crate) is_in_item: bool,
     pub(crate) mismatch: Option<Mismatch>,
 }
 
 impl Fault {
+    pub(crate) fn about_file(code: FaultCode, span: Span, reason: String) -> Self {
+        let (bit, bits, message) = (span.start, span.bits, reason.clone());
+        Self {
+            code,
+            layer: 1,
+            bit,
+            offset: 0,
+            message,
+            reason,
+            bits,
+            item: 0,
+            is_in_item: false,
+            mismatch: None,
+        }
+    }
     pub(crate) fn span(&self) -> Span {
         Span { start: self.bit, bits: self.bits }
     }
@@ -82,6 +99,20 @@ pub enum FaultCode {
     TrailingData,
     /// A warning: the last byte of the output may be padding.
     MaybePadding,
+    /// A warning: bytes come before an archive.
+    LeadingData,
+    /// Other bytes lie between two members. Between the entries of an archive, it is a warning.
+    StrayData,
+    /// Another stream follows this one, or lies in a file that is none. It is a fault after an archive.
+    ExtraStream,
+    /// A ZIP entry's local header and its directory record disagree.
+    HeaderMismatch,
+    /// A PNG's chunks are intact, but do not make an image.
+    BadImage,
+    /// A warning: the output is itself a stream.
+    NestedStream,
+    /// A warning: a stretch of zeros reads as tokens that no encoder would write.
+    MaybeZeroed,
 }
 
 impl FaultCode {
@@ -106,6 +137,13 @@ impl FaultCode {
             Self::Unsupported => "unsupported",
             Self::TrailingData => "trailing-data",
             Self::MaybePadding => "maybe-padding",
+            Self::LeadingData => "leading-data",
+            Self::StrayData => "stray-data",
+            Self::ExtraStream => "extra-stream",
+            Self::HeaderMismatch => "header-mismatch",
+            Self::BadImage => "bad-image",
+            Self::NestedStream => "nested-stream",
+            Self::MaybeZeroed => "maybe-zeroed",
         }
     }
 
@@ -138,6 +176,8 @@ pub(crate) enum Subject {
     Stream(Range<usize>),
     /// The size of the output since this offset, modulo the field's width.
     SizeSince(usize),
+    /// The size of some compressed data, which was found to be this.
+    CompressedSize(usize),
 }
 
 impl Subject {
@@ -146,6 +186,7 @@ impl Subject {
             Self::Output(checksum, _) => checksum.name(),
             Self::Stream(_) => Checksum::Crc32.name(),
             Self::SizeSince(_) => "size",
+            Self::CompressedSize(_) => "compressed size",
         }
     }
 }

@@ -209,6 +209,8 @@ pub struct Options {
     pub max_size: usize,
     /// How long a diagnosis may search, in place of the usual time.
     pub(crate) search_time: Option<Duration>,
+    /// Whether the stream was cut out of a larger file, so that later ones are not a part of it.
+    pub(crate) is_carved: bool,
     pub(crate) job: Job,
 }
 
@@ -226,6 +228,7 @@ impl From<Settings> for Options {
             entry: None,
             max_size: 2 << 30,
             search_time: None,
+            is_carved: false,
             job: Job::default(),
         }
     }

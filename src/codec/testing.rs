@@ -168,10 +168,24 @@ pub(crate) fn mutated(stream: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
     stream
 }
 
-/// A PNG with this zlib stream, cut into chunks of at most `chunk_bytes`.
-pub(crate) fn png(zlib: &[u8], chunk_bytes: usize) -> Vec<u8> {
+/// The bytes as the one row of a grey image: after its filter byte, and a pixel lest it be empty.
+pub(crate) fn as_row(plain: &[u8]) -> Vec<u8> {
+    [&[0, 0], plain].concat()
+}
+
+/// A PNG of one row, whose zlib stream is cut into chunks of at most `chunk_bytes`.
+pub(crate) fn png(row: &[u8], chunk_bytes: usize) -> Vec<u8> {
+    png_with(
+        &format!("{:08x} 00000001 08 00 00 00 00", row.len() - 1),
+        &encoded("zlib", row),
+        chunk_bytes,
+    )
+}
+
+/// A PNG with this header, in hex, and this image data.
+pub(crate) fn png_with(header: &str, zlib: &[u8], chunk_bytes: usize) -> Vec<u8> {
     let image = zlib.chunks(chunk_bytes).flat_map(|data| png_chunk(b"IDAT", data)).collect();
-    let header = png_chunk(b"IHDR", &bytes("00000001 00000001 08 00 00 00 00"));
+    let header = png_chunk(b"IHDR", &bytes(header));
     [b"\x89PNG\r\n\x1a\n".to_vec(), header, image, png_chunk(b"IEND", &[])].concat()
 }
 
@@ -217,7 +231,7 @@ pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
 fn written_elsewhere(format: Format, plain: &[u8]) -> Vec<Vec<u8>> {
     let (first, second) = plain.split_at(plain.len() * 9 / 10);
     match format.name() {
-        "png" => vec![png(&encoded("zlib", plain), 97)],
+        "png" => vec![png(&as_row(plain), 97)],
         "zip" => [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle::Zip64]
             .map(|style| zip(style, &[("a.txt", first), ("b.raw", second)]))
             .into(),

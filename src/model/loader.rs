@@ -33,6 +33,8 @@ pub(crate) struct Loader {
 pub(crate) enum OpenError {
     #[error("the input is in no known format")]
     UnknownFormat,
+    #[error("the input {}", if *.0 == 0 { "is empty" } else { "has nothing but zeros" })]
+    Blank(usize),
     #[error("this is {0} data, which lzscope does not read yet")]
     UnreadFormat(&'static str),
     #[error("{}: {}", .0.code, .0.message)]
@@ -50,7 +52,7 @@ pub(crate) struct Opened<T> {
 pub(crate) enum Remark {
     /// The input is in this format, which is not read, and so was taken as plain.
     Unread(&'static str),
-    Guessed(detect::Guess),
+    Detected(detect::Detected),
 }
 
 impl<T> Opened<T> {
@@ -74,10 +76,13 @@ impl Loader {
                 unread.map(Remark::Unread),
             ),
             Reading::Auto => {
-                let guess = detect::guess(input, &self.options)?;
-                let guess = guess
-                    .ok_or(unread.map_or(OpenError::UnknownFormat, OpenError::UnreadFormat))?;
-                (Some(guess.format.into()), Some(Remark::Guessed(guess)))
+                let refusal = || match unread {
+                    Some(name) => OpenError::UnreadFormat(name),
+                    None if detect::is_blank(input) => OpenError::Blank(input.len()),
+                    None => OpenError::UnknownFormat,
+                };
+                let detected = detect::detect(input, &self.options)?.ok_or_else(refusal)?;
+                (Some(detected.format.into()), Some(Remark::Detected(detected)))
             }
         };
         if let Some(codec) = value.as_ref().filter(|_| self.codec.is_none()) {

@@ -2,7 +2,8 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::codec::testing::{
-    codec, encoded, inputs, mutated, noise, png, prose, seeded, setups, stream_of_each_format,
+    as_row, codec, encoded, inputs, mutated, noise, png, prose, seeded, setups,
+    stream_of_each_format,
 };
 use crate::codec::{Item, Kind, Role};
 
@@ -92,8 +93,8 @@ fn damaged_streams_of_every_format_are_accounted_for() {
 #[test]
 fn a_token_that_chunks_cut_in_two_is_one_item() {
     for (plain, chunk_bytes) in [(prose(1, 5000), 1), (noise(1, 2000), 1), (noise(1, 2000), 300)] {
-        let zlib = encoded("zlib", &plain);
-        let model = read("png", &png(&zlib, chunk_bytes));
+        let zlib = encoded("zlib", &as_row(&plain));
+        let model = read("png", &png(&as_row(&plain), chunk_bytes));
         assert_accounted_for(&model);
         let tokens = |model: &Model| -> Vec<_> {
             model

@@ -10,6 +10,7 @@ mod package;
 mod pty;
 #[cfg(unix)]
 mod terminal;
+mod verdicts;
 
 use std::fs;
 use std::path::PathBuf;

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::trials::Trials;
-use super::{Cause, CauseCode, Remedy, suspect};
+use super::{Cause, CauseCode, Remedy, Repair, suspect};
 use crate::codec::{BitPos, Error, Fault};
 use crate::model::{Bytes, Model};
 
@@ -16,6 +16,8 @@ pub(super) struct Case<'a> {
     pub depth: usize,
     /// Whether the bytes pass for a stream as they are.
     pub is_stream: bool,
+    /// Whether a signature or a checksum shows that they are one.
+    pub is_known_stream: bool,
     damaged: OnceCell<Option<DamagedStream>>,
 }
 
@@ -26,10 +28,30 @@ pub(super) struct DamagedStream {
     pub suspect_bit: Option<BitPos>,
 }
 
+impl DamagedStream {
+    pub fn has_checksum(&self) -> bool {
+        self.model.codec().outermost().has_checksum()
+    }
+
+    /// Whether a checksum holds that did not before. Without that, a change may only hide the damage.
+    pub fn is_proved_by(&self, repair: &Repair) -> bool {
+        repair.checksums_held > self.model.checksums_held()
+    }
+
+    /// Where the member or entry with the first fault starts. All before it is sound.
+    pub fn member_start(&self) -> BitPos {
+        let Fault { layer, offset, bit, .. } = self.first_fault;
+        let last_byte = offset.checked_sub(1).filter(|_| layer == 1);
+        let member = last_byte.and_then(|last| self.model.layers()[0].member_at(last));
+        member.map_or(BitPos(0), |member| member.bit.min(bit))
+    }
+}
+
 impl<'a> Case<'a> {
     pub fn new(trials: &'a Trials, bytes: Bytes, depth: usize) -> Result<Self, Error> {
         let is_stream = trials.is_stream(&bytes)?;
-        Ok(Self { trials, bytes, depth, is_stream, damaged: OnceCell::new() })
+        let is_known_stream = is_stream && trials.is_known_stream(&bytes)?;
+        Ok(Self { trials, bytes, depth, is_stream, is_known_stream, damaged: OnceCell::new() })
     }
 
     /// The bytes as a stream. They are read on first use, since many cases are solved without.
@@ -53,15 +75,17 @@ pub(super) struct Finding {
     pub causes: Vec<Cause>,
     pub remedy: Remedy,
     pub suspect_bit: Option<BitPos>,
+    /// Whether undoing the causes leads to what a signature or a checksum shows to be a stream.
+    pub is_about_known_stream: bool,
 }
 
 impl Finding {
     pub fn new(cause: Cause, remedy: Remedy) -> Self {
-        Self { causes: vec![cause], remedy, suspect_bit: None }
+        Self { causes: vec![cause], ..Self::without_cause(remedy) }
     }
 
     pub fn without_cause(remedy: Remedy) -> Self {
-        Self { causes: Vec::new(), remedy, suspect_bit: None }
+        Self { causes: Vec::new(), remedy, suspect_bit: None, is_about_known_stream: false }
     }
 
     pub fn at(self, suspect_bit: Option<BitPos>) -> Self {
@@ -75,7 +99,7 @@ impl Finding {
     /// The same finding for the bytes as they were after one more mishap.
     pub fn after(mut self, cause: Cause) -> Self {
         if let Some(later) = self.causes.first_mut()
-            && later.code == CauseCode::BitFlip
+            && later.code.names_a_place()
         {
             later.message += " (counting the bytes as they are once the above is undone)";
         }

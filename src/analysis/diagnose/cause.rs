@@ -14,6 +14,8 @@ pub struct Cause {
     /// What a repair does about it.
     pub(crate) change: String,
     pub(crate) workaround: Option<Workaround>,
+    /// Whether it only fits what was seen. Otherwise a checksum or a signature shows it.
+    pub(crate) is_guess: bool,
 }
 
 /// A way to read the input as it is, in spite of a mishap.
@@ -30,7 +32,27 @@ impl Cause {
         message: impl Into<String>,
         change: impl Into<String>,
     ) -> Self {
-        Self { code, message: message.into(), change: change.into(), workaround: None }
+        Self {
+            code,
+            message: message.into(),
+            change: change.into(),
+            workaround: None,
+            is_guess: true,
+        }
+    }
+
+    /// A cause is a guess until something shows it.
+    pub(super) fn into_fact(self) -> Self {
+        Self { is_guess: false, ..self }
+    }
+
+    /// The cause as it is reported: with its message saying so if it is a guess.
+    pub(super) fn worded(self) -> Self {
+        if self.is_guess {
+            Self { message: format!("a guess: {}", self.message), ..self }
+        } else {
+            self
+        }
     }
 
     pub(super) fn avoided_by(self, workaround: Workaround) -> Self {
@@ -68,9 +90,26 @@ pub enum CauseCode {
     CutOff,
     /// One bit is wrong.
     BitFlip,
+    /// Some or all of the bytes are zeros that do not belong there.
+    Zeroed,
+    /// Some bytes come twice, from a transfer that started again or resumed too early.
+    Repeated,
+    /// The start of the stream, or an earlier message that it copies from, is absent.
+    MissingWindow,
+    /// Other data lies between two members.
+    StrayData,
+    /// A member breaks off where another starts.
+    Interrupted,
 }
 
 impl CauseCode {
+    /// Whether the message gives offsets, which an earlier mishap has moved.
+    pub(super) fn names_a_place(self) -> bool {
+        matches!(
+            self,
+            Self::BitFlip | Self::Zeroed | Self::Repeated | Self::StrayData | Self::Interrupted
+        )
+    }
     /// The name that the JSON output uses.
     pub fn name(self) -> &'static str {
         match self {
@@ -87,6 +126,11 @@ impl CauseCode {
             Self::SyncFlush => "sync-flush",
             Self::CutOff => "cut-off",
             Self::BitFlip => "bit-flip",
+            Self::Zeroed => "zeroed",
+            Self::Repeated => "repeated",
+            Self::MissingWindow => "missing-window",
+            Self::StrayData => "stray-data",
+            Self::Interrupted => "interrupted",
         }
     }
 }

@@ -7,9 +7,11 @@ mod case;
 mod cause;
 mod flip;
 mod hypotheses;
+pub(crate) mod remarks;
 mod remedy;
 mod suspect;
 mod trials;
+mod zeros;
 
 #[cfg(test)]
 mod tests;
@@ -22,9 +24,12 @@ pub use cause::{Cause, CauseCode};
 pub(crate) use remedy::{Remedy, Repair};
 pub(crate) use suspect::locate as suspect_bit;
 
-use crate::codec::detect::Guess;
+use super::Certainty;
+use crate::codec::detect::Detected;
 use crate::codec::read::OnFault;
-use crate::codec::{BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, detect, joined};
+use crate::codec::{
+    BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, Span, detect, joined,
+};
 use case::Finding;
 use trials::Trials;
 
@@ -66,8 +71,12 @@ pub struct Diagnosis {
     pub(crate) had_dictionary: bool,
     pub(crate) time_limit: Duration,
     pub(crate) remedy: Remedy,
-    /// How the format was chosen, if that was a guess.
-    pub(crate) guess: Option<Guess>,
+    /// What reading the bytes as they are shows of their output.
+    pub(crate) certainty: Certainty,
+    /// How many bytes lie outside every stream.
+    pub(crate) unchecked_bytes: u64,
+    /// How the format was found, unless it was named.
+    pub(crate) detected: Option<Detected>,
 }
 
 impl Diagnosis {
@@ -96,37 +105,71 @@ pub fn diagnose(
     options: &Options,
     time_limit: Duration,
 ) -> Result<Diagnosis, Error> {
-    let guess = if format.is_some() { None } else { detect::guess(stream, options)? };
-    let mut diagnosis = Diagnosis {
-        format: format.cloned().or(guess.as_ref().map(|guess| guess.format.into())),
-        faults: vec![no_known_format(stream)],
-        warnings: Vec::new(),
-        causes: Vec::new(),
-        suspect_bit: None,
-        fault_count: 1,
-        checksums_held: 0,
-        plain_bytes: 0,
-        had_dictionary: options.dictionary.is_some(),
-        time_limit,
-        remedy: Remedy::NotNeeded,
-        guess,
-    };
-    if let Some(codec) = &diagnosis.format {
-        let decoded = read(stream, codec, options)?;
-        (diagnosis.fault_count, diagnosis.checksums_held) =
-            (decoded.fault_count, decoded.checksums_held);
-        (diagnosis.faults, diagnosis.warnings, diagnosis.plain_bytes) =
-            (decoded.faults, decoded.warnings, decoded.bytes.len());
-    }
-    if diagnosis.faults.is_empty() {
+    let mut diagnosis = Diagnosis::of_reading(stream, format, options, time_limit)?;
+    // A format with a signature is what it says, even if it is not read.
+    let is_unread = diagnosis.format.is_none() && detect::unread_format(stream).is_some();
+    if diagnosis.faults.is_empty() || is_unread {
         return Ok(diagnosis);
     }
     options.job.begin("looking for the cause", 0);
     let trials = Trials::new(format, options, time_limit);
-    let finding = hypotheses::examine(&trials, Arc::new(joined(&[stream])?), 0)?;
-    let Finding { causes, remedy, suspect_bit } =
-        finding.unwrap_or(Finding::without_cause(Remedy::NONE));
-    Ok(Diagnosis { causes, remedy, suspect_bit, ..diagnosis })
+    if let Some(finding) = hypotheses::examine(&trials, Arc::new(joined(&[stream])?), 0)? {
+        diagnosis.adopt(finding);
+    }
+    let is_explained = diagnosis.causes.iter().any(|cause| cause.workaround.is_some());
+    if diagnosis.format.is_none() && diagnosis.repaired().is_none() && !is_explained {
+        diagnosis.warnings.extend(remarks::other_stream(stream, 0));
+    }
+    Ok(diagnosis)
+}
+
+impl Diagnosis {
+    /// All that shows without a search for causes.
+    fn of_reading(
+        stream: &[u8],
+        named: Option<&Codec>,
+        options: &Options,
+        time_limit: Duration,
+    ) -> Result<Self, Error> {
+        let detected = if named.is_some() { None } else { detect::detect(stream, options)? };
+        let format = named.cloned().or(detected.as_ref().map(|detected| detected.format.into()));
+        let mut decoded = match &format {
+            Some(codec) => read(stream, codec, options)?,
+            None => Decoded {
+                faults: vec![no_known_format(stream)],
+                fault_count: 1,
+                ..Decoded::default()
+            },
+        };
+        if let Some(codec) = &format {
+            decoded.warnings.extend(remarks::on_stream(stream, codec, &decoded, options));
+        }
+        Ok(Self {
+            format,
+            causes: Vec::new(),
+            suspect_bit: None,
+            fault_count: decoded.fault_count,
+            checksums_held: decoded.checksums_held,
+            plain_bytes: decoded.bytes.len(),
+            had_dictionary: options.dictionary.is_some(),
+            time_limit,
+            remedy: if decoded.is_sound() { Remedy::NotNeeded } else { Remedy::NONE },
+            certainty: Certainty::of(&decoded),
+            unchecked_bytes: decoded.unchecked_bits() / 8,
+            detected,
+            faults: decoded.faults,
+            warnings: decoded.warnings,
+        })
+    }
+
+    fn adopt(&mut self, Finding { causes, remedy, suspect_bit, .. }: Finding) {
+        let is_proved =
+            matches!(&remedy, Remedy::Repaired(repair) if repair.certainty.has_checksum());
+        let causes = causes
+            .into_iter()
+            .map(|cause| if is_proved { cause.into_fact() } else { cause.worded() });
+        (self.causes, self.remedy, self.suspect_bit) = (causes.collect(), remedy, suspect_bit);
+    }
 }
 
 /// Damage can make a small stream claim any amount of output, and is then the thing to report.
@@ -145,17 +188,8 @@ fn no_known_format(stream: &[u8]) -> Fault {
             FaultCode::Unsupported,
             format!("this is {name} data, which lzscope does not read yet"),
         ),
+        None if stream.is_empty() => (FaultCode::Truncated, "the input is empty".into()),
         None => (FaultCode::BadHeader, "the input is in no known format".into()),
     };
-    Fault {
-        code,
-        layer: 1,
-        bit: BitPos(0),
-        offset: 0,
-        reason: message.clone(),
-        message,
-        bits: 0,
-        item: 0,
-        mismatch: None,
-    }
+    Fault::about_file(code, Span::default(), message)
 }

@@ -29,11 +29,13 @@ pub(crate) struct Repair {
     pub stream: Bytes,
     pub format: Codec,
     pub certainty: Certainty,
+    /// How many checksums hold that were there before.
+    pub checksums_held: u64,
 }
 
 impl Repair {
     pub fn new(stream: Bytes, format: Codec, certainty: Certainty) -> Self {
-        Self { stream, format, certainty }
+        Self { stream, format, certainty, checksums_held: 0 }
     }
 
     pub fn assurance(&self) -> String {
@@ -42,6 +44,9 @@ impl Repair {
             Certainty::Verified => {
                 format!("verified: it reads as {format} without a fault, and its checksum holds")
             }
+            Certainty::Partial => format!(
+                "checked only in part: it reads as {format} and its checksum holds, but no checksum covers the other bytes of the input"
+            ),
             Certainty::WellFormed | Certainty::Guess => format!(
                 "only well-formed: it reads as {format} without a fault, but no checksum vouches for it"
             ),

@@ -1,11 +1,11 @@
 use base64::Engine;
 
-use super::hypotheses::codepage::CodePage;
 use super::*;
 use crate::analysis::Certainty;
 use crate::codec::testing::{
     ZipStyle, bytes, codec, encoded, mutated, noise, png, prose, stream_of_each_format, zip,
 };
+use crate::codepage::CodePage;
 use crate::model::Model;
 
 const TIME_LIMIT: Duration = Duration::from_secs(600);
@@ -18,8 +18,9 @@ fn causes(diagnosis: &Diagnosis) -> Vec<&'static str> {
     diagnosis.causes.iter().map(|cause| cause.code.name()).collect()
 }
 
+/// It starts with a 0, and so can be a PNG's row too.
 fn plain() -> Vec<u8> {
-    [prose(1, 5000), noise(1, 40), vec![b'-'; 30]].concat()
+    [vec![0], prose(1, 5000), noise(1, 40), vec![b'-'; 30]].concat()
 }
 
 type Mishap = (&'static str, fn(&[u8]) -> Vec<u8>);
@@ -102,10 +103,124 @@ fn mishaps_in_a_row_are_undone_in_reverse() {
     }
 }
 
+/// The formats whose streams have a checksum, each with one.
+fn checked_streams(plain: &[u8]) -> Vec<(&'static str, Vec<u8>)> {
+    let mut streams = stream_of_each_format(plain);
+    streams.retain(|(name, _)| codec(name).outermost().has_checksum());
+    streams
+}
+
+#[test]
+fn a_transfer_that_restarted_or_overlapped_is_undone() {
+    for (name, stream) in checked_streams(&prose(4, 60_000)) {
+        let resumed = |stop: usize, from: usize| [&stream[..stop], &stream[from..]].concat();
+        let twice_restarted = [&stream[..3000], &stream[..7000], &stream].concat();
+        let overlaps =
+            [resumed(9000, 0), resumed(9000, 500), resumed(9000, 8960), resumed(9000, 8990)];
+        for (index, damaged) in overlaps.into_iter().chain([twice_restarted]).enumerate() {
+            let diagnosis = diagnosed(&damaged, None);
+            assert!(
+                causes(&diagnosis).iter().all(|&cause| cause == "repeated"),
+                "{name} {index}: {:?}",
+                diagnosis.causes
+            );
+            assert!(diagnosis.repaired() == Some(&stream), "{name} {index}");
+        }
+    }
+    let gzip = encoded("gzip", &prose(4, 60_000));
+    assert!(diagnosed(&[&gzip[..9000], &gzip[8999..]].concat(), None).repaired() == Some(&gzip));
+}
+
+#[test]
+fn equal_members_are_no_repeat() {
+    let member = encoded("gzip", &prose(4, 3000));
+    let diagnosis = diagnosed(&[&member[..], &member, &member[..900]].concat(), None);
+    assert_eq!((causes(&diagnosis), diagnosis.repaired()), (vec!["cut-off"], None));
+}
+
+#[test]
+fn zeroed_bytes_are_named_in_every_format_that_can_tell() {
+    for (name, stream) in stream_of_each_format(&prose(4, 60_000))
+        .into_iter()
+        .filter(|(name, _)| !name.ends_with("huffman"))
+    {
+        for zeroed in [9000..9512, 9000..stream.len()] {
+            let mut damaged = stream.clone();
+            damaged[zeroed.clone()].fill(0);
+            let diagnosis = diagnosed(&damaged, Some(name));
+            let is_warned =
+                diagnosis.warnings.iter().any(|warning| warning.code == FaultCode::MaybeZeroed);
+            assert!(
+                causes(&diagnosis) == ["zeroed"] || is_warned,
+                "{name} {zeroed:?}: {:?}",
+                diagnosis.causes
+            );
+        }
+    }
+}
+
+#[test]
+fn the_zeros_of_a_sound_stream_are_not_blamed() {
+    let plain = [vec![0; 300_000], prose(1, 2000)].concat();
+    for name in ["gzip", "deflate"] {
+        let stream = encoded(name, &plain);
+        assert!(
+            zeros::runs(&stream).next().is_some() && diagnosed(&stream, None).warnings.is_empty()
+        );
+        assert_eq!(causes(&diagnosed(&stream[..stream.len() - 200], None)), ["cut-off"]);
+    }
+}
+
+#[test]
+fn a_cause_is_a_guess_unless_a_checksum_or_a_signature_shows_it() {
+    let guesses = |stream: &[u8]| -> Vec<bool> {
+        let causes = diagnosed(stream, None).causes;
+        assert!(
+            causes.iter().all(|cause| cause.message.starts_with("a guess: ") == cause.is_guess)
+        );
+        causes.iter().map(|cause| cause.is_guess).collect()
+    };
+    let (gzip, lz77) = (encoded("gzip", &plain()), encoded("lz77", &plain()));
+    assert_eq!(guesses(&BASE64.1(&FLIP.1(&gzip))), [false, false]);
+    assert_eq!(guesses(&BASE64.1(&gzip[..900])), [false, true]);
+    assert_eq!(guesses(&BASE64.1(&lz77)), [true]);
+}
+
+#[test]
+fn a_repair_that_drops_or_keeps_unchecked_bytes_is_not_verified() {
+    let gzip = encoded("gzip", &plain());
+    let certainty = |parts: &[&[u8]]| match diagnosed(&parts.concat(), None).remedy {
+        Remedy::Repaired(repair) => Some(repair.certainty),
+        _ => None,
+    };
+    assert_eq!(certainty(&[b"a line\n", &gzip]), Some(Certainty::Verified));
+    assert_eq!(certainty(&[&gzip[900..], &gzip]), Some(Certainty::Partial));
+    assert_eq!(certainty(&[&FLIP.1(&gzip), b"more"]), Some(Certainty::Partial));
+    assert_eq!(certainty(&[b"a line\n", &gzip, &prose(1, 500)]), None);
+}
+
+#[test]
+fn bytes_are_cut_from_a_format_without_a_mark_only_on_good_evidence() {
+    let (long, short) = (encoded("deflate", &plain()), encoded("deflate", b"a short message"));
+    let repaired = |parts: &[&[u8]]| {
+        diagnosed(&parts.concat(), Some("deflate")).repaired().map(<[u8]>::to_vec)
+    };
+    assert_eq!(repaired(&[b"\xff\xff\xff", &long]), Some(long));
+    assert_eq!(repaired(&[&[0, 0, 0, 15], &short]).as_ref(), Some(&short));
+    assert_eq!(repaired(&[b"\xff\xff\xff", &short]), None);
+}
+
+#[test]
+fn a_format_that_is_not_read_gets_no_cause() {
+    let diagnosis =
+        diagnosed(&[b"\x04\x22\x4d\x18 stored:", &encoded("zlib", &plain())[..]].concat(), None);
+    assert_eq!((diagnosis.faults[0].code, causes(&diagnosis)), (FaultCode::Unsupported, vec![]));
+}
+
 #[test]
 fn lost_carriage_returns_are_searched_for() {
     let text = prose(3, 700_000);
-    for stream in [encoded("gzip", &text), png(&encoded("zlib", &plain()), 500)] {
+    for stream in [encoded("gzip", &text), png(&plain(), 500)] {
         let kept = stream.iter().enumerate().filter(|&(at, _)| !stream[at..].starts_with(b"\r\n"));
         let damaged: Vec<u8> = kept.map(|(_, &byte)| byte).collect();
         assert!(damaged.len() < stream.len());
@@ -181,11 +296,9 @@ fn one_flipped_bit_is_found_wherever_there_is_a_checksum() {
     let members = [encoded("gzip", &text[..2000]), encoded("gzip", &text[2000..])].concat();
     let written = ["gzip", "zlib", "huf-lz77"].map(|name| (name, encoded(name, &text)));
     let mut random = fastrand::Rng::with_seed(9);
-    for (name, sound) in written.into_iter().chain([
-        ("gzip", members),
-        ("png", png(&encoded("zlib", &text), 700)),
-        ("zip", archive),
-    ]) {
+    for (name, sound) in
+        written.into_iter().chain([("gzip", members), ("png", png(&text, 700)), ("zip", archive)])
+    {
         let (head, tail) = (0..16, sound.len() - 8..sound.len());
         for at in
             (0..40).map(|_| random.usize(..sound.len())).chain(head).chain(tail).collect::<Vec<_>>()

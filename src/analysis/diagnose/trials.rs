@@ -45,15 +45,20 @@ impl<'a> Trials<'a> {
         Remedy::NotFound { gave_up: !self.has_time() }
     }
 
-    pub fn guess(&self, bytes: &[u8]) -> Result<Option<detect::Guess>, Error> {
-        Ok(unless_refused(detect::guess(bytes, &self.options))?.flatten())
+    pub fn detect(&self, bytes: &[u8]) -> Result<Option<detect::Detected>, Error> {
+        Ok(unless_refused(detect::detect(bytes, &self.options))?.flatten())
+    }
+
+    /// Whether a signature or a checksum shows that the bytes are a stream.
+    pub fn is_known_stream(&self, bytes: &[u8]) -> Result<bool, Error> {
+        Ok(self.detect(bytes)?.is_some_and(|detected| !detected.is_guess))
     }
 
     /// The format that was named, or else the likeliest.
     fn format_of(&self, bytes: &[u8]) -> Result<Option<Codec>, Error> {
         match self.named {
             Some(named) => Ok(Some(named.clone())),
-            None => Ok(self.guess(bytes)?.map(|guess| guess.format.into())),
+            None => Ok(self.detect(bytes)?.map(|detected| detected.format.into())),
         }
     }
 
@@ -81,14 +86,17 @@ impl<'a> Trials<'a> {
         let certainty = Certainty::of(&decoded);
         let is_whole =
             !decoded.bytes.is_empty() && decoded.warning(FaultCode::TrailingData).is_none();
-        let is_believed = certainty == Certainty::Verified || is_whole;
-        Ok(is_believed.then(|| Repair::new(stream, format, certainty)))
+        let is_believed = certainty.has_checksum() || is_whole;
+        Ok(is_believed.then(|| Repair {
+            checksums_held: decoded.checksums_held,
+            ..Repair::new(stream, format, certainty)
+        }))
     }
 
     /// The bytes as a repair, if a checksum proves them right.
     pub fn verified(&self, bytes: Vec<u8>) -> Result<Option<Repair>, Error> {
         let repair = self.as_repair(Arc::new(bytes))?;
-        Ok(repair.filter(|repair| repair.certainty == Certainty::Verified))
+        Ok(repair.filter(|repair| repair.certainty.has_checksum()))
     }
 }
 

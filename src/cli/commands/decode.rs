@@ -2,6 +2,7 @@
 
 use color_eyre::Result;
 
+use crate::analysis::diagnose::remarks;
 use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::cli::args::{InputArgs, OutputArgs};
 use crate::cli::loading::{announced, summary};
@@ -38,17 +39,20 @@ fn fill_byte(typed: &str) -> Result<u8, &'static str> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let (input, loader, destination) =
+    let (input, mut loader, destination) =
         (args.input.input()?, args.input.stream_loader()?, args.output.destination()?);
+    // Salvage wants all that there is, even from a slice.
+    loader.options.is_carved &= !args.salvage;
     let job = &loader.options.job;
     let stream = progress::showing(job, || input.read(job))?;
     let format = announced(progress::showing(job, || loader.input_format(&stream))?)
         .ok_or(OpenError::UnknownFormat)?;
     let on_fault = if args.salvage { OnFault::ReadOn } else { OnFault::Stop };
     let decoded = progress::showing(job, || format.read(&stream, on_fault, &loader.options))?;
+    let remarks = remarks::on_stream(&stream, &format, &decoded, &loader.options);
     drop(stream);
 
-    for warning in decoded.warnings.iter().take(NAMED) {
+    for warning in decoded.warnings.iter().take(NAMED).chain(&remarks) {
         say(format_args!("warning: {}", summary(warning)));
     }
     for fault in decoded.faults.iter().take(if args.salvage { NAMED } else { 1 }) {

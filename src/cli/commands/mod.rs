@@ -112,7 +112,7 @@ pub(super) fn run(cli: Cli) -> Result<Status> {
         Some(Command::Tokens(args)) => tokens::run(&args),
         Some(Command::Stats(args)) => stats::run(&args),
         Some(Command::Explain(args)) => explain::run(&args),
-        Some(Command::Check(args)) => check::run(&args),
+        Some(Command::Check(args)) => check::run(&args, &Cli::command()),
         Some(Command::Repair(args)) => repair::run(&args),
         Some(Command::Compare(args)) => compare::run(&args),
         Some(Command::Learn { lesson }) => explore::learn(lesson),

@@ -17,6 +17,9 @@ use crate::cli::output::{Destination, say};
 use crate::files::shown;
 use crate::text::counted;
 
+/// So many warnings are named.
+const NAMED: usize = 3;
+
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
@@ -36,13 +39,17 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     );
     let destination = Destination::new(Some(&args.output), args.force)?;
     let (stream, diagnosis) = check::examine(&args.input, Effort::Thorough)?;
-    if let Some(guess) = &diagnosis.guess {
-        say(flags::guess(guess));
+    if let Some(detected) = &diagnosis.detected {
+        say(flags::detected(detected));
     }
 
     let is_repaired = diagnosis.repaired().is_some();
     if let Some(fault) = diagnosis.faults.first().filter(|_| !is_repaired) {
         say(summary(fault));
+    }
+
+    for warning in diagnosis.warnings.iter().take(NAMED).filter(|_| !is_repaired) {
+        say(format_args!("warning: {}", summary(warning)));
     }
     for cause in &diagnosis.causes {
         say(format_args!("{}: {}", cause.code.name(), cause.message));

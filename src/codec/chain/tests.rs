@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::codec::Parse;
 use crate::codec::testing::{
-    codec, decoded, encoded, inputs, noise, prose, seeded, setups, stream_of_each_format,
+    as_row, codec, decoded, encoded, inputs, noise, prose, seeded, setups, stream_of_each_format,
 };
 
 fn assert_round_trip(codec: &Codec, settings: Settings, plain: &[u8]) {
@@ -29,7 +29,8 @@ proptest! {
     fn every_format_is_read_whoever_wrote_it(plain in inputs()) {
         for (name, stream) in stream_of_each_format(&plain) {
             let decoded = codec(name).decode(&stream, &Options::default()).unwrap();
-            prop_assert!(decoded.is_sound() && decoded.bytes == plain, "{name}");
+            let content = if name == "png" { as_row(&plain) } else { plain.clone() };
+            prop_assert!(decoded.is_sound() && decoded.bytes == content, "{name}");
         }
     }
 }

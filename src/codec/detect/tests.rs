@@ -1,19 +1,44 @@
 use super::*;
-use crate::codec::testing::{bytes, encoded, noise, prose, stream_of_each_format};
+use crate::codec::testing::{ZipStyle, bytes, encoded, noise, prose, stream_of_each_format, zip};
+
+fn detected(stream: &[u8]) -> Option<Detected> {
+    detect(stream, &Options::default()).unwrap()
+}
 
 fn guessed(stream: &[u8]) -> Option<&'static str> {
-    guess(stream, &Options::default()).unwrap().map(|guess| guess.format.name())
+    detected(stream).map(|found| found.format.name())
 }
 
 #[test]
-fn every_format_is_recognised() {
+fn every_format_is_recognised_and_only_a_mark_makes_it_a_fact() {
     let plain = [prose(1, 9000), vec![b'-'; 40]].concat();
     for (name, stream) in
         stream_of_each_format(&plain).into_iter().filter(|(name, _)| !name.contains('+'))
     {
-        assert_eq!(guessed(&stream), Some(name));
         let has_signature = ["huf-lz77", "zlib", "gzip", "png", "zip"].contains(&name);
+        assert_eq!(
+            detected(&stream).map(|found| (found.format.name(), found.is_guess)),
+            Some((name, !has_signature))
+        );
         assert_eq!(declared(&stream, &Options::default()).is_some(), has_signature, "{name}");
+        let found =
+            find_stream(&[noise(1, 999), stream].concat()).map(|(at, format)| (at, format.name()));
+        assert_eq!(found, has_signature.then_some((999, name)));
+    }
+}
+
+#[test]
+fn streams_of_zeros_and_of_single_bytes_are_still_recognised() {
+    for plain in [&[0][..], &[0; 2], &[0; 3], &[0; 9000], b"A", b"ABAB", &[0xff, 0x00]] {
+        for format in Format::all().filter(|format| format.can_write()) {
+            let stream = encoded(format.name(), plain);
+            let found =
+                detected(&stream).unwrap_or_else(|| panic!("{format:?} of {} bytes", plain.len()));
+            assert!(
+                [&[found.format][..], &found.twins, &found.rivals].concat().contains(&format),
+                "{format:?}: {found:?}"
+            );
+        }
     }
 }
 
@@ -31,23 +56,52 @@ fn a_damaged_stream_is_still_recognised() {
 
 #[test]
 fn other_data_is_no_stream() {
-    for seed in 0..40 {
-        assert_eq!(guessed(&prose(seed, 3000)), None);
-        assert!(matches!(guessed(&noise(seed, 3000)), None | Some("huffman")), "seed {seed}");
+    let mut guesses = 0;
+    for seed in 0..1000 {
+        assert_eq!(guessed(&prose(seed, 300)), None);
+        let found = detected(&noise(seed, 3000));
+        assert!(found.as_ref().is_none_or(|found| found.is_guess), "seed {seed}");
+        guesses += usize::from(found.is_some());
+    }
+    assert!(guesses <= 5, "{guesses} in a thousand");
+    assert_eq!(find_stream(&noise(1, 4 << 20)), None);
+    for blank in [
+        vec![],
+        vec![0; 4096],
+        [vec![0; 4096], bytes("0041")].concat(),
+        [vec![0; 4096], prose(1, 50)].concat(),
+    ] {
+        assert_eq!(guessed(&blank), None);
     }
     assert_eq!(declared(b"x^2 + y^2 is not zlib", &Options::default()), None);
-    assert_eq!(unread_format(b"BZh91AY"), Some("bzip2"));
+    assert_eq!([unread_format(b"BZh91AY"), unread_format(b"BZh, he said")], [Some("bzip2"), None]);
 }
 
 #[test]
-fn rivals_are_named_only_if_they_give_something_else() {
-    let rivals = |hex| guess(&bytes(hex), &Options::default()).unwrap().unwrap().rivals;
-    assert_eq!(rivals("0041 0042"), []);
-    assert_eq!(rivals("0000 0000 0000 0000 0041"), [Format::named("triples").unwrap()]);
+fn every_format_that_fits_is_named() {
+    let others = |hex| {
+        detected(&bytes(hex)).map(|found| format!("{:?} {:?}", found.twins, found.rivals)).unwrap()
+    };
+    assert_eq!(others("0041 0042"), "[lz77] []");
+    assert_eq!(others("0000 0000 0000 0000 0041"), "[lz77] [triples]");
 }
 
 #[test]
-fn a_guess_says_when_the_input_is_empty() {
-    let guess = guess(&[], &Options::default()).unwrap().unwrap();
-    assert!(guess.is_of_no_bytes);
+fn what_reads_from_the_first_byte_outranks_an_archive_at_the_end() {
+    let archive = zip(ZipStyle::Plain, &[("a.raw", &noise(1, 3000))]);
+    for name in ["zlib", "deflate", "gzip", "packed"] {
+        let stream = encoded(name, &archive);
+        assert_eq!(guessed(&stream), Some(name));
+        assert_ne!(declared(&stream, &Options::default()).map(Format::name), Some("zip"));
+    }
+    let mut bad_sum = encoded("zlib", &archive);
+    *bad_sum.last_mut().unwrap() ^= 3;
+    assert_eq!(guessed(&bad_sum), Some("zlib"));
+
+    let is_guess = |parts: &[&[u8]]| {
+        detected(&parts.concat()).map(|found| (found.format.name(), found.is_guess))
+    };
+    assert_eq!(is_guess(&[b"#!/bin/sh\n", &archive]), Some(("zip", false)));
+    assert_eq!(is_guess(&[b"header", &archive, b"more"]), Some(("zip", true)));
+    assert_eq!(is_guess(&[b"\xfd7zXZ\0", &archive]), None);
 }

@@ -2,7 +2,9 @@
 
 use super::deflate::{
     DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush, starts_dynamic_block,
+    starts_well,
 };
+use super::sequel::{self, Sequel};
 use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Options, Subject, reserve};
@@ -17,7 +19,15 @@ pub(super) const GZIP: Spec = Spec {
     has_checksum: true,
     takes_dictionary: false,
     write: Some(write),
-    open: |_, _| Ok(Cursor::new(Gzip { inflater: None, next_member: 0 })),
+    open: |_, options| {
+        Ok(Cursor::new(Gzip { inflater: None, next_member: 0, is_carved: options.is_carved }))
+    },
+    find_start: find_member,
+    has_its_end: |stream, output_bytes| {
+        stated_size(stream).is_some_and(|size| {
+            size.abs_diff(output_bytes) <= (output_bytes / 2).min(MOST_CHANCE_SIZES)
+        })
+    },
     close: Some(|stream, output| [last_block_after_flush(stream), trailer(output)].concat()),
     ..DEFLATE
 };
@@ -32,6 +42,10 @@ const HAS_COMMENT: u64 = 16;
 const RESERVED_FLAGS: u64 = 0xe0;
 const FIXED_HEADER_BYTES: usize = 10;
 const UNKNOWN_SYSTEM: u8 = 255;
+/// A name or a comment that is longer than this marks no member.
+const LONGEST_TEXT: usize = 1024;
+/// Four bytes count as a size only within a range this wide, which one file in 256 hits by chance.
+const MOST_CHANCE_SIZES: usize = 1 << 23;
 
 fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let header = [&MAGIC[..], &[0; 6], &[UNKNOWN_SYSTEM]].concat();
@@ -57,8 +71,42 @@ fn resembles_member(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC[..2]) || bytes.len() > MAGIC.len() && wrong_bits() <= 1
 }
 
+/// The size of the header that the bytes start with.
+fn header_size(header: &[u8]) -> Option<usize> {
+    let flags = u64::from(*header.get(3).filter(|_| starts_member(header))?);
+    let mut size = FIXED_HEADER_BYTES;
+    if flags & HAS_EXTRA != 0 {
+        size += 2 + usize::from(u16::from_le_bytes(*header.get(size..)?.first_chunk()?));
+    }
+    for _ in [HAS_NAME, HAS_COMMENT].iter().filter(|&flag| flags & flag != 0) {
+        size += 1 + header.get(size..)?.iter().take(LONGEST_TEXT).position(|&byte| byte == 0)?;
+    }
+    Some(if flags & HAS_HEADER_CRC == 0 { size } else { size + 2 })
+}
+
+fn find_member(bytes: &[u8]) -> Option<usize> {
+    let body = |at: usize| bytes.get(at + header_size(&bytes[at..])?..);
+    memchr::memmem::find_iter(bytes, &MAGIC).find(|&at| body(at).is_some_and(starts_well))
+}
+
+/// The plain size that these bytes state, if they end in a trailer.
+fn stated_size(member: &[u8]) -> Option<usize> {
+    Some(u32::from_le_bytes(*member.last_chunk()?) as usize)
+}
+
+/// Whether bytes end in the size that text or data of a usual ratio would have, compressed to them.
+fn ends_like_member(bytes: &[u8]) -> bool {
+    const SMALLEST_MEMBER: usize = 20;
+    const MOST_RATIO: usize = 32;
+
+    let usual =
+        bytes.len() + bytes.len() / 8..(bytes.len() * MOST_RATIO).min(2 * MOST_CHANCE_SIZES);
+    bytes.len() >= SMALLEST_MEMBER && stated_size(bytes).is_some_and(|size| usual.contains(&size))
+}
+
 #[derive(Clone)]
 struct Gzip {
+    is_carved: bool,
     /// Absent before a member's header.
     inflater: Option<Inflater>,
     /// Where the next unmistakable member starts, or else the end of the stream.
@@ -90,7 +138,16 @@ impl Parser for Gzip {
         }
         scan.sink.close(Scope::Member);
         self.inflater = None;
-        if resembles_member(scan.rest()) { Ok(()) } else { scan.finish() }
+        if resembles_member(scan.rest()) {
+            return Ok(());
+        }
+        if self.is_carved {
+            return scan.finish();
+        }
+        sequel::go_on(
+            scan,
+            Sequel { noun: "member", find: find_member, ends_like_one: ends_like_member },
+        )
     }
 
     fn compact(&mut self) {
@@ -137,7 +194,7 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Parse
     for (flag, name) in [(HAS_NAME, "file name"), (HAS_COMMENT, "comment")] {
         if flags & flag != 0 {
             let length = scan.extent(|rest| memchr::memchr(0, rest).unwrap_or(rest.len()));
-            scan.header_bytes(length + 1, name, |text| excerpt(&text[..length]))?;
+            scan.header_bytes(length + 1, name, |text| shown(&text[..length]))?;
         }
     }
     if flags & HAS_HEADER_CRC != 0 {
@@ -166,22 +223,11 @@ fn read_body<S: Sink>(
 
 /// How far it is to a later header that a valid code table follows, or else to the end.
 fn bytes_to_next_member(rest: &[u8]) -> usize {
-    const LONGEST_NAME: usize = 256;
-
     let is_unmistakable = |&at: &usize| {
         let header = &rest[at..];
-        let name = header
-            .get(FIXED_HEADER_BYTES..)
-            .unwrap_or_default()
-            .iter()
-            .take(LONGEST_NAME)
-            .position(|&byte| byte == 0);
-        let size = match header.get(3).map(|&flags| u64::from(flags) & !1) {
-            Some(0) => Some(FIXED_HEADER_BYTES),
-            Some(HAS_NAME) => name.map(|length| FIXED_HEADER_BYTES + length + 1),
-            _ => None,
-        };
-        at > 0 && size.is_some_and(|size| starts_dynamic_block(header, BitPos::of_byte(size)))
+        at > 0
+            && header_size(header)
+                .is_some_and(|size| starts_dynamic_block(header, BitPos::of_byte(size)))
     };
     memchr::memmem::find_iter(rest, &MAGIC).find(is_unmistakable).unwrap_or(rest.len())
 }
@@ -206,7 +252,23 @@ fn member_name(header: &[u8]) -> String {
         .get(FIXED_HEADER_BYTES..header.len().min(512))
         .filter(|_| name_follows)
         .unwrap_or_default();
-    excerpt(name.split(|&byte| byte == 0).next().unwrap_or_default())
+    shown(name.split(|&byte| byte == 0).next().unwrap_or_default())
+}
+
+/// The format has its names in Latin-1, but most writers put the system's UTF-8 there.
+fn shown(text: &[u8]) -> String {
+    const DECODED_BYTES: usize = 512;
+
+    if str::from_utf8(text).is_ok() {
+        return excerpt(text);
+    }
+    excerpt(
+        text.iter()
+            .take(DECODED_BYTES)
+            .map(|&byte| char::from(byte))
+            .collect::<String>()
+            .as_bytes(),
+    )
 }
 
 fn flag_names(flags: u64) -> String {
@@ -286,6 +348,41 @@ mod tests {
                     .fault("bad-header", 21 * 8),
                 Case::new(&format!("{HEADER}ffffff{HEADER}{BODY}"), "a").fault("bad-block", 80),
             ],
+        );
+    }
+
+    #[test]
+    fn nothing_that_lies_before_a_member_hides_it() {
+        check_reading(
+            "gzip",
+            &[
+                Case::new(&format!("{HEADER}{BODY} 00000000 {HEADER}{BODY}"), "aa")
+                    .fault("stray-data", 21 * 8),
+                Case::new(&format!("{HEADER}{BODY} 6f6b0a {HEADER}{BODY} 0a"), "aa")
+                    .fault("stray-data", 21 * 8)
+                    .warning("trailing-data"),
+                Case::new(&format!("{HEADER}{BODY} 00 {HEADER} ff"), "a").warning("trailing-data"),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_member_that_has_lost_its_start_is_no_trailing_data() {
+        for size in [3000, 600_000] {
+            let mut second = encoded("gzip", &prose(2, size));
+            second[..100].fill(0);
+            let decoded = codec("gzip")
+                .decode(&[encoded("gzip", b"a"), second].concat(), &Default::default())
+                .unwrap();
+            assert_eq!(decoded.faults[0].code.name(), "bad-header");
+        }
+    }
+
+    #[test]
+    fn a_name_is_utf8_or_else_latin1() {
+        assert_eq!(
+            [&b"caf\xe9"[..], "café".as_bytes(), b"\x9b2J"].map(super::shown),
+            ["café", "café", "\\u{9b}2J"]
         );
     }
 

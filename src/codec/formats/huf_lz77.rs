@@ -15,6 +15,15 @@ use crate::text::{counted, printable};
 pub(super) const HUF_LZ77: Spec = Spec {
     evidence: Evidence::Signature(|bytes| bytes.starts_with(MAGIC) || bytes == EMPTY),
     tuning: Tuning::Inner(&triples::LIMITS),
+    find_start: |bytes| {
+        // Text and programs that only mention the signature have no code lengths after it.
+        let has_table = |&at: &usize| {
+            bytes
+                .get(at + MAGIC.len()..at + CRC_AT)
+                .is_some_and(|lengths| Fill::of(lengths) == Fill::Complete)
+        };
+        memchr::memmem::find_iter(bytes, MAGIC).find(has_table)
+    },
     has_checksum: true,
     write: Some(write),
     inner: |stream, _| {

@@ -9,11 +9,12 @@ use super::packed::{self, PACKED};
 use super::{Evidence, Format, Spec, Tuning};
 use crate::codec::bits::HighFirstWriter;
 use crate::codec::prefix::{ByteCode, Code, Link, Tree, canonical_codes, code_lengths};
-use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
-use crate::codec::{BitOrder, BitPos, Error, FaultCode, Job, Meaning, Role, Span};
+use crate::codec::read::{Cursor, Lister, Parsed, Parser, Scanner, Sink, Stop};
+use crate::codec::{BitOrder, BitPos, Decoded, Error, FaultCode, Job, Meaning, Role, Span};
 use crate::text::counted;
 
 pub(super) const HUFFMAN: Spec = Spec {
+    looks_written,
     write: Some(|plain, options| write(plain, 0, &options.job)),
     inner: |stream, decoded| {
         let is_packed = stream.first().is_some_and(|flags| flags & PACKED_INSIDE != 0);
@@ -70,6 +71,34 @@ fn write_tree(tree: &Tree, link: Link, out: &mut HighFirstWriter) {
         }
         Link::Missing => unreachable!("an optimal code is complete"),
     }
+}
+
+/// Nearly half of all bit strings start with a whole tree, and any bits then decode under it. But an
+/// encoder gives no symbol two leaves, and gives none to a symbol that does not occur.
+fn looks_written(stream: &[u8], decoded: &Decoded) -> bool {
+    let mut unheard = Lister::probing(0, 0);
+    let mut scan = Scanner::new(stream, BitPos(0), &mut unheard);
+    let Ok(tree) = read_flags(&mut scan).and_then(|end| read_tree(&mut scan, end)) else {
+        return false;
+    };
+    let mut leaves: Vec<u16> = tree.table().codes.iter().map(|&(symbol, _)| symbol).collect();
+    leaves.sort_unstable();
+    leaves.dedup();
+    if leaves.len() != tree.branches.len() + 1 {
+        return false;
+    }
+    if stream[0] & PACKED_INSIDE != 0 {
+        // A sound stream has met its stated size. Otherwise that size must at least start with a 0.
+        let mut first = Lister::probing(0, 1);
+        ByteCode::new(tree).read(&mut Scanner::new(stream, scan.at(), &mut first), scan.end());
+        return decoded.is_sound() && !decoded.bytes.is_empty()
+            || first.items.first().is_none_or(|item| item.literal() == Some(0));
+    }
+    let counts = ByteCode::count(&decoded.bytes);
+    let has_lone_symbol = leaves.len() == 2;
+    let padding = stream[stream.len() - 1] & 0xffu8.checked_shr(stream[0].into()).unwrap_or(0);
+    padding == 0
+        && (has_lone_symbol || leaves.iter().all(|&symbol| counts[usize::from(symbol)] > 0))
 }
 
 #[derive(Clone)]

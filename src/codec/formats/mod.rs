@@ -8,6 +8,7 @@ mod lz77;
 mod packed;
 mod png;
 mod rle;
+mod sequel;
 mod tagged;
 mod triples;
 pub(crate) mod usual;
@@ -18,7 +19,7 @@ use std::fmt;
 
 use super::read::Cursor;
 use super::search::Rules;
-use super::{Allowed, BitOrder, Error, MatchLimits, Options, Parameter, Settings};
+use super::{Allowed, BitOrder, Decoded, Error, MatchLimits, Options, Parameter, Settings};
 
 const TABLE: [&Spec; 12] = [
     &rle::RLE,
@@ -49,6 +50,14 @@ struct Spec {
     keeps_case: bool,
     bit_order: BitOrder,
     evidence: Evidence,
+    /// Where the first stream starts among other bytes, by signs that those almost never show.
+    find_start: fn(&[u8]) -> Option<usize>,
+    /// Whether the file's last bytes show the format, whatever comes before.
+    is_known_by_end: fn(&[u8]) -> bool,
+    /// For a format without a signature: whether bytes that read so look like an encoder's work.
+    looks_written: fn(&[u8], &Decoded) -> bool,
+    /// Whether a stream that gave so much output has what it should end in, and so is not cut off.
+    has_its_end: fn(&[u8], usize) -> bool,
     tuning: Tuning,
     /// The settings that reading checks tokens against, because the stream does not store them.
     unstored: &'static [Parameter],
@@ -77,6 +86,10 @@ impl Spec {
             keeps_case: false,
             bit_order: BitOrder::HighFirst,
             evidence: Evidence::Weak,
+            find_start: |_| None,
+            is_known_by_end: |_| false,
+            looks_written: |_, _| true,
+            has_its_end: |_, _| false,
             tuning: Tuning::None,
             unstored: &[],
             literal_bits: None,
@@ -172,6 +185,22 @@ impl Format {
 
     pub fn evidence(self) -> Evidence {
         self.0.evidence
+    }
+
+    pub fn find_start(self, bytes: &[u8]) -> Option<usize> {
+        (self.0.find_start)(bytes)
+    }
+
+    pub fn is_known_by_end(self, bytes: &[u8]) -> bool {
+        (self.0.is_known_by_end)(bytes)
+    }
+
+    pub fn looks_written(self, stream: &[u8], decoded: &Decoded) -> bool {
+        (self.0.looks_written)(stream, decoded)
+    }
+
+    pub fn has_its_end(self, stream: &[u8], output_bytes: usize) -> bool {
+        (self.0.has_its_end)(stream, output_bytes)
     }
 
     pub fn literal_bits(self) -> Option<u64> {

@@ -1,10 +1,15 @@
 //! `zlib` (RFC 1950): two bytes of header, DEFLATE, and an Adler-32.
 
-use super::deflate::{DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush};
-use super::{Evidence, Spec, Widened};
-use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
+use super::deflate::{
+    DEFLATE, Inflater, Progress, WINDOW, deflate, has_checkable_header, last_block_after_flush,
+    starts_well,
+};
+use super::sequel::{self, Sequel};
+use super::{Evidence, Format, Spec, Widened};
+use crate::codec::read::{Cursor, History, OnFault, Parsed, Parser, Scanner, Scope, Sink};
 use crate::codec::{
-    BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject, joined, reserve,
+    BitOrder, BitPos, Checksum, Codec, Error, FaultCode, Meaning, Options, Role, Subject, joined,
+    reserve,
 };
 use crate::text::grouped;
 
@@ -17,7 +22,13 @@ pub(super) const ZLIB: Spec = Spec {
     keeps_case: true,
     has_checksum: true,
     write: Some(write),
-    open: |_, options| Ok(Cursor::new(Zlib::new(options.dictionary.as_deref()))),
+    open: |_, options| Ok(Cursor::new(Zlib::new(options))),
+    find_start: |bytes| (0..bytes.len()).find(|&at| starts_stream(&bytes[at..])),
+    // One file in a thousand starts with some valid header, but few with one for the usual window.
+    looks_written: |stream, _| {
+        starts_stream(stream)
+            || stream.first() == Some(&DEFLATE_IN_32K) && !stream.iter().take(256).all(u8::is_ascii)
+    },
     close: Some(|stream, output| [last_block_after_flush(stream), trailer(output)].concat()),
     widen_window,
     ..DEFLATE
@@ -55,7 +66,7 @@ fn stated_window(method: u8) -> usize {
     256 << (method >> 4)
 }
 
-fn widen_window(stream: &[u8]) -> Option<Widened> {
+pub(super) fn widen_window(stream: &[u8]) -> Option<Widened> {
     let (&[method, flags], rest) = stream.split_first_chunk()?;
     if method == DEFLATE_IN_32K || header_flaw(method, flags).is_some() {
         return None;
@@ -76,12 +87,38 @@ fn header_flaw(method: u8, flags: u8) -> Option<&'static str> {
     }
 }
 
+/// Two bytes of header turn up in every kilobyte of other data, so the first block must bear them out.
+fn starts_stream(bytes: &[u8]) -> bool {
+    let Some((&[method, flags], body)) = bytes.split_first_chunk() else { return false };
+    header_flaw(method, flags).is_none()
+        && flags & HAS_DICTIONARY == 0
+        && starts_well(body)
+        && (has_checkable_header(body, BitPos(0)) || fixed_block_convinces(bytes))
+}
+
+/// A fixed block proves nothing, unless the checksum after it holds or it goes on for long.
+#[cold]
+fn fixed_block_convinces(bytes: &[u8]) -> bool {
+    const SAMPLE_BYTES: usize = 1024;
+
+    let (sample, options) = (
+        &bytes[..bytes.len().min(SAMPLE_BYTES)],
+        Options { is_carved: true, ..Options::default() },
+    );
+    Codec::from(Format(&ZLIB)).read(sample, OnFault::Stop, &options).is_ok_and(|decoded| {
+        decoded.checksums_held > 0 || !decoded.is_sound() && (DEFLATE.looks_written)(&[], &decoded)
+    })
+}
+
 #[derive(Clone)]
 pub(super) struct Zlib {
     /// The Adler-32 and the size of the dictionary that was given.
     dictionary: Option<(u32, usize)>,
+    /// Whether further streams are looked for after the end.
+    reads_on: bool,
     /// Absent until the header is read.
     inflater: Option<Inflater>,
+    pub checksum_held: bool,
 }
 
 impl Parser for Zlib {
@@ -90,14 +127,29 @@ impl Parser for Zlib {
             self.inflater = Some(Inflater::new(self.read_header(scan)?));
             return Ok(());
         };
-        match inflater.advance(scan, |_| false)? {
+        let landmark = if self.reads_on { starts_stream } else { |_: &[u8]| false };
+        match inflater.advance(scan, landmark)? {
             Progress::Reading => return Ok(()),
-            Progress::Abandoned => return scan.finish(),
-            Progress::Finished => {}
+            Progress::Abandoned => {}
+            Progress::Finished => {
+                let about =
+                    Subject::Output(Checksum::Adler32, inflater.history.start..scan.sink.offset());
+                self.checksum_held =
+                    inflater.verify_trailer(scan, (BitOrder::HighFirst, 4), about)?;
+                if !self.checksum_held && inflater.reopen(scan, landmark) {
+                    return Ok(());
+                }
+            }
         }
-        let about = Subject::Output(Checksum::Adler32, 0..scan.sink.offset());
-        let holds = inflater.verify_trailer(scan, (BitOrder::HighFirst, 4), about)?;
-        if !holds && inflater.reopen(scan, |_| false) { Ok(()) } else { scan.finish() }
+        if !self.reads_on {
+            return scan.finish();
+        }
+        scan.sink.close(Scope::Member);
+        self.inflater = None;
+        sequel::go_on(
+            scan,
+            Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false },
+        )
     }
 
     fn compact(&mut self) {
@@ -108,16 +160,25 @@ impl Parser for Zlib {
 }
 
 impl Zlib {
-    pub fn new(dictionary: Option<&[u8]>) -> Self {
-        Self {
-            dictionary: dictionary.map(|bytes| (Checksum::Adler32.of(bytes), bytes.len())),
-            inflater: None,
-        }
+    fn new(options: &Options) -> Self {
+        let dictionary =
+            options.dictionary.as_deref().map(|bytes| (Checksum::Adler32.of(bytes), bytes.len()));
+        // A dictionary can only come before the first stream.
+        Self { dictionary, reads_on: !options.is_carved && dictionary.is_none(), ..Self::alone() }
+    }
+
+    /// A reader of exactly one stream, without a dictionary.
+    pub fn alone() -> Self {
+        Self { dictionary: None, reads_on: false, inflater: None, checksum_held: false }
     }
 
     fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<History> {
         scan.need(16, "the zlib header")?;
-        let (method, flags) = (scan.stream[0], scan.stream[1]);
+        let (method, flags, start) = (scan.rest()[0], scan.rest()[1], scan.sink.offset());
+        let is_first = scan.at() == BitPos(0);
+        if !is_first {
+            scan.sink.open(Scope::Member, String::new);
+        }
         let stated_window = stated_window(method);
         let effort = ["fastest", "fast", "default", "best"][usize::from(flags >> 6)];
         scan.number((BitOrder::LowFirst, 4), 0, Role::Structure, "method");
@@ -129,13 +190,18 @@ impl Zlib {
             scan.fault(FaultCode::BadHeader, || {
                 format!("the zlib header {method:02x} {flags:02x} {flaw}")
             });
-            return Ok(History::new(0, WINDOW));
+            return Ok(History::new(start, WINDOW));
+        }
+        if !is_first {
+            scan.warn(FaultCode::ExtraStream, || {
+                "another zlib stream starts here, which most programs would not read".into()
+            });
         }
         scan.structure("zlib header", || {
             format!("window {}, {effort} effort", grouped(stated_window))
         });
 
-        let mut history = History::new(0, stated_window);
+        let mut history = History::new(start, stated_window);
         if flags & HAS_DICTIONARY == 0 {
             return Ok(history);
         }
@@ -177,6 +243,13 @@ mod tests {
             &[
                 Case::new("789c 4b0400 00620062", "a"),
                 Case::new("789c 4b0400 00620062 00", "a").warning("trailing-data"),
+                Case::new("789c 4b0400 00620062 789c 4b0400 00620062", "aa")
+                    .warning("extra-stream"),
+                Case::new("789c 4b0400 00620062 0a 789c 4b0400 00620062", "aa")
+                    .fault("stray-data", 72)
+                    .warning("extra-stream"),
+                Case::new("789c 4b0400 00620062 789c 4b0400 00620063", "a")
+                    .warning("trailing-data"),
                 Case::new("789d 4b0400 00620062", "a").fault("bad-header", 0),
                 Case::new("881c 4b0400 00620062", "a").fault("bad-header", 0),
                 Case::new("789c 4b0400 00620063", "a").fault("checksum", 40),

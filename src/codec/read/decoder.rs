@@ -35,6 +35,8 @@ pub struct Decoded {
     pub(crate) damaged_bits: u64,
     /// Where the output of the last member starts.
     pub(crate) last_member: usize,
+    /// How many entries of an archive were read.
+    pub(crate) entries: u64,
     pub(crate) memo: Memo,
 }
 
@@ -50,6 +52,16 @@ impl Decoded {
 
     pub(crate) fn warning(&self, code: FaultCode) -> Option<&Fault> {
         self.warnings.iter().find(|warning| warning.code == code)
+    }
+
+    /// How many bits lie before, between or after the streams, where no checksum covers them.
+    pub(crate) fn unchecked_bits(&self) -> u64 {
+        use FaultCode::{LeadingData, StrayData, TrailingData};
+        let outside = self
+            .warnings
+            .iter()
+            .filter(|warning| matches!(warning.code, LeadingData | StrayData | TrailingData));
+        outside.map(|warning| warning.bits).sum()
     }
 
     /// The result of a whole chain, given that of the layers outside this one.
@@ -164,6 +176,7 @@ impl Decoder {
             bit: span.start,
             bits: span.bits,
             item: self.items,
+            is_in_item: true,
             offset: self.offset(),
             message: fault_message(self.items, span.start, &reason),
             reason,
@@ -246,8 +259,10 @@ impl Sink for Decoder {
     }
 
     fn open(&mut self, scope: Scope, _: impl FnOnce() -> String) {
-        if scope == Scope::Member {
-            self.result.last_member = self.offset();
+        match scope {
+            Scope::Member => self.result.last_member = self.offset(),
+            Scope::Entry => self.result.entries += 1,
+            Scope::Block => {}
         }
     }
 }

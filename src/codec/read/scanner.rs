@@ -255,6 +255,11 @@ impl<'a, S: Sink> Scanner<'a, S> {
         known.map_or_else(|| measure(rest), |bytes| bytes as usize)
     }
 
+    /// What `look` finds in the output so far, which may take long. `None` for a sink without output.
+    pub fn inspect(&mut self, look: impl FnOnce(&[u8]) -> u64) -> Option<u64> {
+        self.sink.ask(Question::Content(self.at), |output| (look(output), usize::MAX))
+    }
+
     /// Reads a stated checksum or size, and checks it.
     pub fn verify_next(&mut self, layout: (BitOrder, usize), about: Subject) -> Parsed<bool> {
         let stated = self.take_number(layout, about.name())?;
@@ -265,7 +270,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     pub fn verify(&mut self, claim: Claim) -> bool {
         let actual = self.measure(&claim);
         let name = claim.about.name();
-        let is_size = matches!(claim.about, Subject::SizeSince(_));
+        let is_size = matches!(claim.about, Subject::SizeSince(_) | Subject::CompressedSize(_));
         let show = |value: u64| if is_size { grouped(value) } else { format!("{value:08x}") };
         let stated = claim.stated;
         if let Some(actual) = actual.filter(|&actual| actual != stated) {
@@ -304,6 +309,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
                 self.sink.ask(question, |_| sum(Checksum::Crc32, covered))
             }
             Subject::SizeSince(start) => Some((self.sink.offset() - start) as u64),
+            Subject::CompressedSize(size) => Some(size as u64),
         }?;
         Some(whole & (u64::MAX >> (64 - claim.field.bits)))
     }

@@ -95,6 +95,8 @@ pub(crate) enum Question {
     Resume(BitPos),
     /// Where the field that starts at this place ends.
     Extent(BitPos),
+    /// What a closer look finds, once reading has come to this place.
+    Content(BitPos),
 }
 
 impl Question {
@@ -104,6 +106,7 @@ impl Question {
             Self::Checksum(at) => Self::Checksum(place(at)),
             Self::Resume(at) => Self::Resume(place(at)),
             Self::Extent(at) => Self::Extent(place(at)),
+            Self::Content(at) => Self::Content(place(at)),
         }
     }
 }

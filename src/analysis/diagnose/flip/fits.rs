@@ -29,7 +29,7 @@ impl Fit {
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
-            certainty: if is_verified { Certainty::Verified } else { Certainty::WellFormed },
+            certainty: if is_verified { Certainty::of(decoded) } else { Certainty::WellFormed },
         }
     }
 
@@ -76,7 +76,7 @@ impl Fits {
     }
 
     pub fn has_verified(&self) -> bool {
-        self.all().iter().any(|fit| fit.certainty == Certainty::Verified)
+        self.all().iter().any(|fit| fit.certainty.has_checksum())
     }
 
     pub fn has_one_of_size(&self, size: usize) -> bool {
@@ -84,9 +84,9 @@ impl Fits {
     }
 
     pub fn has_one_near(&self, bit: BitPos) -> bool {
-        self.all().iter().any(|fit| {
-            fit.certainty == Certainty::Verified && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS
-        })
+        self.all()
+            .iter()
+            .any(|fit| fit.certainty.has_checksum() && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS)
     }
 
     /// One fit for each content, in the order of the stream. Of twins, the likelier original stays.

@@ -28,7 +28,9 @@ const BITS_PER_ITEM: u64 = 2600;
 const TOKEN_BITS: u64 = 64;
 /// So many pieces of structure are tried: those of a few blocks, or all fields of an archive's headers.
 const STRUCTURE_ITEMS: usize = 48;
-/// They are looked for in so many pages before the fault. No encoder's block has four million tokens.
+/// The records that end an archive have so many fields.
+const END_ITEMS: u64 = 8;
+/// Structure is looked for in so many pages before the fault. No encoder's block has four million tokens.
 const STRUCTURE_PAGES: usize = 4096;
 /// A false end of a block comes from the few tokens just before it.
 const BITS_BEFORE_END: u64 = 256;
@@ -135,7 +137,13 @@ fn try_structure(search: &Search) {
     let recent = backwards.filter(is_earlier_structure).take(STRUCTURE_ITEMS);
     let file_header = layer.items().take_while(|item| !item.kind.is_token()).take(STRUCTURE_ITEMS);
 
-    for item in recent.chain(file_header).take_while(|_| search.fits.is_empty()) {
+    // An archive is laid out from its end, so damage there shows before it.
+    let is_laid_out_from_end = layer.format().is_known_by_end(layer.stream());
+    let file_end = layer
+        .items_from(layer.item_count().saturating_sub(END_ITEMS))
+        .filter(|_| is_laid_out_from_end);
+
+    for item in recent.chain(file_header).chain(file_end).take_while(|_| search.fits.is_empty()) {
         if item.bits > TOKEN_BITS || item.kind.ends_block() {
             let end = item.bit + item.bits.min(BITS_PER_ITEM);
             search.probe(Span::between(item.bit.back(BITS_BEFORE_END), end), Sweep::Any);

@@ -119,8 +119,13 @@ impl<'a> Search<'a> {
             |trailing: &Fault| trailing.bit <= self.fault.bit || !format.has_checksum();
         let ends_early = decoded.warning(FaultCode::TrailingData).is_some_and(covers_fault);
         let skips_a_checksum = decoded.checksums_held < self.model.checksums_held();
+        let unchecked_before = self.layer.findings().unchecked_bits();
+        let leaves_out_more = decoded.unchecked_bits() > unchecked_before;
         let loses_its_mark =
             evidence.is_marked_in(self.model.stream()) && !evidence.is_marked_in(stream);
-        ends_early || skips_a_checksum || loses_its_mark
+        ends_early
+            || leaves_out_more && format.is_known_by_end(stream)
+            || skips_a_checksum
+            || loses_its_mark
     }
 }

@@ -36,7 +36,17 @@ pub(super) fn in_signature(case: &Case) -> Outcome {
 }
 
 pub(super) fn near_the_fault(case: &Case) -> Outcome {
-    let Some(damaged) = case.damaged() else { return Ok(None) };
+    let Some(damaged) = case.damaged().filter(|damaged| damaged.has_checksum()) else {
+        return Ok(None);
+    };
+    finding(damaged, &flip::near_the_fault(case.trials, damaged)?)
+}
+
+/// Some flip makes almost any one fault go away, so this comes after all that has a sign of its own.
+pub(super) fn without_checksum(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged().filter(|damaged| !damaged.has_checksum()) else {
+        return Ok(None);
+    };
     finding(damaged, &flip::near_the_fault(case.trials, damaged)?)
 }
 

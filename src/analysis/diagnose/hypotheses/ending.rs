@@ -6,7 +6,8 @@ use super::Outcome;
 use crate::analysis::Certainty;
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair};
-use crate::codec::{Decoded, FaultCode, joined};
+use crate::codec::read::{Scope, Section};
+use crate::codec::{BitPos, Decoded, Fault, FaultCode, joined};
 use crate::text::counted;
 
 fn truncated<'a>(case: &'a Case) -> Option<&'a DamagedStream> {
@@ -37,8 +38,44 @@ pub(super) fn sync_flush(case: &Case) -> Outcome {
     Ok(Some(Finding::new(cause, Remedy::Repaired(repair)).at(*suspect_bit)))
 }
 
+/// Damage can hide the end of a block, so that reading runs on and out. Then it shows earlier.
+fn breaks_off<'a>(case: &'a Case) -> Option<&'a DamagedStream> {
+    truncated(case).filter(|damaged| {
+        damaged.suspect_bit == Some(damaged.model.file_position(&damaged.first_fault))
+    })
+}
+
+/// A member breaks off where another starts.
+pub(super) fn interrupted(case: &Case) -> Outcome {
+    let Some(DamagedStream { model, first_fault, suspect_bit }) = breaks_off(case) else {
+        return Ok(None);
+    };
+    let (layer, end) = (&model.layers()[0], first_fault.span().end());
+    let starts_there = |section: &Section| section.scope == Scope::Member && section.bit == end;
+    if first_fault.layer > 1 || !layer.stats().sections.iter().any(starts_there) {
+        return Ok(None);
+    }
+    let message = format!(
+        "a member breaks off at {:#x}, where another starts: its writer was stopped and started again, or two wrote at once",
+        end.byte()
+    );
+    Ok(Some(
+        Finding::new(Cause::new(CauseCode::Interrupted, message, ""), Remedy::NONE)
+            .at(*suspect_bit),
+    ))
+}
+
 pub(super) fn cut_off(case: &Case) -> Outcome {
-    let Some(DamagedStream { model, first_fault, .. }) = truncated(case) else { return Ok(None) };
+    let Some(DamagedStream { model, first_fault, .. }) = breaks_off(case) else { return Ok(None) };
+    let layer = &model.layers()[0];
+    let runs_out =
+        |fault: &Fault| fault.layer > 1 || fault.span().end() == BitPos::of_byte(case.bytes.len());
+    let last_member_bytes = layer.output().len() - layer.findings().last_member;
+    if !model.faults().filter(|fault| fault.code == FaultCode::Truncated).any(runs_out)
+        || layer.format().has_its_end(&case.bytes, last_member_bytes)
+    {
+        return Ok(None);
+    }
     let message = format!(
         "the end of the stream is missing; what is there decodes to {}",
         counted(model.plain().len(), "byte")

@@ -3,33 +3,41 @@
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
-use crate::codec::{Codec, Evidence, FaultCode, detect};
+use crate::codec::{Codec, Evidence, Fault, FaultCode};
 
 pub(super) fn wrong_format(case: &Case) -> Outcome {
     let (trials, bytes) = (case.trials, &case.bytes[..]);
     let Some(named) = trials.named else { return Ok(None) };
-    let Some(guess) = trials.guess(bytes)? else { return Ok(None) };
+    let Some(guess) = trials.detect(bytes)? else { return Ok(None) };
     if named.outermost() == guess.format {
         return Ok(None);
     }
     let actual = Codec::from(guess.format);
-    let is_declared = detect::declared(bytes, &trials.options) == Some(guess.format);
+
     let fits_better = !case.is_stream && guess.format.has_blocks();
     let is_sound = trials.sound(bytes, &actual)?.is_some_and(|decoded| !decoded.bytes.is_empty());
     let is_telling = !case.is_stream || !matches!(guess.format.evidence(), Evidence::Weak);
-    if !(is_declared || fits_better || is_sound && is_telling) {
+    if !(!guess.is_guess || fits_better || is_sound && is_telling) {
         return Ok(None);
     }
     let message = format!("the data is {actual}, not {named}; read it with --from {actual}");
     let cause = Cause::new(CauseCode::WrongFormat, message, "")
         .avoided_by(Workaround::Format(actual.clone()));
+    let cause = if guess.is_guess { cause } else { cause.into_fact() };
     Ok(Some(Finding::new(cause, Remedy::ReadAs(actual))))
 }
 
-/// The only fault is a missing dictionary, or a method that is not read. No search can mend that.
-pub(super) fn needs_something_else(case: &Case) -> Outcome {
+/// Something else is needed to read it, or it was written wrongly, or it contradicts itself where no
+/// checksum could say which side is right. No search can mend those.
+pub(super) fn beyond_repair(case: &Case) -> Outcome {
+    use FaultCode::{BadImage, HeaderMismatch, NeedsDictionary, Unsupported};
+
     let Some(damaged) = case.damaged() else { return Ok(None) };
-    let is_no_damage = damaged.model.fault_count() == 1
-        && matches!(damaged.first_fault.code, FaultCode::NeedsDictionary | FaultCode::Unsupported);
-    Ok(is_no_damage.then(|| Finding::without_cause(Remedy::NONE).at(damaged.suspect_bit)))
+    let is_no_damage = |fault: &Fault| {
+        matches!(fault.code, NeedsDictionary | Unsupported | HeaderMismatch | BadImage)
+    };
+    // A part of a split archive says so before anything is read, and its other faults follow from that.
+    let is_only_a_part = damaged.first_fault.code == Unsupported && damaged.first_fault.bits == 0;
+    let applies = is_only_a_part || damaged.model.faults().all(is_no_damage);
+    Ok(applies.then(|| Finding::without_cause(Remedy::NONE).at(damaged.suspect_bit)))
 }

@@ -1,22 +1,25 @@
 //! Something else comes before the stream.
 
-use std::sync::Arc;
-
 use memchr::memmem;
 
 use super::text::UTF8_BOM;
 use super::{Outcome, Undone, best_of};
 use crate::analysis::diagnose::case::Case;
 use crate::analysis::diagnose::{Cause, CauseCode, Workaround};
-use crate::codec::{BitPos, Evidence, Format, detect};
+use crate::codec::{BitPos, Codec, Decoded, FaultCode, Format, Options, detect};
 use crate::text::counted;
 
-/// A signature is looked for this far into the file, which is more than any header or preamble takes.
+/// A stream's start is looked for this far into the file, which is more than any header takes.
 const MOST_LEADING_BYTES: usize = 64 << 10;
 /// A format with no mark could start anywhere, but the lengths and tags put before one are short.
 const MOST_UNMARKED_BYTES: usize = 16;
-/// So many places where a stream might start are tried, since each takes a diagnosis of its own.
-const MOST_STARTS: usize = 24;
+/// The end of an envelope, such as a last HTTP chunk or a hash, is no longer than this. With more
+/// after it, a stream is just one part of the file, and cutting it out is no repair of that file.
+const MOST_TRAILING_BYTES: u64 = 64;
+
+fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+}
 
 /// Something before the stream that shows where it ends: a byte-order mark, or HTTP headers.
 pub(super) fn preamble(case: &Case) -> Option<Undone> {
@@ -28,9 +31,10 @@ pub(super) fn preamble(case: &Case) -> Option<Undone> {
     let blank_lines = [&b"\r\n\r\n"[..], b"\n\n", b"\r\r\n\r\r\n"].into_iter();
     let end =
         blank_lines.filter_map(|blank| Some(memmem::find(head, blank)? + blank.len())).min()?;
-    let is_text =
-        head[..end].iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
-    (is_text && head[..end].contains(&b':')).then(|| skipped(bytes, end, "HTTP headers"))
+    let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let what =
+        if memmem::find(first_line, b"HTTP/").is_some() { "HTTP headers" } else { "header lines" };
+    (is_text(&head[..end]) && head[..end].contains(&b':')).then(|| skipped(bytes, end, what))
 }
 
 /// Something that shows no end of its own, so that the stream's start must be searched for.
@@ -40,34 +44,63 @@ pub(super) fn unknown_data(case: &Case) -> Outcome {
     if case.is_stream && !fails_at_once() {
         return Ok(None);
     }
-    let is_unmarked = case.trials.named.is_some_and(|codec| {
-        matches!(codec.outermost().evidence(), Evidence::Strict | Evidence::Weak)
-    });
-    let cut = |skip| skipped(&case.bytes, skip, "something else");
-    if !is_unmarked {
-        let starts = (1..case.bytes.len().min(MOST_LEADING_BYTES))
-            .filter(|&skip| is_marked_start(case, skip));
-        return best_of(case, starts.take(MOST_STARTS).map(cut));
-    }
-    // Where nothing marks the start, only a stream that is sound from there on is believed.
-    let is_sound = |undone: &Undone| {
-        case.trials.as_repair(Arc::new(undone.bytes.clone())).is_ok_and(|repair| repair.is_some())
+    let start = match case.trials.named {
+        Some(codec) if !codec.outermost().has_checksum() => unmarked_start(case, codec),
+        _ => marked_start(case),
     };
-    best_of(case, (1..=MOST_UNMARKED_BYTES.min(case.bytes.len() / 2)).map(cut).filter(is_sound))
+    let undone = start.map(|skip| match &case.bytes[..skip] {
+        cut if is_text(cut) => skipped(&case.bytes, skip, "text"),
+        cut if cut.iter().all(|&byte| byte == 0) => {
+            skipped(&case.bytes, skip, "zeros").dropping_data()
+        }
+        _ => skipped(&case.bytes, skip, "something else").dropping_data(),
+    });
+    best_of(case, undone.into_iter())
 }
 
-/// Whether a format with a checksum has its mark here, and reads well from it.
-fn is_marked_start(case: &Case, skip: usize) -> bool {
-    let rest = &case.bytes[skip..];
-    // A look at the first bytes alone, since an archive is otherwise recognised by its end.
-    let head = &rest[..rest.len().min(8)];
-    let is_wanted =
-        |format: &Format| case.trials.named.is_none_or(|codec| codec.outermost() == *format);
-    Format::all().filter(is_wanted).any(|format| {
-        format.has_checksum()
-            && format.evidence().is_marked_in(head)
-            && detect::starts_well(format, rest, &case.trials.options)
+/// Where a stream starts that takes up the rest of the file.
+fn marked_start(case: &Case) -> Option<usize> {
+    // The stream's first block must be in sight too.
+    let head = case.bytes.get(1..case.bytes.len().min(2 * MOST_LEADING_BYTES))?;
+    let (at, format): (usize, Format) = match case.trials.named.map(Codec::outermost) {
+        Some(named) => (named.find_start(head)?, named),
+        None => detect::find_stream(head)?,
+    };
+    let skip = Some(at + 1).filter(|&skip| skip <= MOST_LEADING_BYTES)?;
+    let alone = Options { is_carved: true, ..case.trials.options.clone() };
+    let decoded = Codec::from(format).decode(&case.bytes[skip..], &alone).ok()?;
+    let is_small = |trailing: &[u8]| {
+        trailing.len() as u64 <= MOST_TRAILING_BYTES && detect::find_stream(trailing).is_none()
+    };
+    let trailing = decoded
+        .warning(FaultCode::TrailingData)
+        .map(|warning| &case.bytes[skip + warning.bit.byte()..]);
+    trailing.is_none_or(is_small).then_some(skip)
+}
+
+/// Where nothing marks the start, some cut often leaves bytes that read. So those must also be
+/// unlike any other data, or the bytes that were cut must state their size.
+fn unmarked_start(case: &Case, codec: &Codec) -> Option<usize> {
+    (1..=MOST_UNMARKED_BYTES.min(case.bytes.len() / 2)).find(|&skip| {
+        let (cut, stream) = case.bytes.split_at(skip);
+        let is_believed = |decoded: Decoded| {
+            decoded.warning(FaultCode::TrailingData).is_none()
+                && (detect::is_convincing(codec.outermost(), stream, &decoded)
+                    || [stream.len(), decoded.bytes.len()]
+                        .into_iter()
+                        .any(|size| states_size(cut, size)))
+        };
+        case.trials.sound(stream, codec).ok().flatten().is_some_and(is_believed)
     })
+}
+
+/// Whether a header holds this size in two bytes or more, in either byte order.
+fn states_size(header: &[u8], size: usize) -> bool {
+    let width = (size.max(256).ilog2() as usize + 1).div_ceil(8);
+    let mut digits = size.to_le_bytes()[..width].to_vec();
+    let little_endian = memmem::find(header, &digits).is_some();
+    digits.reverse();
+    size > 0 && (little_endian || memmem::find(header, &digits).is_some())
 }
 
 fn skipped(bytes: &[u8], skip: usize, what: &str) -> Undone {
@@ -75,5 +108,5 @@ fn skipped(bytes: &[u8], skip: usize, what: &str) -> Undone {
     let message =
         format!("the stream starts after {size} of {what}; --skip {skip} passes over that");
     let cause = Cause::new(CauseCode::LeadingData, message, format!("cut the first {size}"));
-    Undone { cause: cause.avoided_by(Workaround::Skip(skip)), bytes: bytes[skip..].to_vec() }
+    Undone::new(cause.avoided_by(Workaround::Skip(skip)), bytes[skip..].to_vec())
 }

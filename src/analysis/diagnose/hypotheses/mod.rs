@@ -5,20 +5,23 @@
 //! by examining it in turn, since mishaps come in rows.
 
 mod bit_flip;
-pub(super) mod codepage;
 mod ending;
 mod format;
 mod leading;
 mod newlines;
+mod repeated;
+mod stray;
 mod text;
 mod window;
+mod zeroed;
 
 use std::sync::Arc;
 
 use super::case::{Case, Finding};
 use super::trials::Trials;
 use super::{Cause, Remedy};
-use crate::codec::Error;
+use crate::analysis::Certainty;
+use crate::codec::{ByteCode, Error};
 use crate::model::Bytes;
 
 /// So many mishaps in a row are undone. Each multiplies the work, and real files have two or three.
@@ -28,20 +31,30 @@ type Outcome = Result<Option<Finding>, Error>;
 type Hypothesis = fn(&Case) -> Outcome;
 
 /// The first that finds something has the last word. So those that explain the whole file come before
-/// those that look inside the stream, quick ones before slow ones, and those that only give a name last.
+/// those that look inside the stream, those with a clear sign before long searches, and those that
+/// rest on little last.
 const HYPOTHESES: &[Hypothesis] = &[
+    zeroed::whole_file,
     format::wrong_format,
     bit_flip::in_signature,
     text::utf16,
     wrapped,
     text::replacement_characters,
-    format::needs_something_else,
+    format::beyond_repair,
     window::small_window,
     ending::sync_flush,
+    stray::between_members,
     bit_flip::near_the_fault,
+    repeated::stretch,
+    zeroed::stretch,
+    window::missing_window,
+    repeated::few_bytes,
     newlines::lost_returns,
     bit_flip::anywhere,
+    bit_flip::without_checksum,
+    zeroed::start,
     leading::unknown_data,
+    ending::interrupted,
     ending::cut_off,
 ];
 
@@ -59,6 +72,18 @@ const WRAPPINGS: &[fn(&Case) -> Option<Undone>] = &[
 struct Undone {
     cause: Cause,
     bytes: Vec<u8>,
+    /// Whether undoing it cuts bytes that may have been a part of the data.
+    drops_data: bool,
+}
+
+impl Undone {
+    fn new(cause: Cause, bytes: Vec<u8>) -> Self {
+        Self { cause, bytes, drops_data: false }
+    }
+
+    fn dropping_data(self) -> Self {
+        Self { drops_data: true, ..self }
+    }
 }
 
 /// What happened to the bytes. `None` if no hypothesis fits and they are no stream either.
@@ -71,13 +96,15 @@ pub(super) fn examine(trials: &Trials, bytes: Bytes, depth: usize) -> Outcome {
     }
     let case = Case::new(trials, bytes, depth)?;
     for hypothesis in HYPOTHESES {
-        if let Some(finding) = hypothesis(&case)? {
+        if let Some(mut finding) = hypothesis(&case)? {
+            finding.is_about_known_stream |= case.is_known_stream;
             return Ok(Some(finding));
         }
         trials.job.check_cancelled()?;
     }
     let suspect_bit = case.damaged().and_then(|damaged| damaged.suspect_bit);
-    let unexplained = Finding::without_cause(trials.not_found()).at(suspect_bit);
+    let mut unexplained = Finding::without_cause(trials.not_found()).at(suspect_bit);
+    unexplained.is_about_known_stream = case.is_known_stream;
     Ok((case.is_stream || depth == 0).then_some(unexplained))
 }
 
@@ -89,9 +116,6 @@ fn wrapped(case: &Case) -> Outcome {
 
 /// The first mishap whose undoing solves the case, or else the first that leads to a stream.
 fn best_of(case: &Case, candidates: impl Iterator<Item = Undone>) -> Outcome {
-    if case.depth >= MOST_MISHAPS {
-        return Ok(None);
-    }
     let mut unsolved = None;
     for undone in candidates {
         if case.depth > 0 && !case.trials.has_time() {
@@ -106,7 +130,21 @@ fn best_of(case: &Case, candidates: impl Iterator<Item = Undone>) -> Outcome {
 }
 
 /// Examines the bytes as they were before a mishap.
-fn follow(case: &Case, Undone { cause, bytes }: Undone) -> Outcome {
-    let finding = examine(case.trials, Arc::new(bytes), case.depth + 1)?;
-    Ok(finding.map(|finding| finding.after(cause)))
+fn follow(case: &Case, Undone { cause, bytes, drops_data }: Undone) -> Outcome {
+    if case.depth >= MOST_MISHAPS {
+        return Ok(None);
+    }
+    let Some(mut finding) = examine(case.trials, Arc::new(bytes), case.depth + 1)? else {
+        return Ok(None);
+    };
+    if drops_data && let Remedy::Repaired(repair) = &mut finding.remedy {
+        repair.certainty = repair.certainty.min(Certainty::Partial);
+    }
+    // A signature does not appear by chance, so the mishap that hid it did happen.
+    let uncovers_stream = finding.is_about_known_stream && !case.is_known_stream;
+    Ok(Some(finding.after(if uncovers_stream { cause.into_fact() } else { cause })))
+}
+
+fn different_values(bytes: &[u8]) -> usize {
+    ByteCode::count(bytes).iter().filter(|&&count| count > 0).count()
 }

@@ -32,18 +32,19 @@ pub(super) fn added_returns(case: &Case) -> Option<Undone> {
     let message =
         format!("a text-mode transfer changed LF to CRLF in {}", counted(feeds.len(), "place"));
     let cause = Cause::new(CauseCode::Newlines, message, "took out the added CR bytes");
-    Some(Undone { cause, bytes: kept.map(|(_, &byte)| byte).collect() })
+    Some(Undone::new(cause, kept.map(|(_, &byte)| byte).collect()))
 }
 
 /// Any line feed may have lost its carriage return, so it takes a checksum to tell which did.
 pub(super) fn lost_returns(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged() else { return Ok(None) };
-    if !damaged.model.codec().outermost().has_checksum()
-        || memmem::find(&case.bytes, b"\r\n").is_some()
-    {
+    if !damaged.has_checksum() || memmem::find(&case.bytes, b"\r\n").is_some() {
         return Ok(None);
     }
-    let Some(repair) = restore_returns(case.trials, &case.bytes)? else { return Ok(None) };
+    let restored = restore_returns(case.trials, &case.bytes)?;
+    let Some(repair) = restored.filter(|repair| damaged.is_proved_by(repair)) else {
+        return Ok(None);
+    };
     let places = counted(repair.stream.len() - case.bytes.len(), "place");
     let message = format!("a text-mode transfer changed CRLF to LF in {places}");
     let cause = Cause::new(CauseCode::Newlines, message, "put the lost CR bytes back");

@@ -1,9 +1,9 @@
 //! The bytes were turned into text, on purpose or by a program that took them for text.
 
-use super::codepage::CodePage;
 use super::{MOST_MISHAPS, Outcome, Undone, newlines};
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
+use crate::codepage::CodePage;
 use crate::spelled::{Spelled, Spelling, as_text};
 use crate::text::counted;
 
@@ -32,7 +32,7 @@ fn spelled(case: &Case, spelling: Spelling, code: CauseCode) -> Option<Undone> {
     let message = format!("the file is {name} text that spells {size}{notes}");
     let cause = Cause::new(code, message, format!("decoded the {name} text"))
         .avoided_by(Workaround::Spelling(spelling));
-    (!bytes.is_empty()).then_some(Undone { cause, bytes })
+    (!bytes.is_empty()).then(|| Undone::new(cause, bytes))
 }
 
 pub(super) fn utf8_encoded(case: &Case) -> Option<Undone> {
@@ -43,7 +43,7 @@ pub(super) fn utf8_encoded(case: &Case) -> Option<Undone> {
     let message = "the bytes were read as Latin-1 or Windows-1252 text and saved as UTF-8";
     let cause =
         Cause::new(CauseCode::Utf8Encoded, message, "turned each character back into its byte");
-    Some(Undone { cause, bytes: CodePage::WINDOWS_1252.bytes_of(text)? })
+    Some(Undone::new(cause, CodePage::WINDOWS_1252.bytes_of(text)?))
 }
 
 pub(super) fn replacement_characters(case: &Case) -> Outcome {
@@ -70,6 +70,7 @@ pub(super) fn utf16(case: &Case) -> Outcome {
     let repair = newlines::try_line_ends(case.trials, &lines)?;
     let message = "the bytes were saved as UTF-16 text, as '>' does in Windows PowerShell, which also rewrites line ends";
     let cause = Cause::new(CauseCode::Utf16, message, "turned the UTF-16 text back into bytes");
+    let cause = if case.trials.is_known_stream(&lines)? { cause.into_fact() } else { cause };
     Ok(Some(Finding::new(cause, repair.map_or(case.trials.not_found(), Remedy::Repaired))))
 }
 

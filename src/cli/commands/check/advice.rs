@@ -1,37 +1,50 @@
 //! The commands to run after `check`, ready to be pasted.
 
+use std::path::Path;
+
 use crate::analysis::advice::{Advice, advice};
 use crate::analysis::diagnose::Workaround;
 use crate::analysis::{Diagnosis, flags};
 use crate::cli::args::InputArgs;
+use crate::cli::shell;
 use crate::codec::Parameter;
-use crate::files::shown;
 use crate::model::Reading;
-use crate::text::printable;
 
-/// Each command, with what it is for.
-pub(super) fn next_steps(given: &InputArgs, diagnosis: &Diagnosis) -> Vec<(String, String)> {
+/// Each command, with what it is for. `commands` are the words that cannot stand for a file.
+pub(super) fn next_steps(
+    given: &InputArgs,
+    diagnosis: &Diagnosis,
+    commands: &[&str],
+) -> Vec<(String, String)> {
     let (args, avoided) = with_workarounds(given, diagnosis);
+    let line = |name: &str, args: &InputArgs, more: &str| command(name, args, more, commands);
     let step =
-        |name: &str, more: &str, purpose: &str| (command(name, &args, more), purpose.to_owned());
-    let repair = |purpose: String| (command("repair", given, "-o repaired"), purpose);
+        |name: &str, more: &str, purpose: &str| (line(name, &args, more), purpose.to_owned());
+    let repair = |purpose: String| (line("repair", given, &output("repaired")), purpose);
+    let can_be_read = diagnosis.format.is_some() || avoided > 0;
+    let is_spelled = given.source.input_encoding.is_some() || given.source.hex.is_some();
     let laid_out = |advice: Advice| {
         Some(match advice {
             Advice::Repair(found) => repair(format!("the result is {}", found.assurance())),
             Advice::ListFlips(count) => repair(format!("to list {count} flips that each fit")),
             Advice::SearchLonger => repair("to search for longer".into()),
             Advice::DecodeAsItIs if avoided < diagnosis.causes.len() => return None,
-            Advice::DecodeAsItIs => step("decode", "-o plain", "to decode it as it is"),
+            Advice::DecodeAsItIs => step("decode", &output("plain"), "to decode it as it is"),
             Advice::ReadAs(_) => step("check", "", "to read it in that format"),
             Advice::GiveDictionary => {
-                step("check", "--dictionary FILE", "with the bytes that the writer was given")
+                let mut without = args.clone();
+                without.source.dictionary = None;
+                (
+                    line("check", &without, "--dictionary FILE"),
+                    "with the bytes that came before the stream".into(),
+                )
             }
-            Advice::Salvage | Advice::Edit if diagnosis.format.is_none() && avoided == 0 => {
-                return None;
-            }
-            Advice::Salvage => {
-                step("decode", "--salvage -o salvaged", "to write all that survives")
-            }
+            Advice::Salvage | Advice::Edit if !can_be_read => return None,
+            Advice::Salvage => step(
+                "decode",
+                &format!("--salvage {}", output("salvaged")),
+                "to write all that survives",
+            ),
             Advice::Edit => {
                 // The explorer would take a stream with no signature for plain bytes.
                 let is_named = args.source.from.is_some() || args.codec.codec.is_some();
@@ -44,14 +57,31 @@ pub(super) fn next_steps(given: &InputArgs, diagnosis: &Diagnosis) -> Vec<(Strin
             Advice::NameFormat => {
                 step("check", "--from FORMAT", "if you know the format; lzscope --help lists them")
             }
+            Advice::NameSpelling if is_spelled => return None,
             Advice::NameSpelling => step(
                 "check",
                 "--input-encoding hex",
                 "or base64 or decimal, if it is such text, to see which line is in the way",
             ),
+            Advice::SkipTo(offset) => {
+                let mut later = given.clone();
+                add_flags(&mut later, &Workaround::Skip(offset));
+                (later.source.from, later.codec.codec, later.source.entry) = (None, None, None);
+                (line("check", &later, ""), "to read the stream that starts there".into())
+            }
         })
     };
     advice(diagnosis).into_iter().filter_map(laid_out).collect()
+}
+
+/// The flag for an output file that does not exist yet.
+fn output(name: &str) -> String {
+    let numbered = (2..1000).map(|number| format!("{name}-{number}"));
+    let free = [name.to_owned()]
+        .into_iter()
+        .chain(numbered)
+        .find(|name| Path::new(name).symlink_metadata().is_err());
+    format!("-o {}", free.as_deref().unwrap_or(name))
 }
 
 /// The flags that get past as many of the causes as flags can, and how many those are.
@@ -85,43 +115,43 @@ fn add_flags(args: &mut InputArgs, workaround: &Workaround) -> bool {
     true
 }
 
-fn command(name: &str, args: &InputArgs, more: &str) -> String {
+fn command(name: &str, args: &InputArgs, more: &str, commands: &[&str]) -> String {
     let (source, settings) = (&args.source, args.codec.settings());
     let format = match (&source.from, &args.codec.codec) {
         (Some(Reading::As(format)), _) | (_, Some(format)) => Some(format.to_string()),
         (Some(_), None) => name.is_empty().then(|| "auto".into()),
         (None, None) => None,
     };
-    let given = [
-        ("--text", source.text.as_ref().map(|text| printable(text.as_encoded_bytes()))),
-        ("--hex", source.hex.as_ref().map(printable)),
+    let number = |value: Option<usize>| value.map(|value| value.to_string().into_bytes());
+    let given: [(&str, Option<Vec<u8>>); 10] = [
+        ("--text", source.text.as_ref().map(|text| text.as_encoded_bytes().into())),
+        ("--hex", source.hex.clone().map(Into::into)),
         ("--input-encoding", source.input_encoding.map(|spelling| spelling.name().into())),
-        ("--skip", source.skip.map(|skip| skip.to_string())),
-        ("--length", source.length.map(|length| length.to_string())),
-        ("--from", format),
-        ("--entry", source.entry.as_ref().map(printable)),
-        ("--dictionary", source.dictionary.as_deref().map(shown)),
+        ("--skip", number(source.skip)),
+        ("--length", number(source.length)),
+        ("--from", format.map(Into::into)),
+        ("--entry", source.entry.clone().map(Into::into)),
+        (
+            "--dictionary",
+            source.dictionary.as_ref().map(|path| path.as_os_str().as_encoded_bytes().into()),
+        ),
+        ("--max-size", number(source.max_size)),
+        ("--threads", number(source.threads.map(usize::from))),
     ];
-    let parameters = Parameter::ALL.map(|parameter| {
-        (flags::flag(parameter), parameter.of(settings).map(|value| value.to_string()))
-    });
-    let flags = given
-        .map(|(flag, value)| (flag.to_owned(), value))
-        .into_iter()
-        .chain(parameters)
-        .filter_map(|(flag, value)| Some(format!("{flag} {}", quoted(&value?))));
-    let piped = (source.text.is_none() && source.hex.is_none()).then(|| "-".into());
-    let file = args.file.as_deref().map(|path| quoted(&shown(path))).or(piped);
-    let words =
-        ["lzscope".into(), name.into()].into_iter().chain(file).chain(flags).chain([more.into()]);
-    words.filter(|word: &String| !word.is_empty()).collect::<Vec<_>>().join(" ")
-}
 
-/// A word as a shell would need it.
-fn quoted(word: &str) -> String {
-    let is_bare = !word.is_empty()
-        && word
-            .chars()
-            .all(|character| character.is_alphanumeric() || "+-_./:".contains(character));
-    if is_bare { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    let mut words = vec!["lzscope".to_owned(), name.into()];
+    match &args.file {
+        Some(path) => words.push(shell::file(path, commands)),
+        None if source.text.is_none() && source.hex.is_none() => words.push("-".into()),
+        None => {}
+    }
+    words.extend(given.iter().filter_map(|(flag, value)| Some(shell::flag(flag, value.as_ref()?))));
+    for parameter in Parameter::ALL {
+        words.extend(
+            parameter.of(settings).map(|value| format!("{} {value}", flags::flag(parameter))),
+        );
+    }
+    words.push(more.into());
+    words.retain(|word| !word.is_empty());
+    words.join(" ")
 }

@@ -8,7 +8,7 @@ use color_eyre::Result;
 use serde_json::{Value, json};
 
 use crate::analysis::describe::place_name;
-use crate::analysis::diagnose::Effort;
+use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Diagnosis, diagnose, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
 use crate::cli::{Status, json, output, progress};
@@ -32,11 +32,12 @@ pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<(Vec<u8>, Diag
     })
 }
 
-pub(super) fn run(args: &ReportArgs) -> Result<Status> {
+pub(super) fn run(args: &ReportArgs, program: &clap::Command) -> Result<Status> {
     let (stream, diagnosis) = examine(&args.input, Effort::Quick)?;
     let report = Report {
         name: args.input.input()?.name(),
         args: &args.input,
+        commands: program.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect(),
         stream: &stream,
         diagnosis: &diagnosis,
     };
@@ -49,6 +50,7 @@ pub(super) fn run(args: &ReportArgs) -> Result<Status> {
 struct Report<'a> {
     name: String,
     args: &'a InputArgs,
+    commands: Vec<&'a str>,
     stream: &'a [u8],
     diagnosis: &'a Diagnosis,
 }
@@ -59,7 +61,16 @@ impl Report<'_> {
         let causes = diagnosis
             .causes
             .iter()
-            .map(|cause| json!({ "code": cause.code.name(), "message": cause.message }));
+            .map(|cause| json!({ "code": cause.code.name(), "message": cause.message, "guessed": cause.is_guess }));
+        let others = diagnosis
+            .detected
+            .iter()
+            .flat_map(|detected| detected.twins.iter().chain(&detected.rivals));
+        let certainty = match &diagnosis.remedy {
+            Remedy::NotNeeded => Some(diagnosis.certainty.name()),
+            Remedy::Repaired(repair) => Some(repair.certainty.name()),
+            _ => None,
+        };
         json!({
             "format": diagnosis.format.as_ref().map(ToString::to_string),
             "ok": diagnosis.faults.is_empty(),
@@ -69,14 +80,56 @@ impl Report<'_> {
             "suspect_bit": diagnosis.suspect_bit,
             "fault_count": diagnosis.fault_count,
             "repairable": diagnosis.repaired().is_some(),
-            "also_fits": diagnosis.guess.iter().flat_map(|guess| &guess.rivals).map(|format| format.name()).collect::<Vec<_>>(),
+            "also_fits": others.map(|format| format.name()).collect::<Vec<_>>(),
+            "format_guessed": self.is_guess(),
+            "certainty": certainty,
         })
+    }
+
+    fn is_guess(&self) -> bool {
+        self.diagnosis.detected.as_ref().is_some_and(|detected| detected.is_guess)
+    }
+
+    /// The one line that sums it up. Only a whole file in a known format is called ok.
+    fn verdict(&self) -> String {
+        let diagnosis = self.diagnosis;
+        let format = match (&diagnosis.detected, &diagnosis.format) {
+            (Some(detected), _) => format!(" ({})", flags::detected(detected)),
+            (None, Some(named)) => format!(" (read as {named})"),
+            (None, None) => String::new(),
+        };
+        if !diagnosis.faults.is_empty() {
+            return format!("{}{format}", counted(diagnosis.fault_count, "fault"));
+        }
+        let word = match diagnosis.unchecked_bytes {
+            _ if self.is_guess() => "no fault",
+            0 => "ok",
+            _ => "ok in part",
+        };
+        let proof = match diagnosis.checksums_held {
+            0 => "well-formed, with no checksum to verify it".into(),
+            1 => "its checksum holds".into(),
+            held => format!("its {} checksums hold", grouped(held)),
+        };
+        let unchecked = match diagnosis.unchecked_bytes {
+            0 => String::new(),
+            bytes => format!("; {} not checked", counted(bytes, "other byte")),
+        };
+        format!(
+            "{word}{format}: {} of output; {proof}{unchecked}",
+            counted(diagnosis.plain_bytes, "byte")
+        )
     }
 
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let diagnosis = self.diagnosis;
         for (level, list) in [("error", &diagnosis.faults), ("warning", &diagnosis.warnings)] {
-            list.iter().take(SHOWN).try_for_each(|fault| self.write_fault(out, level, fault))?;
+            // What is said of the whole file is never one among many.
+            let (in_items, about_file): (Vec<&Fault>, Vec<&Fault>) =
+                list.iter().partition(|fault| fault.is_in_item);
+            for fault in in_items.iter().take(SHOWN).chain(&about_file) {
+                self.write_fault(out, level, fault)?;
+            }
         }
         let is_fault_itself =
             |bit: &_| diagnosis.faults.iter().any(|fault| fault.layer == 1 && fault.bit == *bit);
@@ -84,38 +137,28 @@ impl Report<'_> {
             writeln!(out, "note: the damage seems to start at {}", place_name(bit))?;
             self.write_bytes(out, Span { start: bit, bits: 1 })?;
         }
-        let format = diagnosis
-            .guess
-            .as_ref()
-            .map(flags::guess)
-            .or(diagnosis.format.as_ref().map(|format| format!("read as {format}")));
-        let format = format.map(|format| format!(" ({format})")).unwrap_or_default();
-        if diagnosis.faults.is_empty() {
-            let proof = match diagnosis.checksums_held {
-                0 => "well-formed, with no checksum to verify it".into(),
-                1 => "its checksum holds".into(),
-                held => format!("its {} checksums hold", grouped(held)),
-            };
-            return writeln!(
-                out,
-                "{}: ok{format}: {} of output; {proof}",
-                self.name,
-                counted(diagnosis.plain_bytes, "byte")
-            );
-        }
-        writeln!(out, "{}: {}{format}", self.name, counted(diagnosis.fault_count, "fault"))?;
+        writeln!(out, "{}: {}", self.name, self.verdict())?;
         diagnosis.causes.iter().try_for_each(|cause| {
             writeln!(out, "cause[{}]: {}", cause.code.name(), cause.message)
         })?;
-        advice::next_steps(self.args, diagnosis)
+        advice::next_steps(self.args, diagnosis, &self.commands)
             .into_iter()
             .try_for_each(|(command, purpose)| writeln!(out, "try: {command}\n     {purpose}"))
     }
 
     fn write_fault(&self, out: &mut impl Write, level: &str, fault: &Fault) -> io::Result<()> {
-        if self.diagnosis.format.is_none() {
+        if !fault.is_in_item {
             writeln!(out, "{level}[{}]: {}\n  --> {}", fault.code, fault.message, self.name)?;
-            return self.write_bytes(out, Span::of_bytes(0..4));
+            let span = if self.diagnosis.format.is_none() && fault.bits == 0 {
+                Span::of_bytes(0..4)
+            } else {
+                fault.span()
+            };
+            return if span.bits == 0 || self.stream.is_empty() {
+                writeln!(out)
+            } else {
+                self.write_bytes(out, span)
+            };
         }
         let layer =
             if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
@@ -137,7 +180,7 @@ impl Report<'_> {
         let start = marked.start.min(end).saturating_sub(BYTES_BEFORE);
         let bytes = &self.stream[start..end.min(start + BYTES_SHOWN)];
         let text: String = bytes.iter().map(|&byte| glyph(byte)).collect();
-        let label = format!("{start:04x}");
+        let label = format!("{start:#06x}");
         let marker = "^"
             .repeat(3 * marked.len().clamp(1, BYTES_SHOWN - (marked.start.min(end) - start)) - 1);
         writeln!(out, "   | {label}  {:<1$}  {text}", spaced_hex(bytes), 3 * BYTES_SHOWN - 1)?;

@@ -59,6 +59,10 @@ impl Inflater {
         }
     }
 
+    pub fn is_finished(&self) -> bool {
+        self.in_last_block && self.is_between_blocks()
+    }
+
     pub fn is_between_blocks(&self) -> bool {
         matches!(self.phase, Phase::BlockHeader)
     }

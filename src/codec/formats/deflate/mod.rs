@@ -16,16 +16,17 @@ mod write;
 mod tests;
 
 pub(super) use inflate::{Inflater, Progress};
-pub(super) use resync::starts_dynamic_block;
+pub(super) use resync::{has_block, has_checkable_header, starts_dynamic_block, starts_well};
 pub(super) use write::deflate;
 
 use super::{Evidence, Spec, Tuning};
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
-use crate::codec::{BitOrder, MatchLimits};
+use crate::codec::{BitOrder, BitPos, Decoded, FaultCode, MatchLimits};
 
 pub(super) const DEFLATE: Spec = Spec {
     bit_order: BitOrder::LowFirst,
     evidence: Evidence::Strict,
+    looks_written,
     tuning: Tuning::Matches(&LIMITS),
     takes_dictionary: true,
     has_blocks: true,
@@ -34,11 +35,7 @@ pub(super) const DEFLATE: Spec = Spec {
     ..Spec::new(
         "deflate",
         "raw DEFLATE: matches and Huffman codes, with no header",
-        |_, options| {
-            Ok(Cursor::new(Raw(Inflater::new(
-                History::new(0, WINDOW).with_preset(options.preset().len()),
-            ))))
-        },
+        |_, options| Ok(Cursor::new(Raw::new(options.preset().len()))),
     )
 };
 
@@ -63,8 +60,30 @@ pub(super) fn last_block_after_flush(stream: &[u8]) -> Vec<u8> {
     [mark, EMPTY_LAST_BLOCK].concat()
 }
 
+/// Any bits decode under the fixed codes for a while. So it takes a code table, or a long way without
+/// a bad distance: other data has one every dozen tokens, and an end of the block every 128.
+fn looks_written(stream: &[u8], decoded: &Decoded) -> bool {
+    const CONVINCING_TOKENS: u64 = 200;
+
+    let only_ends_early = decoded.faults.iter().all(|fault| fault.code == FaultCode::Truncated);
+    let has_matches = decoded.bytes.len() as u64 > decoded.tokens + decoded.tokens / 8;
+    starts_dynamic_block(stream, BitPos(0))
+        || only_ends_early && has_matches && decoded.tokens >= CONVINCING_TOKENS
+}
+
 #[derive(Clone)]
-struct Raw(Inflater);
+pub(super) struct Raw(Inflater);
+
+impl Raw {
+    pub fn new(preset_bytes: usize) -> Self {
+        Self(Inflater::new(History::new(0, WINDOW).with_preset(preset_bytes)))
+    }
+
+    /// Whether the last block was read, and no bytes are missing before it.
+    pub fn is_whole(&self) -> bool {
+        self.0.is_finished() && !self.0.history.has_gap
+    }
+}
 
 impl Parser for Raw {
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {

@@ -8,7 +8,7 @@ use super::WINDOW;
 use super::inflate::{Inflater, Progress};
 use super::tables::Lengths;
 use crate::codec::bits::peek_low_first;
-use crate::codec::read::{History, Lister, Scanner, Stop};
+use crate::codec::read::{History, Lister, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Kind, Span};
 
 /// Recognises where the container goes on, such as the next gzip member.
@@ -42,7 +42,29 @@ pub(super) fn next_block(stream: &[u8], from: BitPos, landmark: Landmark) -> Bit
     end
 }
 
-fn has_checkable_header(stream: &[u8], at: BitPos) -> bool {
+/// Whether some block reads cleanly in these bytes, wherever it starts.
+pub(in crate::codec) fn has_block(bytes: &[u8]) -> bool {
+    next_block(bytes, BitPos(0), |_| false) < BitPos::of_byte(bytes.len())
+}
+
+/// Whether the first items of a stream have no fault. It may be cut off after some of them.
+pub(in crate::codec) fn starts_well(stream: &[u8]) -> bool {
+    let mut lister = Lister::probing(0, ITEMS_BEFORE_CUT);
+    let mut inflater = Inflater::new(History::new(0, WINDOW));
+    let mut scan = Scanner::new(stream, BitPos(0), &mut lister);
+    while scan.sink.wants_more() {
+        match inflater.advance(&mut scan, |_| false) {
+            Ok(Progress::Reading) => {}
+            Ok(Progress::Finished) => break,
+            Err(Stop::CutShort(_)) if scan.sink.offset() > 0 => break,
+            Ok(Progress::Abandoned) | Err(_) => return false,
+        }
+    }
+    !lister.items.iter().any(|item| item.kind.is_fault())
+}
+
+/// Whether a stored or a dynamic block starts here, whose headers other data almost never has.
+pub(in crate::codec) fn has_checkable_header(stream: &[u8], at: BitPos) -> bool {
     let bits = peek_low_first(stream, at);
     match bits >> 1 & 3 {
         0 => {

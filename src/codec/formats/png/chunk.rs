@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::codec::bits::padded;
 use crate::codec::read::{Parsed, Scanner, Sink};
-use crate::codec::{BitOrder, BitPos, FaultCode, Subject};
+use crate::codec::{BitOrder, BitPos, Checksum, FaultCode, Subject};
 use crate::text::{counted, excerpt, printable, spaced_hex};
 
 pub(super) const IMAGE: [u8; 4] = *b"IDAT";
@@ -68,12 +68,22 @@ impl Chunk {
         scan.header_bytes(self.data.len(), "chunk data", |data| self.describe(data)).map(drop)
     }
 
-    pub fn read_crc<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
-        scan.verify_next((BitOrder::HighFirst, CRC_BYTES), self.covered()).map(drop)
+    /// Returns whether it holds.
+    pub fn read_crc<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<bool> {
+        scan.verify_next((BitOrder::HighFirst, CRC_BYTES), Subject::Stream(self.covered()))
     }
 
-    fn covered(&self) -> Subject {
-        Subject::Stream(self.data.start - self.kind.len()..self.data.end)
+    pub fn actual_crc(&self, file: &[u8]) -> Option<[u8; CRC_BYTES]> {
+        Some(Checksum::Crc32.of(file.get(self.covered())?).to_be_bytes())
+    }
+
+    pub fn crc_holds(&self, file: &[u8]) -> bool {
+        let stated = file.get(self.data.end..self.end());
+        stated.is_some_and(|stated| self.actual_crc(file).is_some_and(|actual| stated == actual))
+    }
+
+    fn covered(&self) -> Range<usize> {
+        self.data.start - self.kind.len()..self.data.end
     }
 
     fn describe(&self, data: &[u8]) -> String {
@@ -91,6 +101,7 @@ impl Chunk {
                 let interlaced = if interlace == 0 { "" } else { ", interlaced" };
                 format!("{}×{}, {depth}-bit {colour}{interlaced}", word(0), word(4))
             }
+            (b"CgBI", _) => "Apple's variant: bare DEFLATE, with red and blue swapped".into(),
             (b"PLTE", _) => counted(data.len() / 3, "colour"),
             (b"tEXt" | b"zTXt" | b"iTXt" | b"iCCP", _) => {
                 let keyword = data.iter().take(80).take_while(|&&byte| byte != 0).count();

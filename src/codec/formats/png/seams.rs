@@ -1,11 +1,10 @@
 //! Between the zlib stream of a PNG, read as one, and the chunks that it is spread over.
 
 use super::SIGNATURE;
-use super::chunk::{CRC_BYTES, Chunk, END, HEAD_BYTES, IMAGE};
+use super::chunk::{Chunk, END, HEAD_BYTES, IMAGE};
+use super::order::SPLIT_IMAGE;
 use crate::codec::read::{Damage, Parsed, Question, Scanner, Scope, Sink};
-use crate::codec::{
-    BitPos, Checksum, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve,
-};
+use crate::codec::{BitPos, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve};
 use crate::text::counted;
 
 /// An item that crosses more seams than this takes them in, so that one call lists few items.
@@ -73,12 +72,21 @@ impl ImageData {
         BitPos::of_byte(self.pieces.get(piece + 1).map_or(self.bytes.len(), |next| next.in_image))
     }
 
-    fn read_crc<S: Sink>(&self, piece: usize, scan: &mut Scanner<S>) -> Parsed {
-        let chunk = Chunk::at(scan.stream, self.pieces[piece].in_file - HEAD_BYTES);
-        chunk.map_or(Ok(()), |chunk| chunk.read_crc(scan))
+    fn chunk_of(&self, file: &[u8], piece: usize) -> Option<Chunk> {
+        Chunk::at(file, self.pieces[piece].in_file - HEAD_BYTES)
     }
 
-    pub fn finish_last_chunk<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
+    /// The chunk that holds a position of the joined data.
+    pub fn chunk_at(&self, file: &[u8], at: BitPos) -> Option<Chunk> {
+        self.chunk_of(file, self.piece_at(at))
+    }
+
+    fn read_crc<S: Sink>(&self, piece: usize, scan: &mut Scanner<S>) -> Parsed<bool> {
+        self.chunk_of(scan.stream, piece).map_or(Ok(false), |chunk| chunk.read_crc(scan))
+    }
+
+    /// Returns whether its CRC holds.
+    pub fn finish_last_chunk<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<bool> {
         self.read_crc(self.pieces.len() - 1, scan)
     }
 
@@ -89,11 +97,13 @@ impl ImageData {
         let between = self.pieces[piece + 1].in_file - HEAD_BYTES - scan.at().byte();
         if between > 0 {
             let is_intact = scan.extent(|rest| intact_chunk_bytes(&rest[..between])) == between;
-            scan.take_bytes(between, "other chunks")?;
-            if is_intact {
+            let chunks = scan.take_bytes(between, "other chunks")?;
+            if is_intact && are_empty_image_chunks(chunks) {
                 scan.structure("other chunks", || {
                     format!("{} among the image data", counted(between, "byte"))
                 });
+            } else if is_intact {
+                scan.fault(FaultCode::BadImage, || SPLIT_IMAGE.into());
             } else {
                 scan.fault(FaultCode::BadHeader, || {
                     "a broken chunk lies among the image data".into()
@@ -107,20 +117,16 @@ impl ImageData {
 
 /// How many leading bytes are whole chunks whose CRCs hold.
 fn intact_chunk_bytes(bytes: &[u8]) -> usize {
-    let holds = |chunk: &Chunk| {
-        let stated = bytes.get(chunk.data.end..chunk.end());
-        stated.is_some_and(|stated| {
-            stated
-                == Checksum::Crc32
-                    .of(&bytes[chunk.data.start - CRC_BYTES..chunk.data.end])
-                    .to_be_bytes()
-        })
-    };
     let mut offset = 0;
-    while let Some(chunk) = Chunk::at(bytes, offset).filter(holds) {
+    while let Some(chunk) = Chunk::at(bytes, offset).filter(|chunk| chunk.crc_holds(bytes)) {
         offset = chunk.end();
     }
     offset
+}
+
+fn are_empty_image_chunks(bytes: &[u8]) -> bool {
+    const EMPTY_IMAGE_CHUNK: &[u8] = b"\0\0\0\0IDAT\x35\xaf\x06\x1e";
+    bytes.chunks(EMPTY_IMAGE_CHUNK.len()).all(|chunk| chunk == EMPTY_IMAGE_CHUNK)
 }
 
 /// Passes items on with their places in the file, and reads each seam that they reach.

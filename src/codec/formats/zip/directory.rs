@@ -1,16 +1,25 @@
 //! Finding a ZIP's central directory from the end of the file, and checking that it fits the entries.
 
+use memchr::memmem;
+
 use super::records::{
-    CENTRAL, DIRECTORY_OFFSET, DIRECTORY_SIZE, END, END64, ENTRIES, LOCAL, LOCATOR, METHOD, Record,
+    CENTRAL, DIRECTORY_DISK, DIRECTORY_OFFSET, DIRECTORY_SIZE, DISK, END, END64, ENTRIES, LOCAL,
+    LOCATOR, METHOD, Record,
 };
 
 /// The end record is followed by a comment of up to 64 KiB, and some files add more.
 const END_SEARCH_BYTES: usize = 128 << 10;
+/// So many end records are tried. A comment can hold one, and so can an archive stored in this one.
+const MOST_ENDS: usize = 4;
 
 pub(super) struct Directory {
     pub start: usize,
+    /// Where the end record's comment ends.
+    pub end: usize,
     /// In the order of the file.
     pub listings: Vec<Listing>,
+    /// Data put before an archive moves everything so far from the offsets that it states.
+    shift: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,38 +34,65 @@ pub(super) enum Unusable {
     Missing,
     /// The record that starts at this offset is wrong in the way described.
     Broken(usize, &'static str),
+    /// The file ends an archive that is split into so many parts.
+    Split(u64),
+}
+
+/// The end records near the end of the file, the last first.
+fn last_ends(file: &[u8]) -> impl Iterator<Item = Record<'_>> {
+    let from = file.len().saturating_sub(END_SEARCH_BYTES);
+    let ends = memmem::rfind_iter(&file[from..], END.signature);
+    ends.filter_map(move |at| END.at(file, from + at)).take(MOST_ENDS)
 }
 
 impl Directory {
     pub fn find(file: &[u8]) -> Result<Self, Unusable> {
-        let from = file.len().saturating_sub(END_SEARCH_BYTES);
-        let ends = memchr::memmem::rfind_iter(&file[from..], END.signature)
-            .filter_map(|at| END.at(file, from + at));
-        let mut result = Err(Unusable::Missing);
-        // A comment can contain what looks like an end record. So can an archive stored in this one.
-        for (rank, end) in ends.take(4).enumerate() {
-            match Self::behind(file, end) {
-                Ok(directory) if rank == 0 || !directory.is_nested(file) => return Ok(directory),
-                Err(flaw) if rank == 0 => result = Err(flaw),
-                _ => {}
-            }
+        let starts_with_entry = file.starts_with(LOCAL.signature);
+        let mut ends = last_ends(file).peekable();
+        let last = ends.peek().copied();
+        let flaw = match last.map(|end| Self::behind(file, end)) {
+            // An entry at byte 0 starts the file's own archive, so a shifted one is inside or after it.
+            Some(Ok(directory)) if starts_with_entry && directory.shift > 0 => Unusable::Broken(
+                directory.start,
+                "the directory lists only the later entries: an archive was joined to one that is cut off",
+            ),
+            Some(Ok(directory)) => return Ok(directory),
+            Some(Err(flaw)) => flaw,
+            None => Unusable::Missing,
+        };
+        if starts_with_entry {
+            return Self::of_first_archive(file).ok_or(flaw);
         }
-        result
+        // If the file's last bytes are an end record, only one whose comment holds that can outrank it.
+        let last_ends_file = last.is_some_and(|end| end.end() == file.len());
+        let earlier = ends.skip(1).filter(|end| end.end() == file.len() || !last_ends_file);
+        earlier.filter_map(|end| Self::behind(file, end).ok()).next().ok_or(flaw)
     }
 
-    /// Whether this is the directory of an archive that is merely an entry of the file.
-    fn is_nested(&self, file: &[u8]) -> bool {
-        file.starts_with(LOCAL.signature)
-            && self.listings.first().is_none_or(|first| first.header_at > 0)
+    /// The directory whose offsets count from the start of the file, however much follows it.
+    fn of_first_archive(file: &[u8]) -> Option<Self> {
+        let ends = memmem::find_iter(file, END.signature).filter_map(|at| END.at(file, at));
+        let is_unshifted = |&end: &Record| {
+            placement(zip64_end(file, end).unwrap_or(end)).is_some_and(|(_, shift)| shift == 0)
+        };
+        ends.filter(is_unshifted).take(MOST_ENDS).find_map(|end| Self::behind(file, end).ok())
     }
 
-    fn behind(file: &[u8], end: Record) -> Result<Self, Unusable> {
-        let end = zip64_end(file, end).unwrap_or(end);
+    fn behind(file: &[u8], short_end: Record) -> Result<Self, Unusable> {
+        let end = zip64_end(file, short_end).unwrap_or(short_end);
+        let listed =
+            Self::listed(file, end).map(|directory| Self { end: short_end.end(), ..directory });
+        match (listed, end.get(DISK).value) {
+            (Err(_), disk @ 1..) if end.get(DIRECTORY_DISK).value <= disk => {
+                Err(Unusable::Split(disk + 1))
+            }
+            (listed, _) => listed,
+        }
+    }
+
+    fn listed(file: &[u8], end: Record) -> Result<Self, Unusable> {
         let misplaced = Unusable::Broken(end.start, "the end record does not lead to a directory");
-        let start = end.start.checked_sub(end.get(DIRECTORY_SIZE).bytes()).ok_or(misplaced)?;
-        // Data put before an archive moves everything away from the offsets that it states.
-        let shift = start.checked_sub(end.get(DIRECTORY_OFFSET).bytes()).ok_or(misplaced)?;
-
+        let (start, shift) = placement(end).ok_or(misplaced)?;
         let (mut listings, mut record_at) = (Vec::new(), start);
         while record_at < end.start {
             let record = CENTRAL.at(file, record_at).ok_or(misplaced)?;
@@ -76,17 +112,33 @@ impl Directory {
             return Err(Unusable::Broken(end.start, "the end record miscounts the directory"));
         }
         listings.sort_unstable();
-        let directory = Self { start, listings };
-        if directory.is_nested(file) && end.end() < file.len() && shift > 0 {
-            return Err(Unusable::Missing);
-        }
-        Ok(directory)
+        Ok(Self { start, end: end.end(), listings, shift })
+    }
+}
+
+/// Where the directory starts, and how far that is from where the end record says.
+fn placement(end: Record) -> Option<(usize, usize)> {
+    let start = end.start.checked_sub(end.get(DIRECTORY_SIZE).bytes())?;
+    Some((start, start.checked_sub(end.get(DIRECTORY_OFFSET).bytes())?))
+}
+
+/// Whether an archive ends at or near the end of the file, whatever has happened to its start.
+pub(super) fn ends_archive(file: &[u8]) -> bool {
+    let follows_directory = |short_end: Record| {
+        let end = zip64_end(file, short_end).unwrap_or(short_end);
+        let start = end.start.checked_sub(end.get(DIRECTORY_SIZE).bytes());
+        short_end.end() == file.len()
+            && start.is_some_and(|start| CENTRAL.at(file, start).is_some())
+    };
+    match Directory::find(file) {
+        Ok(directory) => !directory.listings.is_empty(),
+        Err(_) => last_ends(file).next().is_some_and(follows_directory),
     }
 }
 
 fn zip64_end<'a>(file: &'a [u8], end: Record) -> Option<Record<'a>> {
     let locator = LOCATOR.at(file, end.start.checked_sub(LOCATOR.fixed_bytes())?)?;
     let from = locator.start.saturating_sub(END_SEARCH_BYTES);
-    let records = memchr::memmem::rfind_iter(&file[from..locator.start], END64.signature);
+    let records = memmem::rfind_iter(&file[from..locator.start], END64.signature);
     records.filter_map(|at| END64.at(file, from + at)).find(|record| record.end() == locator.start)
 }

@@ -1,12 +1,13 @@
 //! The data of one ZIP entry, and the checks that follow it.
 
+use super::names;
 use super::records::{
     CENTRAL, CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name,
 };
 use crate::codec::formats::deflate::{Inflater, Progress, WINDOW};
 use crate::codec::read::{History, Parsed, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
-use crate::text::{counted, excerpt};
+use crate::text::counted;
 
 const ENCRYPTED: u64 = 1;
 const HAS_DESCRIPTOR: u64 = 8;
@@ -45,6 +46,9 @@ impl Entry {
         listed: Option<Record>,
         wanted: bool,
     ) -> Parsed<Self> {
+        if let Some(listed) = listed {
+            hold_against_directory(scan, local, listed);
+        }
         let (flags, method) = (local.get(FLAGS).value, local.get(METHOD).value);
         let sized = listed.or((flags & HAS_DESCRIPTOR == 0).then_some(local));
         let readable = wanted && flags & ENCRYPTED == 0;
@@ -108,12 +112,13 @@ impl Entry {
                 }
             }
         };
-        self.skip_unused_data(scan)?;
-        self.verify(scan, is_whole)?;
+        let fills_its_place = self.skip_unused_data(scan)?;
+        self.verify(scan, is_whole, fills_its_place)?;
         Ok(true)
     }
 
-    fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed {
+    /// Returns whether there was none.
+    fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<bool> {
         let unused = self.data_end.map_or(0, |end| end - scan.at().byte());
         if unused > 0 {
             scan.take_bytes(unused, "the entry's data")?;
@@ -121,57 +126,85 @@ impl Entry {
                 || format!("the last block ends {} before the stated end", counted(unused, "byte"));
             scan.fault(FaultCode::BadBlock, why);
         }
-        Ok(())
+        Ok(unused == 0)
     }
 
     /// Reads the descriptor if there is one. If the output `is_whole`, checks all that is stated of it.
-    fn verify<S: Sink>(&self, scan: &mut Scanner<S>, is_whole: bool) -> Parsed {
+    fn verify<S: Sink>(
+        &self,
+        scan: &mut Scanner<S>,
+        is_whole: bool,
+        fills_its_place: bool,
+    ) -> Parsed {
         let Some(local) = LOCAL.at(scan.stream, self.header_at) else { return Ok(()) };
-        let crc = Subject::Output(Checksum::Crc32, self.output_start..scan.sink.offset());
-        let size = Subject::SizeSince(self.output_start);
-        let claim = |about: &Subject, stated: Stated| Claim {
-            about: about.clone(),
-            stated: stated.value,
-            field: stated.field,
+        let subjects = [
+            Subject::Output(Checksum::Crc32, self.output_start..scan.sink.offset()),
+            Subject::SizeSince(self.output_start),
+            Subject::CompressedSize(scan.at().byte() - local.end()),
+        ];
+        let totals = |record: Record| {
+            [record.get(CRC), record.extents().plain_size, record.extents().stream_size]
         };
-        let claims = |record: Record| {
-            [claim(&crc, record.get(CRC)), claim(&size, record.extents().plain_size)]
+        let has_descriptor = local.get(FLAGS).value & HAS_DESCRIPTOR != 0;
+        let own = if has_descriptor { read_descriptor(scan, local)? } else { totals(local) };
+        if !is_whole {
+            return Ok(());
+        }
+        // Data that ends early has its fault already, and which size is right cannot be told.
+        let checked = &subjects[..if fills_its_place { 3 } else { 2 }];
+        let mut verify = |about: &Subject, stated: Stated| {
+            scan.verify(Claim { about: about.clone(), stated: stated.value, field: stated.field });
         };
-
-        let first = if local.get(FLAGS).value & HAS_DESCRIPTOR == 0 {
-            claims(local)
-        } else {
-            let (stated_crc, stated_size) = read_descriptor(scan, local)?;
-            [claim(&crc, stated_crc), claim(&size, stated_size)]
+        for (about, stated) in checked.iter().zip(own) {
+            verify(about, stated);
+        }
+        let Some(listed) = self.record_at.and_then(|at| CENTRAL.at(local.file, at)) else {
+            return Ok(());
         };
-        if is_whole {
-            let listed = self.record_at.and_then(|at| CENTRAL.at(scan.stream, at)).map(claims);
-            let differing = listed
-                .into_iter()
-                .flatten()
-                .zip(&first)
-                .filter(|(listed, first)| listed.stated != first.stated);
-            let differing: Vec<Claim> = differing.map(|(listed, _)| listed).collect();
-            for claim in first.into_iter().chain(differing) {
-                scan.verify(claim);
+        for ((about, listed), own) in checked.iter().zip(totals(listed)).zip(own) {
+            if listed.value != own.value {
+                verify(about, listed);
             }
         }
         Ok(())
     }
 }
 
+/// Some programs go by the local header and others by the directory, so both must say the same.
+fn hold_against_directory<S: Sink>(scan: &mut Scanner<S>, local: Record, listed: Record) {
+    if local.name() != listed.name() {
+        scan.fault(FaultCode::HeaderMismatch, || {
+            format!(
+                "the local header names '{}', but the directory '{}'",
+                names::shown(&local),
+                names::shown(&listed)
+            )
+        });
+    }
+    let (ours, theirs) = (local.get(FLAGS), listed.get(FLAGS).value);
+    let why = || {
+        format!("the local header has the flags {:#x}, but the directory {theirs:#x}", ours.value)
+    };
+    if (ours.value ^ theirs) & ENCRYPTED != 0 {
+        scan.fault(FaultCode::HeaderMismatch, why);
+    } else if ours.value != theirs {
+        // Tools that rewrite archives leave such differences, and the data reads the same.
+        scan.sink.warn(ours.field, FaultCode::HeaderMismatch, why);
+    }
+}
+
 fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted: bool) -> Parsed {
     if !wanted {
-        return scan.header_bytes(size, "other entry", |_| excerpt(local.name())).map(drop);
+        return scan.header_bytes(size, "other entry", |_| names::shown(&local)).map(drop);
     }
     scan.take_bytes(size, "the entry's data")?;
     scan.fault(FaultCode::Unsupported, || match local.get(FLAGS).value & ENCRYPTED {
         0 => format!(
             "'{}' uses method {}, which is not read",
-            excerpt(local.name()),
+            names::shown(&local),
             method_name(local.get(METHOD).value)
         ),
-        _ => format!("'{}' is encrypted", excerpt(local.name())),
+        _ => format!("'{}' is encrypted", names::shown(&local)),
     });
     Ok(())
 }
@@ -185,8 +218,8 @@ fn bytes_before_descriptor(rest: &[u8]) -> usize {
         .unwrap_or(rest.len() + 1)
 }
 
-/// Returns the CRC and the plain size that the descriptor states.
-fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Parsed<(Stated, Stated)> {
+/// Returns the CRC, the plain size and the compressed size that the descriptor states.
+fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Parsed<[Stated; 3]> {
     let stream_size = scan.at().byte() - local.end();
     if scan.rest().starts_with(DESCRIPTOR_SIGNATURE) {
         scan.header_bytes(DESCRIPTOR_SIGNATURE.len(), "data descriptor", |_| String::new())?;
@@ -202,6 +235,6 @@ fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Parsed<(Sta
         Ok(Stated::at(scan.stream, start..start + bytes))
     };
     let crc = field(4, "stated CRC-32", |crc| format!("{crc:08x}"))?;
-    field(width, "compressed size", |size| counted(size, "byte"))?;
-    Ok((crc, field(width, "plain size", |size| counted(size, "byte"))?))
+    let compressed = field(width, "compressed size", |size| counted(size, "byte"))?;
+    Ok([crc, field(width, "plain size", |size| counted(size, "byte"))?, compressed])
 }

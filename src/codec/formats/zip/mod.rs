@@ -1,10 +1,11 @@
 //! `zip`: stored and deflated entries, read in the order of the file.
 //!
-//! A sound central directory says where each entry lies. Without one, the local headers are walked.
-//! Entry names are only ever compared and shown.
+//! A sound central directory says where each entry lies. Without one, the local headers are walked,
+//! and the archive has a fault.
 
 mod directory;
 mod entry;
+mod names;
 mod records;
 
 #[cfg(test)]
@@ -12,31 +13,59 @@ mod tests;
 
 use std::sync::Arc;
 
+use memchr::memmem;
+
 use super::deflate::DEFLATE;
 use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitPos, Error, FaultCode, Options};
-use crate::text::{counted, excerpt, spaced_hex};
-use directory::{Directory, Unusable};
+use crate::text::{counted, spaced_hex};
+use directory::{Directory, Listing, Unusable};
 use entry::{Entry, starts_record};
-use records::{CENTRAL, END, LOCAL, Layout, Record};
+use records::{CENTRAL, DESCRIPTOR_SIGNATURE, END, LOCAL, Layout, METHOD, Record, known_method};
 
 pub(super) const ZIP: Spec = Spec {
     name: "zip",
     summary: "the stored and deflated entries of a ZIP or JAR archive (read only)",
     evidence: Evidence::Signature(|bytes| {
-        let lists_entries = |directory: Directory| !directory.listings.is_empty();
         bytes.starts_with(LOCAL.signature)
             || bytes.starts_with(END.signature)
-            || Directory::find(bytes).is_ok_and(lists_entries)
+            || has_split_mark(bytes)
     }),
     has_checksum: true,
     takes_dictionary: false,
     write: None,
     open,
     close: None,
+    find_start: find_entry,
+    is_known_by_end: directory::ends_archive,
     ..DEFLATE
 };
+
+/// The first part of a split archive starts with the first of these. The second stays where one
+/// part turned out to be enough (APPNOTE 8.5.3 and 8.5.4).
+const SPLIT_MARKS: [&[u8]; 2] = [DESCRIPTOR_SIGNATURE, b"PK00"];
+const SPLIT_MARK_BYTES: usize = 4;
+const HOW_TO_JOIN: &str = "join its parts first, as zip -s 0 does";
+
+fn has_split_mark(file: &[u8]) -> bool {
+    SPLIT_MARKS
+        .iter()
+        .filter_map(|mark| file.strip_prefix(*mark))
+        .any(|rest| rest.starts_with(LOCAL.signature))
+}
+
+/// The first local header with a known method and a name. Programs hold the bare signature often.
+fn find_entry(bytes: &[u8]) -> Option<usize> {
+    let is_believable = |local: Record| {
+        let name = local.name();
+        known_method(local.get(METHOD).value).is_some()
+            && !name.is_empty()
+            && !name.iter().any(u8::is_ascii_control)
+    };
+    memmem::find_iter(bytes, LOCAL.signature)
+        .find(|&at| LOCAL.at(bytes, at).is_some_and(is_believable))
+}
 
 fn open(file: &[u8], options: &Options) -> Result<Cursor, Error> {
     let archive = Archive { directory: Directory::find(file), wanted: options.entry.clone() };
@@ -60,29 +89,28 @@ impl Archive {
     fn check_has(&self, file: &[u8], wanted: &str) -> Result<(), Error> {
         const NAMES_SHOWN: usize = 8;
 
-        let headers: Vec<usize> = match &self.directory {
-            Ok(directory) => directory.listings.iter().map(|listing| listing.header_at).collect(),
-            Err(_) => memchr::memmem::find_iter(file, LOCAL.signature).collect(),
+        let (listings, walked_from) = match &self.directory {
+            Ok(directory) => (&directory.listings[..], directory.end),
+            Err(_) => (&[][..], 0),
         };
-        let names = headers.iter().filter_map(|&at| LOCAL.at(file, at)).map(|local| local.name());
-        if names.clone().any(|name| self.wants(name)) {
+        let listed = listings.iter().filter_map(|listing| CENTRAL.at(file, listing.record_at));
+        let walked = memmem::find_iter(&file[walked_from..], LOCAL.signature)
+            .filter_map(|at| LOCAL.at(file, walked_from + at));
+        let records: Vec<Record> = listed.chain(walked).collect();
+        if records.iter().any(|record| self.wants(record)) {
             return Ok(());
         }
-        let mut shown: Vec<String> = names.take(NAMES_SHOWN).map(excerpt).collect();
-        shown.extend(
-            (headers.len() > NAMES_SHOWN)
-                .then(|| format!("and {} more", headers.len() - NAMES_SHOWN)),
-        );
+        let mut shown: Vec<String> = records.iter().take(NAMES_SHOWN).map(names::shown).collect();
+        if records.len() > NAMES_SHOWN {
+            shown.push(format!("and {} more", records.len() - NAMES_SHOWN));
+        }
         let known =
             if shown.is_empty() { String::new() } else { format!("; it has {}", shown.join(", ")) };
         Err(Error::NoSuchEntry(wanted.into(), known))
     }
 
-    /// A name that is no UTF-8 can be asked for in the escaped form in which it is shown.
-    fn wants(&self, name: &[u8]) -> bool {
-        self.wanted
-            .as_ref()
-            .is_none_or(|wanted| wanted.as_bytes() == name || *wanted == excerpt(name))
+    fn wants(&self, record: &Record) -> bool {
+        self.wanted.as_ref().is_none_or(|wanted| names::is_called(record, wanted))
     }
 }
 
@@ -104,14 +132,14 @@ impl Parser for Zip {
             return Ok(());
         }
         let offset = scan.at().byte();
+        if offset == 0 && self.read_split_mark(scan)? {
+            return Ok(());
+        }
         let Ok(directory) = &self.archive.directory else { return self.read_record(scan, None) };
         let listing = directory.listings.get(self.next_listing).copied();
         let expected = listing.map_or(directory.start, |listing| listing.header_at);
         if offset < expected {
-            let name = if offset == 0 { "leading data" } else { "unlisted data" };
-            return scan
-                .header_bytes(expected - offset, name, |bytes| counted(bytes.len(), "byte"))
-                .map(drop);
+            return skip_unlisted(scan, expected - offset);
         }
         self.next_listing += usize::from(listing.is_some());
         if offset > expected && listing.is_some() {
@@ -120,10 +148,7 @@ impl Parser for Zip {
             });
             return Ok(());
         }
-        self.read_record(
-            scan,
-            listing.and_then(|listing| CENTRAL.at(scan.stream, listing.record_at)),
-        )
+        self.read_record(scan, listing)
     }
 
     fn compact(&mut self) {
@@ -134,19 +159,36 @@ impl Parser for Zip {
 }
 
 impl Zip {
-    fn read_record<S: Sink>(&mut self, scan: &mut Scanner<S>, listed: Option<Record>) -> Parsed {
+    /// Names a part of a split archive. Returns whether the file starts with the mark of one.
+    fn read_split_mark<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<bool> {
+        let has_mark = has_split_mark(scan.stream);
+        if has_mark {
+            scan.header_bytes(SPLIT_MARK_BYTES, "split mark", |_| String::new())?;
+        }
+        let part = match self.archive.directory {
+            Err(Unusable::Split(parts)) if has_mark => {
+                format!("holds the {parts} parts of a split archive end to end")
+            }
+            Err(Unusable::Split(parts)) => {
+                format!("is the last of the {parts} parts of a split archive")
+            }
+            Err(Unusable::Missing) if scan.stream.starts_with(SPLIT_MARKS[0]) => {
+                "is the first part of a split archive".into()
+            }
+            _ => return Ok(has_mark),
+        };
+        scan.fault(FaultCode::Unsupported, || format!("this file {part}; {HOW_TO_JOIN}"));
+        Ok(has_mark)
+    }
+
+    fn read_record<S: Sink>(&mut self, scan: &mut Scanner<S>, listing: Option<Listing>) -> Parsed {
         scan.need(32, "the central directory")?;
         let Some(layout) = Layout::of(scan.rest()) else { return skip_to_record(scan) };
         if layout.is(&LOCAL) {
-            let name =
-                LOCAL.at(scan.stream, scan.at().byte()).map_or(&[][..], |local| local.name());
-            let wanted = self.archive.wants(name);
-            if wanted {
-                scan.sink.open(Scope::Entry, || excerpt(name));
-            }
-            let local = LOCAL.read(scan)?;
-            self.entry = Some(Entry::open(scan, local, listed, wanted)?);
-            return Ok(());
+            return self.open_entry(
+                scan,
+                listing.and_then(|listing| CENTRAL.at(scan.stream, listing.record_at)),
+            );
         }
         let record = layout.read(scan)?;
         if let Err(Unusable::Broken(at, flaw)) = self.archive.directory {
@@ -156,15 +198,60 @@ impl Zip {
                 self.flaw_reported = true;
             }
         }
-        if layout.is(&END) { scan.finish() } else { Ok(()) }
+        if layout.is(&END) { skip_to_next_archive(scan) } else { Ok(()) }
     }
+
+    fn open_entry<S: Sink>(&mut self, scan: &mut Scanner<S>, listed: Option<Record>) -> Parsed {
+        let named = listed.or(LOCAL.at(scan.stream, scan.at().byte()));
+        let wanted = named.is_none_or(|record| self.archive.wants(&record));
+        if wanted {
+            scan.sink.open(Scope::Entry, || named.as_ref().map(names::shown).unwrap_or_default());
+        }
+        let local = LOCAL.read(scan)?;
+        self.entry = Some(Entry::open(scan, local, listed, wanted)?);
+        Ok(())
+    }
+}
+
+/// Bytes that the directory does not account for: a program that unpacks the rest, a signature, or
+/// an entry that was taken off the list.
+fn skip_unlisted<S: Sink>(scan: &mut Scanner<S>, size: usize) -> Parsed {
+    let (name, code, place) = match scan.at() {
+        BitPos(0) => ("leading data", FaultCode::LeadingData, "before the archive"),
+        _ => ("unlisted data", FaultCode::StrayData, "that the directory does not list"),
+    };
+    let bytes = scan.take_bytes(size, name)?;
+    scan.warn(code, || {
+        let entry = find_entry(bytes).and_then(|at| LOCAL.at(bytes, at));
+        let holding =
+            entry.map(|entry| format!(", with the header of an entry '{}'", names::shown(&entry)));
+        format!("{} {place}{}", counted(size, "byte"), holding.unwrap_or_default())
+    });
+    scan.structure(name, || counted(size, "byte"));
+    Ok(())
+}
+
+fn skip_to_next_archive<S: Sink>(scan: &mut Scanner<S>) -> Parsed {
+    let (left, gap) =
+        (scan.rest().len(), scan.extent(|rest| find_entry(rest).unwrap_or(rest.len())));
+    if gap == left {
+        return scan.finish();
+    }
+    scan.skip_damage(scan.at() + 8 * gap as u64);
+    scan.fault(FaultCode::ExtraStream, || {
+        format!(
+            "the {} after the end hold another archive; most programs see only one of the two",
+            counted(left, "byte")
+        )
+    });
+    Ok(())
 }
 
 fn skip_to_record<S: Sink>(scan: &mut Scanner<S>) -> Parsed {
     let found = &scan.rest()[..4];
     let next_record = |file: &[u8], from: BitPos| {
         let rest = &file[from.byte()..];
-        let next = memchr::memmem::find_iter(rest, b"PK").find(|&at| starts_record(&rest[at..]));
+        let next = memmem::find_iter(rest, b"PK").find(|&at| starts_record(&rest[at..]));
         BitPos::of_byte(from.byte() + next.unwrap_or(rest.len()))
     };
     let resume = scan.resume_point(next_record).unwrap_or(scan.end());

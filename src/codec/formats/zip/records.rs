@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::names;
 use crate::codec::read::{Parsed, Scanner, Sink};
 use crate::codec::{BitOrder, Span};
 use crate::text::{counted, excerpt, grouped};
@@ -52,6 +53,8 @@ const HEADER_OFFSET: Slot = bits("header offset", 4);
 pub(super) const DIRECTORY_SIZE: Slot = size("directory size", 4);
 pub(super) const DIRECTORY_OFFSET: Slot = bits("directory offset", 4);
 pub(super) const ENTRIES: Slot = number("entries", 2);
+pub(super) const DISK: Slot = number("disk", 2);
+pub(super) const DIRECTORY_DISK: Slot = number("directory disk", 2);
 const RECORD_SIZE: Slot = size("record size", 8);
 
 pub(super) struct Layout {
@@ -110,8 +113,8 @@ pub(super) const END: Layout = Layout {
     name: "end of directory",
     signature: b"PK\x05\x06",
     slots: &[
-        number("disk", 2),
-        number("directory disk", 2),
+        DISK,
+        DIRECTORY_DISK,
         number("entries on disk", 2),
         ENTRIES,
         DIRECTORY_SIZE,
@@ -128,8 +131,8 @@ pub(super) const END64: Layout = Layout {
         RECORD_SIZE,
         version("version made by"),
         version("version needed"),
-        number("disk", 4),
-        number("directory disk", 4),
+        Slot { bytes: 4, ..DISK },
+        Slot { bytes: 4, ..DIRECTORY_DISK },
         number("entries on disk", 8),
         Slot { bytes: 8, ..ENTRIES },
         Slot { bytes: 8, ..DIRECTORY_SIZE },
@@ -171,14 +174,16 @@ impl Layout {
     /// Reads a record of this kind as one item for each field.
     pub fn read<'a, S: Sink>(&'static self, scan: &mut Scanner<'a, S>) -> Parsed<Record<'a>> {
         let record = Record { layout: self, file: scan.stream, start: scan.at().byte() };
-        scan.header_bytes(self.signature.len(), self.name, |_| excerpt(record.part(0)))?;
+        scan.header_bytes(self.signature.len(), self.name, |_| names::shown(&record))?;
         for slot in self.slots {
             scan.header_number((BitOrder::LowFirst, slot.bytes), slot.name, slot.describe)?;
         }
         for &(name, length) in self.parts {
-            let is_text = length.name != EXTRA_LENGTH.name;
-            let describe =
-                |bytes: &[u8]| if is_text { excerpt(bytes) } else { counted(bytes.len(), "byte") };
+            let describe = |bytes: &[u8]| match length.name {
+                name if name == NAME_LENGTH.name => names::shown(&record),
+                name if name == EXTRA_LENGTH.name => counted(bytes.len(), "byte"),
+                _ => excerpt(bytes),
+            };
             scan.header_bytes(record.get(length).value as usize, name, describe)?;
         }
         if self.is(&END64) {
@@ -215,7 +220,7 @@ impl Stated {
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {
     layout: &'static Layout,
-    file: &'a [u8],
+    pub file: &'a [u8],
     pub start: usize,
 }
 
@@ -260,10 +265,18 @@ impl<'a> Record<'a> {
 
     /// Where the values of the ZIP64 extra field lie.
     pub fn zip64_values(&self) -> Option<Range<usize>> {
+        self.extra_values(ZIP64_EXTRA_ID)
+    }
+
+    pub fn extra_field(&self, id: u64) -> Option<&'a [u8]> {
+        self.file.get(self.extra_values(id)?)
+    }
+
+    fn extra_values(&self, id: u64) -> Option<Range<usize>> {
         let (mut start, end) = (self.part_start(1), self.part_start(2));
         while start + 4 <= end {
             let values = start + 4..start + 4 + Stated::at(self.file, start + 2..start + 4).bytes();
-            if Stated::at(self.file, start..start + 2).value == ZIP64_EXTRA_ID {
+            if Stated::at(self.file, start..start + 2).value == id {
                 return Some(values.start..values.end.min(end));
             }
             start = values.end;
@@ -287,7 +300,11 @@ impl<'a> Record<'a> {
 }
 
 pub(super) fn method_name(method: u64) -> String {
-    let name = match method {
+    format!("{method}, {}", known_method(method).unwrap_or("unknown"))
+}
+
+pub(super) fn known_method(method: u64) -> Option<&'static str> {
+    Some(match method {
         0 => "stored",
         1 => "shrink",
         6 => "implode",
@@ -299,9 +316,8 @@ pub(super) fn method_name(method: u64) -> String {
         95 => "xz",
         98 => "PPMd",
         99 => "AES",
-        _ => "unknown",
-    };
-    format!("{method}, {name}")
+        _ => return None,
+    })
 }
 
 fn dos_time(packed: u64) -> String {

@@ -46,6 +46,9 @@ fn as_keys(advice: Advice) -> Option<String> {
         Advice::Repair(found) if found.certainty == Certainty::Verified => {
             format!("{repair} repairs it; the checksum then holds")
         }
+        Advice::Repair(found) if found.certainty == Certainty::Partial => {
+            format!("{repair} repairs it, but the checksum covers only a part")
+        }
         Advice::Repair(_) => {
             format!("{repair} makes it well-formed, though no checksum vouches for that")
         }
@@ -55,6 +58,7 @@ fn as_keys(advice: Advice) -> Option<String> {
         Advice::SearchLonger => format!("{repair} searches for longer"),
         Advice::Salvage => format!("{write} then Tab writes what survives"),
         Advice::Edit => format!("{edit} edits the stream"),
+        Advice::SkipTo(offset) => format!("--skip {offset} opens the stream there"),
         Advice::DecodeAsItIs | Advice::NameFormat | Advice::NameSpelling => return None,
     })
 }

@@ -41,11 +41,14 @@ fn apply(diagnosis: Diagnosis, patch: Option<Patch>, cx: &mut Context) {
             let suspect = diagnosis.suspect_bit.filter(|bit| bit.byte() == patch.at);
             let cursor = suspect.unwrap_or(BitPos::of_byte(patch.at));
             cx.edit(patch, cursor);
-            let is_verified = repair.certainty == Certainty::Verified;
-            if !is_verified {
+            if !repair.certainty.has_checksum() {
                 cx.start_editing().mark_unverified();
             }
-            let proof = if is_verified { "checksum holds" } else { "well-formed only" };
+            let proof = match repair.certainty {
+                Certainty::Verified => "checksum holds",
+                Certainty::Partial => "checked only in part",
+                Certainty::WellFormed | Certainty::Guess => "well-formed only",
+            };
             cx.tell(format!("{}: {proof}. {undo} undoes, {write} writes.", diagnosis.changes()));
         }
         (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => read_as(codec.clone(), cx),

@@ -1,14 +1,14 @@
-//! From the characters of a single-byte code page back to its bytes.
+//! Between the bytes of a single-byte code page and its characters.
 
 /// The characters of bytes 0x80 and up, as far as they differ from Latin-1.
 #[derive(Clone, Copy)]
-pub(in crate::analysis::diagnose) struct CodePage(&'static str);
+pub(crate) struct CodePage(&'static str);
 
 impl CodePage {
     /// Latin-1 text maps back under this too.
     pub const WINDOWS_1252: Self =
         Self("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ");
-    /// What a Windows console takes a program's output to be in.
+    /// Code page 437: that of a Windows console, and of the names in a ZIP that says nothing else.
     pub const CONSOLE: Self = Self(
         "\
     ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒ\
@@ -32,7 +32,6 @@ impl CodePage {
     }
 
     /// The text that these bytes decode to.
-    #[cfg(test)]
     pub fn text_of(self, bytes: &[u8]) -> String {
         let upper = |byte: u8| self.0.chars().nth(usize::from(byte).checked_sub(0x80)?);
         bytes.iter().map(|&byte| upper(byte).unwrap_or(byte.into())).collect()

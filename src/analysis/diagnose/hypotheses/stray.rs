@@ -1,0 +1,34 @@
+//! Something else was written into the file between two members.
+
+use super::{Outcome, Undone, follow};
+use crate::analysis::diagnose::case::Case;
+use crate::analysis::diagnose::{Cause, CauseCode};
+use crate::codec::{FaultCode, joined};
+use crate::text::counted;
+
+pub(super) fn between_members(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    let gaps = damaged
+        .model
+        .faults()
+        .take_while(|fault| fault.code == FaultCode::StrayData && fault.layer == 1);
+    let gaps: Vec<_> = gaps.map(|fault| fault.span().bytes()).collect();
+    let Some(first) = gaps.first() else { return Ok(None) };
+
+    let starts = [0].into_iter().chain(gaps.iter().map(|gap| gap.end));
+    let ends = gaps.iter().map(|gap| gap.start).chain([case.bytes.len()]);
+    let kept: Vec<&[u8]> = starts.zip(ends).map(|(start, end)| &case.bytes[start..end]).collect();
+    let size = counted(gaps.iter().map(|gap| gap.len()).sum::<usize>(), "byte");
+    let (code, what) = match gaps
+        .iter()
+        .all(|gap| case.bytes[gap.clone()].iter().all(|&byte| byte == 0))
+    {
+        true => (CauseCode::Zeroed, "zeros, which may be padding or a member that was overwritten"),
+        false => (CauseCode::StrayData, "other data"),
+    };
+    let message =
+        format!("between the members, from {:#x} on, the file has {size} of {what}", first.start);
+    let cause =
+        Cause::new(code, message, format!("cut the {size} between the members")).into_fact();
+    follow(case, Undone::new(cause, joined(&kept)?).dropping_data())
+}

@@ -1,0 +1,70 @@
+//! Bytes were overwritten with zeros or never written, as disks and interrupted downloads do.
+
+use super::Outcome;
+use crate::analysis::diagnose::case::{Case, Finding};
+use crate::analysis::diagnose::{Cause, CauseCode, Remedy, zeros};
+use crate::codec::{BitPos, detect};
+use crate::text::counted;
+
+/// A file that starts with fewer zeros is more often one with an empty header.
+const LEAST_AT_START: usize = 64;
+/// So many bytes after them are judged. Compressed data has some 220 different values in as many,
+/// and text, tables and code have far fewer than the second figure.
+const JUDGED_BYTES: usize = 512;
+const LEAST_DIFFERENT_VALUES: usize = 190;
+
+pub(super) fn whole_file(case: &Case) -> Outcome {
+    if case.depth > 0 || case.bytes.is_empty() || !detect::is_blank(&case.bytes) {
+        return Ok(None);
+    }
+    let size = counted(case.bytes.len(), "byte");
+    let message = format!(
+        "the file has nothing but zeros in its {size}, as when space was set aside and never written"
+    );
+    Ok(Some(
+        Finding::new(Cause::new(CauseCode::Zeroed, message, "").into_fact(), Remedy::NONE)
+            .at(Some(BitPos(0))),
+    ))
+}
+
+/// The signature is gone too, so all that shows is zeros and then bytes that look compressed.
+pub(super) fn start(case: &Case) -> Outcome {
+    let size = case.bytes.iter().take_while(|&&byte| byte == 0).count();
+    let rest = &case.bytes[size..];
+    let Some(judged) = rest.get(..JUDGED_BYTES).filter(|_| size >= LEAST_AT_START) else {
+        return Ok(None);
+    };
+    let is_whole_after = detect::find_stream(judged).is_some_and(|(at, _)| at == 0);
+    if is_whole_after || super::different_values(judged) < LEAST_DIFFERENT_VALUES {
+        return Ok(None);
+    }
+    let message = format!(
+        "the first {} were overwritten with zeros, and what follows is compressed data",
+        counted(size, "byte")
+    );
+    Ok(Some(
+        Finding::new(Cause::new(CauseCode::Zeroed, message, ""), Remedy::NONE).at(Some(BitPos(0))),
+    ))
+}
+
+pub(super) fn stretch(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    let stretches = zeros::suspect_stretches(&damaged.model.layers()[0]);
+    let Some(first) = stretches.first() else { return Ok(None) };
+    let size = counted(first.len(), "byte");
+    let place = match first.end == case.bytes.len() {
+        true => format!("the last {size}, from {:#x} on,", first.start),
+        false => format!("the {size} at {:#x}..{:#x}", first.start, first.end),
+    };
+    let more = match stretches.len() - 1 {
+        0 => String::new(),
+        more => format!("; the same holds for {}", counted(more, "later stretch")),
+    };
+    let cause = Cause::new(
+        CauseCode::Zeroed,
+        format!("{place} are all zero, which no encoder would write there{more}"),
+        "",
+    );
+    let cause = if case.is_known_stream { cause.into_fact() } else { cause };
+    Ok(Some(Finding::new(cause, Remedy::NONE).at(Some(BitPos::of_byte(first.start)))))
+}

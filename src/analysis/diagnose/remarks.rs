@@ -1,0 +1,93 @@
+//! What is worth a warning about a file, though it breaks no rule: more streams in it, around it or
+//! in its output, and zeros that only a checksum could have told from data.
+
+use super::zeros;
+use crate::codec::{Codec, Decoded, Fault, FaultCode, Options, Span, detect};
+use crate::model::Model;
+use crate::text::counted;
+
+/// Further streams are looked for in so many bytes, which takes a fraction of a second.
+const SEARCHED_BYTES: usize = 32 << 20;
+
+/// The remarks on a stream that was read in this format.
+pub(crate) fn on_stream(
+    stream: &[u8],
+    codec: &Codec,
+    decoded: &Decoded,
+    options: &Options,
+) -> Vec<Fault> {
+    let is_unread = |warning: &&Fault| {
+        warning.layer == 1
+            && matches!(warning.code, FaultCode::TrailingData | FaultCode::LeadingData)
+    };
+    let unread = decoded.warnings.iter().filter(is_unread).map(|warning| warning.span().bytes());
+    let mut remarks: Vec<Fault> = unread
+        .filter_map(|part| other_stream(&stream[..part.end.min(stream.len())], part.start))
+        .collect();
+    if decoded.is_sound() {
+        remarks.extend(nested_stream(codec, decoded, options));
+        remarks.extend(maybe_zeroed(stream, codec, decoded, options));
+    }
+    remarks
+}
+
+/// The first stream that starts in a file from this offset on.
+pub(super) fn other_stream(file: &[u8], from: usize) -> Option<Fault> {
+    let searched = file.get(from..file.len().min(from + SEARCHED_BYTES))?;
+    let (at, format) = detect::find_stream(searched)?;
+    let reason = format!(
+        "a {} stream starts at byte {:#x}, and was not read; --skip {} goes there",
+        format.name(),
+        from + at,
+        from + at
+    );
+    Some(Fault::about_file(
+        FaultCode::ExtraStream,
+        Span::of_bytes(from + at..from + at + 2),
+        reason,
+    ))
+}
+
+fn nested_stream(codec: &Codec, decoded: &Decoded, options: &Options) -> Option<Fault> {
+    // The output of several entries is no one file.
+    if decoded.entries > 1 {
+        return None;
+    }
+    let reason = match (
+        detect::unread_format(&decoded.bytes),
+        detect::declared(&decoded.bytes, options),
+    ) {
+        (Some(name), _) => {
+            format!("the output is itself {name} data, which lzscope does not read yet")
+        }
+        (None, inner) => {
+            let inner = inner?.name();
+            format!(
+                "the output is itself {inner} data, which is not checked; --from {inner}+{codec} reads both"
+            )
+        }
+    };
+    Some(Fault::about_file(FaultCode::NestedStream, Span::default(), reason))
+}
+
+fn maybe_zeroed(
+    stream: &[u8],
+    codec: &Codec,
+    decoded: &Decoded,
+    options: &Options,
+) -> Option<Fault> {
+    if decoded.checksums_held > 0 || zeros::runs(stream).next().is_none() {
+        return None;
+    }
+    let model =
+        Model::read(crate::codec::joined(&[stream]).ok()?, &codec.outermost().into(), options)
+            .ok()?;
+    let stretch = zeros::suspect_stretches(&model.layers()[0]).into_iter().next()?;
+    let reason = format!(
+        "the {} at {:#x}..{:#x} are all zero, which an encoder would hardly write; they may have been overwritten",
+        counted(stretch.len(), "byte"),
+        stretch.start,
+        stretch.end
+    );
+    Some(Fault::about_file(FaultCode::MaybeZeroed, Span::of_bytes(stretch), reason))
+}

@@ -1,0 +1,56 @@
+//! Telling zeros that overwrote a stream from zeros that belong to it.
+//!
+//! Sound streams have long runs of zeros too: stored bytes can be anything, and very repetitive data
+//! repeats its longest match, whose code is all zeros. What gives damage away is any *other* token
+//! repeated dozens of times, since an encoder would have made one long match or run of those.
+
+use std::ops::Range;
+
+use crate::codec::{BitPos, Item, Kind, Parameter, Span};
+use crate::model::{Layer, Measure};
+
+/// Shorter runs occur in headers. This many bytes hold at least eight tokens of any format but `triples`.
+const LEAST_BYTES: usize = 16;
+/// So many runs are judged, since each takes a look into the index.
+const MOST_RUNS: usize = 2000;
+
+pub(super) fn runs(stream: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let mut from = 0;
+    std::iter::from_fn(move || {
+        let start = from + memchr::memmem::find(&stream[from..], &[0; LEAST_BYTES])?;
+        from = start + stream[start..].iter().take_while(|&&byte| byte == 0).count();
+        Some(start..from)
+    })
+}
+
+/// The runs of zeros in a layer's stream that its encoder would not have written.
+pub(super) fn suspect_stretches(layer: &Layer) -> Vec<Range<usize>> {
+    runs(layer.stream()).take(MOST_RUNS).filter(|run| is_suspect(layer, run)).collect()
+}
+
+fn is_suspect(layer: &Layer, run: &Range<usize>) -> bool {
+    let Some(item) = layer.item_at_bit(BitPos::of_byte(run.start + LEAST_BYTES / 2)) else {
+        return false;
+    };
+    let span = Span::of_bytes(run.clone());
+    let breaks_a_rule =
+        || layer.findings().faults.iter().any(|fault| fault.span().overlap(span).bits > 0);
+    match item.kind {
+        Kind::Stored | Kind::Structure { .. } => breaks_a_rule(),
+        Kind::Fault { .. } => true,
+        _ => can_repeat(layer) && !is_among_longest(layer, &item),
+    }
+}
+
+/// Whether the format, or the one inside it, has a token for a long repeat.
+fn can_repeat(layer: &Layer) -> bool {
+    [Parameter::MaxMatch, Parameter::MinRun]
+        .into_iter()
+        .any(|parameter| layer.format().allowed(parameter).is_some())
+}
+
+/// The encoder's maximum length is not stored, but no token in the stream passes it.
+fn is_among_longest(layer: &Layer, item: &Item) -> bool {
+    let longest = layer.stats().histogram(Measure::Length).used_bars().next_back();
+    longest.is_some() && Measure::Length.bar_of(item) == longest
+}
