@@ -46,7 +46,7 @@ pub fn short_period(size: usize) -> Vec<u8> {
     b"abcdefg".iter().copied().cycle().take(size).collect()
 }
 
-fn files_under(folder: &Path) -> impl Iterator<Item = PathBuf> {
+pub fn files_under(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
     entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path)
 }

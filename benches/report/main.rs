@@ -12,17 +12,20 @@ mod repair;
 mod scale;
 mod size;
 mod speed;
+mod verdicts;
+mod writers;
 
 use std::time::{Duration, Instant};
 
 use lzscope::codec::{Codec, Options, Parse, Settings};
 
-const SECTIONS: [(&str, fn()); 5] = [
+const SECTIONS: [(&str, fn()); 6] = [
     ("size", size::run),
     ("speed", speed::run),
     ("scale", scale::run),
     ("explorer", explorer::run),
     ("repair", repair::run),
+    ("verdicts", verdicts::run),
 ];
 
 fn main() {

@@ -1,12 +1,12 @@
 //! One random bit flipped in a Canterbury file's stream: how often and how fast it is restored.
 
-use std::io::{Cursor, Write};
 use std::time::{Duration, Instant};
 
 use lzscope::analysis::diagnose;
 use lzscope::codec::{Codec, Options, Parse};
 
 use crate::inputs::{canterbury, gzip_program, output_of, saved};
+use crate::writers::{png, zip, zlib};
 use crate::{encode, heading, percentile};
 
 /// What `lzscope repair` allows.
@@ -22,7 +22,7 @@ pub fn run() {
     }
     let writers: [(&str, usize, Writer); 5] = [
         ("gzip", 1000, |plain| gzip_program(plain, "-6")),
-        ("zip", 200, zip),
+        ("zip", 200, |plain| zip(&[plain])),
         ("png", 200, png),
         ("huf-lz77", 200, |plain| encode("huf-lz77", plain, 6, Parse::Greedy)),
         ("zlib", 200, zlib),
@@ -103,29 +103,4 @@ fn past_repair(files: &[Vec<u8>]) {
         "\nWith 64 bytes overwritten, {claimed} of {} files get a repair; the slowest answer takes {slowest:.1} s.",
         files.len()
     );
-}
-
-fn zlib(plain: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(6));
-    encoder.write_all(plain).and_then(|()| encoder.finish()).unwrap()
-}
-
-fn zip(plain: &[u8]) -> Vec<u8> {
-    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    writer.start_file("file", zip::write::SimpleFileOptions::default()).unwrap();
-    writer.write_all(plain).unwrap();
-    writer.finish().unwrap().into_inner()
-}
-
-/// The bytes as the image data of a PNG, in chunks of 8 KiB as libpng writes them.
-fn png(plain: &[u8]) -> Vec<u8> {
-    let chunk = |kind: &[u8], data: &[u8]| {
-        let covered = [kind, data].concat();
-        [&(data.len() as u32).to_be_bytes()[..], &covered, &crc32fast::hash(&covered).to_be_bytes()]
-            .concat()
-    };
-    let header =
-        [&(plain.len() as u32 - 1).to_be_bytes()[..], &[0, 0, 0, 1, 8, 0, 0, 0, 0]].concat();
-    let image = zlib(plain).chunks(8192).flat_map(|data| chunk(b"IDAT", data)).collect();
-    [b"\x89PNG\r\n\x1a\n".to_vec(), chunk(b"IHDR", &header), image, chunk(b"IEND", &[])].concat()
 }
