@@ -151,7 +151,7 @@ impl Input {
         // The slice is one of the bytes that the text spells.
         let text =
             Self { skip: 0, length: usize::MAX, ..self.clone() }.read_slice(job, &mut |_| {})?;
-        let Spelled { bytes, notes } = spelling
+        let Spelled { bytes, notes, .. } = spelling
             .read(&text, self.max_size)
             .wrap_err_with(|| format!("cannot read the input as {}", spelling.name()))?;
         if !notes.is_empty() {

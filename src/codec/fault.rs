@@ -113,6 +113,8 @@ pub enum FaultCode {
     NestedStream,
     /// A warning: a stretch of zeros reads as tokens that no encoder would write.
     MaybeZeroed,
+    /// A warning: a long stretch of a stream without a checksum comes twice in a row.
+    MaybeRepeated,
 }
 
 impl FaultCode {
@@ -144,6 +146,7 @@ impl FaultCode {
             Self::BadImage => "bad-image",
             Self::NestedStream => "nested-stream",
             Self::MaybeZeroed => "maybe-zeroed",
+            Self::MaybeRepeated => "maybe-repeated",
         }
     }
 

@@ -188,6 +188,7 @@ pub(super) fn read(text: &str, max_size: usize) -> Outcome {
     }
     if let Some(first) = other_lines.first() {
         let lines = counted(other_lines.len(), "line");
+        spelled.unread_chars = other_lines.iter().map(|line| line.chars().count()).sum();
         spelled
             .notes
             .push(format!("set aside {lines} outside the dump, from {} on", quoted(first)));

@@ -29,6 +29,8 @@ pub(crate) struct Spelled {
     pub bytes: Vec<u8>,
     /// What was set aside or assumed on the way, each as a clause that starts with a verb.
     pub notes: Vec<String>,
+    /// How much of the text was set aside.
+    pub unread_chars: usize,
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,7 +75,7 @@ impl Spelling {
 
 impl From<Vec<u8>> for Spelled {
     fn from(bytes: Vec<u8>) -> Self {
-        Self { bytes, notes: Vec::new() }
+        Self { bytes, ..Self::default() }
     }
 }
 
@@ -82,6 +84,7 @@ impl Spelled {
     fn setting_aside(mut self, part: &str) -> Self {
         if !part.trim().is_empty() {
             self.notes.push(format!("set aside {}", quoted(part.trim())));
+            self.unread_chars += part.trim().chars().count();
         }
         self
     }

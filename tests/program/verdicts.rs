@@ -116,9 +116,9 @@ fn a_later_message_is_read_with_the_earlier_one_as_its_dictionary() {
     );
     shell.run("repair websocket-later.bin --from deflate -o out").exits(1);
     shell.run("repair websocket-later.bin --from deflate --dictionary earlier -o out").exits(0);
+    let plain = shell.run("decode out --from deflate --dictionary earlier").bytes();
     assert!(
-        short_log()[70..]
-            .starts_with(&shell.run("decode out --from deflate --dictionary earlier").bytes())
+        plain.starts_with(&short_log()[10..70]) && plain.ends_with(b"00091 valve-2 idle flow=64")
     );
 }
 

@@ -9,6 +9,7 @@ mod flip;
 mod hypotheses;
 pub(crate) mod remarks;
 mod remedy;
+mod repeats;
 mod suspect;
 mod trials;
 mod zeros;
@@ -28,7 +29,7 @@ use super::Certainty;
 use crate::codec::detect::Detected;
 use crate::codec::read::OnFault;
 use crate::codec::{
-    BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, Span, detect, joined,
+    BitPos, ByteCode, Codec, Decoded, Error, Fault, FaultCode, Options, Span, detect, joined,
 };
 use case::Finding;
 use trials::Trials;
@@ -180,6 +181,10 @@ fn read(stream: &[u8], codec: &Codec, options: &Options) -> Result<Decoded, Erro
             _ => Err(error),
         }
     })
+}
+
+fn different_values(bytes: &[u8]) -> usize {
+    ByteCode::count(bytes).iter().filter(|&&count| count > 0).count()
 }
 
 fn no_known_format(stream: &[u8]) -> Fault {

@@ -1,13 +1,16 @@
 //! What is worth a warning about a file, though it breaks no rule: more streams in it, around it or
-//! in its output, and zeros that only a checksum could have told from data.
+//! in its output, and zeros or repeats that only a checksum could have told from data.
 
-use super::zeros;
-use crate::codec::{Codec, Decoded, Fault, FaultCode, Options, Span, detect};
+use super::{repeats, zeros};
+use crate::codec::{Codec, Decoded, Fault, FaultCode, Options, Parameter, Span, detect, joined};
 use crate::model::Model;
 use crate::text::counted;
 
 /// Further streams are looked for in so many bytes, which takes a fraction of a second.
 const SEARCHED_BYTES: usize = 32 << 20;
+
+/// Looking for repeats takes longer than decoding, so it is done for streams of up to this size.
+const JUDGED_BYTES: usize = 4 << 20;
 
 /// The remarks on a stream that was read in this format.
 pub(crate) fn on_stream(
@@ -26,7 +29,10 @@ pub(crate) fn on_stream(
         .collect();
     if decoded.is_sound() {
         remarks.extend(nested_stream(codec, decoded, options));
-        remarks.extend(maybe_zeroed(stream, codec, decoded, options));
+    }
+    if decoded.is_sound() && decoded.checksums_held == 0 {
+        remarks.extend(maybe_zeroed(stream, codec, options));
+        remarks.extend(maybe_repeated(stream, codec, options));
     }
     remarks
 }
@@ -70,18 +76,31 @@ fn nested_stream(codec: &Codec, decoded: &Decoded, options: &Options) -> Option<
     Some(Fault::about_file(FaultCode::NestedStream, Span::default(), reason))
 }
 
-fn maybe_zeroed(
-    stream: &[u8],
-    codec: &Codec,
-    decoded: &Decoded,
-    options: &Options,
-) -> Option<Fault> {
-    if decoded.checksums_held > 0 || zeros::runs(stream).next().is_none() {
+/// The file's own layer, for a closer look at a place.
+fn outer_model(stream: &[u8], codec: &Codec, options: &Options) -> Option<Model> {
+    Model::read(joined(&[stream]).ok()?, &codec.outermost().into(), options).ok()
+}
+
+fn maybe_repeated(stream: &[u8], codec: &Codec, options: &Options) -> Option<Fault> {
+    // Without matches, the stream repeats wherever the data does.
+    if codec.outermost().allowed(Parameter::Window).is_none() || stream.len() > JUDGED_BYTES {
         return None;
     }
-    let model =
-        Model::read(crate::codec::joined(&[stream]).ok()?, &codec.outermost().into(), options)
-            .ok()?;
+    let repeat = repeats::find(stream, || true)
+        .into_iter()
+        .find(|repeat| repeat.is_long_and_varied(stream))?;
+    repeat.is_telling(&outer_model(stream, codec, options)?.layers()[0]).then(|| {
+        let reason = format!(
+            "the {} from {:#x} on come twice; unless the data repeats so too, a transfer started again or overlapped",
+            counted(repeat.size, "byte"), repeat.start
+        );
+        Fault::about_file(FaultCode::MaybeRepeated, Span::of_bytes(repeat.seam()..repeat.seam() + repeat.size), reason)
+    })
+}
+
+fn maybe_zeroed(stream: &[u8], codec: &Codec, options: &Options) -> Option<Fault> {
+    zeros::runs(stream).next()?;
+    let model = outer_model(stream, codec, options)?;
     let stretch = zeros::suspect_stretches(&model.layers()[0]).into_iter().next()?;
     let reason = format!(
         "the {} at {:#x}..{:#x} are all zero, which an encoder would hardly write; they may have been overwritten",

@@ -132,6 +132,23 @@ fn a_transfer_that_restarted_or_overlapped_is_undone() {
 }
 
 #[test]
+fn a_restart_that_breaks_no_rule_is_warned_of() {
+    let stream = encoded("lz77", &plain());
+    let warnings = |stream: &[u8]| {
+        diagnosed(stream, None).warnings.iter().map(|warning| warning.code).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        (warnings(&stream), warnings(&stream.repeat(2))),
+        (vec![], vec![FaultCode::MaybeRepeated])
+    );
+}
+
+#[test]
+fn a_text_with_a_few_numbers_in_it_spells_no_stream() {
+    assert_eq!(causes(&diagnosed(&[&prose(1, 500)[..], b"{0, 65}"].concat(), None)), [""; 0]);
+}
+
+#[test]
 fn equal_members_are_no_repeat() {
     let member = encoded("gzip", &prose(4, 3000));
     let diagnosis = diagnosed(&[&member[..], &member, &member[..900]].concat(), None);

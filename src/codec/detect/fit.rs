@@ -48,7 +48,8 @@ pub(super) fn is_whole(format: Format, bytes: &[u8], decoded: &Decoded) -> bool 
         // To end exactly with the bytes is rare enough.
         _ if format.has_blocks() => true,
         Evidence::Strict => {
-            zero_run_bytes(bytes) == 0 || telling_tokens(bytes, decoded) >= CONVINCING_TOKENS
+            zero_run_bytes(start_of(bytes)) == 0
+                || telling_tokens(bytes, decoded) >= CONVINCING_TOKENS
         }
         _ => format.looks_written(bytes, decoded),
     }
@@ -119,7 +120,13 @@ fn reads_as_tokens(sample: &[u8], decoded: &Decoded, unread_bits: u64) -> bool {
                 unread_bits <= 8 * (sample.len() - zero_run_bytes(sample)) as u64 / 2;
             let mostly_known =
                 decoded.unknown.count() <= decoded.bytes.len() / if starts_well { 2 } else { 20 };
-            let oddities = decoded.fault_count + decoded.warning_count;
+            let oddities =
+                decoded.fault_count + decoded.warning_count + zero_runs(sample).count() as u64;
+            // Text in UTF-16 is all literals once its first byte or two are passed over.
+            let has_repeats = decoded.bytes.len() as u64 > decoded.tokens + decoded.tokens / 16;
+            if !starts_well && !has_repeats {
+                return false;
+            }
             mostly_reads
                 && mostly_known
                 && telling_tokens(sample, decoded)
@@ -128,13 +135,19 @@ fn reads_as_tokens(sample: &[u8], decoded: &Decoded, unread_bits: u64) -> bool {
     }
 }
 
+/// The length of each.
+fn zero_runs(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    bytes.split(|&byte| byte != 0).map(<[u8]>::len).filter(|&length| length >= ZERO_RUN_BYTES)
+}
+
 fn zero_run_bytes(bytes: &[u8]) -> usize {
-    let runs = bytes.split(|&byte| byte != 0).map(<[u8]>::len);
-    runs.filter(|&length| length >= ZERO_RUN_BYTES).sum()
+    zero_runs(bytes).sum()
 }
 
 /// About how many of the tokens lie outside runs of zeros.
 fn telling_tokens(bytes: &[u8], decoded: &Decoded) -> u64 {
     let share = 1.0 - zero_run_bytes(bytes) as f64 / bytes.len().max(1) as f64;
-    (decoded.tokens as f64 * share) as u64
+    // Each of the others has a byte that is not zero, unless it is a lone literal 0.
+    let other_bytes = bytes.iter().filter(|&&byte| byte != 0).count() as u64;
+    ((decoded.tokens as f64 * share) as u64).min(other_bytes)
 }

@@ -73,6 +73,15 @@ fn other_data_is_no_stream() {
     ] {
         assert_eq!(guessed(&blank), None);
     }
+    let utf16 = String::from_utf8(prose(1, 900))
+        .unwrap()
+        .encode_utf16()
+        .flat_map(u16::to_be_bytes)
+        .collect();
+    let table = (0..200u8)
+        .flat_map(|number| [[number % 3, 0, 0, 0, number, 0, 0, 0], [0; 8], [0; 8]].concat())
+        .collect();
+    assert_eq!([[vec![0xfe, 0xff], utf16].concat(), table].map(|file| guessed(&file)), [None; 2]);
     assert_eq!(declared(b"x^2 + y^2 is not zlib", &Options::default()), None);
     assert_eq!([unread_format(b"BZh91AY"), unread_format(b"BZh, he said")], [Some("bzip2"), None]);
 }

@@ -21,7 +21,7 @@ use super::case::{Case, Finding};
 use super::trials::Trials;
 use super::{Cause, Remedy};
 use crate::analysis::Certainty;
-use crate::codec::{ByteCode, Error};
+use crate::codec::Error;
 use crate::model::Bytes;
 
 /// So many mishaps in a row are undone. Each multiplies the work, and real files have two or three.
@@ -143,8 +143,4 @@ fn follow(case: &Case, Undone { cause, bytes, drops_data }: Undone) -> Outcome {
     // A signature does not appear by chance, so the mishap that hid it did happen.
     let uncovers_stream = finding.is_about_known_stream && !case.is_known_stream;
     Ok(Some(finding.after(if uncovers_stream { cause.into_fact() } else { cause })))
-}
-
-fn different_values(bytes: &[u8]) -> usize {
-    ByteCode::count(bytes).iter().filter(|&&count| count > 0).count()
 }

@@ -9,6 +9,9 @@ use crate::text::counted;
 
 pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
+/// A declaration or a log's prefix is no longer than this.
+const LONGEST_LABEL: usize = 80;
+
 pub(super) fn hex(case: &Case) -> Option<Undone> {
     spelled(case, Spelling::Hex, CauseCode::HexText)
 }
@@ -22,7 +25,13 @@ pub(super) fn decimal(case: &Case) -> Option<Undone> {
 }
 
 fn spelled(case: &Case, spelling: Spelling, code: CauseCode) -> Option<Undone> {
-    let Spelled { bytes, notes } = spelling.read(&case.bytes, case.trials.options.max_size).ok()?;
+    let Spelled { bytes, notes, unread_chars } =
+        spelling.read(&case.bytes, case.trials.options.max_size).ok()?;
+    // Many a text has a few numbers in braces somewhere.
+    let is_mostly_other_text = unread_chars > LONGEST_LABEL.max(bytes.len());
+    if is_mostly_other_text && !case.trials.is_known_stream(&bytes).ok()? {
+        return None;
+    }
     let (name, size) = (spelling.name(), counted(bytes.len(), "byte"));
     let notes = if notes.is_empty() {
         String::new()

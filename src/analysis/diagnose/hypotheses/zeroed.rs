@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy, zeros};
+use crate::analysis::diagnose::{Cause, CauseCode, Remedy, different_values, zeros};
 use crate::codec::{BitPos, detect};
 use crate::text::counted;
 
@@ -35,7 +35,7 @@ pub(super) fn start(case: &Case) -> Outcome {
         return Ok(None);
     };
     let is_whole_after = detect::find_stream(judged).is_some_and(|(at, _)| at == 0);
-    if is_whole_after || super::different_values(judged) < LEAST_DIFFERENT_VALUES {
+    if is_whole_after || different_values(judged) < LEAST_DIFFERENT_VALUES {
         return Ok(None);
     }
     let message = format!(
