@@ -96,7 +96,7 @@ pub enum CauseCode {
     Repeated,
     /// The start of the stream, or an earlier message that it copies from, is absent.
     MissingWindow,
-    /// Other data lies between two members.
+    /// Text lies between two members.
     StrayData,
     /// A member breaks off where another starts.
     Interrupted,

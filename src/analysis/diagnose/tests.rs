@@ -149,6 +149,23 @@ fn a_text_with_a_few_numbers_in_it_spells_no_stream() {
 }
 
 #[test]
+fn a_file_that_still_has_its_end_is_not_called_cut_off() {
+    let mut archive = zip(ZipStyle::Plain, &[("a", &plain())]);
+    archive[26..28].fill(0x77);
+    let diagnosis = diagnosed(&archive, None);
+    assert_eq!((diagnosis.faults[0].code, causes(&diagnosis)), (FaultCode::Truncated, vec![]));
+}
+
+#[test]
+fn a_damaged_stream_between_two_others_is_not_cut_out() {
+    let [first, mut second, third] =
+        ["one", "two", "three"].map(|word| encoded("zlib", word.as_bytes()));
+    second[..3].fill(0xee);
+    let diagnosis = diagnosed(&[first, second, third].concat(), None);
+    assert_eq!((diagnosis.faults[0].code, diagnosis.repaired()), (FaultCode::StrayData, None));
+}
+
+#[test]
 fn equal_members_are_no_repeat() {
     let member = encoded("gzip", &prose(4, 3000));
     let diagnosis = diagnosed(&[&member[..], &member, &member[..900]].concat(), None);

@@ -96,6 +96,13 @@ fn starts_stream(bytes: &[u8]) -> bool {
         && (has_checkable_header(body, BitPos(0)) || fixed_block_convinces(bytes))
 }
 
+/// Whether what follows a stream is meant to be another: it starts as the first did, but for a bit.
+fn starts_alike(rest: &[u8], first: &[u8]) -> bool {
+    let wrong_bits: u32 =
+        rest.iter().zip(first).take(2).map(|(byte, other)| (byte ^ other).count_ones()).sum();
+    !rest.is_empty() && wrong_bits < rest.len().min(2) as u32
+}
+
 /// A fixed block proves nothing, unless the checksum after it holds or it goes on for long.
 #[cold]
 fn fixed_block_convinces(bytes: &[u8]) -> bool {
@@ -146,6 +153,9 @@ impl Parser for Zlib {
         }
         scan.sink.close(Scope::Member);
         self.inflater = None;
+        if starts_alike(scan.rest(), scan.stream) {
+            return Ok(());
+        }
         sequel::go_on(
             scan,
             Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false },
@@ -248,7 +258,12 @@ mod tests {
                 Case::new("789c 4b0400 00620062 0a 789c 4b0400 00620062", "aa")
                     .fault("stray-data", 72)
                     .warning("extra-stream"),
-                Case::new("789c 4b0400 00620062 789c 4b0400 00620063", "a")
+                Case::new("789c 4b0400 00620062 789c 4b04", "aa")
+                    .fault("truncated", 99)
+                    .warning("extra-stream"),
+                Case::new("789c 4b0400 00620062 789d 4b0400 00620062", "aa")
+                    .fault("bad-header", 72),
+                Case::new("789c 4b0400 00620062 7801 4b0400 00620063", "a")
                     .warning("trailing-data"),
                 Case::new("789d 4b0400 00620062", "a").fault("bad-header", 0),
                 Case::new("881c 4b0400 00620062", "a").fault("bad-header", 0),

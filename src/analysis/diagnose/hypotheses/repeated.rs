@@ -14,6 +14,12 @@ use crate::text::counted;
 const MOST_TRIED: usize = 16;
 /// Damage shows within about so many bytes of where it lies.
 const NEARBY_BYTES: usize = 2048;
+/// In a code table it shows at the start, which is at most this far before it.
+const BYTES_AFTER: usize = 320;
+/// Stored text is full of short repeats. So many are tried as take this much decoding in all, but
+/// never so many that one would meet an Adler-32 by chance.
+const DECODED_BYTES: usize = 16 << 20;
+const MOST_TRIED_SHORT: usize = 256;
 
 fn undone(repeat: Repeat, bytes: &[u8]) -> Result<Undone, Error> {
     let size = counted(repeat.size, "byte");
@@ -57,13 +63,17 @@ pub(super) fn few_bytes(case: &Case) -> Outcome {
     let bytes = &case.bytes[..];
     let shows_at = damaged.suspect_bit.unwrap_or(damaged.first_fault.bit).byte();
     let seams =
-        (shows_at.saturating_sub(NEARBY_BYTES)..bytes.len().min(shows_at + 2 * KEY_BYTES)).rev();
+        (shows_at.saturating_sub(NEARBY_BYTES)..bytes.len().min(shows_at + BYTES_AFTER)).rev();
     let candidates = seams.flat_map(|seam| {
         (1..KEY_BYTES.min(seam + 1)).map(move |size| Repeat { start: seam - size, size })
     });
     let repeats = candidates
         .filter(|repeat| bytes[repeat.seam()..].starts_with(&bytes[repeat.start..repeat.seam()]));
-    first_verified(case, damaged, repeats.take(2 * MOST_TRIED))
+    first_verified(
+        case,
+        damaged,
+        repeats.take((DECODED_BYTES / bytes.len().max(1)).clamp(MOST_TRIED, MOST_TRIED_SHORT)),
+    )
 }
 
 fn first_verified(

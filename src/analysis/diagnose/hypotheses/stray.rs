@@ -1,4 +1,4 @@
-//! Something else was written into the file between two members.
+//! Text or zeros were written into the file between two members.
 
 use super::{Outcome, Undone, follow};
 use crate::analysis::diagnose::case::Case;
@@ -19,12 +19,20 @@ pub(super) fn between_members(case: &Case) -> Outcome {
     let ends = gaps.iter().map(|gap| gap.start).chain([case.bytes.len()]);
     let kept: Vec<&[u8]> = starts.zip(ends).map(|(start, end)| &case.bytes[start..end]).collect();
     let size = counted(gaps.iter().map(|gap| gap.len()).sum::<usize>(), "byte");
-    let (code, what) = match gaps
-        .iter()
-        .all(|gap| case.bytes[gap.clone()].iter().all(|&byte| byte == 0))
-    {
-        true => (CauseCode::Zeroed, "zeros, which may be padding or a member that was overwritten"),
-        false => (CauseCode::StrayData, "other data"),
+    let stray = || gaps.iter().map(|gap| &case.bytes[gap.clone()]);
+    let are_zeros = stray().flatten().all(|&byte| byte == 0);
+    let is_text = stray().all(|bytes| {
+        str::from_utf8(bytes).is_ok_and(|text| {
+            text.chars().all(|letter| !letter.is_control() || letter.is_whitespace())
+        })
+    });
+    let (code, what) = match (are_zeros, is_text) {
+        (true, _) => {
+            (CauseCode::Zeroed, "zeros, which may be padding or a member that was overwritten")
+        }
+        (_, true) => (CauseCode::StrayData, "text"),
+        // Other bytes may well be a member that is damaged, and cutting that mends nothing.
+        _ => return Ok(None),
     };
     let message =
         format!("between the members, from {:#x} on, the file has {size} of {what}", first.start);

@@ -34,6 +34,8 @@ pub(super) enum Unusable {
     Missing,
     /// The record that starts at this offset is wrong in the way described.
     Broken(usize, &'static str),
+    /// The last directory is that of an archive which starts later than the file does.
+    OfAnother,
     /// The file ends an archive that is split into so many parts.
     Split(u64),
 }
@@ -52,10 +54,7 @@ impl Directory {
         let last = ends.peek().copied();
         let flaw = match last.map(|end| Self::behind(file, end)) {
             // An entry at byte 0 starts the file's own archive, so a shifted one is inside or after it.
-            Some(Ok(directory)) if starts_with_entry && directory.shift > 0 => Unusable::Broken(
-                directory.start,
-                "the directory lists only the later entries: an archive was joined to one that is cut off",
-            ),
+            Some(Ok(directory)) if starts_with_entry && directory.shift > 0 => Unusable::OfAnother,
             Some(Ok(directory)) => return Ok(directory),
             Some(Err(flaw)) => flaw,
             None => Unusable::Missing,
@@ -134,6 +133,12 @@ pub(super) fn ends_archive(file: &[u8]) -> bool {
         Ok(directory) => !directory.listings.is_empty(),
         Err(_) => last_ends(file).next().is_some_and(follows_directory),
     }
+}
+
+/// Whether the file ends in an end record of its own, even one that does not fit.
+pub(super) fn has_own_end(file: &[u8]) -> bool {
+    last_ends(file).next().is_some_and(|end| end.end() == file.len())
+        && !matches!(Directory::find(file), Err(Unusable::OfAnother))
 }
 
 fn zip64_end<'a>(file: &'a [u8], end: Record) -> Option<Record<'a>> {

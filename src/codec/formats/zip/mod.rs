@@ -39,6 +39,7 @@ pub(super) const ZIP: Spec = Spec {
     close: None,
     find_start: find_entry,
     is_known_by_end: directory::ends_archive,
+    has_its_end: |file, _| directory::has_own_end(file),
     ..DEFLATE
 };
 
@@ -191,12 +192,17 @@ impl Zip {
             );
         }
         let record = layout.read(scan)?;
-        if let Err(Unusable::Broken(at, flaw)) = self.archive.directory {
-            // The walk can miss the broken record, but the archive must not pass for sound.
-            if !self.flaw_reported && (record.start >= at || layout.is(&END)) {
-                scan.fault(FaultCode::BadHeader, || flaw.into());
-                self.flaw_reported = true;
-            }
+        // The walk can miss the broken record, but the archive must not pass for sound.
+        let flaw = match self.archive.directory {
+            Err(Unusable::Broken(at, flaw)) if record.start >= at || layout.is(&END) => Some(flaw),
+            Err(Unusable::OfAnother) if layout.is(&END) => Some(
+                "the directory's offsets do not count from the first entry, as when an archive is joined to one that is cut off",
+            ),
+            _ => None,
+        };
+        if let Some(flaw) = flaw.filter(|_| !self.flaw_reported) {
+            scan.fault(FaultCode::BadHeader, || flaw.into());
+            self.flaw_reported = true;
         }
         if layout.is(&END) { skip_to_next_archive(scan) } else { Ok(()) }
     }

@@ -51,7 +51,11 @@ fn an_archive_inside_a_cut_off_one_is_only_an_entry() {
     let inner_end = find(&outer, &inner).unwrap() + inner.len();
     for end in [inner_end, inner_end + 1, outer.len() - 30] {
         let decoded = read(&outer[..end]);
-        assert!(decoded.bytes == inner && !decoded.is_sound());
+        assert!(decoded.bytes == inner);
+        assert_eq!(
+            decoded.faults.iter().map(|fault| fault.code).collect::<Vec<_>>(),
+            [FaultCode::Truncated]
+        );
     }
     let mut headless = outer.clone();
     headless[..8].fill(0);
