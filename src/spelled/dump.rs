@@ -65,14 +65,16 @@ impl<'a> Row<'a> {
     fn columns_by_text(&self) -> Option<Columns> {
         let (mut words, mut rest) = (Vec::new(), self.rest);
         while words.len() < MOST_COLUMNS {
-            let (word, after) = rest.split_once(char::is_whitespace)?;
-            words.push(hex::decode(word).ok()?);
+            // A text column of spaces alone has been trimmed away.
+            let (word, after) = rest.split_once(char::is_whitespace).unwrap_or((rest, " "));
+            words.push(hex::decode(word).ok().filter(|bytes| !bytes.is_empty())?);
             rest = after.trim_start();
-            let text = without_marks(rest);
-            let fits_in_order = is_text_of(text, words.iter().flatten());
-            let fits_reversed = is_text_of(text, words.iter().flat_map(|word| word.iter().rev()));
+            let texts = [rest, without_marks(rest)];
+            let fits_in_order = texts.iter().any(|text| is_text_of(text, words.iter().flatten()));
+            let reversed = || words.iter().flat_map(|word| word.iter().rev());
+            let fits_reversed = texts.iter().any(|text| is_text_of(text, reversed()));
             // A text column is set off by more than the one space between words.
-            let is_set_off = after.len() > rest.len() || text.len() < rest.len();
+            let is_set_off = after.len() > rest.len() || texts[0] != texts[1];
             if is_set_off && (fits_in_order || fits_reversed) {
                 return Some(Columns { words, fits_in_order, fits_reversed });
             }
@@ -133,9 +135,13 @@ pub(super) fn is_one(text: &str) -> bool {
             .split(':')
             .next()
             .is_some_and(|word| word.chars().all(char::is_alphabetic));
-    first.is_marked() && !is_label
-        || size > 0 && next.is_some_and(|next| first.offset.checked_add(size) == Some(next.offset))
-        || first.offset == 0 && text.lines().any(|line| line.trim() == "*")
+    // The last word of a row can be filled up, and then the offset that ends the dump falls short of it.
+    let follows = |next: Row| match next.offset.checked_sub(first.offset) {
+        Some(step) if next.rest.is_empty() && first.offset == 0 => (1..=size).contains(&step),
+        step => size > 0 && step == Some(size),
+    };
+    let has_repeats = first.offset == 0 && text.lines().any(|line| line.trim() == "*");
+    first.is_marked() && !is_label || next.is_some_and(follows) || has_repeats
 }
 
 pub(super) fn read(text: &str, max_size: usize) -> Outcome {

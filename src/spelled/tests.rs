@@ -132,11 +132,20 @@ fn the_text_column_shows_the_order_of_a_dumps_words() {
 }
 
 #[test]
+fn a_text_column_may_be_spaces_or_look_like_marks() {
+    assert_eq!(
+        read(Spelling::Hex, "00000000: 7c61 207c  |a |\n00000004: 2020   20     \n").unwrap(),
+        b"|a |   "
+    );
+}
+
+#[test]
 fn text_that_could_be_read_in_two_ways_is_refused() {
     use Spelling::{Base64, Decimal, Hex};
     for (spelling, text, why) in [
         (Hex, "00000000: 00088b1f  ....", "reverses the bytes"),
         (Hex, "000000 8b1f 0008\n000004\n", "reverses the bytes"),
+        (Hex, "000000 0062\n000001\n", "reverses the bytes"),
         (Hex, "0000000 8b1f 0008\n0000004\n", "reverses the bytes"),
         (Hex, "00000000: 01000001 01000010  AB", "another base"),
         (Hex, "00000000  61 62  |ab|\n*\n", "how often"),
