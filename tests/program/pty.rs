@@ -23,11 +23,7 @@ impl Terminal {
     pub fn start(words: &[impl AsRef<OsStr>], folder: &Path, (cols, rows): (u16, u16)) -> Self {
         let pair =
             native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::from_argv(words.iter().map(Into::into).collect());
-        command.cwd(folder);
-        command.env("TERM", "xterm-256color");
-        command.env_remove("NO_COLOR");
-        let child = pair.slave.spawn_command(command).unwrap();
+        let child = pair.slave.spawn_command(command(words, folder)).unwrap();
 
         let (sender, output) = mpsc::channel();
         let mut reader = pair.master.try_clone_reader().unwrap();
@@ -97,4 +93,33 @@ impl Drop for Terminal {
     fn drop(&mut self) {
         let _ = self.child.kill();
     }
+}
+
+/// Runs a program until it has written `text`, closes its terminal, and waits for it to end.
+pub fn close_after(text: &str, words: &[&str], folder: &Path) {
+    let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+    let mut child = pair.slave.spawn_command(command(words, folder)).unwrap();
+    drop(pair.slave);
+    let (mut reader, mut written) = (pair.master.try_clone_reader().unwrap(), Vec::new());
+    while !String::from_utf8_lossy(&written).contains(text) {
+        let mut buffer = [0; 4096];
+        let count = reader.read(&mut buffer).unwrap();
+        assert!(count > 0, "the screen never showed {text}");
+        written.extend(&buffer[..count]);
+    }
+    drop((reader, pair.master));
+
+    let deadline = Instant::now() + GIVE_UP_AFTER;
+    while child.try_wait().unwrap().is_none() {
+        assert!(Instant::now() < deadline, "the program never ended");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+fn command(words: &[impl AsRef<OsStr>], folder: &Path) -> CommandBuilder {
+    let mut command = CommandBuilder::from_argv(words.iter().map(Into::into).collect());
+    command.cwd(folder);
+    command.env("TERM", "xterm-256color");
+    command.env_remove("NO_COLOR");
+    command
 }

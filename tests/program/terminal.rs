@@ -2,7 +2,7 @@
 
 use portable_pty::PtySize;
 
-use crate::pty::Terminal;
+use crate::pty::{Terminal, close_after};
 use crate::{PROGRAM, Shell, gzip, log};
 
 const ESCAPE: &str = "\x1b";
@@ -168,4 +168,73 @@ fn a_second_stream_is_shown_alongside() {
     let mut terminal = open(&shell, "a.gz --against b.gz");
     terminal.wait_for("the contents differ from offset 0x13").press("q");
     assert!(terminal.finish());
+}
+
+/// Runs the explorer as a job. Whenever it stops, the shell says so, and continues it after a line.
+fn job(shell: &Shell) -> Terminal {
+    let mut terminal = script(
+        shell,
+        "set -m; before=$(stty -g); sh -c 'echo $$ > pid; exec \"$0\"' $0; \
+         now=$(stty -g); stty $before; printf '\\033[2J'; [ $now = $before ] && echo as it was; \
+         echo stopped; read line; fg; echo exit $?",
+    );
+    terminal.wait_for("Tokens");
+    terminal
+}
+
+fn send_signal(shell: &Shell, name: &str) {
+    let kill = format!("kill -{name} $(cat pid)");
+    let mut command = std::process::Command::new("sh");
+    assert!(command.args(["-c", &kill]).current_dir(shell.path("")).status().unwrap().success());
+}
+
+#[test]
+fn ctrl_z_restores_the_terminal_even_from_a_prompt_and_fg_redraws() {
+    let shell = Shell::new();
+    let mut terminal = job(&shell);
+    terminal.press("/typed").wait_for("typed").press("\x1a").wait_for("stopped");
+    assert!(is_restored(terminal.parser.screen()) && terminal.text().contains("as it was"));
+    terminal.press("\n").wait_for("Tokens").wait_for("typed").press("\x03").wait_for("exit 0");
+}
+
+#[test]
+fn fg_redraws_after_a_signal_to_stop() {
+    for signal in ["TSTP", "STOP"] {
+        let shell = Shell::new();
+        let mut terminal = job(&shell);
+        send_signal(&shell, signal);
+        terminal.wait_for("stopped");
+        // No program hears of SIGSTOP.
+        assert_eq!(is_restored(terminal.parser.screen()), signal == "TSTP");
+        terminal.press("\n").wait_for("Tokens").press("q").wait_for("exit 0");
+        assert!(is_restored(terminal.parser.screen()));
+    }
+}
+
+#[test]
+fn ctrl_z_without_a_shell_does_not_stop_for_good() {
+    let shell = Shell::new();
+    let mut terminal = open(&shell, "");
+    assert!(
+        terminal.wait_for("Tokens").press("\x1a").wait_for("Not suspended").press("q").finish()
+    );
+}
+
+#[test]
+fn a_terminal_that_closes_without_a_signal_ends_the_program() {
+    let shell = Shell::new();
+    // The hangup goes to the shell alone, which leads the session and ignores it.
+    let line = "trap '' HUP; $0 2> message; echo $? > code";
+    close_after("quit", &["sh", "-c", line, PROGRAM], &shell.path(""));
+    assert_eq!(shell.read("code"), b"2\n");
+}
+
+#[test]
+fn a_dumb_terminal_is_told_what_works() {
+    let shell = Shell::new();
+    for words in ["--text a", "learn"] {
+        let mut terminal = script(&shell, &format!("TERM=dumb $0 {words}; echo exit $?"));
+        let text = terminal.wait_for("exit 2").text();
+        assert!(text.contains("TERM is dumb") && text.contains("tokens"), "{text}");
+    }
 }

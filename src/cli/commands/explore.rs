@@ -20,6 +20,9 @@ use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
 /// Inputs up to this size load faster than a preview of them would.
 const NO_PREVIEW_BYTES: usize = 8 << 10;
 
+const DUMB_TERMINAL: &str =
+    "the explorer needs a terminal that can move its cursor, and TERM is dumb";
+
 #[derive(clap::Args, Default)]
 pub(super) struct Args {
     #[command(flatten)]
@@ -82,6 +85,10 @@ pub(super) fn run(args: Args) -> Result<Status> {
                 .as_bytes(),
         )?;
     } else if io::stdout().is_terminal() {
+        ensure!(
+            !is_dumb_terminal(),
+            "{DUMB_TERMINAL}; lzscope stats, tokens, explain and check print plain text, and --svg OUT saves a picture"
+        );
         ui::explore(launch(input, loader, args.against, opening))?;
     } else {
         return stats::print(&load(&input, &loader)?, false);
@@ -94,6 +101,10 @@ pub(super) fn learn(lesson: Option<Lesson>) -> Result<Status> {
         io::stdout().is_terminal(),
         "the lessons need a terminal; lzscope learn --help lists them"
     );
+    ensure!(
+        !is_dumb_terminal(),
+        "{DUMB_TERMINAL}; lzscope tokens and explain show the same tokens as plain text"
+    );
     let args = InputArgs::default();
     let opening = if lesson.is_some() {
         Opening { lesson, ..Opening::default() }
@@ -102,6 +113,10 @@ pub(super) fn learn(lesson: Option<Lesson>) -> Result<Status> {
     };
     ui::explore(launch(sample(&args), args.loader(Reading::Plain)?, None, opening))?;
     Ok(Status::Done)
+}
+
+fn is_dumb_terminal() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
 }
 
 fn sample(args: &InputArgs) -> Input {

@@ -7,7 +7,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::App;
 use crate::ui::features::api::Notification;
-use crate::ui::platform::{Action, Direction, Focus, Motion, Target, action_for};
+use crate::ui::platform::{ANYWHERE, Action, Direction, Focus, Motion, Target, action_for};
 use crate::ui::widgets::Hotspots;
 
 /// A turn of the wheel moves by so many rows.
@@ -24,7 +24,10 @@ impl App {
     }
 
     fn press(&mut self, key: KeyEvent) {
-        if let Some(action) = action_for(&self.scene().keys, key) {
+        // This one works even where a prompt takes every key.
+        if action_for(&[&ANYWHERE], key) == Some(Action::Suspend) {
+            self.wants_suspending = true;
+        } else if let Some(action) = action_for(&self.scene().keys, key) {
             self.perform(&[action]);
         }
     }

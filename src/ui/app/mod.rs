@@ -31,6 +31,8 @@ pub struct App {
     pub theme: Theme,
     /// Set when it is time to leave.
     pub exit: Option<color_eyre::Result<()>>,
+    /// Set when the user has asked for the shell.
+    wants_suspending: bool,
 }
 
 impl App {
@@ -43,6 +45,7 @@ impl App {
             area,
             theme,
             exit: None,
+            wants_suspending: false,
         }
     }
 

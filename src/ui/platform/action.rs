@@ -61,6 +61,7 @@ pub enum Action {
     Back,
     /// What `Back` becomes when there is nothing left to close.
     Dismiss,
+    Suspend,
     Quit,
 
     /// A key that a prompt takes as text.

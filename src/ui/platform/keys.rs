@@ -47,6 +47,7 @@ pub static ANYWHERE: KeyGroup = KeyGroup::new("Anywhere", &[
     row(&[("S", SaveSvg)], "save the screen as SVG"),
     row(&[("?", Help)], "this help"),
     row(&[("Esc", Back)], "back, or cancel what is running"),
+    row(&[("Ctrl-Z", Suspend)], "suspend; fg comes back"),
     row(&[("q Ctrl-C", Quit)], "quit"),
 ]);
 

@@ -1,32 +1,73 @@
 //! Taking the terminal over, and giving it back whatever happens.
 
-use std::io::{self, stdout};
+use std::io::{self, IsTerminal, stdin, stdout};
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
 
 use crossterm::event::{
     DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
 };
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
-use ratatui::DefaultTerminal;
+use ratatui::backend::CrosstermBackend;
+use ratatui::{DefaultTerminal, Frame, Terminal};
+
+use super::job_control::{self, Reach, Signal};
+
+/// How often it is checked that the terminal is still there.
+const CLOSING_INTERVAL: Duration = Duration::from_millis(500);
+
+/// Leaving the screen a second time would move the shell's cursor.
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// Restores the terminal when it is dropped.
-pub struct Session(pub DefaultTerminal);
+pub struct Session {
+    /// Its own `drop` panics if the terminal is gone.
+    terminal: ManuallyDrop<DefaultTerminal>,
+}
 
 impl Session {
-    pub fn enter() -> io::Result<Self> {
-        restore_on_signals()?;
+    pub fn enter(on_signal: impl Fn(Signal) + Send + 'static) -> io::Result<Self> {
+        job_control::watch(leave, on_signal)?;
         let report = std::panic::take_hook();
-        let session = ratatui::try_init().map(Self).inspect_err(|_| leave())?;
-        // This replaces ratatui's hook, which leaves the mouse captured and a worker's panic unnoticed.
+        // A worker's panic would else go unnoticed.
         std::panic::set_hook(Box::new(move |panic| {
             let _no_more_drawing = stdout().lock();
             leave();
             report(panic);
             std::process::exit(101);
         }));
-        execute!(stdout(), EnableMouseCapture)?;
-        // The old Windows console lacks this, and then pastes as if the text were typed.
-        let _ = execute!(stdout(), EnableBracketedPaste);
+        let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(stdout()))?);
+        let session = Self { terminal };
+        take()?;
         Ok(session)
+    }
+
+    pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
+        self.terminal.draw(draw).map(drop)
+    }
+
+    /// Gives the terminal to the shell until `fg`. Says whether there is a shell to do that.
+    pub fn suspend(&mut self, reach: Reach) -> io::Result<bool> {
+        if !job_control::has_shell() {
+            return Ok(false);
+        }
+        leave();
+        job_control::stop(reach)?;
+        self.resume().map(|()| true)
+    }
+
+    /// Takes the terminal anew, since the shell may have changed both its modes and its screen.
+    pub fn resume(&mut self) -> io::Result<()> {
+        job_control::wait_for_foreground();
+        // crossterm does nothing while it believes that raw mode is on.
+        terminal::disable_raw_mode()?;
+        take()?;
+        // This has the next frame drawn in full. `clear` would wait for the cursor's position.
+        let size = self.terminal.size()?;
+        self.terminal.resize(size.into())
     }
 }
 
@@ -36,31 +77,29 @@ impl Drop for Session {
     }
 }
 
+fn take() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    IS_TAKEN.store(true, Ordering::SeqCst);
+    execute!(stdout(), EnterAlternateScreen, EnableMouseCapture)?;
+    // The old Windows console lacks this, and then pastes as if the text were typed.
+    let _ = execute!(stdout(), EnableBracketedPaste);
+    Ok(())
+}
+
 /// Failures are ignored: the terminal may be gone, and there is nowhere else to report them.
 fn leave() {
-    let _ = execute!(stdout(), DisableMouseCapture, cursor::Show);
-    let _ = execute!(stdout(), DisableBracketedPaste);
-    let _ = ratatui::try_restore();
+    if IS_TAKEN.swap(false, Ordering::SeqCst) {
+        let _ = execute!(stdout(), DisableMouseCapture, cursor::Show);
+        let _ = execute!(stdout(), DisableBracketedPaste);
+        let _ = terminal::disable_raw_mode();
+        let _ = execute!(stdout(), LeaveAlternateScreen);
+    }
 }
 
-/// Has a signal that would end the program restore the terminal first.
-#[cfg(unix)]
-fn restore_on_signals() -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-
-    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT, SIGHUP, SIGQUIT])?;
-    let watch = move || {
-        for signal in signals.forever() {
-            let _no_more_drawing = stdout().lock();
-            leave();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    };
-    std::thread::Builder::new().spawn(watch).map(drop)
-}
-
-/// Elsewhere Ctrl-C arrives as a key, and a console that is closed needs no restoring.
-#[cfg(not(unix))]
-fn restore_on_signals() -> io::Result<()> {
-    Ok(())
+/// Returns once the terminal is closed. No signal need come then, and crossterm reads on for ever.
+pub fn wait_until_closed() {
+    let has_keys_on_stdin = stdin().is_terminal();
+    while stdout().is_terminal() && stdin().is_terminal() == has_keys_on_stdin {
+        thread::sleep(CLOSING_INTERVAL);
+    }
 }
