@@ -2,7 +2,7 @@
 
 use super::App;
 use super::stack::{Stack, replace};
-use crate::ui::features::api::{Callback, Context, Notification, Request};
+use crate::ui::features::api::{Callback, Context, Notification, Request, WRITE};
 use crate::ui::features::difference;
 use crate::ui::platform::{Action, Report};
 
@@ -92,8 +92,10 @@ impl App {
             Request::Dispatch(action) => self.dispatch(action),
             Request::ShowDifference(pair) => self.with_context(|_, cx| difference::open(pair, cx)),
             Request::Open(document) => {
-                self.tasks.cancel_all();
-                *self = Self::new(*document, self.area, self.theme);
+                // A write goes on, so that the user hears how it ended.
+                self.tasks.cancel_all_but(WRITE);
+                let (tasks, exit) = (std::mem::take(&mut self.tasks), self.exit.take());
+                *self = Self { tasks, exit, ..Self::new(*document, self.area, self.theme) };
             }
             Request::Press(keys) => {
                 self.settle();

@@ -10,7 +10,8 @@ use crate::ui::widgets::Canvas;
 
 impl App {
     pub fn draw<'a>(&self, theme: Theme, buffer: &'a mut Buffer) -> Canvas<'a> {
-        let (document, stack, scene) = (&self.document, &self.stack, self.scene());
+        let (document, stack) = (&self.document, &self.stack);
+        let scene = stack.scene(document, self.area, theme);
         let mut canvas = Canvas::new(buffer, theme);
         header::draw(document, &scene, &mut canvas);
         if !scene.covers_panes {

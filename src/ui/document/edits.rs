@@ -13,13 +13,22 @@ pub struct Edits {
     undone: Vec<Patch>,
     /// The patches as they were when the stream was last written.
     saved: Vec<Patch>,
+    /// The patches that a running write holds.
+    being_saved: Option<Vec<Patch>>,
     /// A repair that no checksum vouches for. It may have written the checksum that now holds.
     unverified: Option<Patch>,
 }
 
 impl Edits {
     pub(super) fn of(base: Arc<Model>) -> Self {
-        Self { base, done: Vec::new(), undone: Vec::new(), saved: Vec::new(), unverified: None }
+        Self {
+            base,
+            done: Vec::new(),
+            undone: Vec::new(),
+            saved: Vec::new(),
+            being_saved: None,
+            unverified: None,
+        }
     }
 
     pub fn base(&self) -> &Arc<Model> {
@@ -58,8 +67,20 @@ impl Edits {
         !self.done.is_empty() && self.done != self.saved
     }
 
-    pub fn mark_saved(&mut self, patches: Vec<Patch>) {
-        self.saved = patches;
+    /// Whether a write of just these edits is under way.
+    pub fn is_being_saved(&self) -> bool {
+        self.being_saved.as_ref() == Some(&self.done)
+    }
+
+    pub fn begin_saving(&mut self) {
+        self.being_saved = Some(self.done.clone());
+    }
+
+    /// Takes the outcome of any write. One that held no edits changes nothing.
+    pub fn end_saving(&mut self, has_succeeded: bool) {
+        if let Some(patches) = self.being_saved.take().filter(|_| has_succeeded) {
+            self.saved = patches;
+        }
     }
 
     pub fn has_unverified_repair(&self) -> bool {

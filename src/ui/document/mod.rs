@@ -23,7 +23,8 @@ pub struct Document {
     /// The stream that the file itself holds, if it is one.
     original: Option<Arc<Model>>,
     edits: Option<Edits>,
-    diagnosis: Option<Diagnosis>,
+    /// Shared with tasks, since it can hold a whole repaired stream.
+    diagnosis: Option<Arc<Diagnosis>>,
     /// Whether its edits can be lost without asking.
     is_scratch: bool,
 
@@ -198,22 +199,13 @@ impl Document {
 
 /// The diagnosis.
 impl Document {
-    pub fn diagnosis(&self) -> Option<&Diagnosis> {
+    pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
         self.diagnosis.as_ref()
     }
 
-    pub fn set_diagnosis(&mut self, diagnosis: Diagnosis) {
+    pub fn set_diagnosis(&mut self, diagnosis: Arc<Diagnosis>) {
         self.diagnosis = Some(diagnosis);
         self.changes.push(Change::Diagnosis);
-    }
-
-    /// Lends the diagnosis to a task, since it can hold a whole repaired stream.
-    pub fn take_diagnosis(&mut self) -> Option<Diagnosis> {
-        self.diagnosis.take()
-    }
-
-    pub fn restore_diagnosis(&mut self, diagnosis: Diagnosis) {
-        self.diagnosis = Some(diagnosis);
     }
 }
 

@@ -135,26 +135,25 @@ fn path_of(name: &str) -> Result<PathBuf, String> {
 
 fn write(content: Content, path: PathBuf, if_exists: IfExists, cx: &mut Context) {
     let (model, name) = (Arc::clone(cx.document.model()), files::shown(&path));
-    let written_edits = match (&content, cx.document.edits()) {
-        (Content::Stream, Some(edits)) => Some(edits.patches().to_vec()),
-        _ => None,
-    };
+    if let (Content::Stream, Some(edits)) = (&content, cx.document.edits_mut()) {
+        edits.begin_saving();
+    }
     let work = move |job: &Job| {
         job.begin("writing", 0);
         let (bytes, caveat) = content.bytes(&model);
         files::write_atomically(&path, &bytes, if_exists).map(|()| (bytes.len(), caveat))
     };
-    cx.spawn(WRITE, work, move |result, cx| match result {
-        Ok((length, caveat)) => {
-            if let (Some(edits), Some(patches)) = (cx.document.edits_mut(), written_edits) {
-                edits.mark_saved(patches);
-            }
-            cx.tell(format!("Wrote {} to {name}.{caveat}", size(length)));
+    cx.spawn(WRITE, work, move |result, cx| {
+        if let Some(edits) = cx.document.edits_mut() {
+            edits.end_saving(result.is_ok());
         }
-        Err(error) => {
-            // Quitting now would hide the failure and lose the work.
-            cx.request(Request::CancelExit);
-            cx.tell_error(format!("cannot write {name}: {}.", files::reason(&error)));
+        match result {
+            Ok((length, caveat)) => cx.tell(format!("Wrote {} to {name}.{caveat}", size(length))),
+            Err(error) => {
+                // Quitting now would hide the failure and lose the work.
+                cx.request(Request::CancelExit);
+                cx.tell_error(format!("cannot write {name}: {}.", files::reason(&error)));
+            }
         }
     });
 }

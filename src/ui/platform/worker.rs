@@ -77,11 +77,11 @@ impl<M> Tasks<M> {
         true
     }
 
-    pub fn cancel_all(&mut self) {
-        self.waiting.clear();
-        for (_, job) in self.running.drain(..) {
+    pub fn cancel_all_but(&mut self, spared: TaskKind) {
+        for (_, job) in self.running.extract_if(.., |(kind, _)| *kind != spared) {
             job.cancel();
         }
+        self.waiting.retain(|task| task.job.check_cancelled().is_ok());
     }
 
     pub fn is_running(&self, kind: TaskKind) -> bool {

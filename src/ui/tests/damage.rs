@@ -101,3 +101,19 @@ fn the_wrong_format_is_put_right_without_an_edit() {
         .press("R")
         .shows("Now read as deflate");
 }
+
+#[test]
+fn cancelling_a_repair_keeps_the_diagnosis() {
+    let mut explorer = Explorer::reading("gzip", hex::encode(encoded("gzip", MAT)).as_bytes());
+    explorer.press_quickly("R Esc").shows("hex text");
+    let model = Model::read(explorer.model().stream().into(), &codec("gzip"), &Options::default());
+    explorer.0.call(|cx| cx.document.adopt(model.unwrap()));
+    explorer.shows("Not known yet").press_quickly("R Esc").press("").shows("hex text");
+}
+
+#[test]
+fn comparing_waits_for_an_edit_to_be_read() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    explorer.press("e g Right").press_quickly("x Esc c").shows("Still working");
+    explorer.press("c").shows("side by side");
+}

@@ -63,3 +63,40 @@ fn a_write_that_fails_after_quitting_keeps_the_explorer_open() {
     assert!(explorer.0.exit.is_some());
     assert!(explorer.press("").shows("Cannot write").0.exit.is_none());
 }
+
+#[test]
+fn only_a_write_of_the_edits_spares_the_question() {
+    for keys in ["S Enter q", "w Tab Enter q", "w Enter x q", "w Enter Esc o"] {
+        // The tasks never run, so nothing is written.
+        edited().press_quickly(keys).shows("lose the unsaved edits?");
+    }
+}
+
+#[test]
+fn a_write_that_fails_is_reported_in_the_lesson_opened_since() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    let running = explorer.write_to(&folder.path().join("missing/file")).0.tasks.take_waiting();
+    explorer.press_quickly("T Enter Space").shows("Lesson 1");
+    for task in running {
+        task.run(|report| explorer.0.receive(report));
+    }
+    explorer.shows("Cannot write");
+}
+
+#[test]
+fn the_offered_names_keep_all_of_the_files_name() {
+    let model = Model::encode(MAT.to_vec(), &codec("gzip"), &Options::default()).unwrap();
+    let document = Document::new("my.gzip.notes".into(), model);
+    let mut explorer = Explorer(App::new(document, Rect::new(0, 0, 80, 24), Theme::Colour));
+    assert!(explorer.press("w").text().ends_with(": my.gzip.notes.gz"));
+    assert!(explorer.press("Tab").text().ends_with(": my.gzip.notes.plain"));
+}
+
+#[test]
+fn a_picture_has_its_colours_under_any_theme() {
+    let mut explorer = Explorer::encoding("lz77", MAT);
+    let coloured = explorer.press("H").0.to_svg();
+    explorer.0.theme = Theme::Monochrome;
+    assert!(explorer.0.to_svg() == coloured);
+}

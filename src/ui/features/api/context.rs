@@ -158,13 +158,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn has_edits_to_lose(&self) -> bool {
-        self.document.has_unsaved_edits() && !self.tasks.is_running(WRITE)
-    }
-
     /// Does something that would lose the edits, after asking if any are unsaved.
     pub fn confirm_losing_edits(&mut self, verb: &str, then: impl FnOnce(&mut Context) + 'static) {
-        if self.has_edits_to_lose() {
+        if self.document.has_unsaved_edits() {
             self.open_popup(Question::about_edits(verb, then));
         } else {
             then(self);

@@ -13,7 +13,8 @@ use crate::codec::Job;
 use crate::model::{Author, Model};
 use crate::ui::document::{Change, Document};
 use crate::ui::features::api::{
-    Component, Context, DIFFERENCE, Footer, Notification, Request, Response, Scene, StreamPair,
+    Component, Context, DIFFERENCE, Footer, MODEL, Notification, Request, Response, STILL_WORKING,
+    Scene, StreamPair,
 };
 use crate::ui::platform::{Action, Direction, KeyGroup, Motion, Target, TaskKind, row};
 use crate::ui::widgets::{Canvas, Hint, KeyBar, LEFT_RIGHT, split_bottom};
@@ -68,6 +69,9 @@ impl Component for Compare {
 
 impl Compare {
     fn open(&mut self, cx: &mut Context) {
+        if cx.tasks.is_running(MODEL) {
+            return cx.tell(STILL_WORKING);
+        }
         let model = cx.document.model();
         if model.fault_count() > 0 {
             return cx.tell_error(

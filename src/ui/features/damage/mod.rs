@@ -33,7 +33,13 @@ impl Component for Damage {
             Action::NextFault(direction) => faults::select_next(direction, cx),
             Action::Diagnose => faults::open_sheet(cx),
             Action::Repair => repair::start(cx),
-            Action::Back if cx.tasks.cancel(REPAIR) => cx.tell("Cancelled."),
+            Action::Back if cx.tasks.cancel(REPAIR) => {
+                cx.tell("Cancelled.");
+                // The search may have taken the place of the quick diagnosis.
+                if cx.document.diagnosis().is_none() {
+                    start_diagnosis(cx);
+                }
+            }
             _ => return Response::Pass,
         }
         Response::Handled
@@ -99,6 +105,6 @@ fn start_diagnosis(cx: &mut Context) {
         if is_at_guess && let Some(bit) = diagnosis.suspect_bit {
             cx.document.select_in(0, Place::Bit(bit));
         }
-        cx.document.set_diagnosis(diagnosis);
+        cx.document.set_diagnosis(Arc::new(diagnosis));
     });
 }

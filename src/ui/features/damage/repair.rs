@@ -20,13 +20,14 @@ pub(super) fn start(cx: &mut Context) {
         return cx.tell(faults::why_none(cx.document));
     }
     cx.tasks.cancel(DIAGNOSE);
-    let is_final =
-        |diagnosis: &Diagnosis| !matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true });
-    let known = cx.document.take_diagnosis().filter(is_final);
+    let is_final = |diagnosis: &Arc<Diagnosis>| {
+        !matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true })
+    };
+    let known = cx.document.diagnosis().cloned().filter(is_final);
     let search = move |job: &Job| {
         let diagnosis = match known {
             Some(diagnosis) => diagnosis,
-            None => examine(&model, job, Effort::Thorough)?,
+            None => Arc::new(examine(&model, job, Effort::Thorough)?),
         };
         let patch = diagnosis.repaired().map(|repaired| Patch::between(model.stream(), repaired));
         Ok((diagnosis, patch))
@@ -34,7 +35,7 @@ pub(super) fn start(cx: &mut Context) {
     cx.try_spawn(REPAIR, search, |(diagnosis, patch), cx| apply(diagnosis, patch, cx));
 }
 
-fn apply(diagnosis: Diagnosis, patch: Option<Patch>, cx: &mut Context) {
+fn apply(diagnosis: Arc<Diagnosis>, patch: Option<Patch>, cx: &mut Context) {
     let [undo, write] = [Action::Undo, Action::Write].map(key);
     match (&diagnosis.remedy, patch) {
         (Remedy::Repaired(repair), Some(patch)) => {
@@ -53,11 +54,11 @@ fn apply(diagnosis: Diagnosis, patch: Option<Patch>, cx: &mut Context) {
         }
         (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => read_as(codec.clone(), cx),
         (Remedy::Ambiguous(_), _) => {
-            cx.document.restore_diagnosis(diagnosis);
+            cx.document.set_diagnosis(diagnosis);
             faults::open_sheet(cx);
         }
         _ => {
-            cx.document.restore_diagnosis(diagnosis);
+            cx.document.set_diagnosis(diagnosis);
             cx.tell_error(format!(
                 "no repair was found. {write} and then Tab writes what survives."
             ));
