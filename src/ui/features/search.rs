@@ -97,16 +97,27 @@ struct Query {
     direction: Direction,
 }
 
+struct Hit {
+    bytes: Range<usize>,
+    is_hex: bool,
+}
+
 impl Query {
-    fn first_hit(&self, model: &Model) -> Option<Range<usize>> {
+    fn first_hit(&self, model: &Model) -> Option<Hit> {
         let layer = &model.layers()[self.layer];
-        needles(&self.pattern)
-            .find_map(|needle| find(layer, self.pane, &needle, self.from, self.direction))
+        let look_for = |needle: &[u8], is_hex| {
+            if needle.is_empty() {
+                return None;
+            }
+            Some(Hit { bytes: find(layer, self.pane, needle, self.from, self.direction)?, is_hex })
+        };
+        look_for(as_text(&self.pattern), false).or_else(|| look_for(&as_hex(&self.pattern)?, true))
     }
 
-    fn show(&self, hit: Option<Range<usize>>, cx: &mut Context) {
-        cx.document.hit = hit.clone().map(|bytes| SearchHit { pane: self.pane, bytes });
-        let Some(Range { start, .. }) = hit else {
+    fn show(&self, hit: Option<Hit>, cx: &mut Context) {
+        cx.document.hit =
+            hit.as_ref().map(|hit| SearchHit { pane: self.pane, bytes: hit.bytes.clone() });
+        let Some(Hit { bytes: Range { start, .. }, is_hex }) = hit else {
             let bytes = if self.pane == Focus::Stream { "stream" } else { "plain bytes" };
             return cx.tell_error(format!("“{}” is not in the {bytes}.", printable(&self.pattern)));
         };
@@ -115,25 +126,32 @@ impl Query {
             _ => Place::Offset(start),
         };
         cx.document.jump(self.layer, place);
-        if (start < self.from) == (self.direction == Direction::Forward) {
-            cx.tell("The search went round the end.");
+        let went_round = (start < self.from) == (self.direction == Direction::Forward);
+        match (is_hex, went_round) {
+            (true, true) => cx.tell("No such text; found as hex bytes, after going round the end."),
+            (true, false) => cx.tell("No such text; found as hex bytes."),
+            (false, true) => cx.tell("The search went round the end."),
+            (false, false) => {}
         }
     }
 }
 
-/// What the typed words may mean, the likeliest first. Quotes make them text.
-fn needles(typed: &str) -> impl Iterator<Item = Vec<u8>> {
-    let quoted = typed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let as_hex = Spelling::Hex
-        .read(typed.as_bytes(), 1 << 16)
-        .ok()
-        .filter(|spelled| spelled.notes.is_empty())
-        .map(|spelled| spelled.bytes)
-        .filter(|_| quoted.is_none());
-    [quoted.unwrap_or(typed).as_bytes().to_vec()]
-        .into_iter()
-        .chain(as_hex)
-        .filter(|needle| !needle.is_empty())
+/// The typed text, without the quotes that keep it from being taken for hex.
+fn as_text(typed: &str) -> &[u8] {
+    typed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(typed).as_bytes()
+}
+
+/// The bytes that the text spells, if it is plainly hex. A date, a time or `[10]` is not.
+fn as_hex(typed: &str) -> Option<Vec<u8>> {
+    let is_bare = typed.chars().all(|typed| typed.is_ascii_hexdigit() || typed == ' ');
+    let is_marked =
+        |word: &str| ["0x", "0X", "\\x", "b'\\x"].iter().any(|mark| word.starts_with(mark));
+    let mut words = typed.split([' ', ',']).filter(|word| !word.is_empty());
+    if !is_bare && !words.all(is_marked) {
+        return None;
+    }
+    let spelled = Spelling::Hex.read(typed.as_bytes(), 1 << 16).ok()?;
+    spelled.notes.is_empty().then_some(spelled.bytes)
 }
 
 /// The next hit, going round at the end. Unknown bytes match nothing.

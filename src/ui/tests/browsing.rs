@@ -117,3 +117,27 @@ fn a_newer_request_cancels_an_older_one() {
     }
     assert_eq!(explorer.model().settings().window, Some(1024));
 }
+
+#[test]
+fn text_is_not_taken_for_hex() {
+    let mut explorer = Explorer::encoding("lz77", b"a \x20\x24\x01\x15 \x12\x30 \x0a\x0b key=20");
+    for text in [
+        "status=20",
+        "2024-01-15",
+        "12:30",
+        "[20]",
+        "(20)",
+        "a-b",
+        "20,20",
+        "'24'",
+        "\"24\"",
+        "x=0x20",
+        "20;",
+    ] {
+        explorer.press(&format!("/ {text} Enter")).shows("is not in the plain bytes");
+    }
+    assert_eq!(explorer.press("/ key=20 Enter").offset(), 13);
+    for hex in ["1230", "12 Space 30", "0x12,0x30", "\\x12\\x30"] {
+        assert_eq!(explorer.press(&format!("g / {hex} Enter")).shows("found as hex").offset(), 7);
+    }
+}
