@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::index::Marks;
-use super::{Mark, Profile};
+use super::{Layer, Mark, Profile};
 use crate::codec::read::{Scope, Section};
 use crate::codec::{ByteCode, Item, Kind, Role};
 use crate::text::counted;
@@ -25,14 +25,6 @@ impl Measure {
         match self {
             Self::Length => "length",
             Self::Distance => "distance",
-        }
-    }
-
-    /// Such as `7`, or `9–16`.
-    pub fn bar_name(self, bar: usize) -> String {
-        match self.values(bar).into_inner() {
-            (only, last) if only == last => only.to_string(),
-            (first, last) => format!("{first}–{last}"),
         }
     }
 
@@ -61,7 +53,7 @@ impl Measure {
     }
 
     /// The values that count towards a bar.
-    pub fn values(self, bar: usize) -> RangeInclusive<usize> {
+    fn values(self, bar: usize) -> RangeInclusive<usize> {
         match (bar + 1).checked_sub(self.exact_up_to()) {
             None | Some(0) => bar + 1..=bar + 1,
             Some(doublings) => {
@@ -103,6 +95,7 @@ pub(crate) struct Stats {
     /// The bytes that matches and runs produce.
     pub repeated_bytes: usize,
     pub stored_bytes: usize,
+    pub longest_repeat: usize,
     pub bits_by_role: [u64; Role::ALL.len()],
     pub lengths: Histogram,
     pub distances: Histogram,
@@ -121,6 +114,7 @@ impl Stats {
         for item in items {
             if let Some(length) = item.repeat_length() {
                 self.repeated_bytes += length;
+                self.longest_repeat = self.longest_repeat.max(length);
                 self.lengths.counts[Measure::Length.bar(length)] += 1;
                 match Measure::Distance.bar_of(item) {
                     Some(bar) => {
@@ -193,6 +187,30 @@ impl Stats {
     }
 }
 
+impl Layer {
+    /// The values that count towards a bar, as far as the format can hold them. Where it states no
+    /// longest repeat, the lengths end at the longest that there is.
+    pub(crate) fn bar_values(&self, measure: Measure, bar: usize) -> RangeInclusive<usize> {
+        let limits = self.format().limits();
+        let most = match measure {
+            Measure::Length => {
+                limits.map_or(0, |limits| *limits.lengths.end()).max(self.stats().longest_repeat)
+            }
+            Measure::Distance => limits.map_or(usize::MAX, |limits| limits.max_window),
+        };
+        let (first, last) = measure.values(bar).into_inner();
+        first..=last.min(most).max(first)
+    }
+
+    /// Such as `7`, or `9–16`.
+    pub(crate) fn bar_name(&self, measure: Measure, bar: usize) -> String {
+        match self.bar_values(measure, bar).into_inner() {
+            (only, last) if only == last => only.to_string(),
+            (first, last) => format!("{first}–{last}"),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -205,11 +223,11 @@ mod tests {
         let mut stats = Stats::default();
         let marks = stats.add(&[item]);
         assert_eq!(stats.repeated_bytes, length);
-        for (measure, name) in
-            [(Measure::Length, "65537–131072"), (Measure::Distance, "2147483649–4294967296")]
+        for (measure, values) in
+            [(Measure::Length, 65_537..=131_072), (Measure::Distance, (1 << 31) + 1..=1 << 32)]
         {
             let bar = stats.histogram(measure).used_bars().start;
-            assert_eq!(measure.bar_name(bar), name);
+            assert_eq!(measure.values(bar), values);
             assert!(marks.has(Mark::Bar(measure, bar)));
         }
     }

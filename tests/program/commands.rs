@@ -272,3 +272,25 @@ fn completions_and_the_manual_cover_every_command() {
         );
     }
 }
+
+#[test]
+fn explain_says_when_it_stops_short_of_the_origin() {
+    let shell = Shell::new().with("a", [b'a'; 100_000]);
+    let text = shell.run("explain a --at 99999").exits(0).text();
+    assert!(text.contains("stopped after 200 hops"), "{text}");
+    assert_eq!(shell.run("explain a --at 99999 --json").json()["origin_complete"], false);
+    assert_eq!(shell.run("explain a --at 999 --json").json()["origin_complete"], true);
+}
+
+#[test]
+fn no_bar_passes_what_the_format_holds() {
+    let shell = Shell::new().with("a", [b'a'; 100_000]);
+    for (codec, longest) in
+        [("gzip", 258), ("lz77", 255), ("packed", 17), ("triples --max-match 65535", 65_535)]
+    {
+        let stats = shell.run(&format!("stats a -c {codec} --json")).json();
+        assert_eq!(stats["lengths"].as_array().unwrap().last().unwrap()["to"], longest, "{codec}");
+    }
+    assert!(shell.run("stats a -c gzip").text().contains("257–258"));
+    assert!(shell.run("a -c gzip --svg -").text().contains("258"));
+}

@@ -54,7 +54,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     Ok(status_of(&model))
 }
 
-fn to_json(Answer { token, explanation, ancestry, copies, .. }: &Answer) -> Value {
+fn to_json(Answer { token, explanation, ancestry, reaches_origin, copies, .. }: &Answer) -> Value {
     let Explanation { window, reason, candidates, .. } = explanation;
     let candidates = candidates.iter().map(|candidate| {
         json!({ "distance": candidate.copy.distance(), "length": candidate.copy.length(), "verdict": candidate.verdict.name() })
@@ -67,6 +67,7 @@ fn to_json(Answer { token, explanation, ancestry, copies, .. }: &Answer) -> Valu
         "message": reason.to_string(),
         "candidates": candidates.collect::<Vec<_>>(),
         "origin": offsets(ancestry),
+        "origin_complete": reaches_origin,
         "copied_to": offsets(copies),
     })
 }
@@ -78,6 +79,14 @@ fn write_text(out: &mut impl Write, layer: &Layer, answer: &Answer) -> io::Resul
     writeln!(out, "{}\n{}", sentence(layer, token), explanation.reason)?;
     write_candidates(out, explanation)?;
     write_hops(out, layer, &format!("where the byte at {offset} came from"), &answer.ancestry)?;
+    if let Some(last) = answer.ancestry.last().filter(|_| !answer.reaches_origin) {
+        let hops = counted(answer.ancestry.len(), "hop");
+        writeln!(
+            out,
+            "      stopped after {hops}, short of the origin; --at {} goes on",
+            last.offset
+        )?;
+    }
     write_hops(out, layer, "later matches that copy it", &answer.copies)
 }
 

@@ -30,7 +30,10 @@ pub(super) fn print(model: &Model, as_json: bool) -> Result<Status> {
 fn to_json(model: &Model) -> Value {
     let stats = model.last_layer().stats();
     let histogram = |measure: Measure| -> Vec<Value> {
-        let bar = |(bar, count)| json!({ "from": measure.values(bar).start(), "to": measure.values(bar).end(), "count": count });
+        let bar = |(bar, count)| {
+            let (from, to) = model.last_layer().bar_values(measure, bar).into_inner();
+            json!({ "from": from, "to": to, "count": count })
+        };
         stats
             .histogram(measure)
             .counts
@@ -107,7 +110,9 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
     )?;
     for measure in [Measure::Length, Measure::Distance] {
         let histogram = stats.histogram(measure);
-        let rows = histogram.used_bars().map(|bar| (measure.bar_name(bar), histogram.counts[bar]));
+        let rows = histogram
+            .used_bars()
+            .map(|bar| (model.last_layer().bar_name(measure, bar), histogram.counts[bar]));
         write_chart(out, &format!("{}s", measure.name()), rows.collect())?;
     }
     write_sections(out, stats)

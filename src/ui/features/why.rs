@@ -64,7 +64,9 @@ fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Locatio
     sheet.add_heading(&format!("Where the {value} at {offset:04x} came from"));
     write_hops(document, ancestry, sheet);
     if !answer.reaches_origin {
-        sheet.add_paragraph("and farther back: go to the last one and ask again", Paint::Label);
+        let hops = ancestry.len();
+        let text = format!("Stopped after {hops} hops: go to the last one and ask again.");
+        sheet.add_paragraph(&text, Paint::Label);
     }
 
     if layer.stats().matches > 0 {

@@ -51,7 +51,7 @@ fn describe_choice(view: &View) -> Option<String> {
         Chart::Histogram(measure) => {
             let bar = selected_bar(view.document, measure)?;
             let count = counted(stats.histogram(measure).counts[bar], "token");
-            format!("{} {}: {count}", measure.name(), measure.bar_name(bar))
+            format!("{} {}: {count}", measure.name(), layer.bar_name(measure, bar))
         }
         Chart::Sections => {
             let section = &stats.sections[layer.section_index(view.selection.item)?];
@@ -116,8 +116,10 @@ fn draw_lines(view: &View, area: Rect, canvas: &mut Canvas) {
         if bars.is_empty() {
             continue;
         }
-        let (least, most) =
-            (*measure.values(bars.start).start(), *measure.values(bars.end - 1).end());
+        let (least, most) = (
+            *view.layer.bar_values(measure, bars.start).start(),
+            *view.layer.bar_values(measure, bars.end - 1).end(),
+        );
         let range = if least == most {
             format!(" {least} ")
         } else {
@@ -157,7 +159,11 @@ fn fitting(list: &str, width: usize) -> &str {
 
 /// A bar's limit in at most three cells.
 fn short(value: usize) -> String {
-    if value >= 1024 { format!("{}k", value / 1024) } else { value.to_string() }
+    if value >= 1024 && value.is_multiple_of(1024) {
+        format!("{}k", value / 1024)
+    } else {
+        value.to_string()
+    }
 }
 
 fn draw_columns(view: &View, area: Rect, canvas: &mut Canvas) {
@@ -223,7 +229,7 @@ fn draw_histogram(view: &View, measure: Measure, area: Rect, canvas: &mut Canvas
     let pitch = charts::histogram(view, measure, chart, canvas);
     let mut free = 0;
     for (index, bar) in bars.enumerate() {
-        let limit = short(*measure.values(bar).end());
+        let limit = short(*view.layer.bar_values(measure, bar).end());
         if index * pitch >= free && index * pitch + limit.len() <= axis.width.into() {
             free = canvas.text(axis, (index * pitch, 0), &limit, Paint::Faint) + 1;
         }
