@@ -294,3 +294,14 @@ fn no_bar_passes_what_the_format_holds() {
     assert!(shell.run("stats a -c gzip").text().contains("257–258"));
     assert!(shell.run("a -c gzip --svg -").text().contains("258"));
 }
+
+#[test]
+fn at_takes_the_offsets_of_both_gutters() {
+    let shell = Shell::new();
+    for at in ["0x02", "s0x04"] {
+        let answer = shell.run(&format!("explain --text ABABABABX --at {at} --json")).json();
+        assert_eq!(answer["origin"], json!([2, 0]));
+        assert!(shell.run(&format!("--text ABABABABX --at {at} --svg -")).text().contains("3/4"));
+    }
+    shell.run("explain --text ABABABABX --at s0xffffffffffffffff").exits(2).says("no token");
+}

@@ -9,11 +9,12 @@ use serde_json::{Value, json};
 use crate::analysis::describe::{produced, sentence};
 use crate::analysis::explain::{Answer, Explanation};
 use crate::analysis::lineage::Hop;
+use crate::analysis::offset::{Offset, first_bit};
 use crate::cli::args::InputArgs;
 use crate::cli::loading::{layer_of, model_of, status_of};
 use crate::cli::{Status, json, output};
 use crate::model::Layer;
-use crate::text::{counted, grouped, parse_size};
+use crate::text::{counted, grouped};
 
 /// Of each list, so many rows are printed as text.
 const LISTED: usize = 16;
@@ -22,9 +23,9 @@ const LISTED: usize = 16;
 pub(super) struct Args {
     #[command(flatten)]
     pub input: InputArgs,
-    /// The plain offset whose token is to be explained
-    #[arg(long, value_name = "OFFSET", value_parser = parse_size, help_heading = "Output")]
-    at: usize,
+    /// The plain offset whose token is to be explained, or with an s before it, the stream offset
+    #[arg(long, value_name = "OFFSET", value_parser = Offset::parse, help_heading = "Output")]
+    at: Offset,
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
@@ -36,14 +37,15 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<Status> {
     let model = model_of(&args.input)?;
     let layer = layer_of(&model, args.layer)?;
+    let at = plain_offset(layer, args.at)?;
     let past_end = || {
         eyre!(
             "--at {} lies past the end: the output has {}",
-            args.at,
+            at,
             counted(layer.output().len(), "byte")
         )
     };
-    let answer = Answer::at(&model, layer, args.at).ok_or_else(past_end)?;
+    let answer = Answer::at(&model, layer, at).ok_or_else(past_end)?;
     output::print(|out| {
         if args.json {
             json::write_line(out, &to_json(&answer))
@@ -52,6 +54,18 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
     })?;
     Ok(status_of(&model))
+}
+
+/// For a stream offset, where the first token that has bits in that byte starts to write.
+fn plain_offset(layer: &Layer, offset: Offset) -> Result<usize> {
+    match offset {
+        Offset::Plain(offset) => Ok(offset),
+        Offset::Stream(offset) => (0..8)
+            .filter_map(|bit| layer.item_at_bit(first_bit(offset) + bit))
+            .find(|item| item.length > 0 && offset < layer.stream().len())
+            .map(|item| item.offset)
+            .ok_or_else(|| eyre!("no token lies at stream offset {offset:#x}")),
+    }
 }
 
 fn to_json(Answer { token, explanation, ancestry, reaches_origin, copies, .. }: &Answer) -> Value {

@@ -7,6 +7,7 @@ use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
 use super::stats;
+use crate::analysis::offset::Offset;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
 use crate::cli::loading::load;
@@ -14,7 +15,6 @@ use crate::cli::output::Destination;
 use crate::cli::{Status, progress};
 use crate::codec::Job;
 use crate::model::{Loader, Model, Reading};
-use crate::text::parse_size;
 use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
 
 /// Inputs up to this size load faster than a preview of them would.
@@ -27,9 +27,9 @@ const DUMB_TERMINAL: &str =
 pub(super) struct Args {
     #[command(flatten)]
     pub input: InputArgs,
-    /// Select the token at this plain offset
-    #[arg(long, value_name = "OFFSET", value_parser = parse_size, help_heading = "Explorer")]
-    at: Option<usize>,
+    /// Select the token at this plain offset, or with an s before it, this stream offset
+    #[arg(long, value_name = "OFFSET", value_parser = Offset::parse, help_heading = "Explorer")]
+    at: Option<Offset>,
     /// Show a second stream's tokens alongside
     #[arg(long, value_name = "FILE", help_heading = "Explorer")]
     against: Option<PathBuf>,

@@ -12,13 +12,14 @@ use ratatui::layout::Rect;
 
 use super::App;
 use crate::analysis::flags;
+use crate::analysis::offset::Offset;
 use crate::codec::Job;
 use crate::model::{Mark, Model, Opened};
 use crate::ui::document::{Document, Place, Selection};
 use crate::ui::features::api::{Context, Request, StreamPair};
 use crate::ui::features::damage;
 use crate::ui::features::lessons::{self, Lesson};
-use crate::ui::platform::{Action, TaskKind, Theme, key, parse_keys};
+use crate::ui::platform::{Action, Focus, TaskKind, Theme, key, parse_keys};
 
 const LOAD: TaskKind = TaskKind("load");
 /// A file that loads within this time is shown whole from the first frame.
@@ -45,7 +46,7 @@ pub struct Launch {
 /// What happens once the input has loaded.
 #[derive(Clone, Default)]
 pub struct Opening {
-    pub at: Option<usize>,
+    pub at: Option<Offset>,
     pub lesson: Option<Lesson>,
     pub keys: Vec<KeyEvent>,
 }
@@ -149,6 +150,8 @@ fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &
     let moved_to = (selection != untouched).then_some(Place::Item(selection.item));
     let wanted = cx.document.destination().or(moved_to);
 
+    let is_echoed = cx.document.destination().is_some() && loaded.model.remark.is_none();
+
     cx.document.adopt(loaded.model.value);
     match loaded.model.remark {
         Some(remark) => cx.tell(flags::remark(&remark)),
@@ -158,16 +161,22 @@ fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &
     cx.request(Request::Call(Box::new(|cx| opening.apply(loaded.against, cx))));
     if let Some(place) = wanted {
         cx.request(Request::Call(Box::new(move |cx| {
-            cx.document.select_in(selection.layer, place)
+            cx.document.select_in(selection.layer, place);
+            if is_echoed {
+                cx.tell(cx.document.whereabouts(place));
+            }
         })));
     }
 }
 
 /// Goes to where the user will want to start.
-fn select_start(at: Option<usize>, cx: &mut Context) {
+fn select_start(at: Option<Offset>, cx: &mut Context) {
     let document = &mut *cx.document;
     if let Some(offset) = at {
-        cx.go_to(Place::Offset(offset));
+        if matches!(offset, Offset::Stream(_)) {
+            document.focus = Focus::Stream;
+        }
+        cx.go_to(offset.into());
     } else if let Some((layer, place)) = damage::first_trouble(document.model()) {
         document.select_in(layer, place);
     } else if let Some(repeat) = document.layer().next_marked(0, Mark::Repeat)

@@ -2,7 +2,7 @@
 
 use super::{Document, Place, Selection};
 use crate::model::{DetailedItem, Layer};
-use crate::text::counted;
+use crate::text::{counted, grouped};
 
 /// So many jumps can be taken back.
 const TRAIL_LENGTH: usize = 1000;
@@ -66,6 +66,17 @@ impl Document {
         }
         self.jump(self.selection.layer, place);
         size.map(|size| format!("That lies beyond the end, after {size}."))
+    }
+
+    /// Where a jump to this kind of place has landed, in both hex and decimal.
+    pub fn whereabouts(&self, place: Place) -> String {
+        let Selection { offset, bit, item, .. } = self.selection;
+        let (bytes, mark, offset) = match place {
+            Place::Bit(_) => ("stream", "s", bit.byte()),
+            _ => ("plain", "", offset),
+        };
+        let (decimal, token) = (grouped(offset), grouped(item + 1));
+        format!("At {bytes} offset {mark}{offset:#x} (decimal {decimal}), token #{token}.")
     }
 
     pub fn destination(&self) -> Option<Place> {

@@ -1,8 +1,8 @@
 //! The one selection, from which every pane derives its highlights.
 
+use crate::analysis::offset::{Offset, first_bit};
 use crate::codec::BitPos;
 use crate::model::{DetailedItem, Model};
-use crate::text::parse_size;
 
 /// An item of one layer, with a byte of its output and a bit of its stream as the two cursors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,48 +84,11 @@ impl Selection {
     }
 }
 
-impl Place {
-    /// Reads `#12`, `50%` or an offset. One with a leading 0 or hex digits is hex, as on the screen.
-    pub fn parse(typed: &str) -> Result<Self, String> {
-        let typed = typed.trim();
-        let as_hex = || usize::from_str_radix(typed, 16).ok();
-        let place = if let Some(number) = typed.strip_prefix('#') {
-            parse_size(number).ok().map(|number| Self::Item((number as u64).saturating_sub(1)))
-        } else if let Some(percent) = typed.strip_suffix('%') {
-            let percent = percent.trim().replace(',', ".").parse().ok();
-            percent
-                .filter(|percent| (0.0..=100.0).contains(percent))
-                .map(|percent: f64| Self::Share(percent / 100.0))
-        } else {
-            let is_decimal =
-                !typed.starts_with('0') && typed.bytes().all(|digit| digit.is_ascii_digit());
-            as_hex().filter(|_| !is_decimal).or(parse_size(typed).ok()).map(Self::Offset)
-        };
-        place.ok_or_else(|| "Try 4096, 0x1000, 4k, #12 or 50%.".into())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Place;
-
-    #[test]
-    fn places_are_read_as_the_screen_shows_them() {
-        for (typed, offset) in [
-            ("16", 16),
-            ("0x10", 16),
-            ("0010", 16),
-            ("1b", 27),
-            ("ff", 255),
-            ("1k", 1024),
-            ("1KB", 1024),
-        ] {
-            assert_eq!(Place::parse(typed), Ok(Place::Offset(offset)), "{typed}");
+impl From<Offset> for Place {
+    fn from(offset: Offset) -> Self {
+        match offset {
+            Offset::Plain(offset) => Self::Offset(offset),
+            Offset::Stream(offset) => Self::Bit(first_bit(offset)),
         }
-        assert_eq!(
-            [Place::parse("#12"), Place::parse("12,5 %")],
-            [Ok(Place::Item(11)), Ok(Place::Share(0.125))]
-        );
-        assert!(["", "#", "150%", "NaN%", "x"].iter().all(|typed| Place::parse(typed).is_err()));
     }
 }

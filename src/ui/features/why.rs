@@ -3,6 +3,7 @@
 use super::api::{Component, Context, Location, Response, SheetPopup};
 use crate::analysis::explain::Answer;
 use crate::analysis::lineage::Hop;
+use crate::analysis::offset::Offset;
 use crate::text::{grouped, quoted_byte};
 use crate::ui::document::{Document, Place};
 use crate::ui::platform::{Action, Paint};
@@ -61,7 +62,7 @@ fn write_choice(document: &Document, answer: &Answer, sheet: &mut Sheet<Location
 fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Location>) {
     let (layer, Answer { offset, ancestry, copies, .. }) = (document.layer(), answer);
     let value = layer.known_byte(*offset).map_or("unknown byte".into(), quoted_byte);
-    sheet.add_heading(&format!("Where the {value} at {offset:04x} came from"));
+    sheet.add_heading(&format!("Where the {value} at {offset:#x} came from"));
     write_hops(document, ancestry, sheet);
     if !answer.reaches_origin {
         let hops = ancestry.len();
@@ -82,7 +83,10 @@ fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Locatio
 
 fn write_hops(document: &Document, hops: &[Hop], sheet: &mut Sheet<Location>) {
     for hop in hops {
-        let offset = painted(format!("{:04x}  ", hop.offset), Paint::Label);
+        let offset = painted(
+            Offset::Plain(hop.offset).among(document.layer().output().len()) + "  ",
+            Paint::Label,
+        );
         let line = vec![offset, painted(hop.description(document.layer()), Paint::Plain)];
         sheet.add_link(line, location(document, hop.offset));
     }

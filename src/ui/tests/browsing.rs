@@ -1,8 +1,10 @@
 //! Moving about, and the links between the panes.
 
 use super::*;
+use crate::analysis::offset::Offset;
 use crate::codec::testing::{ZipStyle, encoded, prose, zip};
 use crate::model::{Author, Loader, Reading};
+use crate::ui::platform::Focus;
 
 #[test]
 fn a_byte_in_either_hex_view_selects_its_token() {
@@ -47,7 +49,7 @@ fn the_charts_lead_to_their_tokens() {
 fn the_mouse_selects_and_scrolls() {
     let mut explorer = Explorer::encoding("lz77", MAT);
     assert_eq!(explorer.click("6d").offset(), 19);
-    assert_eq!(explorer.click("000f").offset(), 15);
+    assert_eq!(explorer.click("0x0f").offset(), 15);
     assert_eq!(explorer.mouse(MouseEventKind::ScrollUp, 60, 4).offset(), 12);
     assert_eq!(explorer.mouse(MouseEventKind::Down(MouseButton::Left), 10, 21).offset(), 0);
     explorer.click("help").shows("Moving");
@@ -140,4 +142,51 @@ fn text_is_not_taken_for_hex() {
     for hex in ["1230", "12 Space 30", "0x12,0x30", "\\x12\\x30"] {
         assert_eq!(explorer.press(&format!("g / {hex} Enter")).shows("found as hex").offset(), 7);
     }
+}
+
+#[test]
+fn every_offset_in_a_gutter_leads_to_its_place() {
+    let mut explorer = Explorer::encoding("lz77", &prose(1, 110_000));
+    let screen = explorer.press(": 0x19840 Enter").shows("0x19840 (decimal 104,512)").text();
+    let words = screen.split([' ', '│', '▶', '·', '[', '(']).filter(|word| word.contains("0x"));
+    let offsets: Vec<&str> = words.collect();
+    assert!(offsets.len() > 12 && offsets.iter().any(|word| word.starts_with('s')), "{screen}");
+    for word in offsets {
+        explorer.0.document.focus = Focus::Tokens;
+        let selection = explorer.press(&format!(": {word} Enter")).0.document.selection();
+        match Offset::parse(word).unwrap() {
+            Offset::Plain(offset) => assert_eq!(selection.offset, offset),
+            Offset::Stream(offset) => assert_eq!(selection.bit.byte(), offset),
+        }
+    }
+}
+
+#[test]
+fn a_place_is_absolute_or_with_a_sign_relative() {
+    let mut explorer = Explorer::encoding("lz77", &prose(1, 2000));
+    let jumps = [
+        ("16", 16),
+        ("+16", 32),
+        ("-0x10", 16),
+        ("0010", 16),
+        ("1b", 27),
+        ("1k", 1024),
+        ("+10%", 1224),
+        ("-9k", 0),
+        ("+#2", 2),
+        ("12,5%", 250),
+        ("▶0xff", 255),
+        ("s2", 1),
+        ("+2", 2),
+        ("p9", 9),
+    ];
+    for (typed, offset) in jumps {
+        assert_eq!(explorer.press(&format!(": {typed} Enter")).offset(), offset, "{typed}");
+    }
+    explorer.press(": stream Space byte Space 0x3, Space bit Space 2 Enter").shows("s0x3");
+    assert_eq!(explorer.0.document.selection().bit.0, 26);
+    for typed in ["#", "150%", "NaN%", "x", "+", "++1", "s"] {
+        explorer.press(&format!(": {typed} Enter")).shows("Try 4096").press("Esc");
+    }
+    explorer.press(": +0xffffffffffffffff Enter").shows("beyond the end");
 }

@@ -8,6 +8,7 @@ use ratatui::style::{Modifier, Style};
 use super::bytes::{self, Byte, Value};
 use super::layout::PaneLayout;
 use super::view::View;
+use crate::analysis::offset::Offset;
 use crate::text::{glyph, grouped, is_visible};
 use crate::ui::platform::{Focus, HEAT_SHADES, HEAT_STEPS, Paint, Target, Theme};
 use crate::ui::widgets::{Canvas, Rows, Segment, cells, painted, spaced, split_bottom, split_rows};
@@ -41,7 +42,15 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     canvas.line_right(layout.hex_rule, 0, &spaced(&stream_label));
     let rows = visible(view.stream_rows(), view.scroll.stream, layout.stream);
     let bytes = bytes::of_stream(view, extent(&rows));
-    ByteRows { layout, rows, bytes, target: Target::StreamByte }.draw_hex(layout.stream, canvas);
+    ByteRows {
+        layout,
+        rows,
+        bytes,
+        target: Target::StreamByte,
+        offset: Offset::Stream,
+        len: view.layer.stream().len(),
+    }
+    .draw_hex(layout.stream, canvas);
 }
 
 fn heat_legend(theme: Theme) -> Vec<Segment> {
@@ -61,7 +70,14 @@ fn draw_plain(view: &View, canvas: &mut Canvas) {
     let (layout, highlights) = (&view.layout, view.highlights());
     let draw_rows = |rows: Vec<Range<usize>>, area: Rect, canvas: &mut Canvas| {
         let bytes = bytes::of_plain(view, &highlights, extent(&rows));
-        let rows = ByteRows { layout, rows, bytes, target: Target::PlainByte };
+        let rows = ByteRows {
+            layout,
+            rows,
+            bytes,
+            target: Target::PlainByte,
+            offset: Offset::Plain,
+            len: view.layer.output().len(),
+        };
         if view.options.as_text {
             rows.draw_text(area, canvas)
         } else {
@@ -101,6 +117,9 @@ struct ByteRows<'a> {
     rows: Vec<Range<usize>>,
     bytes: Vec<Byte>,
     target: fn(usize) -> Target,
+    offset: fn(usize) -> Offset,
+    /// Of all the bytes that the rows are a part of.
+    len: usize,
 }
 
 impl ByteRows<'_> {
@@ -114,14 +133,15 @@ impl ByteRows<'_> {
     }
 
     fn draw_offsets(&self, area: Rect, canvas: &mut Canvas) {
-        let digits = self.layout.offset_digits;
+        let width = self.layout.offset_width;
         for (row, range) in self.rows.iter().enumerate() {
-            canvas.text(area, (0, row), &format!("{:0digits$x}", range.start), Paint::Label);
+            let offset = (self.offset)(range.start).among(self.len);
+            canvas.text(area, (0, row), &format!("{offset:>width$}"), Paint::Label);
         }
     }
 
     fn draw_hex(&self, area: Rect, canvas: &mut Canvas) {
-        let hex_start = self.layout.offset_digits + 1;
+        let hex_start = self.layout.offset_width + 1;
         let text_start = hex_start + 3 * self.layout.bytes_per_row + 2;
         self.draw_offsets(area, canvas);
         for (row, (start, bytes)) in self.iter().enumerate() {
@@ -148,7 +168,7 @@ impl ByteRows<'_> {
     fn draw_text(&self, area: Rect, canvas: &mut Canvas) {
         self.draw_offsets(area, canvas);
         for (row, (start, bytes)) in self.iter().enumerate() {
-            let (mut column, mut index) = (self.layout.offset_digits + 1, 0);
+            let (mut column, mut index) = (self.layout.offset_width + 1, 0);
             while index < bytes.len() {
                 let (character, size) = character_at(&bytes[index..]);
                 let style = character_style(&bytes[index..index + size], canvas.theme);

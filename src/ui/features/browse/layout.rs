@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::view::{HexView, ViewOptions};
+use crate::analysis::offset::Offset;
 use crate::ui::document::Document;
 use crate::ui::features::api::Scene;
 use crate::ui::platform::Focus;
@@ -12,7 +13,7 @@ use crate::ui::widgets::{split_bottom, split_columns, split_rows};
 const TOKENS_WIDTH: usize = 38;
 /// With less room than this beside the Tokens pane, running text goes above it.
 const TEXT_WIDTH: usize = 78;
-const BYTES_PER_ROW: [usize; 6] = [32, 24, 16, 12, 8, 4];
+const BYTES_PER_ROW: [usize; 7] = [32, 24, 16, 12, 8, 6, 4];
 
 pub(super) struct PaneLayout {
     pub hex: Rect,
@@ -25,7 +26,7 @@ pub(super) struct PaneLayout {
     /// Inside the Tokens pane: the list under its heading, and the selected token's details.
     pub list: Rect,
     pub detail: Rect,
-    pub offset_digits: usize,
+    pub offset_width: usize,
     pub bytes_per_row: usize,
 }
 
@@ -34,17 +35,20 @@ impl PaneLayout {
         let (area, layer) = (scene.regions().main, document.layer());
         let (upper, stats) = split_bottom(area, stats_rows(area.height, document.focus, scene));
 
-        let largest_offset = layer.stream().len().max(layer.output().len()).saturating_sub(1);
-        let offset_digits = format!("{largest_offset:04x}").len();
+        let [plain_offset, stream_offset] = [
+            Offset::Plain(0).among(layer.output().len()),
+            Offset::Stream(0).among(layer.stream().len()),
+        ];
+        let offset_width = plain_offset.len().max(stream_offset.len());
         let width = usize::from(upper.width);
         let room = width.saturating_sub(TOKENS_WIDTH.max(width * 34 / 100));
-        let bytes_per_row = bytes_per_row(offset_digits, room);
+        let bytes_per_row = bytes_per_row(offset_width, room);
         let (hex, tokens) = match options.as_text {
             true if room < TEXT_WIDTH => {
                 split_bottom(upper, (usize::from(upper.height) / 3).max(4))
             }
             true => split_columns(upper, room),
-            false => split_columns(upper, hex_pane_width(offset_digits, bytes_per_row)),
+            false => split_columns(upper, hex_pane_width(offset_width, bytes_per_row)),
         };
 
         let needed = layer.output().len().div_ceil(bytes_per_row);
@@ -63,7 +67,7 @@ impl PaneLayout {
             stream,
             list,
             detail,
-            offset_digits,
+            offset_width,
             bytes_per_row,
         }
     }
@@ -106,13 +110,13 @@ fn detail_rows(height: u16) -> usize {
 }
 
 /// The offset, the hex, the text column and the frame.
-fn hex_pane_width(offset_digits: usize, bytes_per_row: usize) -> usize {
-    (offset_digits + 1) + (3 * bytes_per_row + 2) + bytes_per_row + 2
+fn hex_pane_width(offset_width: usize, bytes_per_row: usize) -> usize {
+    (offset_width + 1) + (3 * bytes_per_row + 2) + bytes_per_row + 2
 }
 
-fn bytes_per_row(offset_digits: usize, room: usize) -> usize {
-    // Long offsets take their columns from the Tokens pane, so that a row keeps its bytes.
-    let fits = |&bytes: &usize| hex_pane_width(offset_digits.min(5), bytes) <= room;
+fn bytes_per_row(offset_width: usize, room: usize) -> usize {
+    // Offsets take some columns from the Tokens pane, so that a row keeps its bytes.
+    let fits = |&bytes: &usize| hex_pane_width(offset_width - 2, bytes) <= room;
     BYTES_PER_ROW.into_iter().find(fits).unwrap_or(4)
 }
 

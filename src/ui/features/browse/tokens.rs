@@ -2,10 +2,10 @@
 
 use ratatui::layout::Rect;
 
-use super::layout::PaneLayout;
 use super::view::View;
 use crate::analysis::describe::sentence;
 use crate::analysis::explain::Candidate;
+use crate::analysis::offset::Offset;
 use crate::analysis::usage::table_uses;
 use crate::model::DetailedItem;
 use crate::text::{clipped, grouped};
@@ -30,7 +30,7 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
         canvas.text(inside, (1, 0), "(no tokens: the stream is empty)", Paint::Label);
         return;
     };
-    let heading = format!("{:>1$} {2}", "at", layout.offset_digits + 1, lines::TOKEN_HEADING);
+    let heading = format!("{:>1$} {2}", "at", offset_text(view, 0).len() + 1, lines::TOKEN_HEADING);
     canvas.text(inside, (0, 0), &heading, Paint::Label);
     draw_list(view, canvas);
 
@@ -54,10 +54,15 @@ pub(super) fn draw_cover(area: Rect, canvas: &mut Canvas) {
     canvas.lines(inside, &wrapped(text, inside.width.into(), Paint::Label));
 }
 
+fn offset_text(view: &View, offset: usize) -> String {
+    // The items after the last token lie at the end of the output.
+    Offset::Plain(offset).among(view.layer.output().len() + 1)
+}
+
 fn draw_list(view: &View, canvas: &mut Canvas) {
-    let PaneLayout { list, offset_digits, .. } = view.layout;
+    let list = view.layout.list;
     let (selected, source) = (view.selection.item, view.highlights().source.unwrap_or_default());
-    let width = usize::from(list.width).saturating_sub(offset_digits + 2);
+    let width = usize::from(list.width).saturating_sub(offset_text(view, 0).len() + 2);
     let last = if view.is_stepping() { selected } else { u64::MAX };
     let items = view.layer.detailed_from(view.scroll.items).take(list.height.into());
     for (row, item) in items.take_while(|item| item.number() <= last).enumerate() {
@@ -68,7 +73,7 @@ fn draw_list(view: &View, canvas: &mut Canvas) {
         } else {
             (" ", is_source.then_some(Paint::Source))
         };
-        let offset = format!("{pointer}{:0offset_digits$x} ", item.offset);
+        let offset = format!("{pointer}{} ", offset_text(view, item.offset));
         let column = canvas.text(list, (0, row), &offset, marked.unwrap_or(Paint::Label));
         let rest = if item.number() < view.items_written() {
             lines::token(view.layer, &item, width, marked)

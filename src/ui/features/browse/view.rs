@@ -80,7 +80,7 @@ impl<'a> View<'a> {
     pub fn plain_rows(&self) -> Rows<'a> {
         let (bytes, layout) = (self.layer.output(), &self.layout);
         if self.options.as_text {
-            let width = usize::from(layout.plain.width).saturating_sub(layout.offset_digits + 1);
+            let width = usize::from(layout.plain.width).saturating_sub(layout.offset_width + 1);
             Rows::Prose { width: width.max(1), bytes }
         } else {
             Rows::Grid { width: layout.bytes_per_row, len: bytes.len() }

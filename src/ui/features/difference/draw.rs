@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use super::SideBySide;
 use crate::analysis::difference::gain;
+use crate::analysis::offset::Offset;
 use crate::model::{DetailedItem, Layer};
 use crate::text::{clipped, counted, grouped, size};
 use crate::ui::platform::{Direction, Paint, Target};
@@ -33,8 +34,8 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         None => counted(divergences.len(), "difference"),
     };
     let inside = canvas.frame(area, "Side by side", &[painted(place, Paint::Plain)], true);
-    let digits = format!("{:04x}", view.len()).len();
-    let (margin, rest) = split_columns(inside, digits + 2);
+    let offset_text = |offset| Offset::Plain(offset).among(view.len());
+    let (margin, rest) = split_columns(inside, offset_text(0).len() + 2);
     let (rest, gains) = split_columns(rest, usize::from(rest.width).saturating_sub(GAIN_WIDTH));
     let sides = <[Rect; 2]>::from(split_columns(rest, usize::from(rest.width) / 2));
     for (side, area) in sides.into_iter().enumerate() {
@@ -62,7 +63,7 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         canvas.line(
             margin,
             (0, row),
-            &[painted(format!("{pointer}{offset:0digits$x}"), paint), bracket],
+            &[painted(format!("{pointer}{}", offset_text(offset)), paint), bracket],
         );
         for (side, token) in view.tokens_at(offset).into_iter().enumerate() {
             let width = usize::from(sides[side].width).saturating_sub(1);
