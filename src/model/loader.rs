@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Model;
 use super::build::Extent;
+use super::{Doubts, Model};
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, Error, Fault, Format, Options, Settings, detect};
 
@@ -56,6 +56,12 @@ pub(crate) enum Remark {
 }
 
 impl<T> Opened<T> {
+    fn doubts(&self) -> Doubts {
+        let is_format_guessed =
+            matches!(&self.remark, Some(Remark::Detected(found)) if found.is_guess);
+        Doubts { is_format_guessed, ..Doubts::default() }
+    }
+
     fn try_map<U>(
         self,
         next: impl FnOnce(T) -> Result<U, OpenError>,
@@ -97,8 +103,12 @@ impl Loader {
     }
 
     pub fn model(&self, input: Vec<u8>) -> Result<Opened<Model>, OpenError> {
-        self.input_format(&input)?.try_map(|format| match (format, &self.codec) {
-            (Some(format), None) => Ok(Model::read(input, &format, &self.options)?),
+        let format = self.input_format(&input)?;
+        let doubts = format.doubts();
+        format.try_map(|format| match (format, &self.codec) {
+            (Some(format), None) => {
+                Ok(Model::read(input, &format, &self.options)?.with_doubts(doubts))
+            }
             (format, _) => {
                 Ok(Model::encode(self.unpack(input, format)?, &self.target(), &self.options)?)
             }
@@ -109,15 +119,16 @@ impl Loader {
     pub fn preview(&self, start: &[u8]) -> Result<Model, OpenError> {
         let mut plain = start;
         let opened;
-        if let Some(format) = self.input_format(start)?.value {
+        let found = self.input_format(start)?;
+        if let Some(format) = &found.value {
             opened = Model::build(
                 Arc::new(start.to_vec()),
-                &format,
+                format,
                 &self.reading_options(),
                 Extent::Preview,
             )?;
             if self.codec.is_none() {
-                return Ok(opened);
+                return Ok(opened.with_doubts(found.doubts()));
             }
             plain = opened.plain();
         }

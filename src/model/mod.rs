@@ -50,6 +50,15 @@ pub(crate) enum Author {
     Unknown,
 }
 
+/// What is not known of a stream, though reading it does not show that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Doubts {
+    /// Its bytes merely fit the format.
+    pub is_format_guessed: bool,
+    /// A checksum in it may have been written by our encoder, a repair or an edit, and so proves nothing.
+    pub is_unvouched: bool,
+}
+
 /// A stream, read through every stage of its codec.
 pub struct Model {
     /// The file's own bits first. Never empty.
@@ -57,6 +66,7 @@ pub struct Model {
     codec: Codec,
     options: Options,
     author: Author,
+    doubts: Doubts,
     /// Whether it covers only the start of its input.
     is_partial: bool,
 }
@@ -96,7 +106,8 @@ impl Model {
         drop(plain);
         let model =
             Self::read_shared(stream, codec, &Options { max_size: usize::MAX, ..options.clone() })?;
-        Ok(Self { author: Author::Us, options: options.clone(), ..model })
+        let doubts = Doubts { is_unvouched: model.checksums_held() > 0, ..Doubts::default() };
+        Ok(Self { author: Author::Us, doubts, options: options.clone(), ..model })
     }
 
     fn build(
@@ -119,6 +130,7 @@ impl Model {
             codec: codec.clone(),
             options: options.clone(),
             author: Author::Unknown,
+            doubts: Doubts::default(),
             is_partial,
         })
     }
@@ -158,6 +170,19 @@ impl Model {
 
     pub(crate) fn checksums_held(&self) -> u64 {
         self.layers.iter().map(|layer| layer.findings.checksums_held).sum()
+    }
+
+    /// How many bytes lie before, between or after the streams, where no checksum covers them.
+    pub(crate) fn unchecked_bytes(&self) -> u64 {
+        self.layers.iter().map(|layer| layer.findings.unchecked_bits().div_ceil(8)).sum()
+    }
+
+    pub(crate) fn doubts(&self) -> Doubts {
+        self.doubts
+    }
+
+    pub(crate) fn with_doubts(self, doubts: Doubts) -> Self {
+        Self { doubts, ..self }
     }
 
     pub(crate) fn shared_stream(&self) -> Bytes {

@@ -305,3 +305,11 @@ fn at_takes_the_offsets_of_both_gutters() {
     }
     shell.run("explain --text ABABABABX --at s0xffffffffffffffff").exits(2).says("no token");
 }
+
+#[test]
+fn stats_says_what_the_checksums_do_not_show() {
+    let shell = Shell::new().with("a.gz", [&gzip(b"words")[..], b"and more"].concat());
+    assert!(shell.run("stats a.gz").text().contains("1 held, but none covers 8 bytes"));
+    assert_eq!(shell.run("stats a.gz --json").json()["unchecked_bytes"], 8);
+    assert!(shell.run("stats --text a -c gzip").text().contains("1 written by lzscope"));
+}

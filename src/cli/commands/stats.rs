@@ -65,6 +65,7 @@ fn to_json(model: &Model) -> Value {
         "entropy": stats.entropy(),
         "faults": model.fault_count(),
         "checksums_held": model.checksums_held(),
+        "unchecked_bytes": model.unchecked_bytes(),
         "bits": stats.spending().map(|(role, bits)| (role.name().into(), bits.into())).collect::<Map<_, _>>(),
         "lengths": histogram(Measure::Length),
         "distances": histogram(Measure::Distance),
@@ -92,11 +93,7 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
         ("runs", Some(grouped(stats.runs))),
         ("stored", (stats.stored_bytes > 0).then(|| counted(stats.stored_bytes, "byte"))),
         ("entropy", Some(format!("{:.2} bits a byte", stats.entropy()))),
-        (
-            "checksums",
-            (model.checksums_held() > 0)
-                .then(|| format!("{} held", grouped(model.checksums_held()))),
-        ),
+        ("checksums", checksums(model)),
         ("faults", (model.fault_count() > 0).then(|| grouped(model.fault_count()))),
         ("warning", model.warnings().next().map(summary)),
     ];
@@ -116,6 +113,16 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
         write_chart(out, &format!("{}s", measure.name()), rows.collect())?;
     }
     write_sections(out, stats)
+}
+
+fn checksums(model: &Model) -> Option<String> {
+    let count = grouped(model.checksums_held());
+    Some(match model.unchecked_bytes() {
+        _ if model.checksums_held() == 0 => return None,
+        _ if model.doubts().is_unvouched => format!("{count} written by lzscope"),
+        0 => format!("{count} held"),
+        bytes => format!("{count} held, but none covers {} of the input", counted(bytes, "byte")),
+    })
 }
 
 fn write_chart(out: &mut impl Write, title: &str, rows: Vec<(String, u64)>) -> io::Result<()> {

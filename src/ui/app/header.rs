@@ -4,21 +4,32 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::analysis::compare::Setup;
 use crate::codec::{FaultCode, Settings};
-use crate::model::Model;
+use crate::model::{Author, Model};
 use crate::text::{clipped, counted, percent, size};
 use crate::ui::document::{Document, Edits};
 use crate::ui::features::api::Scene;
 use crate::ui::platform::Paint;
 use crate::ui::widgets::{Canvas, Segment, padded, painted, width};
 
+const LEAST_NAME_WIDTH: usize = 8;
+
 pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     let (area, model) = (padded(scene.regions().header), document.model());
-    let right =
+    let guess = if model.doubts().is_format_guessed { " (a guess)" } else { "" };
+    let codec = format!("{}{guess}", model.codec());
+    let mut right =
         if scene.hides_answer { Vec::new() } else { [sizes(model), health(document)].concat() };
+    // The sizes give way before the name, the format or the state is cut.
+    if LEAST_NAME_WIDTH + codec.len() + width(&right) + 4 > area.width.into()
+        && !model.is_partial()
+        && !scene.hides_answer
+    {
+        right = health(document);
+    }
     let room = usize::from(area.width).saturating_sub(width(&right) + 2);
 
-    let codec = model.codec().to_string();
-    let name = clipped(document.file_name(), room.saturating_sub(codec.len() + 2).max(8));
+    let name =
+        clipped(document.file_name(), room.saturating_sub(codec.len() + 2).max(LEAST_NAME_WIDTH));
     let mut left = vec![painted(name + "  ", Paint::Strong), painted(codec, Paint::Accent)];
     left.push(painted(details(model, room.saturating_sub(width(&left))), Paint::Plain));
     canvas.line_right(area, 0, &right);
@@ -84,8 +95,10 @@ fn health(document: &Document) -> Vec<Segment> {
         (faults @ 1.., _) => {
             Some(painted(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault))
         }
-        _ if document.edits().is_some_and(Edits::has_unverified_repair) => {
-            Some(painted("  only well-formed", Paint::Strong))
+        _ if model.author() == Author::Us => None,
+        _ if model.doubts().is_unvouched => Some(painted("  only well-formed", Paint::Strong)),
+        (0, 1..) if model.unchecked_bytes() > 0 => {
+            Some(painted("  checked in part", Paint::Strong))
         }
         (0, 1) => Some(painted("  ✓ checksum holds", Paint::Good)),
         (0, 2..) => Some(painted("  ✓ checksums hold", Paint::Good)),

@@ -15,20 +15,11 @@ pub struct Edits {
     saved: Vec<Patch>,
     /// The patches that a running write holds.
     being_saved: Option<Vec<Patch>>,
-    /// A repair that no checksum vouches for. It may have written the checksum that now holds.
-    unverified: Option<Patch>,
 }
 
 impl Edits {
     pub(super) fn of(base: Arc<Model>) -> Self {
-        Self {
-            base,
-            done: Vec::new(),
-            undone: Vec::new(),
-            saved: Vec::new(),
-            being_saved: None,
-            unverified: None,
-        }
+        Self { base, done: Vec::new(), undone: Vec::new(), saved: Vec::new(), being_saved: None }
     }
 
     pub fn base(&self) -> &Arc<Model> {
@@ -81,15 +72,6 @@ impl Edits {
         if let Some(patches) = self.being_saved.take().filter(|_| has_succeeded) {
             self.saved = patches;
         }
-    }
-
-    pub fn has_unverified_repair(&self) -> bool {
-        self.unverified.as_ref().is_some_and(|repair| self.done.contains(repair))
-    }
-
-    /// Marks the latest edit as a repair that only makes the stream well-formed.
-    pub fn mark_unverified(&mut self) {
-        self.unverified = self.done.last().cloned();
     }
 }
 

@@ -4,10 +4,12 @@ mod edits;
 mod navigation;
 mod patches;
 mod selection;
+mod vouching;
 
 pub use edits::Edits;
-pub use patches::{Patch, Patched};
+pub use patches::{Maker, Patch, Patched};
 pub use selection::{Place, Selection};
+pub use vouching::doubts_after;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -8,6 +8,16 @@ pub struct Patch {
     pub at: usize,
     pub removed: usize,
     pub inserted: Vec<u8>,
+    pub maker: Maker,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Maker {
+    User,
+    /// A repair after which a checksum holds that was there before.
+    CheckedRepair,
+    /// Any other repair. It may have written the checksum that now holds.
+    UncheckedRepair,
 }
 
 impl Patch {
@@ -24,6 +34,7 @@ impl Patch {
             at,
             removed: old.len() - same_at_end - at,
             inserted: new[at..new.len() - same_at_end].to_vec(),
+            maker: Maker::User,
         }
     }
 }

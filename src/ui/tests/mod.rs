@@ -1,6 +1,7 @@
 //! The explorer without a terminal: keys go in, and the screen is read from a buffer.
 
 mod browsing;
+mod claims;
 mod damage;
 mod files;
 mod imports;

@@ -7,7 +7,7 @@ use crate::analysis::compare::Setup;
 use crate::analysis::flags;
 use crate::codec::{BitPos, Job};
 use crate::model::Model;
-use crate::ui::document::{Edits, Patch, Patched};
+use crate::ui::document::{Edits, Patch, Patched, doubts_after};
 
 impl Context<'_> {
     pub fn start_editing(&mut self) -> &mut Edits {
@@ -54,7 +54,10 @@ impl Context<'_> {
         }
         let read = move |job: &Job| {
             let stream = Patched { base: base.stream(), patches: &patches }.to_bytes()?;
-            Model::read(stream, base.codec(), &base.options().for_job(job))
+            Model::read(stream, base.codec(), &base.options().for_job(job)).map(|model| {
+                let doubts = doubts_after(&base, &patches, &model);
+                model.with_doubts(doubts)
+            })
         };
         self.spawn(MODEL, read, |model, cx| match model {
             Ok(model) => cx.document.show_edited(Arc::new(model)),

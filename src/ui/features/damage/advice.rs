@@ -1,9 +1,9 @@
 //! The likely cause of a fault, and what to try.
 
-use crate::analysis::Certainty;
 use crate::analysis::advice::{Advice, advice};
 use crate::analysis::describe::{capitalised, place_name};
-use crate::codec::FaultCode;
+use crate::analysis::{Cause, Certainty, Diagnosis};
+use crate::codec::{BitPos, Fault, FaultCode};
 use crate::ui::document::Document;
 use crate::ui::platform::{Action, key};
 
@@ -19,30 +19,62 @@ pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String,
         );
     };
     let causes: Vec<String> =
-        diagnosis.causes.iter().map(|cause| capitalised(&cause.message) + ".").collect();
-    let cause = match (causes.is_empty(), diagnosis.suspect_bit) {
+        diagnosis.causes.iter().map(|cause| sentence(cause, is_all_guessed(document))).collect();
+    let cause = match (causes.is_empty(), start_of_damage(diagnosis)) {
         (false, _) => causes.join(" "),
         (true, _) if matches!(code, FaultCode::NeedsDictionary | FaultCode::Unsupported) => {
-            "No damage: something else is needed to read it.".into()
+            "Something else is needed to read it; it need not be damaged.".into()
         }
         (true, Some(bit)) => {
             format!("Unknown; it seems to start at {}.", place_name(bit))
         }
+        (true, None) if diagnosis.suspect_bit.is_some() => "None of the usual ones.".into(),
         (true, None) => "None of the usual ones, and nothing shows where the damage lies.".into(),
     };
     if document.edit_count() > 0 {
         return (cause, format!("{undo} undoes the last edit, {repair} looks for a repair."));
     }
-    let clauses: Vec<String> =
-        advice(diagnosis).into_iter().filter_map(as_keys).take(CLAUSES).collect();
+    let is_unvouched = document.model().doubts().is_unvouched;
+    let clauses = advice(diagnosis).into_iter().filter_map(|advice| as_keys(advice, is_unvouched));
+    let clauses: Vec<String> = clauses.take(CLAUSES).collect();
+    if clauses.is_empty() {
+        return (
+            cause,
+            format!("No repair is known; look for another copy. {edit} edits the stream."),
+        );
+    }
     (cause, clauses.join(", ") + ".")
 }
 
+/// Where the damage seems to start. Some faults are found at a place that says nothing of that.
+pub(super) fn start_of_damage(diagnosis: &Diagnosis) -> Option<BitPos> {
+    let is_placeless =
+        |fault: &Fault| matches!(fault.code, FaultCode::BadImage | FaultCode::ExtraStream);
+    let is_unexplained =
+        diagnosis.causes.is_empty() && diagnosis.faults.first().is_some_and(is_placeless);
+    diagnosis.suspect_bit.filter(|_| !is_unexplained)
+}
+
+/// Whether there are causes, and none of them is shown by a checksum or a signature.
+pub(super) fn is_all_guessed(document: &Document) -> bool {
+    let causes = document.diagnosis().map_or(&[][..], |diagnosis| &diagnosis.causes);
+    !causes.is_empty() && causes.iter().all(|cause| cause.is_guess)
+}
+
+/// Under a label that says it is a guess, the message need not spend its room on that.
+pub(super) fn sentence(cause: &Cause, is_labelled: bool) -> String {
+    let bare = cause.message.strip_prefix("a guess: ").filter(|_| is_labelled);
+    capitalised(bare.unwrap_or(&cause.message)) + "."
+}
+
 /// Advice as a clause about keys. `None` for what only a command line can do, or needs doing there.
-fn as_keys(advice: Advice) -> Option<String> {
+fn as_keys(advice: Advice, is_unvouched: bool) -> Option<String> {
     let [repair, edit, write, details] =
         [Action::Repair, Action::Edit, Action::Write, Action::Diagnose].map(key);
     Some(match advice {
+        Advice::Repair(found) if found.certainty.has_checksum() && is_unvouched => {
+            format!("{repair} makes it fit our own checksum")
+        }
         Advice::Repair(found) if found.certainty == Certainty::Verified => {
             format!("{repair} repairs it; the checksum then holds")
         }

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::advice::cause_and_advice;
+use super::advice::{cause_and_advice, is_all_guessed};
 use crate::analysis::describe::capitalised;
 use crate::codec::Fault;
 use crate::text::{clipped, counted};
@@ -21,7 +21,7 @@ pub(super) fn draw(document: &Document, area: Rect, canvas: &mut Canvas) {
     let (cause, advice) = cause_and_advice(document, fault.code);
     let rows = [
         (fault.code.name(), Paint::Fault, capitalised(&fault.reason)),
-        ("cause", Paint::Strong, cause),
+        (if is_all_guessed(document) { "guess" } else { "cause" }, Paint::Strong, cause),
         ("try", Paint::Strong, advice),
     ];
     let indent = fault.code.name().len().max("cause".len()) + 2;

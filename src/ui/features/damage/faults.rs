@@ -1,7 +1,8 @@
 //! Going from fault to fault, and the sheet that lists them with their likely causes.
 
+use super::advice::{sentence, start_of_damage};
 use crate::analysis::Diagnosis;
-use crate::analysis::describe::{capitalised, place_name};
+use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::Remedy;
 use crate::codec::{BitPos, Fault};
 use crate::model::{Author, Mark, Model};
@@ -70,10 +71,11 @@ fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'s
 
 fn write_diagnosis(diagnosis: &Diagnosis, sheet: &mut Sheet<Location>) {
     for cause in &diagnosis.causes {
-        sheet.add_heading(&format!("Likely cause: {}", cause.code.name()));
-        sheet.add_paragraph(&format!("{}.", capitalised(&cause.message)), Paint::Plain);
+        let label = if cause.is_guess { "A guess at the cause" } else { "Cause" };
+        sheet.add_heading(&format!("{label}: {}", cause.code.name()));
+        sheet.add_paragraph(&sentence(cause, true), Paint::Plain);
     }
-    if let Some(bit) = diagnosis.suspect_bit {
+    if let Some(bit) = start_of_damage(diagnosis) {
         link_to_bit(format!("The damage seems to start at {}", place_name(bit)), bit, sheet);
     }
     if let Remedy::Ambiguous(flips) = &diagnosis.remedy {

@@ -6,8 +6,8 @@ use super::{DIAGNOSE, REPAIR, examine, faults};
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Certainty, Diagnosis};
 use crate::codec::{BitPos, Codec, Job};
-use crate::model::Model;
-use crate::ui::document::Patch;
+use crate::model::{Doubts, Model};
+use crate::ui::document::{Maker, Patch};
 use crate::ui::features::api::{Context, MODEL, STILL_WORKING};
 use crate::ui::platform::{Action, key};
 
@@ -41,18 +41,21 @@ fn apply(diagnosis: Arc<Diagnosis>, patch: Option<Patch>, cx: &mut Context) {
         (Remedy::Repaired(repair), Some(patch)) => {
             let suspect = diagnosis.suspect_bit.filter(|bit| bit.byte() == patch.at);
             let cursor = suspect.unwrap_or(BitPos::of_byte(patch.at));
-            cx.edit(patch, cursor);
-            if !repair.certainty.has_checksum() {
-                cx.start_editing().mark_unverified();
-            }
+            let is_checked =
+                repair.certainty.has_checksum() && !cx.document.model().doubts().is_unvouched;
+            let maker = if is_checked { Maker::CheckedRepair } else { Maker::UncheckedRepair };
+            cx.edit(Patch { maker, ..patch }, cursor);
             let proof = match repair.certainty {
+                certainty if certainty.has_checksum() && !is_checked => "fits our own checksum",
                 Certainty::Verified => "checksum holds",
                 Certainty::Partial => "checked only in part",
                 Certainty::WellFormed | Certainty::Guess => "well-formed only",
             };
             cx.tell(format!("{}: {proof}. {undo} undoes, {write} writes.", diagnosis.changes()));
         }
-        (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => read_as(codec.clone(), cx),
+        (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => {
+            read_as(codec.clone(), diagnosis.causes[0].is_guess, cx)
+        }
         (Remedy::Ambiguous(_), _) => {
             cx.document.set_diagnosis(diagnosis);
             faults::open_sheet(cx);
@@ -66,11 +69,14 @@ fn apply(diagnosis: Arc<Diagnosis>, patch: Option<Patch>, cx: &mut Context) {
     }
 }
 
-fn read_as(codec: Codec, cx: &mut Context) {
+fn read_as(codec: Codec, is_format_guessed: bool, cx: &mut Context) {
     let message = format!("Now read as {codec}; the bytes are unchanged.");
     let model = Arc::clone(cx.document.model());
+    // Bytes that were typed may be a checksum in the other format.
+    let is_unvouched = model.doubts().is_unvouched || cx.document.edit_count() > 0;
     let read = move |job: &Job| {
         Model::read_shared(model.shared_stream(), &codec, &model.options().for_job(job))
+            .map(|read| read.with_doubts(Doubts { is_unvouched, is_format_guessed }))
     };
     cx.try_spawn(MODEL, read, |model, cx| {
         cx.document.adopt(model);

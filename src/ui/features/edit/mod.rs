@@ -5,7 +5,7 @@ mod numbers;
 use crossterm::event::KeyEvent;
 
 use crate::codec::BitPos;
-use crate::ui::document::{Document, Patch, Place};
+use crate::ui::document::{Document, Maker, Patch, Place};
 use crate::ui::features::api::{Component, Context, Footer, Response, Scene};
 use crate::ui::platform::Direction::{Backward, Forward};
 use crate::ui::platform::{Action, Focus, KeyGroup, row};
@@ -80,8 +80,12 @@ impl Editor {
         let end = BitPos::of_byte(stream.len());
         let bit = cursor.min(end);
         let (at, byte) = (bit.byte(), stream.get(bit.byte()));
-        let replace =
-            |value: u8| Patch { at, removed: usize::from(byte.is_some()), inserted: vec![value] };
+        let replace = |value: u8| Patch {
+            at,
+            removed: usize::from(byte.is_some()),
+            inserted: vec![value],
+            maker: Maker::User,
+        };
         match (action, byte) {
             (Action::HexDigit(digit), Some(byte))
                 if half_typed == Some(HalfTyped { at, edit_count }) =>
@@ -99,7 +103,7 @@ impl Editor {
             (Action::FlipBit, Some(byte)) => cx.edit(replace(byte ^ order.mask(bit)), bit),
             (Action::InsertByte, _) => cx.edit(Patch { removed: 0, ..replace(0) }, bit),
             (Action::DeleteByte, Some(_)) => {
-                cx.edit(Patch { at, removed: 1, inserted: Vec::new() }, bit)
+                cx.edit(Patch { inserted: Vec::new(), ..replace(0) }, bit)
             }
             (Action::SetNumbers, _) => numbers::ask(cx),
             _ => cx.tell("The cursor is past the last byte."),

@@ -3,7 +3,7 @@
 use crate::codec::{BitOrder, Meaning, Role, Span};
 use crate::model::Layer;
 use crate::text::{grouped, parse_size};
-use crate::ui::document::{Document, Patch};
+use crate::ui::document::{Document, Maker, Patch};
 use crate::ui::features::api::{Context, MODEL, Prompt, Purpose, STILL_WORKING};
 
 struct Number {
@@ -90,5 +90,5 @@ fn patch_for(layer: &Layer, numbers: &[Number], values: &[usize]) -> Result<Patc
             }
         }
     }
-    Ok(Patch { at: covered.start, removed: bytes.len(), inserted: bytes })
+    Ok(Patch { at: covered.start, removed: bytes.len(), inserted: bytes, maker: Maker::User })
 }

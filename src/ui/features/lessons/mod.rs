@@ -6,7 +6,7 @@ mod menu;
 pub use content::Lesson;
 
 use crate::codec::{Codec, Error, Options};
-use crate::model::Model;
+use crate::model::{Doubts, Model};
 use crate::ui::document::{Document, Place};
 use crate::ui::features::api::{Component, Context, Request, Response, Scene};
 use crate::ui::platform::Direction::{Backward, Forward};
@@ -124,5 +124,7 @@ fn show_page(lesson: Lesson, page: usize, cx: &mut Context) {
 fn model_of(lesson: &Lesson, page: &LessonPage) -> Result<Model, Error> {
     let codec: Codec = page.codec.as_ref().unwrap_or(&lesson.codec).parse()?;
     let text = page.text.as_ref().unwrap_or(&lesson.text);
-    Model::encode(text.clone().into_bytes(), &codec, &Options::from(page.settings))
+    let model = Model::encode(text.clone().into_bytes(), &codec, &Options::from(page.settings))?;
+    // The stream stands for a file: its checksum is there before any damage that the lesson does.
+    Ok(model.with_doubts(Doubts::default()))
 }
