@@ -3,6 +3,7 @@
 use std::error::Error as StdError;
 
 use super::compare::GridError;
+use super::resemblance::Resemblance;
 use crate::codec::detect::Detected;
 use crate::codec::{Codec, Error, Format, Parameter, Settings};
 use crate::model::{OpenError, Remark};
@@ -56,6 +57,16 @@ pub(crate) fn remark(remark: &Remark) -> String {
         }
         Remark::Detected(found) => detected(found),
     }
+}
+
+pub(crate) fn resemblance(found: &Resemblance) -> String {
+    let spelling = found.spelling.map(|spelling| format!("--input-encoding {} ", spelling.name()));
+    format!(
+        "the input is taken as plain bytes, but looks like {}; {}--from {} reads it so",
+        found.description(),
+        spelling.unwrap_or_default(),
+        found.format.name()
+    )
 }
 
 pub(crate) fn detected(found: &Detected) -> String {

@@ -26,6 +26,7 @@ pub(crate) mod explain;
 pub(crate) mod flags;
 pub(crate) mod lineage;
 pub(crate) mod offset;
+pub(crate) mod resemblance;
 pub(crate) mod salvage;
 pub(crate) mod steps;
 pub(crate) mod usage;

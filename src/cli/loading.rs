@@ -7,8 +7,9 @@ use super::args::InputArgs;
 use super::input::Input;
 use super::{Status, output, progress};
 use crate::analysis::flags;
+use crate::analysis::resemblance::Resemblance;
 use crate::codec::Fault;
-use crate::model::{Layer, Loader, Model, Opened, Reading};
+use crate::model::{Author, Layer, Loader, Model, Opened, Reading};
 use crate::text::counted;
 
 /// The value, after telling the user how it came about.
@@ -20,12 +21,31 @@ pub(super) fn announced<T>(opened: Opened<T>) -> T {
 }
 
 pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
-    load(&args.input()?, &args.loader(Reading::Declared)?)
+    load(args, &args.input()?, &args.loader(Reading::Declared)?)
 }
 
-pub(super) fn load(input: &Input, loader: &Loader) -> Result<Model> {
+pub(super) fn load(args: &InputArgs, input: &Input, loader: &Loader) -> Result<Model> {
     let job = &loader.options.job;
-    progress::showing(job, || Ok(loader.model(input.read(job)?)?)).map(announced)
+    let opened = progress::showing(job, || Result::<_>::Ok(loader.model(input.read(job)?)?))?;
+    if let Some(found) = resemblance(args, &opened) {
+        output::say(flags::resemblance(&found));
+    }
+    Ok(announced(opened))
+}
+
+/// What an input looks like that was compressed only because no flag said what it is.
+pub(super) fn resemblance(args: &InputArgs, opened: &Opened<Model>) -> Option<Resemblance> {
+    let (source, model) = (&args.source, &opened.value);
+    let is_named = source.from.is_some() || args.codec.codec.is_some();
+    if is_named || opened.remark.is_some() || model.author() != Author::Us {
+        return None;
+    }
+    // No flags read text within text, and a slice would come to count the spelled bytes.
+    let is_whole_text = source.input_encoding.is_none()
+        && source.hex.is_none()
+        && source.skip.or(source.length).is_none();
+    Resemblance::of(model.plain(), model.options())
+        .filter(|found| found.spelling.is_none() || is_whole_text)
 }
 
 /// The layer that `--layer` names, or else the last.

@@ -313,3 +313,15 @@ fn stats_says_what_the_checksums_do_not_show() {
     assert_eq!(shell.run("stats a.gz --json").json()["unchecked_bytes"], 8);
     assert!(shell.run("stats --text a -c gzip").text().contains("1 written by lzscope"));
 }
+
+#[test]
+fn a_stream_that_is_taken_as_plain_is_pointed_out_with_flags_that_work() {
+    let shell = Shell::new().with("hex", hex::encode(gzip(&log(100))));
+    let flags = "--input-encoding hex --from gzip";
+    for command in ["stats hex", "tokens hex", "explain hex --at 0", "hex", "hex --svg -"] {
+        shell.run(command).exits(0).says("looks like hex text of gzip data").says(flags);
+    }
+    for flags in [flags, "--from plain", "-c lz77"] {
+        assert_eq!(shell.run(&format!("stats hex {flags}")).exits(0).stderr, "");
+    }
+}

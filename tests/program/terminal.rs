@@ -238,3 +238,19 @@ fn a_dumb_terminal_is_told_what_works() {
         assert!(text.contains("TERM is dumb") && text.contains("tokens"), "{text}");
     }
 }
+
+#[test]
+fn a_key_opens_what_looks_like_a_stream_also_after_the_notice() {
+    let shell = Shell::new().with("hex", hex::encode(gzip(&log(100))));
+    let mut terminal = open(&shell, "hex");
+    terminal.wait_for("looks like hex text of gzip data").press("j").wait_for("O open as a stream");
+    assert!(terminal.press("O").wait_for("checksum holds").press("q").finish());
+}
+
+#[test]
+fn what_reading_text_set_aside_is_a_notice_and_not_printed() {
+    let shell = Shell::new().with("text", "status=41 42");
+    let mut terminal = script(&shell, "$0 text --input-encoding hex 2> printed");
+    assert!(terminal.wait_for("set aside 'status='").press("q").finish());
+    assert_eq!(shell.read("printed"), b"");
+}

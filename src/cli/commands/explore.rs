@@ -7,14 +7,15 @@ use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
 use super::stats;
+use crate::analysis::flags;
 use crate::analysis::offset::Offset;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
-use crate::cli::loading::load;
-use crate::cli::output::Destination;
+use crate::cli::loading::{load, resemblance};
+use crate::cli::output::{self, Destination};
 use crate::cli::{Status, progress};
 use crate::codec::Job;
-use crate::model::{Loader, Model, Reading};
+use crate::model::{Loader, Model, Opened, Reading};
 use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
 
 /// Inputs up to this size load faster than a preview of them would.
@@ -79,7 +80,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
     };
     if let Some(path) = &args.svg {
         let (destination, job) = (Destination::new(Some(path), args.force)?, Job::default());
-        let launch = launch(input, loader, args.against, opening);
+        let launch = announcing(launch(args.input, input, loader, args.against, opening));
         destination.write(
             progress::showing(&job, || ui::picture(launch, args.size.unwrap_or((120, 36)), &job))?
                 .as_bytes(),
@@ -89,9 +90,9 @@ pub(super) fn run(args: Args) -> Result<Status> {
             !is_dumb_terminal(),
             "{DUMB_TERMINAL}; lzscope stats, tokens, explain and check print plain text, and --svg OUT saves a picture"
         );
-        ui::explore(launch(input, loader, args.against, opening))?;
+        ui::explore(launch(args.input, input, loader, args.against, opening))?;
     } else {
-        return stats::print(&load(&input, &loader)?, false);
+        return stats::print(&load(&args.input, &input, &loader)?, false);
     }
     Ok(Status::Done)
 }
@@ -111,7 +112,8 @@ pub(super) fn learn(lesson: Option<Lesson>) -> Result<Status> {
     } else {
         Opening::lesson_menu()
     };
-    ui::explore(launch(sample(&args), args.loader(Reading::Plain)?, None, opening))?;
+    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
+    ui::explore(launch(args, input, loader, None, opening))?;
     Ok(Status::Done)
 }
 
@@ -131,7 +133,13 @@ fn input_or_sample(args: &InputArgs) -> Input {
     args.source.input(args.file.as_deref()).filter(is_given).unwrap_or_else(|| sample(args))
 }
 
-fn launch(input: Input, loader: Loader, against: Option<PathBuf>, opening: Opening) -> Launch {
+fn launch(
+    args: InputArgs,
+    input: Input,
+    loader: Loader,
+    against: Option<PathBuf>,
+    opening: Opening,
+) -> Launch {
     let name = input.name();
     let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
         let loader = Loader { options: loader.options.for_job(job), ..loader };
@@ -144,16 +152,36 @@ fn launch(input: Input, loader: Loader, against: Option<PathBuf>, opening: Openi
                 show_preview(preview);
             }
         };
-        let model = loader.model(input.read_with_start(job, &mut preview)?)?;
-        let against = against
-            .map(|path| second_stream(&Input::whole_file(&path, loader.options.max_size), &loader));
-        Ok(Loaded { model, against: against.transpose()? })
+        let opened = loader.model(input.read_with_start(job, &mut preview)?)?;
+        let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();
+        remarks.extend(opened.remark.as_ref().map(flags::remark));
+        let resemblance = resemblance(&args, &opened);
+        let mut loaded = Loaded { model: opened.value, remarks, resemblance, against: None };
+        if let Some(path) = against {
+            let input = Input::whole_file(&path, loader.options.max_size);
+            let Opened { value, remark } = second_stream(&input, &loader)?;
+            let named = |remark| format!("{}: {}", input.name(), flags::remark(&remark));
+            loaded.remarks.extend(remark.map(named));
+            loaded.against = Some((input.name(), value));
+        }
+        Ok(loaded)
     };
     Launch { name, load: Box::new(load), opening }
 }
 
+/// Has the remarks printed, since a picture shows none.
+fn announcing(launch: Launch) -> Launch {
+    let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
+        let loaded = (launch.load)(job, show_preview)?;
+        loaded.remarks.iter().for_each(output::say);
+        loaded.resemblance.iter().map(flags::resemblance).for_each(output::say);
+        Ok(loaded)
+    };
+    Launch { load: Box::new(load), ..launch }
+}
+
 /// The file of `--against`, in a format that it declares, the one named for the first, or a guessed one.
-fn second_stream(input: &Input, first: &Loader) -> Result<(String, Model)> {
+fn second_stream(input: &Input, first: &Loader) -> Result<Opened<Model>> {
     let bytes = input.read(&first.options.job)?;
     let mut loader = Loader { reading: Reading::Declared, codec: None, ..first.clone() };
     if loader.input_format(&bytes)?.value.is_none() {
@@ -163,8 +191,7 @@ fn second_stream(input: &Input, first: &Loader) -> Result<(String, Model)> {
             Reading::Auto
         };
     }
-    let model = loader.model(bytes).map_err(|error| {
+    loader.model(bytes).map_err(|error| {
         color_eyre::Report::new(error).wrap_err(format!("--against {}", input.name()))
-    })?;
-    Ok((input.name(), model.value))
+    })
 }

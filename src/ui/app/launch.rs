@@ -11,14 +11,15 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
 
 use super::App;
-use crate::analysis::flags;
+use crate::analysis::describe::capitalised;
 use crate::analysis::offset::Offset;
+use crate::analysis::resemblance::Resemblance;
 use crate::codec::Job;
-use crate::model::{Mark, Model, Opened};
+use crate::model::{Mark, Model};
 use crate::ui::document::{Document, Place, Selection};
 use crate::ui::features::api::{Context, Request, StreamPair};
-use crate::ui::features::damage;
 use crate::ui::features::lessons::{self, Lesson};
+use crate::ui::features::{damage, reopen};
 use crate::ui::platform::{Action, Focus, TaskKind, Theme, key, parse_keys};
 
 const LOAD: TaskKind = TaskKind("load");
@@ -29,7 +30,11 @@ const FIRST_SCREEN_BYTES: usize = 2048;
 
 /// What the explorer is to show.
 pub struct Loaded {
-    pub model: Opened<Model>,
+    pub model: Model,
+    /// What the user should know of how the input was read.
+    pub remarks: Vec<String>,
+    /// What the input looks like, if it was taken as plain bytes unasked.
+    pub resemblance: Option<Resemblance>,
     /// A second stream to show alongside, with its name.
     pub against: Option<(String, Model)>,
 }
@@ -78,8 +83,9 @@ enum Loading {
 
 /// The screen that the explorer would show, as SVG.
 pub fn picture(launch: Launch, (columns, rows): (u16, u16), job: &Job) -> Result<String> {
-    let Loaded { model, against } = (launch.load)(job, &mut drop)?;
-    let document = Document::new(launch.name, model.value);
+    let Loaded { model, resemblance, against, .. } = (launch.load)(job, &mut drop)?;
+    let mut document = Document::new(launch.name, model);
+    document.set_resemblance(resemblance);
     let mut app = App::new(document, Rect::new(0, 0, columns, rows), Theme::Colour);
     app.call(|cx| launch.opening.apply(against, cx));
     app.finish_tasks();
@@ -111,12 +117,10 @@ pub(super) fn start(Launch { name, load, opening }: Launch) -> Result<App> {
     }
     match first {
         Loading::Done(loaded) => {
-            let Loaded { model, against } = (*loaded)?;
-            let mut app = new_app(model.value);
+            let Loaded { model, remarks, resemblance, against } = (*loaded)?;
+            let mut app = new_app(model);
             app.call(|cx| {
-                if let Some(remark) = model.remark {
-                    cx.tell(flags::remark(&remark));
-                }
+                introduce(&remarks, resemblance, cx);
                 opening.apply(against, cx);
             });
             Ok(app)
@@ -150,13 +154,10 @@ fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &
     let moved_to = (selection != untouched).then_some(Place::Item(selection.item));
     let wanted = cx.document.destination().or(moved_to);
 
-    let is_echoed = cx.document.destination().is_some() && loaded.model.remark.is_none();
+    let is_echoed = cx.document.destination().is_some() && loaded.remarks.is_empty();
 
-    cx.document.adopt(loaded.model.value);
-    match loaded.model.remark {
-        Some(remark) => cx.tell(flags::remark(&remark)),
-        None => cx.request(Request::SetNotice(None)),
-    }
+    cx.document.adopt(loaded.model);
+    introduce(&loaded.remarks, loaded.resemblance, cx);
     // The components must hear of the new model before the selection moves in it.
     cx.request(Request::Call(Box::new(|cx| opening.apply(loaded.against, cx))));
     if let Some(place) = wanted {
@@ -166,6 +167,18 @@ fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &
                 cx.tell(cx.document.whereabouts(place));
             }
         })));
+    }
+}
+
+/// Says how the input was read, and how else it could be.
+fn introduce(remarks: &[String], resemblance: Option<Resemblance>, cx: &mut Context) {
+    cx.document.set_resemblance(resemblance);
+    let sentences = remarks.iter().map(|remark| capitalised(remark) + ".");
+    let sentences: Vec<String> = sentences.chain(resemblance.as_ref().map(reopen::offer)).collect();
+    if sentences.is_empty() {
+        cx.request(Request::SetNotice(None));
+    } else {
+        cx.tell(sentences.join(" "));
     }
 }
 

@@ -12,6 +12,7 @@ const FEATURES: &[Feature] = &[
     Feature::ON_REQUEST.with_keys(&difference::KEYS),
     Feature::of::<lessons::Lessons>().with_keys(&lessons::KEYS),
     Feature::of::<damage::Damage>(),
+    Feature::of::<reopen::Reopen>(),
     Feature::of::<search::Search>(),
     Feature::of::<go_to::GoTo>(),
     Feature::of::<inspect::Inspect>(),

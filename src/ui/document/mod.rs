@@ -15,8 +15,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::analysis::Diagnosis;
+use crate::analysis::resemblance::Resemblance;
 use crate::codec::BitPos;
-use crate::model::{Author, Model};
+use crate::model::{Author, Bytes, Model};
 use crate::ui::platform::Focus;
 
 pub struct Document {
@@ -24,6 +25,8 @@ pub struct Document {
     model: Arc<Model>,
     /// The stream that the file itself holds, if it is one.
     original: Option<Arc<Model>>,
+    /// The stream that a file taken as plain looks like, with the file's bytes.
+    resemblance: Option<(Resemblance, Bytes)>,
     edits: Option<Edits>,
     /// Shared with tasks, since it can hold a whole repaired stream.
     diagnosis: Option<Arc<Diagnosis>>,
@@ -67,6 +70,7 @@ impl Document {
         Self {
             name,
             original: if_from_file(&model),
+            resemblance: None,
             edits: None,
             diagnosis: None,
             is_scratch: false,
@@ -107,6 +111,15 @@ impl Document {
         self.original = original;
     }
 
+    pub fn resemblance(&self) -> Option<&(Resemblance, Bytes)> {
+        self.resemblance.as_ref()
+    }
+
+    /// Records what the plain bytes, as they are now, look like.
+    pub fn set_resemblance(&mut self, found: Option<Resemblance>) {
+        self.resemblance = found.map(|found| (found, self.model.shared_plain()));
+    }
+
     pub fn take_changes(&mut self) -> Vec<Change> {
         std::mem::take(&mut self.changes)
     }
@@ -132,6 +145,8 @@ impl Document {
     pub fn adopt(&mut self, model: Model) {
         let model = Arc::new(model);
         self.edits = None;
+        self.resemblance = None;
+        self.changes.push(Change::Stream);
         self.original = if_from_file(&model);
         self.replace_model(model, Selection::LAST_LAYER, Place::Offset(0));
     }

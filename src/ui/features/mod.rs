@@ -14,6 +14,7 @@ pub mod help;
 pub mod inspect;
 pub mod lessons;
 pub mod quit;
+pub mod reopen;
 pub mod search;
 pub mod sections;
 pub mod settings;

@@ -28,6 +28,7 @@ pub enum Action {
     Sections,
     Diagnose,
     Settings,
+    Reopen,
 
     StepThrough,
     Play,
@@ -72,8 +73,11 @@ pub enum Action {
 impl Action {
     /// Whether a preview of the file's start is not enough for it.
     pub fn needs_whole_file(self) -> bool {
-        use Action::{Compare, Diagnose, Edit, Lessons, Repair, Search, Settings, Write};
-        matches!(self, Settings | Compare | Edit | Repair | Write | Search | Diagnose | Lessons)
+        use Action::{Compare, Diagnose, Edit, Lessons, Reopen, Repair, Search, Settings, Write};
+        matches!(
+            self,
+            Settings | Compare | Edit | Repair | Write | Search | Diagnose | Lessons | Reopen
+        )
     }
 }
 

@@ -32,6 +32,7 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[("i", Inspect)], "every field and code table of the token"),
     row(&[("y", Why)], "why this token, and where the byte came from"),
     row(&[("o", Settings)], "codec and settings"),
+    row(&[("O", Reopen)], "open plain bytes as the stream they look like"),
     row(&[("s", StepThrough)], "step through the encoder or the decoder"),
     row(&[("c", Compare)], "compare codecs and settings"),
     row(&[("d", Diagnose)], "list the faults and their likely causes"),

@@ -43,8 +43,10 @@ pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     let model = document.model();
     let layers: &[Hint] = if model.layers().len() > 1 { &[(&[NextLayer], "layer")] } else { &[] };
     let tools = if model.fault_count() > 0 { FOR_DAMAGE } else { FOR_SOUND_STREAMS };
+    let offer: &[Hint] =
+        if document.resemblance().is_some() { &[(&[Reopen], "open as a stream")] } else { &[] };
     KeyBar {
-        useful: [moving, layers, tools, IF_THERE_IS_ROOM].concat(),
+        useful: [offer, moving, layers, tools, IF_THERE_IS_ROOM].concat(),
         always: &[(&[Help], "help"), (&[Quit], "quit")],
     }
 }

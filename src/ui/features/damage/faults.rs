@@ -17,6 +17,9 @@ const CODE_WIDTH: usize = 17;
 /// A damaged stream that is not recognised opens as plain bytes, which always compress soundly.
 pub(super) fn why_none(document: &Document) -> &'static str {
     match document.model().author() {
+        Author::Us if document.resemblance().is_some() => {
+            "This stream was just written. The file looks like one itself: O opens it so."
+        }
         Author::Us => "This stream was just written. If the file is one itself, run lzscope check.",
         Author::Unknown => "The stream has no faults.",
     }
