@@ -48,6 +48,13 @@ pub(super) struct Args {
     force: bool,
 }
 
+#[derive(clap::Args)]
+pub(super) struct LearnArgs {
+    /// A lesson's number or name; without one, the menu opens
+    #[arg(value_parser = Lesson::find)]
+    lesson: Option<Lesson>,
+}
+
 /// Refuses a word that looks like a key's name but is none, which would else be typed out.
 fn key_words(typed: &str) -> Result<String, String> {
     let looks_like_name = |word: &&str| {
@@ -75,8 +82,8 @@ pub(super) fn run(args: Args) -> Result<Status> {
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
     let opening = Opening {
         at: args.at,
-        lesson: None,
         keys: parse_keys(args.keys.as_deref().unwrap_or_default()),
+        ..Opening::default()
     };
     if let Some(path) = &args.svg {
         let (destination, job) = (Destination::new(Some(path), args.force)?, Job::default());
@@ -97,7 +104,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
     Ok(Status::Done)
 }
 
-pub(super) fn learn(lesson: Option<Lesson>) -> Result<Status> {
+pub(super) fn learn(LearnArgs { lesson }: LearnArgs) -> Result<Status> {
     ensure!(
         io::stdout().is_terminal(),
         "the lessons need a terminal; lzscope learn --help lists them"

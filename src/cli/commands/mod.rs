@@ -65,11 +65,7 @@ enum Command {
     Compare(compare::Args),
     /// Take the guided lessons
     #[command(after_help = lesson_list())]
-    Learn {
-        /// A lesson's number or name; without one, the menu opens
-        #[arg(value_parser = Lesson::find)]
-        lesson: Option<Lesson>,
-    },
+    Learn(explore::LearnArgs),
     /// Print shell completions
     #[command(
         after_help = "Example:\n  lzscope completions bash > ~/.local/share/bash-completion/completions/lzscope"
@@ -96,7 +92,7 @@ impl Cli {
             Some(Command::Repair(args)) => &args.input,
             Some(Command::Stats(args) | Command::Check(args)) => &args.input,
             Some(Command::Compare(args)) => return Some(&args.source),
-            Some(Command::Learn { .. } | Command::Completions { .. } | Command::Man) => {
+            Some(Command::Learn(_) | Command::Completions { .. } | Command::Man) => {
                 return None;
             }
         };
@@ -115,7 +111,7 @@ pub(super) fn run(cli: Cli) -> Result<Status> {
         Some(Command::Check(args)) => check::run(&args, &Cli::command()),
         Some(Command::Repair(args)) => repair::run(&args),
         Some(Command::Compare(args)) => compare::run(&args),
-        Some(Command::Learn { lesson }) => explore::learn(lesson),
+        Some(Command::Learn(args)) => explore::learn(args),
         Some(Command::Completions { shell }) => manual::completions(shell, Cli::command()),
         Some(Command::Man) => manual::page(&Cli::command()),
     }

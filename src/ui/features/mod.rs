@@ -19,4 +19,5 @@ pub mod search;
 pub mod sections;
 pub mod settings;
 pub mod step;
+pub mod tree;
 pub mod why;

@@ -25,6 +25,7 @@ pub enum Action {
     NextLayer,
     Inspect,
     Why,
+    Tree,
     Sections,
     Diagnose,
     Settings,

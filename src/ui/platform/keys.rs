@@ -31,6 +31,7 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[("L", NextLayer)], "the next layer of a chain"),
     row(&[("i", Inspect)], "every field and code table of the token"),
     row(&[("y", Why)], "why this token, and where the byte came from"),
+    row(&[("C", Tree)], "the tree of the token's Huffman code"),
     row(&[("o", Settings)], "codec and settings"),
     row(&[("O", Reopen)], "open plain bytes as the stream they look like"),
     row(&[("s", StepThrough)], "step through the encoder or the decoder"),
