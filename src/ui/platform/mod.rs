@@ -1,6 +1,8 @@
 //! What lies between the explorer and the machine: keys, colours, the terminal and threads.
 
 mod action;
+mod colour;
+mod heat;
 mod job_control;
 mod keymap;
 mod keys;
@@ -10,9 +12,10 @@ mod theme;
 mod worker;
 
 pub use action::{Action, Direction, Focus, Motion, Target};
+pub use heat::Heat;
 pub use job_control::{Reach, Signal};
 pub use keymap::{KeyGroup, action_for, key_for, parse_keys, row};
 pub use keys::{ANYWHERE, EXPLORING, MOVING, key};
 pub use terminal::{Session, wait_until_closed};
-pub use theme::{HEAT_SHADES, HEAT_STEPS, Paint, Theme};
+pub use theme::{Paint, Theme};
 pub use worker::{Report, TaskKind, Tasks};

@@ -1,7 +1,10 @@
-//! Every colour, by role. They come from the 16 ANSI colours, and read on dark and light grounds.
+//! Every colour, by role. They read on dark and light grounds, and all but the heat map's come
+//! from the 16 ANSI colours.
 
 use ratatui::style::{Color, Modifier, Style};
 
+use super::colour::{self, Rgb};
+use super::heat::Heat;
 use crate::codec::Role;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,25 +29,34 @@ pub enum Paint {
     Changed,
     Field(Role),
     SelectedField(Role),
-    /// From 0, the cheapest bytes, up to `HEAT_STEPS.len()`.
-    Heat(usize),
+    Heat(Heat),
 }
 
-/// The costs, in bits a byte, at which the heat map changes colour.
-pub const HEAT_STEPS: [f64; 4] = [1.0, 3.0, 6.0, 10.0];
-pub const HEAT_SHADES: [char; 5] = [' ', '░', '▒', '▓', '█'];
-
+/// The colours that the terminal has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Theme {
+    /// The 16 ANSI colours.
     Colour,
+    Colour256,
+    TrueColour,
     /// For `NO_COLOR`: reverse, underline and markers carry the meaning.
     Monochrome,
 }
 
 impl Theme {
     pub fn from_environment() -> Self {
-        if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        let [no_color, term, colorterm] = ["NO_COLOR", "TERM", "COLORTERM"]
+            .map(|name| std::env::var_os(name).unwrap_or_default().to_string_lossy().into_owned());
+        Self::of_variables(&no_color, &term, &colorterm)
+    }
+
+    fn of_variables(no_color: &str, term: &str, colorterm: &str) -> Self {
+        if !no_color.is_empty() {
             Self::Monochrome
+        } else if matches!(colorterm, "truecolor" | "24bit") || term.ends_with("-direct") {
+            Self::TrueColour
+        } else if term.contains("256color") {
+            Self::Colour256
         } else {
             Self::Colour
         }
@@ -52,13 +64,48 @@ impl Theme {
 
     pub fn style(self, paint: Paint) -> Style {
         match self {
-            Self::Colour => coloured(paint),
             Self::Monochrome => Style::new().add_modifier(monochrome(paint)),
+            _ => coloured(paint, self),
+        }
+    }
+
+    /// The heat map's colour for this cost, unless there are no colours.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn heat_colour(self, bits_per_byte: f64) -> Option<Color> {
+        self.style(Paint::Heat(Heat::of(bits_per_byte))).bg
+    }
+
+    /// The nearest colour that the terminal has, unless it has none.
+    pub fn rgb(self, rgb: Rgb) -> Option<Color> {
+        match self {
+            Self::Colour => Some(colour::nearest_of_16(rgb)),
+            Self::Colour256 => Some(colour::nearest_of_256(rgb)),
+            Self::TrueColour => Some(Color::Rgb(rgb[0], rgb[1], rgb[2])),
+            Self::Monochrome => None,
         }
     }
 }
 
-fn coloured(paint: Paint) -> Style {
+/// Sets both ink and ground, so that the terminal's own make no difference.
+fn heated(heat: Heat, theme: Theme) -> Style {
+    const INK_AND_GROUND: [(Color, Color); 4] = [
+        (Color::Black, Color::White),
+        (Color::Black, Color::LightYellow),
+        (Color::Black, Color::LightRed),
+        (Color::White, Color::Red),
+    ];
+
+    let ground = match theme {
+        Theme::TrueColour => heat.rgb(),
+        Theme::Colour256 => colour::of_index(heat.index()),
+        Theme::Colour | Theme::Monochrome => return INK_AND_GROUND[heat.quarter()].into(),
+    };
+    let is_pale = colour::contrast(ground, [0; 3]) > colour::contrast(ground, [255; 3]);
+    let ink = if is_pale { [0; 3] } else { [255; 3] };
+    Style { fg: theme.rgb(ink), bg: theme.rgb(ground), ..Style::new() }
+}
+
+fn coloured(paint: Paint, theme: Theme) -> Style {
     let ink = |colour| Style::new().fg(colour);
     let ground = |colour| Style::new().fg(Color::Black).bg(colour);
     match paint {
@@ -83,37 +130,72 @@ fn coloured(paint: Paint) -> Style {
         Paint::SelectedField(Role::Length) => ground(Color::LightBlue),
         Paint::SelectedField(Role::Damage) => ground(Color::LightRed),
         Paint::Selected | Paint::SelectedField(_) => ground(Color::Yellow),
-        Paint::Heat(0) => ink(Color::White).bg(Color::Blue),
-        Paint::Heat(1) => ground(Color::Green),
-        Paint::Heat(2) => ground(Color::Gray),
-        Paint::Heat(3) => ground(Color::LightMagenta),
-        Paint::Heat(_) => ink(Color::White).bg(Color::Red),
+        Paint::Heat(heat) => heated(heat, theme),
     }
 }
 
 fn monochrome(paint: Paint) -> Modifier {
     match paint {
-        Paint::Plain
-        | Paint::Repeat
-        | Paint::Good
-        | Paint::Field(Role::Literal | Role::Stored)
-        | Paint::Heat(1) => Modifier::empty(),
+        Paint::Plain | Paint::Repeat | Paint::Good | Paint::Field(Role::Literal | Role::Stored) => {
+            Modifier::empty()
+        }
         Paint::Label
         | Paint::Faint
-        | Paint::Field(Role::Control | Role::Structure | Role::Table)
-        | Paint::Heat(0) => Modifier::DIM,
+        | Paint::Field(Role::Control | Role::Structure | Role::Table) => Modifier::DIM,
         Paint::Strong
         | Paint::Accent
         | Paint::Marker
         | Paint::Fault
-        | Paint::Field(Role::Distance | Role::Damage)
-        | Paint::Heat(2) => Modifier::BOLD,
-        Paint::Source | Paint::Field(Role::Length) | Paint::Heat(3) => Modifier::UNDERLINED,
-        Paint::Changed | Paint::Heat(_) => Modifier::BOLD | Modifier::UNDERLINED,
+        | Paint::Field(Role::Distance | Role::Damage) => Modifier::BOLD,
+        Paint::Source | Paint::Field(Role::Length) => Modifier::UNDERLINED,
+        Paint::Changed => Modifier::BOLD | Modifier::UNDERLINED,
+        Paint::Heat(heat) => match heat.shade() {
+            ' ' => Modifier::DIM,
+            '░' => Modifier::empty(),
+            '▒' => Modifier::BOLD,
+            '▓' => Modifier::UNDERLINED,
+            _ => Modifier::BOLD | Modifier::UNDERLINED,
+        },
         Paint::Overlap | Paint::SelectedField(Role::Length) => {
             Modifier::REVERSED | Modifier::UNDERLINED
         }
         Paint::SelectedField(Role::Distance) => Modifier::REVERSED | Modifier::BOLD,
         Paint::Selected | Paint::SelectedField(_) => Modifier::REVERSED,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const THEMES: [Theme; 4] =
+        [Theme::Monochrome, Theme::Colour, Theme::Colour256, Theme::TrueColour];
+
+    #[test]
+    fn the_variables_say_how_many_colours_there_are() {
+        assert_eq!(Theme::of_variables("", "linux", ""), Theme::Colour);
+        assert_eq!(Theme::of_variables("", "tmux-256color", "yes"), Theme::Colour256);
+        assert_eq!(Theme::of_variables("", "xterm-256color", "truecolor"), Theme::TrueColour);
+        assert_eq!(Theme::of_variables("", "xterm-direct", ""), Theme::TrueColour);
+        assert_eq!(Theme::of_variables("1", "xterm-256color", "24bit"), Theme::Monochrome);
+    }
+
+    #[test]
+    fn a_colour_becomes_the_nearest_that_the_terminal_has() {
+        assert_eq!(
+            THEMES.map(|theme| theme.rgb([250, 90, 90])),
+            [None, Some(Color::LightRed), Some(Color::Indexed(203)), Some(Color::Rgb(250, 90, 90))]
+        );
+    }
+
+    #[test]
+    fn the_ramp_is_finer_with_more_colours() {
+        let count = |theme: Theme| {
+            let mut ramp: Vec<_> =
+                (0..400).filter_map(|step| theme.heat_colour(f64::from(step) / 16.0)).collect();
+            ramp.dedup();
+            ramp.len()
+        };
+        assert_eq!(THEMES.map(count), [0, 4, 8, 57]);
     }
 }

@@ -135,7 +135,7 @@ impl Explorer {
 }
 
 /// `T` the token, `s` its source, `o` their overlap, `D` a distance, `L` a length, `!` damage,
-/// `_` a change or a cursor, and a digit for heat.
+/// `_` a change or a cursor, and a digit for heat, where `!` stands for 2.
 fn highlight(cell: &Cell) -> &'static str {
     match (
         cell.bg,
@@ -148,10 +148,9 @@ fn highlight(cell: &Cell) -> &'static str {
         (Color::LightMagenta, ..) => "D",
         (Color::LightBlue, ..) => "L",
         (Color::LightRed, ..) => "!",
-        (Color::Blue, ..) => "0",
-        (Color::Green, ..) => "1",
-        (Color::Gray, ..) => "2",
-        (Color::Red, ..) => "4",
+        (Color::White, ..) => "0",
+        (Color::LightYellow, ..) => "1",
+        (Color::Red, ..) => "3",
         (.., true) => "_",
         _ => " ",
     }

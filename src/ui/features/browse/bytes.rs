@@ -6,7 +6,7 @@ use super::view::View;
 use crate::codec::{Field, Role, Span};
 use crate::model::DetailedItem;
 use crate::ui::features::api::Highlights;
-use crate::ui::platform::{Focus, HEAT_STEPS, Paint, Theme};
+use crate::ui::platform::{Focus, Heat, Paint, Theme};
 use crate::ui::widgets::Segment;
 
 /// Items that start before a place can have bits after it, but never more than a few of them.
@@ -31,7 +31,7 @@ pub(super) struct Byte {
     pub closing: Option<char>,
     /// The cursor, or a search hit.
     pub is_pointed_at: bool,
-    pub heat: Option<usize>,
+    pub heat: Option<Heat>,
 }
 
 impl Byte {
@@ -78,14 +78,14 @@ impl PlainLook<'_> {
         }
     }
 
-    fn heat(&self, item: &DetailedItem) -> Option<usize> {
+    fn heat(&self, item: &DetailedItem) -> Option<Heat> {
         let cost = item.bits as f64 / item.length as f64;
-        self.view.options.heat.then(|| HEAT_STEPS.partition_point(|&step| step <= cost))
+        self.view.options.heat.then(|| Heat::of(cost))
     }
 
     /// The heat map keeps its colours, and leaves the selection its brackets and an underline.
     fn shows_heat_in_colour(&self) -> bool {
-        self.view.options.heat && self.view.scene.theme == Theme::Colour
+        self.view.options.heat && self.view.scene.theme != Theme::Monochrome
     }
 
     fn paint(&self, item: &DetailedItem, offset: usize) -> Paint {
@@ -101,7 +101,7 @@ impl PlainLook<'_> {
             _ if self.view.layer.known_byte(offset).is_none() => Paint::Fault,
             _ if !self.highlights.is_in_view(offset) => Paint::Faint,
             Some(_) if has_shades => Paint::Plain,
-            Some(level) => Paint::Heat(level),
+            Some(heat) => Paint::Heat(heat),
             None if self.is_changed(offset) => Paint::Changed,
             None if is_repeat => Paint::Repeat,
             None => Paint::Plain,

@@ -10,8 +10,10 @@ use super::layout::PaneLayout;
 use super::view::View;
 use crate::analysis::offset::Offset;
 use crate::text::{glyph, grouped, is_visible};
-use crate::ui::platform::{Focus, HEAT_SHADES, HEAT_STEPS, Paint, Target, Theme};
-use crate::ui::widgets::{Canvas, Rows, Segment, cells, painted, spaced, split_bottom, split_rows};
+use crate::ui::platform::{Focus, Paint, Target, Theme};
+use crate::ui::widgets::{
+    Canvas, Rows, cells, heat_legend, padded, painted, spaced, split_bottom, split_rows, width,
+};
 
 pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     let layout = &view.layout;
@@ -34,7 +36,7 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     canvas.target(layout.plain, Target::Pane(Focus::Plain));
     canvas.target(layout.stream, Target::Pane(Focus::Stream));
     if view.options.heat {
-        canvas.line(split_bottom(layout.hex, 1).1, (1, 0), &heat_legend(canvas.theme));
+        draw_legend(padded(split_bottom(layout.hex, 1).1), canvas);
     }
 
     draw_plain(view, canvas);
@@ -53,17 +55,13 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     .draw_hex(layout.stream, canvas);
 }
 
-fn heat_legend(theme: Theme) -> Vec<Segment> {
-    let mut legend = vec![painted("bits a byte ", Paint::Label)];
-    for (level, shade) in HEAT_SHADES.into_iter().enumerate() {
-        let shade = if theme == Theme::Monochrome { shade } else { ' ' };
-        let name = match HEAT_STEPS.get(level) {
-            Some(limit) => format!("<{limit}"),
-            None => format!("{}+", HEAT_STEPS[level - 1]),
-        };
-        legend.push(painted(format!("{shade}{name} "), Paint::Heat(level)));
+fn draw_legend(area: Rect, canvas: &mut Canvas) {
+    let mut legend = heat_legend(canvas.theme);
+    // The words give way before the colours do.
+    if width(&legend) > area.width.into() {
+        legend.retain(|(_, paint)| *paint != Paint::Label);
     }
-    spaced(&legend)
+    canvas.line(area, (0, 0), &legend);
 }
 
 fn draw_plain(view: &View, canvas: &mut Canvas) {
@@ -202,7 +200,7 @@ fn gap(before: Option<&Byte>, after: Option<&Byte>, theme: Theme) -> (char, Pain
     let heat = after.and_then(|byte| byte.heat);
     opening.or(closing).unwrap_or(match (before, after, heat) {
         (Some(before), Some(after), _) if before.is_lit() && after.is_lit() => (' ', after.paint),
-        (.., Some(level)) if theme == Theme::Monochrome => (HEAT_SHADES[level], Paint::Plain),
+        (.., Some(heat)) if theme == Theme::Monochrome => (heat.shade(), Paint::Plain),
         (Some(_), Some(after), Some(_)) if after.continues => (' ', after.paint),
         (_, Some(after), _) if after.continues => ('·', Paint::Faint),
         _ => (' ', Paint::Plain),
