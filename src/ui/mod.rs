@@ -14,7 +14,7 @@ mod tests;
 
 pub(crate) use app::{Launch, Loaded, Opening, explore, picture};
 pub(crate) use features::lessons::Lesson;
-pub(crate) use platform::parse_keys;
+pub(crate) use platform::{Palette, Pane, parse_keys};
 
 /// What the explorer opens when it is given no input.
 pub(crate) const SAMPLE: (&str, &[u8]) = ("sample.txt", include_bytes!("../../assets/sample.txt"));

@@ -6,6 +6,7 @@ mod damage;
 mod docs;
 mod files;
 mod package;
+mod pictures;
 #[cfg(unix)]
 mod pty;
 #[cfg(unix)]

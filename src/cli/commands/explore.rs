@@ -1,10 +1,11 @@
 //! `lzscope [FILE]` and `lzscope learn`: the explorer.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
+use crossterm::event::KeyEvent;
 
 use super::stats;
 use crate::analysis::flags;
@@ -16,7 +17,7 @@ use crate::cli::output::{self, Destination};
 use crate::cli::{Status, progress};
 use crate::codec::Job;
 use crate::model::{Loader, Model, Opened, Reading};
-use crate::ui::{self, Launch, Lesson, Loaded, Opening, parse_keys};
+use crate::ui::{self, Launch, Lesson, Loaded, Opening, Palette, Pane, parse_keys};
 
 /// Inputs up to this size load faster than a preview of them would.
 const NO_PREVIEW_BYTES: usize = 8 << 10;
@@ -34,18 +35,8 @@ pub(super) struct Args {
     /// Show a second stream's tokens alongside
     #[arg(long, value_name = "FILE", help_heading = "Explorer")]
     against: Option<PathBuf>,
-    /// Press these keys first, such as "s Tab Right Right"
-    #[arg(long, value_name = "KEYS", value_parser = key_words, allow_hyphen_values = true, help_heading = "Explorer")]
-    keys: Option<String>,
-    /// Save the screen as a picture and exit
-    #[arg(long, value_name = "OUT", help_heading = "Explorer")]
-    svg: Option<PathBuf>,
-    /// The picture's size in columns and rows [default: 120x36]
-    #[arg(long, value_name = "COLSxROWS", value_parser = screen_size, requires = "svg", help_heading = "Explorer")]
-    size: Option<(u16, u16)>,
-    /// Replace the picture if it exists
-    #[arg(short, long, requires = "svg", help_heading = "Explorer")]
-    force: bool,
+    #[command(flatten)]
+    screen: ScreenArgs,
 }
 
 #[derive(clap::Args)]
@@ -53,6 +44,53 @@ pub(super) struct LearnArgs {
     /// A lesson's number or name; without one, the menu opens
     #[arg(value_parser = Lesson::find)]
     lesson: Option<Lesson>,
+    #[command(flatten)]
+    screen: ScreenArgs,
+}
+
+/// What is pressed first, and whether the screen is saved rather than shown.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Explorer")]
+struct ScreenArgs {
+    /// Press these keys first, such as "s Tab Right Right"
+    #[arg(long, value_name = "KEYS", value_parser = key_words, allow_hyphen_values = true)]
+    keys: Option<String>,
+    /// Save the screen as a picture and exit
+    #[arg(long, value_name = "OUT")]
+    svg: Option<PathBuf>,
+    /// The screen's size in columns and rows [default: 120x36]
+    #[arg(long, value_name = "COLSxROWS", value_parser = screen_size, requires = "svg")]
+    size: Option<(u16, u16)>,
+    /// The picture's colours: dark, or light for white slides [default: dark]
+    #[arg(long, value_enum, ignore_case = true, hide_possible_values = true, requires = "svg")]
+    theme: Option<Palette>,
+    /// Save one pane alone: hex, tokens, stats, or view for what --keys has opened
+    #[arg(
+        long,
+        value_name = "NAME",
+        value_enum,
+        ignore_case = true,
+        hide_possible_values = true,
+        requires = "svg"
+    )]
+    pane: Option<Pane>,
+    /// Replace the picture if it exists
+    #[arg(short, long, requires = "svg")]
+    force: bool,
+}
+
+impl ScreenArgs {
+    fn keys(&self) -> Vec<KeyEvent> {
+        parse_keys(self.keys.as_deref().unwrap_or_default())
+    }
+
+    fn save(&self, launch: Launch, path: &Path) -> Result<()> {
+        let (destination, job) = (Destination::new(Some(path), self.force)?, Job::default());
+        let size = self.size.unwrap_or((120, 36));
+        let picture =
+            progress::showing(&job, || ui::picture(announcing(launch), size, self.pane, &job))?;
+        destination.write(picture.to_svg(self.theme.unwrap_or_default()).as_bytes())
+    }
 }
 
 /// Refuses a word that looks like a key's name but is none, which would else be typed out.
@@ -80,18 +118,9 @@ fn screen_size(typed: &str) -> Result<(u16, u16), String> {
 
 pub(super) fn run(args: Args) -> Result<Status> {
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
-    let opening = Opening {
-        at: args.at,
-        keys: parse_keys(args.keys.as_deref().unwrap_or_default()),
-        ..Opening::default()
-    };
-    if let Some(path) = &args.svg {
-        let (destination, job) = (Destination::new(Some(path), args.force)?, Job::default());
-        let launch = announcing(launch(args.input, input, loader, args.against, opening));
-        destination.write(
-            progress::showing(&job, || ui::picture(launch, args.size.unwrap_or((120, 36)), &job))?
-                .as_bytes(),
-        )?;
+    let opening = Opening { at: args.at, keys: args.screen.keys(), ..Opening::default() };
+    if let Some(path) = &args.screen.svg {
+        args.screen.save(launch(args.input, input, loader, args.against, opening), path)?;
     } else if io::stdout().is_terminal() {
         ensure!(
             !is_dumb_terminal(),
@@ -104,23 +133,29 @@ pub(super) fn run(args: Args) -> Result<Status> {
     Ok(Status::Done)
 }
 
-pub(super) fn learn(LearnArgs { lesson }: LearnArgs) -> Result<Status> {
+pub(super) fn learn(LearnArgs { lesson, screen }: LearnArgs) -> Result<Status> {
+    let args = InputArgs::default();
+    let mut opening = if lesson.is_some() {
+        Opening { lesson, ..Opening::default() }
+    } else {
+        Opening::lesson_menu()
+    };
+    opening.keys.extend(screen.keys());
+    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
+    let launch = launch(args, input, loader, None, opening);
+    if let Some(path) = &screen.svg {
+        screen.save(launch, path)?;
+        return Ok(Status::Done);
+    }
     ensure!(
         io::stdout().is_terminal(),
-        "the lessons need a terminal; lzscope learn --help lists them"
+        "the lessons need a terminal; lzscope learn --help lists them, and --svg OUT saves a page"
     );
     ensure!(
         !is_dumb_terminal(),
         "{DUMB_TERMINAL}; lzscope tokens and explain show the same tokens as plain text"
     );
-    let args = InputArgs::default();
-    let opening = if lesson.is_some() {
-        Opening { lesson, ..Opening::default() }
-    } else {
-        Opening::lesson_menu()
-    };
-    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
-    ui::explore(launch(args, input, loader, None, opening))?;
+    ui::explore(launch)?;
     Ok(Status::Done)
 }
 

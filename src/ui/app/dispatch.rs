@@ -103,8 +103,8 @@ impl App {
             }
             Request::FinishTasks => self.finish_tasks(),
             Request::Picture(callback) => {
-                let picture = self.to_svg();
-                self.with_context(|_, cx| callback(picture, cx));
+                let pictures = self.pictures();
+                self.with_context(|_, cx| callback(pictures, cx));
             }
             Request::Call(callback) => self.with_context(|_, cx| callback(cx)),
             Request::CallComponent(wanted, callback) => self.with_context(|stack, cx| {

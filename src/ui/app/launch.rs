@@ -10,7 +10,7 @@ use color_eyre::eyre::eyre;
 use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
 
-use super::App;
+use super::{App, pictures};
 use crate::analysis::describe::capitalised;
 use crate::analysis::offset::Offset;
 use crate::analysis::resemblance::Resemblance;
@@ -20,7 +20,7 @@ use crate::ui::document::{Document, Place, Selection};
 use crate::ui::features::api::{Context, Request, StreamPair};
 use crate::ui::features::lessons::{self, Lesson};
 use crate::ui::features::{damage, reopen};
-use crate::ui::platform::{Action, Focus, TaskKind, Theme, key, parse_keys};
+use crate::ui::platform::{Action, Focus, Pane, Picture, TaskKind, Theme, key, parse_keys};
 
 const LOAD: TaskKind = TaskKind("load");
 /// A file that loads within this time is shown whole from the first frame.
@@ -81,15 +81,25 @@ enum Loading {
     Done(Box<Result<Loaded>>),
 }
 
-/// The screen that the explorer would show, as SVG.
-pub fn picture(launch: Launch, (columns, rows): (u16, u16), job: &Job) -> Result<String> {
+/// The screen that the explorer would show, or one pane of it.
+pub fn picture(
+    launch: Launch,
+    (columns, rows): (u16, u16),
+    pane: Option<Pane>,
+    job: &Job,
+) -> Result<Picture> {
     let Loaded { model, resemblance, against, .. } = (launch.load)(job, &mut drop)?;
     let mut document = Document::new(launch.name, model);
     document.set_resemblance(resemblance);
-    let mut app = App::new(document, Rect::new(0, 0, columns, rows), Theme::Colour);
+    let mut app = App::new(document, Rect::new(0, 0, columns, rows), pictures::THEME);
     app.call(|cx| launch.opening.apply(against, cx));
     app.finish_tasks();
-    Ok(app.to_svg())
+    app.pictures().into_iter().find(|picture| picture.pane == pane).ok_or_else(|| match pane {
+        Some(Pane::View) => eyre!("no view is open; --keys opens one, such as s for the stepper"),
+        _ => {
+            eyre!("that pane is not on the screen: the open view hides it, or --size is too small")
+        }
+    })
 }
 
 /// Waits for something to show: the whole input if it loads quickly, and else a preview.

@@ -6,6 +6,7 @@ mod footer;
 mod header;
 mod input;
 mod launch;
+mod pictures;
 mod registry;
 mod screen;
 mod stack;

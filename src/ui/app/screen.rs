@@ -5,7 +5,7 @@ use ratatui::buffer::Buffer;
 use super::App;
 use super::{footer, header};
 use crate::ui::features::api::Component;
-use crate::ui::platform::{Action, Theme, svg};
+use crate::ui::platform::{Action, Theme};
 use crate::ui::widgets::Canvas;
 
 impl App {
@@ -27,11 +27,5 @@ impl App {
         }
         footer::draw(self, &scene, &mut canvas);
         canvas
-    }
-
-    pub fn to_svg(&self) -> String {
-        let mut buffer = Buffer::empty(self.area);
-        self.draw(Theme::Colour, &mut buffer);
-        svg::of_buffer(&buffer)
     }
 }

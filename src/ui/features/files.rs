@@ -13,19 +13,28 @@ use crate::files::{self, IfExists};
 use crate::model::{Bytes, Model};
 use crate::text::size;
 use crate::ui::document::{Document, Edits};
-use crate::ui::platform::Action;
+use crate::ui::platform::{Action, Direction, Palette, Picture};
 
 #[derive(Default)]
-pub struct Files;
+pub struct Files {
+    /// That of the last picture, since slides come in sets.
+    palette: Palette,
+}
 
 impl Component for Files {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
             Action::Write => ask_for_name(Content::Stream, cx),
             // The picture is taken before the prompt covers any of the screen.
-            Action::SaveSvg => cx.request(Request::Picture(Box::new(|svg, cx| {
-                ask_for_name(Content::Picture(Arc::new(svg.into_bytes())), cx);
-            }))),
+            Action::SaveSvg => {
+                let palette = self.palette;
+                cx.request(Request::Picture(Box::new(move |pictures, cx| {
+                    ask_for_name(
+                        Content::Picture { pictures: pictures.into(), chosen: 0, palette },
+                        cx,
+                    );
+                })));
+            }
             _ => return Response::Pass,
         }
         Response::Handled
@@ -42,7 +51,7 @@ fn ask_for_name(content: Content, cx: &mut Context) {
 pub enum Content {
     Stream,
     Plain,
-    Picture(Bytes),
+    Picture { pictures: Arc<[Picture]>, chosen: usize, palette: Palette },
 }
 
 impl Content {
@@ -53,7 +62,7 @@ impl Content {
             Self::Stream if shows_files_own_stream(document) => format!("edited-{name}"),
             Self::Stream => format!("{name}.{}", document.model().codec().file_ending()),
             Self::Plain => format!("{name}.plain"),
-            Self::Picture(_) => (1..1000)
+            Self::Picture { .. } => (1..1000)
                 .map(|number| format!("lzscope-{number}.svg"))
                 .find(|name| !Path::new(name).exists())
                 .unwrap_or_default(),
@@ -63,7 +72,9 @@ impl Content {
     /// The bytes to write, and anything that the user should know about them.
     fn bytes(&self, model: &Model) -> (Bytes, String) {
         match self {
-            Self::Picture(picture) => (Arc::clone(picture), String::new()),
+            Self::Picture { pictures, chosen, palette } => {
+                (Arc::new(pictures[*chosen].to_svg(*palette).into_bytes()), String::new())
+            }
             Self::Stream => {
                 let flags = flags::to_read(model.codec(), model.settings());
                 let caveat = flags.map(|flags| format!(" Reading it takes {flags}."));
@@ -89,28 +100,44 @@ fn shows_files_own_stream(document: &Document) -> bool {
 
 impl Purpose for Content {
     fn label(&self) -> String {
-        let label = match self {
-            Self::Stream => "Write the stream (Tab: plain) to",
-            Self::Plain => "Write the plain bytes (Tab: stream) to",
-            Self::Picture(_) => "Save the screen as",
-        };
-        label.into()
+        match self {
+            Self::Stream => "Write the stream (Tab: plain) to".into(),
+            Self::Plain => "Write the plain bytes (Tab: stream) to".into(),
+            Self::Picture { pictures, chosen, palette } => {
+                format!(
+                    "Save {} (Tab), {} (Shift-Tab), as",
+                    pictures[*chosen].name(),
+                    palette.name()
+                )
+            }
+        }
     }
 
     fn switch(&mut self, document: &Document) -> Option<String> {
         match self {
             Self::Stream => *self = Self::Plain,
             Self::Plain => *self = Self::Stream,
-            Self::Picture(_) => {}
+            Self::Picture { pictures, chosen, .. } => {
+                *chosen = Direction::Forward.cycle(*chosen, pictures.len())
+            }
         }
         Some(self.offered_name(document))
     }
 
+    fn switch_second(&mut self) {
+        if let Self::Picture { palette, .. } = self {
+            *palette = Direction::Forward.next_of(&[Palette::Dark, Palette::Light], palette);
+        }
+    }
+
     fn submit(&mut self, typed: &str, cx: &mut Context) -> Result<(), String> {
         let path = path_of(typed.trim())?;
-        let is_outdated = !matches!(self, Self::Picture(_)) && cx.tasks.is_running(MODEL);
+        let is_outdated = !matches!(self, Self::Picture { .. }) && cx.tasks.is_running(MODEL);
         if is_outdated || cx.tasks.is_running(WRITE) {
             return Err(STILL_WORKING.into());
+        }
+        if let Self::Picture { palette, .. } = *self {
+            cx.send(move |files: &mut Files, _| files.palette = palette);
         }
         let content = self.clone();
         if files::would_replace(&path) {

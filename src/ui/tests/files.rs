@@ -8,7 +8,10 @@ use super::*;
 impl Explorer {
     /// Asks to write the stream. The name is pasted, since it could be taken for keys.
     fn write_to(&mut self, path: &Path) -> &mut Self {
-        self.resize(300, 24).press("w");
+        self.resize(300, 24).press("w").answer_with(path)
+    }
+
+    fn answer_with(&mut self, path: &Path) -> &mut Self {
         self.0.handle(&Event::Paste(path.to_str().unwrap().into()), &Hotspots::default());
         self.press_quickly("Enter")
     }
@@ -99,4 +102,20 @@ fn a_picture_has_its_colours_under_any_theme() {
     let coloured = explorer.press("H").0.to_svg();
     explorer.0.theme = Theme::Monochrome;
     assert!(explorer.0.to_svg() == coloured);
+}
+
+#[test]
+fn the_prompt_chooses_a_pictures_pane_and_theme() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut explorer) = (folder.path().join("slide.svg"), Explorer::encoding("lz77", MAT));
+    explorer.press("s S").shows("Save the screen (Tab), dark (Shift-Tab), as: lzscope-1.svg");
+    explorer.press("Tab").shows("the Hex pane").press("Tab").shows("the Tokens pane");
+    // There is no Stats pane while stepping.
+    explorer.press("Tab Shift-Tab").shows("the open view (Tab), light");
+    explorer.answer_with(&path).press("").shows("Wrote");
+
+    let picture = fs::read_to_string(&path).unwrap();
+    assert!(picture.contains(r##"width="740" height="164" rx="6" fill="#ffffff""##));
+    assert!(picture.contains("Stepping as the encoder") && !picture.contains("Tokens"));
+    explorer.press("S").shows("the screen (Tab), light");
 }

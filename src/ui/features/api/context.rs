@@ -11,7 +11,7 @@ use crate::analysis::flags;
 use crate::codec::{Error, Job};
 use crate::model::Model;
 use crate::ui::document::{Document, Place};
-use crate::ui::platform::{Action, Paint, TaskKind, Tasks};
+use crate::ui::platform::{Action, Paint, Picture, TaskKind, Tasks};
 use crate::ui::widgets::{Segment, painted};
 
 /// Builds a model that will replace the document's.
@@ -27,7 +27,7 @@ pub const STILL_WORKING: &str = "Still working on the last change; try again in 
 /// What a task sends back. It reaches no more than the component that started the task could.
 pub type Callback = Box<dyn FnOnce(&mut Context) + Send>;
 type ComponentCallback = Box<dyn FnOnce(&mut dyn Any, &mut Context)>;
-type PictureCallback = Box<dyn FnOnce(String, &mut Context)>;
+type PictureCallback = Box<dyn FnOnce(Vec<Picture>, &mut Context)>;
 type BuildPair = Box<dyn FnOnce(&Job) -> Result<[Arc<Model>; 2], Error> + Send>;
 
 /// A message in the bottom line, which stays until the next action.
@@ -54,7 +54,7 @@ pub enum Request {
     /// Presses keys in turn, and lets the work that each starts finish before the next.
     Press(Vec<KeyEvent>),
     FinishTasks,
-    /// Hands over the screen as SVG.
+    /// Hands over pictures of the screen, and then of each of its panes.
     Picture(PictureCallback),
     Call(Callback),
     CallComponent(TypeId, ComponentCallback),

@@ -8,7 +8,7 @@ use crate::ui::widgets::{Canvas, LineInput};
 #[rustfmt::skip]
 static KEYS: KeyGroup = KeyGroup::exclusive(&[
     row(&[("Enter", Action::Accept), ("Esc", Action::Back), ("Ctrl-C", Action::Quit)], ""),
-    row(&[("Tab", Action::NextPane(Direction::Forward))], ""),
+    row(&[("Tab", Action::NextPane(Direction::Forward)), ("Shift-Tab", Action::NextPane(Direction::Backward))], ""),
 ]).or_else(|key| Some(Action::Type(key)));
 
 /// What a prompt asks for.
@@ -24,6 +24,9 @@ pub trait Purpose: 'static {
     fn switch(&mut self, _document: &Document) -> Option<String> {
         None
     }
+
+    /// Turns a second choice on Shift-Tab.
+    fn switch_second(&mut self) {}
 
     /// Draws what is to stay in sight while the user types.
     fn draw(&self, _scene: &Scene, _canvas: &mut Canvas) {}
@@ -45,7 +48,8 @@ impl<P: Purpose> Component for Prompt<P> {
         self.input.error = None;
         match action {
             Action::Type(key) => self.input.press(key),
-            Action::NextPane(_) => {
+            Action::NextPane(Direction::Backward) => self.purpose.switch_second(),
+            Action::NextPane(Direction::Forward) => {
                 if let Some(offer) = self.purpose.switch(cx.document)
                     && self.input.is_offer()
                 {

@@ -12,9 +12,11 @@ mod stats;
 mod tokens;
 mod view;
 
+use ratatui::layout::Rect;
+
 use crate::ui::document::Document;
 use crate::ui::features::api::{Component, Context, Footer, Notification, Response, Scene};
-use crate::ui::platform::{Action, Direction, Focus};
+use crate::ui::platform::{Action, Direction, Focus, Pane};
 use crate::ui::widgets::Canvas;
 use scroll::Scroll;
 use view::{HexView, View, ViewOptions};
@@ -28,6 +30,12 @@ pub struct Browse {
 impl Browse {
     fn view<'a>(&self, document: &'a Document, scene: &'a Scene) -> View<'a> {
         View::new(document, scene, self.options, self.scroll)
+    }
+
+    /// Where the panes lie. One that has no room is empty.
+    pub fn areas(&self, document: &Document, scene: &Scene) -> [(Pane, Rect); 3] {
+        let layout = self.view(document, scene).layout;
+        [(Pane::Hex, layout.hex), (Pane::Tokens, layout.tokens), (Pane::Stats, layout.stats)]
     }
 
     fn cycle_hex(&mut self, document: &mut Document) {
