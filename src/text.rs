@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// `1234567` as `1,234,567`.
@@ -103,24 +104,28 @@ pub(crate) fn spaced_hex(bytes: &[u8]) -> String {
     bytes.iter().map(|&byte| hex::encode([byte])).collect::<Vec<_>>().join(" ")
 }
 
+/// The cells that text takes. Unlike `str::width`, this knows no ligatures, and nor does the screen.
+pub(crate) fn cell_count(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.graphemes(true).map(str::width).sum() }
+}
+
 /// The text cut to `cells` columns, with an ellipsis where something was cut.
 pub(crate) fn clipped(text: &str, cells: usize) -> String {
-    let width = |character: char| character.width().unwrap_or(0);
-    if text.chars().map(width).sum::<usize>() <= cells {
+    if cell_count(text) <= cells {
         return text.into();
     }
     let mut used = 1;
-    let fits = |&character: &char| {
-        used += width(character);
+    let fits = |grapheme: &&str| {
+        used += grapheme.width();
         used <= cells
     };
-    text.chars().take_while(fits).chain((cells > 0).then_some('…')).collect()
+    text.graphemes(true).take_while(fits).chain((cells > 0).then_some("…")).collect()
 }
 
 /// The text cut or padded to exactly `cells` columns.
 pub(crate) fn fitted(text: &str, cells: usize) -> String {
     let text = clipped(text, cells);
-    format!("{text}{}", " ".repeat(cells.saturating_sub(text.width())))
+    format!("{text}{}", " ".repeat(cells.saturating_sub(cell_count(&text))))
 }
 
 /// A bar of at most `cells` columns, in eighths of one.
@@ -210,5 +215,7 @@ mod tests {
         assert_eq!(clipped("世界世界", 5), "世界…");
         assert_eq!(clipped("abc", 3), "abc");
         assert_eq!(clipped("abc", 0), "");
+        assert_eq!(clipped("e\u{301}e\u{301}e\u{301}", 2), "e\u{301}…");
+        assert_eq!(fitted("لا", 3), "لا ");
     }
 }

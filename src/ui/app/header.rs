@@ -9,7 +9,7 @@ use crate::text::{clipped, counted, percent, size};
 use crate::ui::document::{Document, Edits};
 use crate::ui::features::api::Scene;
 use crate::ui::platform::Paint;
-use crate::ui::widgets::{Canvas, Segment, padded, painted, width};
+use crate::ui::widgets::{Canvas, Segment, padded, painted, split_columns, width};
 
 const LEAST_NAME_WIDTH: usize = 8;
 
@@ -33,7 +33,8 @@ pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     let mut left = vec![painted(name + "  ", Paint::Strong), painted(codec, Paint::Accent)];
     left.push(painted(details(model, room.saturating_sub(width(&left))), Paint::Plain));
     canvas.line_right(area, 0, &right);
-    canvas.line(area, (0, 0), &left);
+    let beside = usize::from(area.width).saturating_sub(width(&right));
+    canvas.line(split_columns(area, beside).0, (0, 0), &left);
 }
 
 /// As much as fits of our settings, or of what another encoder's stream is made of.

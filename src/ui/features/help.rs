@@ -3,7 +3,9 @@
 use super::api::{Component, Context, Location, Response, Scene, SheetPopup};
 use crate::codec::Role;
 use crate::ui::platform::{Action, EXPLORING, KeyGroup, Paint};
-use crate::ui::widgets::{Sheet, painted};
+use crate::ui::widgets::{Sheet, painted, wrapped};
+
+const KEYS_WIDTH: usize = 19;
 
 #[derive(Default)]
 pub struct Help;
@@ -58,8 +60,11 @@ fn write_keys(groups: &[&KeyGroup], sheet: &mut Sheet<Location>) {
     for group in groups {
         sheet.add_heading(group.title);
         for row in group.rows {
-            let keys = painted(format!("{:<19}", row.keys()), Paint::Accent);
-            sheet.add_line(vec![keys, painted(row.help, Paint::Plain)]);
+            let mut keys = row.keys();
+            for line in wrapped(row.help, sheet.width().saturating_sub(KEYS_WIDTH), Paint::Plain) {
+                let keys = format!("{:<KEYS_WIDTH$}", std::mem::take(&mut keys));
+                sheet.add_line([vec![painted(keys, Paint::Accent)], line].concat());
+            }
         }
     }
 }

@@ -32,6 +32,6 @@ fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'s
         sheet.add_lines(lines::code_grid(&table.codes, sheet.width()));
     }
     sheet.add_heading(&format!("Fields, from {}", place_name(item.bit)));
-    sheet.add_lines(lines::fields(layer, &item, usize::MAX));
+    sheet.add_lines(lines::fields(layer, &item, sheet.width(), usize::MAX));
     Ok(format!("Token {}: {}", grouped(item.number() + 1), counted(item.bits, "bit")))
 }

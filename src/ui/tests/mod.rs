@@ -2,6 +2,7 @@
 
 mod browsing;
 mod claims;
+mod cuts;
 mod damage;
 mod files;
 mod imports;

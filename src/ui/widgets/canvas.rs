@@ -1,4 +1,5 @@
-//! What the panes draw on. It clips all drawing, and remembers what a click at each place means.
+//! What the panes draw on. It clips all drawing, marks any text that this cuts, and remembers
+//! what a click at each place means.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -7,7 +8,7 @@ use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Segment, cells, painted, spaced, width};
-use crate::text::clipped;
+use crate::text::{cell_count, clipped};
 use crate::ui::platform::{Action, Focus, Paint, Target, Theme};
 
 /// The places that react to the mouse. Later ones lie on top.
@@ -68,7 +69,8 @@ impl<'a> Canvas<'a> {
     ) -> usize {
         #[cfg(test)]
         self.transcript.push_str(text);
-        let place = cells(area, (column, row), text.width()).intersection(self.buffer.area);
+        let (end, area) = (column + cell_count(text), area.intersection(self.buffer.area));
+        let place = cells(area, (column, row), end - column);
         if !place.is_empty() {
             self.buffer.set_stringn(
                 place.x,
@@ -78,7 +80,28 @@ impl<'a> Canvas<'a> {
                 Style::reset().patch(style),
             );
         }
-        column + text.width()
+        if end > area.width.into() {
+            let words = text.trim_end_matches(is_filler);
+            if !words.is_empty() && column + cell_count(words) > area.width.into() {
+                self.mark_cut(cells(area, (0, row), usize::MAX));
+            }
+        }
+        end
+    }
+
+    /// Ends a row with an ellipsis, in the style of the text that it replaces.
+    fn mark_cut(&mut self, row: Rect) {
+        if row.is_empty() {
+            return;
+        }
+        let last = row.right() - 1;
+        // A wide character goes whole.
+        let reaches_last =
+            |&x: &u16| usize::from(last - x) < self.buffer[(x, row.y)].symbol().width();
+        let first = (row.x..last).find(reaches_last).unwrap_or(last);
+        let style = self.buffer[(first, row.y)].style();
+        self.buffer[(first, row.y)].set_symbol(" ");
+        self.buffer[(last, row.y)].set_symbol("…").set_style(style);
     }
 
     pub fn text(&mut self, area: Rect, at: (usize, usize), text: &str, paint: Paint) -> usize {
@@ -100,9 +123,14 @@ impl<'a> Canvas<'a> {
         self.line(area, (usize::from(area.width).saturating_sub(width(segments)), row), segments);
     }
 
+    /// If there are too many, the last one that fits ends in an ellipsis.
     pub fn lines(&mut self, area: Rect, lines: &[Vec<Segment>]) {
-        for (row, line) in lines.iter().enumerate().take(area.height.into()) {
-            self.line(area, (0, row), line);
+        let (shown, cut) = lines.split_at(lines.len().min(area.height.into()));
+        for (row, line) in shown.iter().enumerate() {
+            let end = self.line(area, (0, row), line);
+            if row + 1 == shown.len() && cut.iter().any(|line| width(line) > 0) {
+                self.text(area, (end, row), "…", Paint::Label);
+            }
         }
     }
 
@@ -148,5 +176,48 @@ impl<'a> Canvas<'a> {
     /// Makes all that was drawn so far deaf to the mouse, as when a popup covers it.
     pub fn forget_hotspots(&mut self) {
         self.hotspots.0.clear();
+    }
+}
+
+/// Spaces, lines and blocks, which can end anywhere without misleading.
+fn is_filler(character: char) -> bool {
+    matches!(character, ' ' | '─'..='▟')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What is drawn in an area of one row, with the cell after it.
+    fn drawn(columns: u16, draw: impl Fn(&mut Canvas, Rect)) -> String {
+        let mut buffer = Buffer::with_lines(["#".repeat(usize::from(columns) + 1)]);
+        draw(&mut Canvas::new(&mut buffer, Theme::Colour), Rect::new(0, 0, columns, 1));
+        buffer.content.iter().map(|cell| cell.symbol()).collect()
+    }
+
+    fn line(columns: u16, parts: &[&str]) -> String {
+        let segments: Vec<_> = parts.iter().map(|&part| painted(part, Paint::Plain)).collect();
+        drawn(columns, |canvas, area| _ = canvas.line(area, (0, 0), &segments))
+    }
+
+    #[test]
+    fn cut_text_ends_in_an_ellipsis_wherever_the_cut_falls() {
+        assert_eq!(
+            [0, 1, 2, 3, 4, 5, 6, 7].map(|columns| line(columns, &["ab", "世界", "c"])),
+            ["#", "…#", "a…#", "ab…#", "ab …#", "ab世 …#", "ab世  …#", "ab世 界 c#"]
+        );
+    }
+
+    #[test]
+    fn spaces_lines_and_bars_are_cut_without_one() {
+        assert_eq!(line(2, &["ab  ", " "]), "ab#");
+        assert_eq!(line(4, &["a ", "███▌", "──"]), "a ██#");
+    }
+
+    #[test]
+    fn lines_that_are_left_out_are_marked() {
+        let lines = ["one", "two"].map(|text| vec![painted(text, Paint::Plain)]);
+        assert_eq!(drawn(4, |canvas, area| canvas.lines(area, &lines)), "one…#");
+        assert_eq!(drawn(3, |canvas, area| canvas.lines(area, &lines)), "on…#");
     }
 }

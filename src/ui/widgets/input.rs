@@ -65,6 +65,9 @@ impl LineInput {
         let first_shown = starts.find(|&at| text[..at].width() >= scroll).unwrap_or(0);
         let paint = if self.is_offer { Paint::Selected } else { Paint::Plain };
         let end = canvas.text(area, (column, 0), &text[first_shown..], paint);
+        if first_shown > 0 {
+            canvas.text(area, (column - 1, 0), "…", Paint::Label);
+        }
         if let Some(error) = &self.error {
             canvas.text(area, (end, 0), &format!("  {error}"), Paint::Fault);
         }

@@ -2,11 +2,11 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Segment, painted};
+use super::{Segment, painted, wrapped};
 use crate::analysis::describe;
 use crate::analysis::explain::Verdict;
 use crate::analysis::usage::CodeUse;
-use crate::codec::{Field, Item, Kind, Match, Role};
+use crate::codec::{Item, Kind, Match, Role};
 use crate::model::{DetailedItem, Layer};
 use crate::text::{clipped, fitted, grouped};
 use crate::ui::platform::Paint;
@@ -74,24 +74,38 @@ pub fn token(
     row
 }
 
-/// The first fields of an item, a line each: the bits as they lie in the stream, and their meaning.
-pub fn fields(layer: &Layer, item: &DetailedItem, most: usize) -> Vec<Vec<Segment>> {
+/// The first fields of an item: the bits as they lie in the stream, and their meaning.
+/// Each takes a line, or more if it is wider than `width` and `most` lines leave room for that.
+pub fn fields(layer: &Layer, item: &DetailedItem, width: usize, most: usize) -> Vec<Vec<Segment>> {
+    const INDENT: &str = "  ";
+
     let shown = item.detail().fields.iter().take(most);
     let raw: Vec<String> = shown.clone().map(|field| describe::raw(layer, field)).collect();
-    let cells = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
-    let line = |(field, raw): (&Field, &String)| {
+    let widest = raw.iter().map(|raw| raw.width()).max().unwrap_or(0);
+    let (mut lines, mut spare) = (Vec::new(), most - raw.len());
+    for (field, raw) in shown.zip(&raw) {
         let (bits_paint, meaning_paint) = match field.role {
             role @ (Role::Distance | Role::Length | Role::Damage) => {
                 (Paint::Field(role), Paint::Field(role))
             }
             _ => (Paint::Plain, Paint::Label),
         };
-        vec![
-            painted(fitted(raw, cells + 1), bits_paint),
-            painted(describe::meaning(field), meaning_paint),
-        ]
-    };
-    shown.zip(&raw).map(line).collect()
+        let meaning = describe::meaning(field);
+        // A long meaning moves out of its column, towards the bits.
+        let column = width.saturating_sub(meaning.width()).clamp(raw.width() + 1, widest + 1);
+        let bits = painted(fitted(raw, column), bits_paint);
+        let below = wrapped(&meaning, width.saturating_sub(INDENT.len()), meaning_paint);
+        if column + meaning.width() <= width || below.len() > spare {
+            lines.push(vec![bits, painted(meaning, meaning_paint)]);
+        } else {
+            spare -= below.len();
+            lines.push(vec![bits]);
+            lines.extend(
+                below.into_iter().map(|line| [vec![painted(INDENT, Paint::Plain)], line].concat()),
+            );
+        }
+    }
+    lines
 }
 
 /// Symbols with their codes and uses, in as many columns as fit.

@@ -1,7 +1,6 @@
 //! Painted text. Unlike ratatui's `Span` it has no style yet, so it can be drawn in any theme.
 
-use unicode_width::UnicodeWidthStr;
-
+use crate::text::cell_count;
 use crate::ui::platform::Paint;
 
 /// Text in one paint.
@@ -12,7 +11,7 @@ pub fn painted(text: impl Into<String>, paint: Paint) -> Segment {
 }
 
 pub fn width(segments: &[Segment]) -> usize {
-    segments.iter().map(|(text, _)| text.width()).sum()
+    segments.iter().map(|(text, _)| cell_count(text)).sum()
 }
 
 /// A sentence broken into lines of at most `width` cells.

@@ -8,10 +8,12 @@ use crate::analysis::explain::Candidate;
 use crate::analysis::offset::Offset;
 use crate::analysis::usage::table_uses;
 use crate::model::DetailedItem;
-use crate::text::{clipped, grouped};
+use crate::text::grouped;
 use crate::ui::features::api::Playback;
 use crate::ui::platform::{Action, Focus, Paint, Target, key};
-use crate::ui::widgets::{Canvas, Segment, cells, lines, padded, painted, split_rows, wrapped};
+use crate::ui::widgets::{
+    self, Canvas, Segment, cells, lines, padded, painted, split_rows, wrapped,
+};
 
 pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     let layout = &view.layout;
@@ -101,14 +103,13 @@ fn details(view: &View, item: &DetailedItem, area: Rect) -> (Vec<Segment>, Vec<V
             let most_used = &table.codes[..table.codes.len().min(room * (width / 16).max(1))];
             (lines::code_grid(most_used, width), true)
         }
-        None => (lines::fields(layer, item, room), item.detail().fields.len() > room),
+        None => (lines::fields(layer, item, width, room), item.detail().fields.len() > room),
     };
-    let is_cut = is_cut || content.len() > height;
-    content.extend(parts);
-    let hint = vec![
-        painted(key(Action::Inspect), Paint::Accent),
-        painted(clipped(" shows all", width), Paint::Label),
-    ];
+    let is_cut =
+        is_cut || content.len() > height || parts.iter().any(|line| widgets::width(line) > width);
+    content.extend(parts.into_iter().take(room));
+    let hint =
+        vec![painted(key(Action::Inspect), Paint::Accent), painted(" shows all", Paint::Label)];
     (if is_cut { hint } else { Vec::new() }, content)
 }
 
@@ -137,7 +138,13 @@ fn candidates(view: &View, playback: &Playback, area: Rect) -> Vec<Vec<Segment>>
     };
     let line = |&(rank, candidate): &(usize, Candidate)| {
         let verdict = step.is_final.then_some(candidate.verdict);
-        lines::candidate(view.layer, explanation.item.offset, rank, candidate.copy, verdict)
+        let mut line =
+            lines::candidate(view.layer, explanation.item.offset, rank, candidate.copy, verdict);
+        // The tape shows the bytes too, so their column goes if it would hold only an ellipsis.
+        if widgets::width(&line[..line.len() - 1]) + 2 > area.width.into() {
+            line.pop();
+        }
+        line
     };
     shown[shown.len().saturating_sub(height)..].iter().map(line).collect()
 }
