@@ -57,6 +57,33 @@ pub(crate) fn is_visible(character: char) -> bool {
     !character.is_control() && !breaks_layout && character.width().is_some_and(|cells| cells > 0)
 }
 
+/// Whether a character is an accent or the like, which shares the cell of the letter before it.
+pub(crate) fn is_mark(character: char) -> bool {
+    // These have no ink: they join letters, or turn one into an emoji whose width terminals dispute.
+    let is_inkless = matches!(
+        character,
+        '\u{34f}' | '\u{17b4}' | '\u{17b5}' | '\u{180b}'..='\u{180f}' | '\u{200c}' | '\u{200d}'
+            | '\u{fe00}'..='\u{fe0f}' | '\u{e0000}'..
+    );
+    // These extend a letter, but terminals give them a cell.
+    let is_halfwidth = matches!(character, '\u{ff9e}' | '\u{ff9f}');
+    character.width() == Some(0)
+        && !is_inkless
+        && !is_halfwidth
+        && format!("a{character}").graphemes(true).count() == 1
+}
+
+/// A character of the data as it is shown by itself, if it can be. A mark gets a ring to sit on.
+pub(crate) fn alone(character: char) -> Option<String> {
+    // Some terminals merge it with the emoji before it and some do not, so no width is right.
+    let is_skin_tone = matches!(character, '\u{1f3fb}'..='\u{1f3ff}');
+    if is_mark(character) {
+        Some(format!("◌{character}"))
+    } else {
+        (is_visible(character) && !is_skin_tone).then(|| character.into())
+    }
+}
+
 /// A name from a file or the command line, with all that a terminal could act on escaped.
 pub(crate) fn printable(name: impl AsRef<[u8]>) -> String {
     let mut text = String::new();

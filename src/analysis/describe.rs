@@ -1,13 +1,17 @@
 //! An item and its fields in plain words.
 
+use std::ops::Range;
+
+use super::characters::{self, byte_name, split_at};
 use crate::codec::read::{Scope, Section};
 use crate::codec::{BitOrder, BitPos, Field, Format, Item, Kind, Meaning, Role, Span};
 use crate::model::{DetailedItem, Layer, Model};
-use crate::text::{counted, fitted, glyph, grouped, quoted_byte, spaced_hex};
+use crate::text::{counted, fitted, grouped, quoted_byte, spaced_hex};
 
 /// One sentence on what an item does.
 pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
     let note = &item.detail().note;
+    let last_byte = |value| byte_name(layer, item.output().end.saturating_sub(1), value);
     let action = match (item.kind, item.back_reference()) {
         (Kind::Structure { name }, _) if note.is_empty() => {
             return format!("{}.", capitalised(name));
@@ -22,13 +26,13 @@ pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
             format!("Write {} {}.", quoted_byte(value), counted(item.length, "time"))
         }
         (Kind::Literal { value } | Kind::Triple { value, .. }, None) => {
-            return format!("Write {}. Takes {}.", quoted_byte(value), counted(item.bits, "bit"));
+            return format!("Write {}. Takes {}.", last_byte(value), counted(item.bits, "bit"));
         }
         (kind, copy) => {
             let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
             let overlap = if length > distance { ", rereading its own output" } else { "" };
             let then = match kind {
-                Kind::Triple { value, .. } => format!(", then write {}", quoted_byte(value)),
+                Kind::Triple { value, .. } => format!(", then write {}", last_byte(value)),
                 _ => String::new(),
             };
             format!(
@@ -38,7 +42,19 @@ pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
             )
         }
     };
-    format!("{action} {}", saving(layer, item))
+    format!("{action} {}{}", saving(layer, item), splits(layer, item.output()))
+}
+
+/// A further sentence, if these bytes hold only a part of a character.
+fn splits(layer: &Layer, bytes: Range<usize>) -> String {
+    match (split_at(layer, bytes.start), split_at(layer, bytes.end)) {
+        (None, None) => String::new(),
+        (Some(first), None) => format!(" It starts inside '{first}'."),
+        (None, Some(last)) => format!(" It ends inside '{last}'."),
+        (Some(first), Some(last)) => {
+            format!(" It starts inside '{first}' and ends inside '{last}'.")
+        }
+    }
 }
 
 /// How a repeat compares with writing its bytes as literals.
@@ -69,11 +85,9 @@ pub(crate) fn capitalised(text: &str) -> String {
     }
 }
 
-/// The first of the bytes that an item produces, a cell each, with `?` for unknown ones.
+/// The first of the bytes that an item produces, as text in `most` cells.
 pub(crate) fn produced(layer: &Layer, item: &Item, most: usize) -> String {
-    let cell = |offset| layer.known_byte(offset).map_or('?', glyph);
-    let shown = if item.length > most { most.saturating_sub(1) } else { most };
-    item.output().take(shown).map(cell).chain((item.length > most).then_some('…')).collect()
+    characters::excerpt(layer, item.output(), most)
 }
 
 /// A field as it lies in the stream: hex if it is whole bytes, or else bits in the order read.
@@ -196,6 +210,15 @@ mod tests {
                 "00100 code 4: dist 5–6",
                 "0 extra bits → 5"
             ]
+        );
+    }
+
+    #[test]
+    fn a_token_that_splits_a_character_names_it() {
+        assert_eq!(described("lz77", "мир мил", 1).0, "Write 0xbc (byte 2 of 'м'). Takes 16 bits.");
+        assert_eq!(
+            described("lz77", "мир мис", 7).0,
+            "Go back 7 bytes and copy 5. Saves 6 bytes over literals. It ends inside 'с'."
         );
     }
 

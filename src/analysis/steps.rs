@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::characters::byte_name;
 use super::describe::{self, sentence};
 use super::explain::{Candidate, Explanation, Reason, explain};
 use crate::codec::{Item, Kind, Match};
@@ -83,7 +84,7 @@ impl Script {
         };
         let candidates = &explanation.candidates;
         if is_final {
-            let sentence = format!("{} Write {}.", explanation.reason, token_name(&item));
+            let sentence = format!("{} Write {}.", explanation.reason, token_name(layer, &item));
             let target =
                 item.offset..item.offset + item.back_reference().map_or(item.length, Match::length);
             let distance = item.back_reference().map(Match::distance);
@@ -147,24 +148,32 @@ fn trial(copy: Match, earlier: &[Candidate]) -> String {
     format!("Try {} back: {outcome}.", grouped(copy.distance()))
 }
 
-fn token_name(item: &Item) -> String {
+fn token_name(layer: &Layer, item: &Item) -> String {
     match (item.kind, item.back_reference()) {
         (Kind::Triple { value, .. }, copy) => {
             let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
-            format!("the triple ({distance}, {length}, {})", quoted_byte(value))
+            format!(
+                "the triple ({distance}, {length}, {})",
+                byte_name(layer, item.offset + length, value)
+            )
         }
         (_, Some(copy)) => {
             format!("a match: distance {}, length {}", grouped(copy.distance()), copy.length())
         }
         (Kind::Run { value }, _) => format!("a run of {} × {}", item.length, quoted_byte(value)),
-        (Kind::Literal { value }, _) => format!("the literal {}", quoted_byte(value)),
+        (Kind::Literal { value }, _) => {
+            format!("the literal {}", byte_name(layer, item.offset, value))
+        }
         _ => counted(item.length, "byte"),
     }
 }
 
 /// The sentence for writing one byte of a repeat, and the distance it is read from.
 fn byte_step(layer: &Layer, item: &Item, byte: usize) -> (String, Option<usize>) {
-    let value = layer.known_byte(item.offset + byte).map_or("an unknown byte".into(), quoted_byte);
+    let offset = item.offset + byte;
+    let value = layer
+        .known_byte(offset)
+        .map_or("an unknown byte".into(), |value| byte_name(layer, offset, value));
     let progress = |total| format!("Byte {} of {total}", byte + 1);
     match item.back_reference() {
         None => (format!("{}: write {value}.", progress(item.length)), None),

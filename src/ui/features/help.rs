@@ -51,7 +51,7 @@ fn write_legend(sheet: &mut Sheet<Location>) {
             .collect(),
     );
     sheet.add_paragraph(
-        "Dots join the bytes of one token, and ?? is a lost byte. The mouse works.",
+        "Dots join the bytes of one token, and ?? is a lost byte. ◂ and ▸ mark a character that a token splits. The mouse works.",
         Paint::Label,
     );
 }

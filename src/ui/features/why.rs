@@ -1,10 +1,11 @@
 //! The sheet of why the encoder chose the selected token, and where the selected byte came from.
 
 use super::api::{Component, Context, Location, Response, SheetPopup};
+use crate::analysis::characters::byte_name;
 use crate::analysis::explain::Answer;
 use crate::analysis::lineage::Hop;
 use crate::analysis::offset::Offset;
-use crate::text::{grouped, quoted_byte};
+use crate::text::grouped;
 use crate::ui::document::{Document, Place};
 use crate::ui::platform::{Action, Paint};
 use crate::ui::widgets::{Sheet, lines, painted};
@@ -61,7 +62,9 @@ fn write_choice(document: &Document, answer: &Answer, sheet: &mut Sheet<Location
 
 fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Location>) {
     let (layer, Answer { offset, ancestry, copies, .. }) = (document.layer(), answer);
-    let value = layer.known_byte(*offset).map_or("unknown byte".into(), quoted_byte);
+    let value = layer
+        .known_byte(*offset)
+        .map_or("unknown byte".into(), |value| byte_name(layer, *offset, value));
     sheet.add_heading(&format!("Where the {value} at {offset:#x} came from"));
     write_hops(document, ancestry, sheet);
     if !answer.reaches_origin {

@@ -10,6 +10,7 @@ mod keys;
 mod lessons;
 mod random;
 mod screens;
+mod scripts;
 
 use std::time::Duration;
 

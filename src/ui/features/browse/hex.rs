@@ -7,9 +7,11 @@ use ratatui::style::{Modifier, Style};
 
 use super::bytes::{self, Byte, Value};
 use super::layout::PaneLayout;
+use super::text;
 use super::view::View;
+use crate::analysis::characters::Character;
 use crate::analysis::offset::Offset;
-use crate::text::{glyph, grouped, is_visible};
+use crate::text::grouped;
 use crate::ui::platform::{Focus, Paint, Target, Theme};
 use crate::ui::widgets::{
     Canvas, Rows, cells, heat_legend, padded, painted, spaced, split_bottom, split_rows, width,
@@ -52,7 +54,7 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
         offset: Offset::Stream,
         len: view.layer.stream().len(),
     }
-    .draw_hex(layout.stream, canvas);
+    .draw_hex(layout.stream, &|_| None, canvas);
 }
 
 fn draw_legend(area: Rect, canvas: &mut Canvas) {
@@ -66,6 +68,9 @@ fn draw_legend(area: Rect, canvas: &mut Canvas) {
 
 fn draw_plain(view: &View, canvas: &mut Canvas) {
     let (layout, highlights) = (&view.layout, view.highlights());
+    let character_at = |offset| {
+        Character::at(view.layer, offset).filter(|found| highlights.is_written(found.bytes.end - 1))
+    };
     let draw_rows = |rows: Vec<Range<usize>>, area: Rect, canvas: &mut Canvas| {
         let bytes = bytes::of_plain(view, &highlights, extent(&rows));
         let rows = ByteRows {
@@ -79,7 +84,7 @@ fn draw_plain(view: &View, canvas: &mut Canvas) {
         if view.options.as_text {
             rows.draw_text(area, canvas)
         } else {
-            rows.draw_hex(area, canvas)
+            rows.draw_hex(area, &character_at, canvas)
         }
     };
     let mut rows = visible(view.plain_rows(), view.scroll.plain, layout.plain);
@@ -138,42 +143,51 @@ impl ByteRows<'_> {
         }
     }
 
-    fn draw_hex(&self, area: Rect, canvas: &mut Canvas) {
+    fn draw_hex(
+        &self,
+        area: Rect,
+        character_at: &dyn Fn(usize) -> Option<Character>,
+        canvas: &mut Canvas,
+    ) {
         let hex_start = self.layout.offset_width + 1;
         let text_start = hex_start + 3 * self.layout.bytes_per_row + 2;
         self.draw_offsets(area, canvas);
         for (row, (start, bytes)) in self.iter().enumerate() {
             for (index, byte) in bytes.iter().enumerate() {
-                let (digits, character) = match byte.value {
-                    Value::Known(value) => (hex::encode([value]), glyph(value)),
-                    Value::Unknown => ("??".into(), '?'),
-                    Value::Absent => (if byte.is_pointed_at { "__" } else { "" }.into(), ' '),
+                let digits = match byte.value {
+                    Value::Known(value) => hex::encode([value]),
+                    Value::Unknown => "??".into(),
+                    Value::Absent => if byte.is_pointed_at { "__" } else { "" }.into(),
                 };
                 let (column, style) = (hex_start + 3 * index, style_of(byte, canvas.theme));
                 let (mark, paint) = gap(bytes[..index].last(), Some(byte), canvas.theme);
                 canvas.text(area, (column, row), &mark.to_string(), paint);
                 canvas.styled(area, (column + 1, row), &digits, style);
-                canvas.styled(area, (text_start + index, row), &character.to_string(), style);
                 let target = (self.target)(start + index);
                 canvas.target(cells(area, (column, row), 3), target);
                 canvas.target(cells(area, (text_start + index, row), 1), target);
             }
             let (mark, paint) = gap(bytes.last(), None, canvas.theme);
             canvas.text(area, (hex_start + 3 * bytes.len(), row), &mark.to_string(), paint);
+            for (own, text) in
+                text::beside_hex((start, bytes), self.layout.bytes_per_row, character_at)
+            {
+                let style = style_of(most_marked(&bytes[own.clone()]), canvas.theme);
+                canvas.styled(area, (text_start + own.start, row), &text, style);
+            }
         }
     }
 
     fn draw_text(&self, area: Rect, canvas: &mut Canvas) {
         self.draw_offsets(area, canvas);
         for (row, (start, bytes)) in self.iter().enumerate() {
-            let (mut column, mut index) = (self.layout.offset_width + 1, 0);
-            while index < bytes.len() {
-                let (character, size) = character_at(&bytes[index..]);
-                let style = character_style(&bytes[index..index + size], canvas.theme);
-                let end = canvas.styled(area, (column, row), &character.to_string(), style);
-                let target = (self.target)(start + index);
+            let mut column = self.layout.offset_width + 1;
+            for (own, text) in text::running(bytes) {
+                let target = (self.target)(start + own.start);
+                let style = character_style(most_marked(&bytes[own]), canvas.theme);
+                let end = canvas.styled(area, (column, row), &text, style);
                 canvas.target(cells(area, (column, row), end - column), target);
-                (column, index) = (end, index + size);
+                column = end;
             }
         }
     }
@@ -185,9 +199,14 @@ fn style_of(byte: &Byte, theme: Theme) -> Style {
     theme.style(byte.paint).add_modifier(emphasis)
 }
 
-/// A character is lit if any of its bytes is. Line ends are faint unless something marks them.
-fn character_style(bytes: &[Byte], theme: Theme) -> Style {
-    let shown = bytes.iter().find(|byte| byte.is_lit()).unwrap_or(&bytes[0]);
+/// The byte whose look a character takes, so that it is lit if any of its bytes is.
+fn most_marked(bytes: &[Byte]) -> &Byte {
+    let pointed_at = bytes.iter().find(|byte| byte.is_pointed_at);
+    bytes.iter().find(|byte| byte.is_lit()).or(pointed_at).unwrap_or(&bytes[0])
+}
+
+/// Line ends are faint unless something marks them.
+fn character_style(shown: &Byte, theme: Theme) -> Style {
     let is_line_end = matches!(shown.value, Value::Known(b'\n' | b'\r'));
     let is_marked = shown.is_pointed_at || !matches!(shown.paint, Paint::Plain | Paint::Repeat);
     if is_line_end && !is_marked { theme.style(Paint::Faint) } else { style_of(shown, theme) }
@@ -205,17 +224,4 @@ fn gap(before: Option<&Byte>, after: Option<&Byte>, theme: Theme) -> (char, Pain
         (_, Some(after), _) if after.continues => ('·', Paint::Faint),
         _ => (' ', Paint::Plain),
     })
-}
-
-/// The character that these bytes start with, if it can be shown, and how many of them it takes.
-fn character_at(bytes: &[Byte]) -> (char, usize) {
-    let known = |byte: &Byte| if let Value::Known(value) = byte.value { Some(value) } else { None };
-    let start: Vec<u8> = bytes.iter().take(4).map_while(known).collect();
-    let character = start.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
-    match (character.filter(|&character| is_visible(character)), bytes[0].value) {
-        (Some(character), _) => (character, character.len_utf8()),
-        (None, Value::Known(value)) => (glyph(value), 1),
-        (None, Value::Unknown) => ('?', 1),
-        (None, Value::Absent) => (' ', 1),
-    }
 }

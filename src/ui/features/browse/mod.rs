@@ -9,6 +9,7 @@ mod layout;
 mod navigate;
 mod scroll;
 mod stats;
+mod text;
 mod tokens;
 mod view;
 

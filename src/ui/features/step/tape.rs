@@ -6,10 +6,11 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::Stepper;
+use crate::analysis::characters::Character;
 use crate::analysis::steps::{Side, Step};
 use crate::codec::Role;
 use crate::model::Layer;
-use crate::text::{glyph, grouped};
+use crate::text::{cell_count, fitted, glyph, grouped};
 use crate::ui::document::Document;
 use crate::ui::features::api::{Highlights, Playback, Scene};
 use crate::ui::platform::Paint;
@@ -46,8 +47,7 @@ pub(super) fn draw(stepper: &Stepper, document: &Document, scene: &Scene, canvas
     let (drawing, caption) = split_rows(inside, 4);
     let (_, drawing) = split_columns(drawing, margin);
 
-    let tape =
-        Tape::new(document.layer().output(), script.item.offset, &step, &highlights, drawing);
+    let tape = Tape::new(document.layer(), script.item.offset, &step, &highlights, drawing);
     tape.draw_bytes(document.layer(), &highlights, canvas);
     match &script.explanation {
         Some(explanation) => {
@@ -62,13 +62,14 @@ pub(super) fn draw(stepper: &Stepper, document: &Document, scene: &Scene, canvas
 
 impl Tape {
     /// `token` is the offset at which the selected token starts.
-    fn new(output: &[u8], token: usize, step: &Step, highlights: &Highlights, area: Rect) -> Self {
-        let width = usize::from(area.width);
-        let nearby = &output[token.saturating_sub(64)..output.len().min(token + 64)];
-        let is_text = nearby.iter().all(|&byte| glyph(byte) != '·' || byte == b'\r');
+    fn new(layer: &Layer, token: usize, step: &Step, highlights: &Highlights, area: Rect) -> Self {
+        let (width, output) = (usize::from(area.width), layer.output());
+        let is_text = (token.saturating_sub(64)..output.len().min(token + 64)).all(|at| {
+            glyph(output[at]) != '·' || output[at] == b'\r' || Character::at(layer, at).is_some()
+        });
         let pitch = match output.len() + 1 {
             cells if cells * 3 <= width || !is_text => 3,
-            cells if cells <= width && cells * 2 > width => 1,
+            cells if cells <= width && cells * 2 > width && output.is_ascii() => 1,
             _ => 2,
         };
         let slots = (width / pitch).max(4);
@@ -99,7 +100,11 @@ impl Tape {
             }
             for offset in part.clone().filter(exists) {
                 let text = match layer.known_byte(offset) {
-                    Some(byte) if self.is_text => glyph(byte).to_string(),
+                    Some(byte) if self.is_text && byte.is_ascii() => glyph(byte).to_string(),
+                    Some(byte) if self.is_text => {
+                        part_of_character(layer, offset, part, highlights)
+                            .unwrap_or_else(|| hex::encode([byte]))
+                    }
                     Some(byte) => hex::encode([byte]),
                     None => "?".into(),
                 };
@@ -107,10 +112,11 @@ impl Tape {
                     if highlights.is_in_view(offset) { Paint::Strong } else { Paint::Faint };
                 let paint = highlights.paint(offset).unwrap_or(unlit);
                 let column = start + (offset - part.start) * self.pitch;
+                let margin = " ".repeat(self.pitch.saturating_sub(cell_count(&text)) / 2);
                 canvas.text(
                     self.area,
                     (column, BYTE_ROW),
-                    &format!("{text:^0$}", self.pitch),
+                    &fitted(&(margin + &text), self.pitch),
                     paint,
                 );
             }
@@ -195,6 +201,20 @@ impl Tape {
             paint,
         );
     }
+}
+
+/// A character stands on its first byte in sight, and a dash on each of the others.
+/// Until the decoder has written them all, there is no character yet.
+fn part_of_character(
+    layer: &Layer,
+    offset: usize,
+    in_sight: &Range<usize>,
+    highlights: &Highlights,
+) -> Option<String> {
+    let character = Character::at(layer, offset)
+        .filter(|character| highlights.is_written(character.bytes.end - 1))?;
+    let shown = character.shown()?;
+    Some(if offset == character.bytes.start.max(in_sight.start) { shown } else { "╌".into() })
 }
 
 /// What `slots` places show of `len` bytes and the one after them. `done` is the part of the token
