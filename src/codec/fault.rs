@@ -115,6 +115,8 @@ pub enum FaultCode {
     MaybeZeroed,
     /// A warning: a long stretch of a stream without a checksum comes twice in a row.
     MaybeRepeated,
+    /// A typed token that cannot be read, or that the format or its settings do not allow.
+    BadToken,
 }
 
 impl FaultCode {
@@ -147,6 +149,7 @@ impl FaultCode {
             Self::NestedStream => "nested-stream",
             Self::MaybeZeroed => "maybe-zeroed",
             Self::MaybeRepeated => "maybe-repeated",
+            Self::BadToken => "bad-token",
         }
     }
 

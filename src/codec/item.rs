@@ -108,6 +108,19 @@ impl Item {
         Span { start: self.bit, bits: self.bits }
     }
 
+    /// The token that it is, unless it is stored bytes, structure or a fault.
+    pub(crate) fn token(&self) -> Option<Token> {
+        match self.kind {
+            Kind::Literal { value } => Some(Token::Literal(value)),
+            Kind::Run { value } => Some(Token::Run { value, count: self.length }),
+            Kind::Match { distance } => Some(Token::Match(Match::new(distance, self.length))),
+            Kind::Triple { distance, value } => {
+                Some(Token::Triple(Match::new(distance, self.length - 1), value))
+            }
+            Kind::Stored | Kind::Structure { .. } | Kind::Fault { .. } => None,
+        }
+    }
+
     /// The value of a literal token.
     pub(crate) fn literal(&self) -> Option<u8> {
         if let Kind::Literal { value } = self.kind { Some(value) } else { None }
@@ -170,6 +183,15 @@ impl Token {
             Self::Run { value, .. } => Kind::Run { value },
             Self::Match(copy) => Kind::Match { distance: copy.distance() },
             Self::Triple(copy, value) => Kind::Triple { distance: copy.distance(), value },
+        }
+    }
+
+    /// The part of it that repeats earlier output, if there is one.
+    pub fn copy(self) -> Option<Match> {
+        match self {
+            Self::Match(copy) => Some(copy),
+            Self::Triple(copy, _) if copy.length() > 0 => Some(copy),
+            _ => None,
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::search::Rules;
-use super::{Error, Job};
+use super::{Error, Job, Slip};
 
 /// How matches are chosen from those that the search finds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
@@ -211,6 +211,8 @@ pub struct Options {
     pub(crate) search_time: Option<Duration>,
     /// Whether the stream was cut out of a larger file, so that later ones are not a part of it.
     pub(crate) is_carved: bool,
+    /// Present if the stream was typed as tokens: those of them that are wrong in ways it cannot show.
+    pub(crate) slips: Option<Arc<[Slip]>>,
     pub(crate) job: Job,
 }
 
@@ -229,6 +231,7 @@ impl From<Settings> for Options {
             max_size: 2 << 30,
             search_time: None,
             is_carved: false,
+            slips: None,
             job: Job::default(),
         }
     }

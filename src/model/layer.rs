@@ -68,6 +68,12 @@ impl Layer {
         self.output.get(offset).copied().filter(|_| !self.findings.unknown.contains(offset))
     }
 
+    /// The bytes that the items with these numbers make.
+    pub(crate) fn output_of(&self, items: Range<u64>) -> Range<usize> {
+        let start = |number| self.detailed(number).map_or(self.output().len(), |item| item.offset);
+        start(items.start)..start(items.end)
+    }
+
     /// The bytes that an item copies, unless they lie in a dictionary or across a gap.
     pub(crate) fn source_of(&self, item: &Item) -> Option<Range<usize>> {
         let copy = item.back_reference()?;

@@ -101,6 +101,8 @@ impl Model {
         codec: &Codec,
         options: &Options,
     ) -> Result<Self, Error> {
+        // What was wrong in a typed stream says nothing of this one.
+        let options = &Options { slips: None, ..options.clone() };
         let stream = Arc::new(codec.encode(&plain, options)?);
         // Reading gives these bytes again, and there may not be room for them twice.
         drop(plain);

@@ -1,6 +1,7 @@
 //! `lz77`: a literal is `00 value` and a match is `01 distance(2) length`.
 
 use super::tagged::{self, LITERAL, REPEAT, Repeat};
+use super::typed::{self, Notation, Unwritable, field};
 use super::{Evidence, Spec, Tuning};
 use crate::codec::read::{Cursor, FaultOutput, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::search::{FlatCosts, Search};
@@ -14,6 +15,16 @@ pub(super) const LZ77: Spec = Spec {
     unstored: &[Parameter::Window, Parameter::MinMatch],
     literal_bits: Some(COSTS.literal_bits),
     write: Some(write),
+    notation: Some((Notation::Pairs, |token| match token {
+        Token::Match(copy) => Ok([
+            &[REPEAT][..],
+            &field::<2>("distance", copy.distance())?,
+            &field::<1>("length", copy.length())?,
+        ]
+        .concat()),
+        Token::Literal(value) => Ok(vec![LITERAL, value]),
+        Token::Run { .. } | Token::Triple(..) => Err(Unwritable::OtherKind),
+    })),
     ..Spec::new("lz77", "literals and back-references in whole bytes: the easiest to read", open)
 };
 
@@ -50,7 +61,10 @@ fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 fn open(_: &[u8], options: &Options) -> Result<Cursor, Error> {
     let rules = LIMITS.rules(options.settings);
     let history = History::new(0, rules.window);
-    Ok(Cursor::new(Matches { history, window: rules.window, min_match: rules.min_match }))
+    Ok(typed::cursor(
+        Matches { history, window: rules.window, min_match: rules.min_match },
+        options,
+    ))
 }
 
 #[derive(Clone)]

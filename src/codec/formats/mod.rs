@@ -11,15 +11,19 @@ mod rle;
 mod sequel;
 mod tagged;
 mod triples;
+mod typed;
 pub(crate) mod usual;
 mod zip;
 mod zlib;
 
 use std::fmt;
 
+pub(crate) use png::{Pixel, Raster, Spot};
+pub(crate) use typed::{Notation, Slip};
+
 use super::read::Cursor;
 use super::search::Rules;
-use super::{Allowed, BitOrder, Decoded, Error, MatchLimits, Options, Parameter, Settings};
+use super::{Allowed, BitOrder, Decoded, Error, MatchLimits, Options, Parameter, Settings, Token};
 
 const TABLE: [&Spec; 12] = [
     &rle::RLE,
@@ -36,6 +40,7 @@ const TABLE: [&Spec; 12] = [
     &zip::ZIP,
 ];
 
+type ReadRaster = fn(&[u8]) -> Option<Raster>;
 type Write = fn(&[u8], &Options) -> Result<Vec<u8>, Error>;
 type Close = fn(&[u8], &[u8]) -> Vec<u8>;
 type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
@@ -74,6 +79,10 @@ struct Spec {
     close: Option<Close>,
     /// For a stream whose header states a window: the same stream with the largest one.
     widen_window: fn(&[u8]) -> Option<Widened>,
+    /// How its tokens can be typed.
+    notation: Option<(Notation, typed::WriteToken)>,
+    /// For a stream whose output is a picture: how that is laid out.
+    raster: Option<ReadRaster>,
 }
 
 impl Spec {
@@ -101,6 +110,8 @@ impl Spec {
             inner: |_, _| None,
             close: None,
             widen_window: |_| None,
+            notation: None,
+            raster: None,
         }
     }
 }
@@ -238,6 +249,30 @@ impl Format {
 
     pub fn widen_window(self, stream: &[u8]) -> Option<Widened> {
         (self.0.widen_window)(stream)
+    }
+
+    pub fn notation(self) -> Option<Notation> {
+        self.0.notation.map(|(notation, _)| notation)
+    }
+
+    /// The bytes of one token in a format with a notation, or why it has none.
+    pub fn token_bytes(self, token: Token) -> Result<Vec<u8>, String> {
+        let (_, write) =
+            self.0.notation.ok_or_else(|| format!("{} cannot be typed", self.name()))?;
+        write(token).map_err(|refusal| match refusal {
+            typed::Unwritable::TooLarge(number, most) => {
+                format!("in {} a {number} is at most {most}", self.name())
+            }
+            typed::Unwritable::OtherKind => format!("{} has no tokens of that kind", self.name()),
+        })
+    }
+
+    pub fn has_raster(self) -> bool {
+        self.0.raster.is_some()
+    }
+
+    pub fn raster(self, stream: &[u8]) -> Option<Raster> {
+        self.0.raster?(stream)
     }
 
     /// Whether the stream is made of blocks with prefix codes of their own.

@@ -1,8 +1,9 @@
 //! `rle`: a literal is `00 value` and a run is `01 count value`.
 
 use super::tagged::{self, LITERAL, REPEAT, Repeat};
+use super::typed::{self, Notation, Unwritable, field};
 use super::{Evidence, Spec, Tuning};
-use crate::codec::read::{Cursor, FaultOutput, Parsed, Parser, Scanner, Sink};
+use crate::codec::read::{FaultOutput, Parsed, Parser, Scanner, Sink};
 use crate::codec::{Allowed, BitOrder, Error, FaultCode, Options, Role, Token, reserve};
 
 pub(super) const RLE: Spec = Spec {
@@ -10,8 +11,15 @@ pub(super) const RLE: Spec = Spec {
     tuning: Tuning::Runs,
     literal_bits: Some(16),
     write: Some(write),
+    notation: Some((Notation::Runs, |token| match token {
+        Token::Run { value, count } => {
+            Ok([&[REPEAT][..], &field::<1>("count", count)?, &[value]].concat())
+        }
+        Token::Literal(value) => Ok(vec![LITERAL, value]),
+        Token::Match(_) | Token::Triple(..) => Err(Unwritable::OtherKind),
+    })),
     ..Spec::new("rle", "runs of one byte as a count and a value", |_, options| {
-        Ok(Cursor::new(Runs { min_run: options.settings.min_run }))
+        Ok(typed::cursor(Runs { min_run: options.settings.min_run }, options))
     })
 };
 

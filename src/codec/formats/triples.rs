@@ -1,5 +1,6 @@
 //! `triples`: every token is `distance(2) length(2) literal`, as in the paper of 1977.
 
+use super::typed::{self, Notation, Unwritable, field};
 use super::{Evidence, Spec, Tuning};
 use crate::codec::bits::padded;
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink, Stop};
@@ -12,18 +13,30 @@ pub(super) const TRIPLES: Spec = Spec {
     tuning: Tuning::Matches(&LIMITS),
     literal_bits: Some(COSTS.literal_bits),
     write: Some(write),
-    ..Spec::new("triples", "(distance, length, next byte), five bytes a token", |_, _| {
-        Ok(Triples::cursor(Source::File))
+    notation: Some((Notation::Triples, |token| match token {
+        Token::Triple(copy, value) => Ok([
+            &field::<2>("distance", copy.distance())?[..],
+            &field::<2>("length", copy.length())?,
+            &[value],
+        ]
+        .concat()),
+        Token::Literal(_) | Token::Run { .. } | Token::Match(_) => Err(Unwritable::OtherKind),
+    })),
+    ..Spec::new("triples", "(distance, length, next byte), five bytes a token", |_, options| {
+        Ok(typed::cursor(
+            Triples::new(if options.slips.is_some() { Source::Typed } else { Source::File }),
+            options,
+        ))
     })
 };
 
 /// The layer inside `huf-lz77`, where padding can decode as the start of one more triple.
 pub(super) const PADDED_TRIPLES: Spec =
-    Spec { open: |_, _| Ok(Triples::cursor(Source::Codes)), ..TRIPLES };
+    Spec { open: |_, _| Ok(Cursor::new(Triples::new(Source::Codes))), ..TRIPLES };
 
 /// The same when the codes fail their checksum.
 pub(super) const DAMAGED_TRIPLES: Spec =
-    Spec { open: |_, _| Ok(Triples::cursor(Source::DamagedCodes)), ..TRIPLES };
+    Spec { open: |_, _| Ok(Cursor::new(Triples::new(Source::DamagedCodes))), ..TRIPLES };
 
 pub(super) const LIMITS: MatchLimits = MatchLimits {
     max_window: 65_535,
@@ -58,6 +71,8 @@ pub(super) fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Source {
     File,
+    /// These are never out of step.
+    Typed,
     Codes,
     /// These can give a byte too many or too few, which puts all later triples out of step.
     DamagedCodes,
@@ -70,8 +85,8 @@ struct Triples {
 }
 
 impl Triples {
-    fn cursor(source: Source) -> Cursor {
-        Cursor::new(Self { history: History::new(0, LIMITS.max_window), source })
+    fn new(source: Source) -> Self {
+        Self { history: History::new(0, LIMITS.max_window), source }
     }
 
     /// Skips to where the triples are in step again, if they are not here. Says whether it did.
@@ -113,7 +128,10 @@ fn bytes_out_of_step(bytes: &[u8]) -> Option<usize> {
 impl Parser for Triples {
     #[inline(always)]
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
-        if scan.bits_left() == 0 || scan.bits_left() < TOKEN_BITS && self.source != Source::File {
+        if scan.bits_left() == 0
+            || scan.bits_left() < TOKEN_BITS
+                && matches!(self.source, Source::Codes | Source::DamagedCodes)
+        {
             scan.padding(scan.end());
             return Err(Stop::End);
         }
@@ -122,9 +140,12 @@ impl Parser for Triples {
             [0, 2].map(|at| usize::from(u16::from_be_bytes(padded(scan.rest(), at))));
         let breaks_rule =
             length_field > 0 && !self.history.allows(distance_field, scan.sink.offset());
-        if (breaks_rule || self.source == Source::DamagedCodes && length_field > 255)
-            && self.realign(scan)
-        {
+        let is_suspect = match self.source {
+            Source::Typed => false,
+            Source::File | Source::Codes => breaks_rule,
+            Source::DamagedCodes => breaks_rule || length_field > 255,
+        };
+        if is_suspect && self.realign(scan) {
             return Ok(());
         }
         let distance = scan.number((BitOrder::HighFirst, 16), 0, Role::Distance, "distance");

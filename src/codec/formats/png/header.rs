@@ -8,7 +8,7 @@ const PALETTE: u8 = 3;
 pub(super) const LAST_FILTER: u8 = 4;
 
 /// Each pass of Adam7 as its first column and row, and the steps to the next ones.
-const ADAM7: [[u64; 4]; 7] = [
+const ADAM7: [[usize; 4]; 7] = [
     [0, 0, 8, 8],
     [4, 0, 8, 8],
     [0, 4, 4, 8],
@@ -17,15 +17,31 @@ const ADAM7: [[u64; 4]; 7] = [
     [1, 0, 2, 2],
     [0, 1, 1, 2],
 ];
-const ONE_PASS: [[u64; 4]; 1] = [[0, 0, 1, 1]];
+const ONE_PASS: [[usize; 4]; 1] = [[0, 0, 1, 1]];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Header {
-    width: u32,
-    height: u32,
-    pixel_bits: u8,
-    is_interlaced: bool,
+    pub width: u32,
+    pub height: u32,
+    /// The bits of one channel.
+    pub depth: u8,
+    pub channels: u8,
+    pub is_interlaced: bool,
     pub needs_palette: bool,
+}
+
+/// The pixels that one pass over the picture holds. Without interlacing, those are all.
+#[derive(Clone, Copy)]
+pub(super) struct Pass {
+    pub number: usize,
+    pub first_column: usize,
+    pub first_row: usize,
+    pub column_step: usize,
+    pub row_step: usize,
+    pub columns: usize,
+    pub rows: usize,
+    /// With the filter byte.
+    pub row_bytes: usize,
 }
 
 impl Header {
@@ -56,29 +72,47 @@ impl Header {
             }
         }
         let (is_interlaced, needs_palette) = (interlace == 1, colour == PALETTE);
-        Ok(Self { width, height, pixel_bits: channels * depth, is_interlaced, needs_palette })
+        Ok(Self { width, height, depth, channels, is_interlaced, needs_palette })
     }
 
-    /// For each pass that has pixels: its rows, and the bytes of each with its filter byte.
-    fn passes(self) -> impl Iterator<Item = (u64, u64)> {
-        let passes: &[[u64; 4]] = if self.is_interlaced { &ADAM7 } else { &ONE_PASS };
-        passes.iter().filter_map(move |&[column, row, across, down]| {
-            let columns = u64::from(self.width).saturating_sub(column).div_ceil(across);
-            let rows = u64::from(self.height).saturating_sub(row).div_ceil(down);
-            (columns > 0).then(|| (rows, 1 + (columns * u64::from(self.pixel_bits)).div_ceil(8)))
-        })
+    pub fn pixel_bits(self) -> usize {
+        usize::from(self.channels * self.depth)
+    }
+
+    /// Those that have any pixels.
+    pub fn passes(self) -> impl Iterator<Item = Pass> {
+        let passes: &[[usize; 4]] = if self.is_interlaced { &ADAM7 } else { &ONE_PASS };
+        (1..).zip(passes).filter_map(
+            move |(number, &[first_column, first_row, column_step, row_step])| {
+                let columns =
+                    (self.width as usize).saturating_sub(first_column).div_ceil(column_step);
+                let rows = (self.height as usize).saturating_sub(first_row).div_ceil(row_step);
+                let row_bytes = 1 + columns.saturating_mul(self.pixel_bits()).div_ceil(8);
+                let pass = Pass {
+                    number,
+                    first_column,
+                    first_row,
+                    column_step,
+                    row_step,
+                    columns,
+                    rows,
+                    row_bytes,
+                };
+                (columns > 0 && rows > 0).then_some(pass)
+            },
+        )
     }
 
     pub fn data_bytes(self) -> u128 {
-        self.passes().map(|(rows, bytes)| u128::from(rows) * u128::from(bytes)).sum()
+        self.passes().map(|pass| pass.rows as u128 * pass.row_bytes as u128).sum()
     }
 
     /// The filter byte of each row that starts within the data.
     pub fn filters(self, data: &[u8]) -> impl Iterator<Item = u8> {
-        let sizes = self.passes().flat_map(|(rows, bytes)| (0..rows).map(move |_| bytes));
-        sizes.scan(0, |start: &mut u64, bytes| {
-            let filter = data.get(usize::try_from(*start).ok()?)?;
-            *start += bytes;
+        let sizes = self.passes().flat_map(|pass| std::iter::repeat_n(pass.row_bytes, pass.rows));
+        sizes.scan(0, |start: &mut usize, bytes| {
+            let filter = data.get(*start)?;
+            *start = start.saturating_add(bytes);
             Some(*filter)
         })
     }

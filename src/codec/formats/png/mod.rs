@@ -6,6 +6,7 @@
 mod chunk;
 mod header;
 mod order;
+mod raster;
 mod seams;
 
 #[cfg(test)]
@@ -24,6 +25,7 @@ use crate::text::{counted, grouped, spaced_hex};
 use chunk::{Chunk, END};
 use header::{Header, LAST_FILTER};
 use order::Order;
+pub(crate) use raster::{Pixel, Raster, Spot};
 use seams::{ImageData, Seams};
 
 pub(super) const PNG: Spec = Spec {
@@ -44,6 +46,7 @@ pub(super) const PNG: Spec = Spec {
         Ok(Cursor::new(Png { image, phase: Phase::Signature, order: Order::default() }))
     },
     close: None,
+    raster: Some(Raster::of),
     widen_window,
     ..DEFLATE
 };
