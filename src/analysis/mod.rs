@@ -24,12 +24,17 @@ pub(crate) mod describe;
 pub(crate) mod diagnose;
 pub(crate) mod difference;
 pub(crate) mod explain;
+pub(crate) mod find;
 pub(crate) mod flags;
 pub(crate) mod lineage;
 pub(crate) mod offset;
+pub(crate) mod picture;
+pub(crate) mod practice;
+pub(crate) mod range;
 pub(crate) mod resemblance;
 pub(crate) mod salvage;
 pub(crate) mod steps;
+pub(crate) mod textbook;
 pub(crate) mod usage;
 
 pub(crate) use certainty::Certainty;

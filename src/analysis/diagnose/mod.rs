@@ -109,7 +109,8 @@ pub fn diagnose(
     let mut diagnosis = Diagnosis::of_reading(stream, format, options, time_limit)?;
     // A format with a signature is what it says, even if it is not read.
     let is_unread = diagnosis.format.is_none() && detect::unread_format(stream).is_some();
-    if diagnosis.faults.is_empty() || is_unread {
+    // A slip in typed tokens is no mishap on the way.
+    if diagnosis.faults.is_empty() || is_unread || options.slips.is_some() {
         return Ok(diagnosis);
     }
     options.job.begin("looking for the cause", 0);

@@ -30,7 +30,7 @@ pub(crate) fn on_stream(
     if decoded.is_sound() {
         remarks.extend(nested_stream(codec, decoded, options));
     }
-    if decoded.is_sound() && decoded.checksums_held == 0 {
+    if decoded.is_sound() && decoded.checksums_held == 0 && options.slips.is_none() {
         remarks.extend(maybe_zeroed(stream, codec, options));
         remarks.extend(maybe_repeated(stream, codec, options));
     }

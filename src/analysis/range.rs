@@ -1,0 +1,89 @@
+//! What a range of a layer's output costs, and which tokens make it.
+
+use std::ops::Range;
+
+use crate::codec::Kind;
+use crate::model::Layer;
+
+/// Counting stops at so many items, to stay within the time of a key press.
+const COUNTED_ITEMS: u64 = 100_000;
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct RangeCost {
+    /// The numbers of the items from the first that it touches to the last.
+    pub items: Range<u64>,
+    /// A token that lies partly in the range counts with that share. Structure within it counts whole.
+    pub bits: f64,
+    /// `None` if there are too many items to count.
+    pub kinds: Option<Kinds>,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Kinds {
+    pub literals: u64,
+    pub matches: u64,
+    pub runs: u64,
+    pub structure_bits: u64,
+}
+
+impl RangeCost {
+    /// `None` for a range with no bytes in it.
+    pub fn of(layer: &Layer, output: Range<usize>) -> Option<Self> {
+        let last = layer.detailed_at_offset(output.clone().next_back()?)?;
+        let first = layer.detailed_at_offset(output.start)?;
+        let items = first.number()..last.number() + 1;
+        let before = first.bits as f64 * (output.start - first.offset) as f64 / first.length as f64;
+        let after = last.bits as f64 * (last.output().end - output.end) as f64 / last.length as f64;
+        if items.end - items.start > COUNTED_ITEMS {
+            let bits = (last.span().end() - first.bit) as f64 - before - after;
+            return Some(Self { items, bits, kinds: None });
+        }
+        let (mut kinds, mut bits) = (Kinds::default(), 0);
+        for item in layer.items_from(items.start).take((items.end - items.start) as usize) {
+            bits += item.bits;
+            match item.kind {
+                _ if item.back_reference().is_some() => kinds.matches += 1,
+                Kind::Literal { .. } | Kind::Triple { .. } => kinds.literals += 1,
+                Kind::Run { .. } => kinds.runs += 1,
+                Kind::Structure { .. } => kinds.structure_bits += item.bits,
+                _ => {}
+            }
+        }
+        Some(Self { items, bits: bits as f64 - before - after, kinds: Some(kinds) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::Options;
+    use crate::codec::testing::{codec, noise};
+    use crate::model::Model;
+
+    fn cost(plain: &[u8], output: Range<usize>) -> Option<RangeCost> {
+        RangeCost::of(
+            Model::encode(plain.into(), &codec("lz77"), &Options::default()).unwrap().last_layer(),
+            output,
+        )
+    }
+
+    #[test]
+    fn a_token_that_is_cut_counts_with_its_share() {
+        let kinds = Some(Kinds { literals: 1, matches: 1, ..Kinds::default() });
+        assert_eq!(
+            cost(b"ABABABABX", 1..5),
+            Some(RangeCost { items: 1..3, bits: 16.0 + 16.0, kinds })
+        );
+        assert_eq!(cost(b"ABABABABX", 3..3), None);
+    }
+
+    #[test]
+    fn a_long_range_has_its_cost_without_the_counts() {
+        let plain = noise(1, 150_000);
+        let RangeCost { bits, kinds, .. } = cost(&plain, 0..plain.len()).unwrap();
+        assert_eq!(
+            (bits, kinds),
+            (8.0 * crate::codec::testing::encoded("lz77", &plain).len() as f64, None)
+        );
+    }
+}

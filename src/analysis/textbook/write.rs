@@ -1,0 +1,44 @@
+//! Writing tokens in a notation, in such a way that they read back.
+
+use crate::codec::{Kind, Notation, Token};
+use crate::model::Layer;
+
+/// These mean something in a notation, so as bytes they are quoted.
+const MARKS: &[u8] = b"()<>[],;'\"\\?";
+
+/// A layer's tokens in order, a piece at a time. A fault is a `?`, and structure is left out.
+pub(crate) fn of_layer(layer: &Layer) -> impl Iterator<Item = String> {
+    // Any other format with matches has literals between them, as lz77 does.
+    let notation = layer.format().notation().unwrap_or(Notation::Pairs);
+    layer.items().map(move |item| match (item.token(), item.kind) {
+        (Some(token), _) => written(token, notation),
+        (None, Kind::Stored) => {
+            layer.output()[item.output()].iter().map(|&value| byte(value, notation)).collect()
+        }
+        (None, Kind::Fault { .. }) => "?".into(),
+        (None, _) => String::new(),
+    })
+}
+
+pub(crate) fn written(token: Token, notation: Notation) -> String {
+    match token {
+        Token::Literal(value) if notation == Notation::Runs => {
+            format!("1{}", byte(value, notation))
+        }
+        Token::Literal(value) => byte(value, notation),
+        Token::Run { value, count } => format!("{count}{}", byte(value, Notation::Runs)),
+        Token::Match(copy) => format!("({},{})", copy.distance(), copy.length()),
+        Token::Triple(copy, value) => {
+            format!("({},{},{})", copy.distance(), copy.length(), byte(value, notation))
+        }
+    }
+}
+
+fn byte(value: u8, notation: Notation) -> String {
+    let would_be_a_count = notation == Notation::Runs && value.is_ascii_digit();
+    if value.is_ascii_graphic() && !MARKS.contains(&value) && !would_be_a_count {
+        char::from(value).into()
+    } else {
+        format!("'{}'", value.escape_ascii())
+    }
+}
