@@ -1,7 +1,7 @@
 //! Passing actions and results to the components, and carrying out what they request.
 
-use super::App;
 use super::stack::{Stack, replace};
+use super::{App, launch};
 use crate::ui::features::api::{Callback, Context, Notification, Request, WRITE};
 use crate::ui::features::difference;
 use crate::ui::platform::{Action, Report};
@@ -97,6 +97,11 @@ impl App {
                 let (tasks, exit) = (std::mem::take(&mut self.tasks), self.exit.take());
                 *self = Self { tasks, exit, ..Self::new(*document, self.area, self.theme) };
             }
+            Request::Introduce(remarks, resemblance) => self.with_context(|_, cx| {
+                launch::introduce(&remarks, resemblance, cx);
+                launch::select_start(None, cx);
+            }),
+            Request::Copy(text) => self.copied = Some(text),
             Request::Press(keys) => {
                 self.settle();
                 self.press_all(&keys);

@@ -66,6 +66,9 @@ fn run(
                 cx.tell("Not suspended: no shell with job control is there to go back to.")
             });
         }
+        if let Some(text) = app.copied.take() {
+            session.copy(&text)?;
+        }
         session.draw(|frame| {
             app.resize(frame.area());
             let Canvas { hotspots: drawn, caret, .. } = app.draw(app.theme, frame.buffer_mut());

@@ -48,6 +48,9 @@ impl App {
                 MouseEventKind::Drag(MouseButton::Left),
                 Some(action @ Action::Click(Target::Along(_))),
             ) => self.perform(&[action]),
+            (MouseEventKind::Drag(MouseButton::Left), Some(Action::Click(target))) => {
+                self.perform(&[Action::Drag(target)])
+            }
             (MouseEventKind::ScrollUp, _) => {
                 self.turn_wheel(hotspots.pane_at(position), Direction::Backward)
             }

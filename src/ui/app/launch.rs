@@ -13,13 +13,14 @@ use ratatui::layout::Rect;
 use super::{App, pictures};
 use crate::analysis::describe::capitalised;
 use crate::analysis::offset::Offset;
+use crate::analysis::practice::Plan;
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::Job;
 use crate::model::{Mark, Model};
 use crate::ui::document::{Document, Place, Selection};
 use crate::ui::features::api::{Context, Request, StreamPair};
 use crate::ui::features::lessons::{self, Lesson};
-use crate::ui::features::{damage, reopen};
+use crate::ui::features::{damage, practice, reopen};
 use crate::ui::platform::{Action, Focus, Pane, Picture, TaskKind, Theme, key, parse_keys};
 
 const LOAD: TaskKind = TaskKind("load");
@@ -53,6 +54,7 @@ pub struct Launch {
 pub struct Opening {
     pub at: Option<Offset>,
     pub lesson: Option<Lesson>,
+    pub practice: Option<Plan>,
     pub keys: Vec<KeyEvent>,
 }
 
@@ -71,6 +73,9 @@ impl Opening {
         }
         if let Some(lesson) = self.lesson {
             lessons::begin(lesson, cx);
+        }
+        if let Some(plan) = self.practice {
+            practice::begin(plan, cx);
         }
         cx.request(Request::Press(self.keys));
     }
@@ -181,7 +186,7 @@ fn replace_preview(loaded: Loaded, opening: Opening, untouched: Selection, cx: &
 }
 
 /// Says how the input was read, and how else it could be.
-fn introduce(remarks: &[String], resemblance: Option<Resemblance>, cx: &mut Context) {
+pub(super) fn introduce(remarks: &[String], resemblance: Option<Resemblance>, cx: &mut Context) {
     cx.document.set_resemblance(resemblance);
     let sentences = remarks.iter().map(|remark| capitalised(remark) + ".");
     let sentences: Vec<String> = sentences.chain(resemblance.as_ref().map(reopen::offer)).collect();
@@ -193,7 +198,7 @@ fn introduce(remarks: &[String], resemblance: Option<Resemblance>, cx: &mut Cont
 }
 
 /// Goes to where the user will want to start.
-fn select_start(at: Option<Offset>, cx: &mut Context) {
+pub(super) fn select_start(at: Option<Offset>, cx: &mut Context) {
     let document = &mut *cx.document;
     if let Some(offset) = at {
         if matches!(offset, Offset::Stream(_)) {

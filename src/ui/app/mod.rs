@@ -34,6 +34,8 @@ pub struct App {
     pub exit: Option<color_eyre::Result<()>>,
     /// Set when the user has asked for the shell.
     wants_suspending: bool,
+    /// Text on its way to the clipboard.
+    pub copied: Option<String>,
 }
 
 impl App {
@@ -47,6 +49,7 @@ impl App {
             theme,
             exit: None,
             wants_suspending: false,
+            copied: None,
         }
     }
 

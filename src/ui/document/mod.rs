@@ -3,15 +3,16 @@
 mod edits;
 mod navigation;
 mod patches;
+mod range;
 mod selection;
 mod vouching;
 
 pub use edits::Edits;
 pub use patches::{Maker, Patch, Patched};
+pub use range::PaneRange;
 pub use selection::{Place, Selection};
 pub use vouching::doubts_after;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use crate::analysis::Diagnosis;
@@ -34,24 +35,21 @@ pub struct Document {
     is_scratch: bool,
 
     selection: Selection,
+    /// Where the range started, while one is being selected.
+    anchor: Option<Selection>,
     /// The selections that jumps started from.
     trail: Vec<Selection>,
     /// A place that was asked for before it had loaded.
     destination: Option<Place>,
     /// Which of the selection's cursors the keys move.
     pub focus: Focus,
-    pub hit: Option<SearchHit>,
+    /// What the last search found.
+    pub hit: Option<PaneRange>,
 
     /// What the features have yet to hear of.
     changes: Vec<Change>,
     /// Replaced models, which take too long to free between two keys.
     retired: Vec<Arc<Model>>,
-}
-
-pub struct SearchHit {
-    /// Which of the two kinds of bytes it lies in.
-    pub pane: Focus,
-    pub bytes: Range<usize>,
 }
 
 /// What a feature must know of, if it keeps anything that it worked out from the document.
@@ -75,6 +73,7 @@ impl Document {
             diagnosis: None,
             is_scratch: false,
             selection: Selection::at(&model, Selection::LAST_LAYER, Place::Offset(0)),
+            anchor: None,
             trail: Vec::new(),
             destination: None,
             focus: Focus::Tokens,
@@ -92,6 +91,14 @@ impl Document {
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    pub fn rename(&mut self, name: String) {
+        self.name = name;
+    }
+
+    pub fn is_scratch(&self) -> bool {
+        self.is_scratch
     }
 
     /// The name without its folders.
@@ -135,6 +142,7 @@ impl Document {
     fn replace_model(&mut self, model: Arc<Model>, layer: usize, place: Place) {
         self.retired.push(std::mem::replace(&mut self.model, model));
         self.select_in(layer, place);
+        self.anchor = None;
         self.trail.clear();
         self.hit = None;
         self.diagnosis = None;

@@ -11,9 +11,9 @@ use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::codec::Job;
 use crate::files::{self, IfExists};
 use crate::model::{Bytes, Model};
-use crate::text::size;
-use crate::ui::document::{Document, Edits};
-use crate::ui::platform::{Action, Direction, Palette, Picture};
+use crate::text::{counted, size};
+use crate::ui::document::{Document, Edits, PaneRange};
+use crate::ui::platform::{Action, Direction, Focus, Palette, Picture};
 
 #[derive(Default)]
 pub struct Files {
@@ -24,7 +24,14 @@ pub struct Files {
 impl Component for Files {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
-            Action::Write => ask_for_name(Content::Stream, cx),
+            Action::Write => {
+                ask_for_name(
+                    cx.document.range().map_or(Content::Stream, |range| {
+                        Content::Range(cx.document.selection().layer, range)
+                    }),
+                    cx,
+                );
+            }
             // The picture is taken before the prompt covers any of the screen.
             Action::SaveSvg => {
                 let palette = self.palette;
@@ -51,7 +58,13 @@ fn ask_for_name(content: Content, cx: &mut Context) {
 pub enum Content {
     Stream,
     Plain,
-    Picture { pictures: Arc<[Picture]>, chosen: usize, palette: Palette },
+    /// Some bytes of the layer with this index.
+    Range(usize, PaneRange),
+    Picture {
+        pictures: Arc<[Picture]>,
+        chosen: usize,
+        palette: Palette,
+    },
 }
 
 impl Content {
@@ -62,6 +75,10 @@ impl Content {
             Self::Stream if shows_files_own_stream(document) => format!("edited-{name}"),
             Self::Stream => format!("{name}.{}", document.model().codec().file_ending()),
             Self::Plain => format!("{name}.plain"),
+            Self::Range(_, PaneRange { pane, bytes }) => {
+                let mark = if *pane == Focus::Stream { "s" } else { "" };
+                format!("{name}.{mark}{:#x}", bytes.start)
+            }
             Self::Picture { .. } => (1..1000)
                 .map(|number| format!("lzscope-{number}.svg"))
                 .find(|name| !Path::new(name).exists())
@@ -80,6 +97,7 @@ impl Content {
                 let caveat = flags.map(|flags| format!(" Reading it takes {flags}."));
                 (model.shared_stream(), caveat.unwrap_or_default())
             }
+            Self::Range(layer, range) => bytes_in(range, *layer, model),
             Self::Plain if model.fault_count() == 0 => (model.shared_plain(), String::new()),
             Self::Plain => {
                 let (filled, salvage) = Salvage::of_model(model, DEFAULT_FILL);
@@ -90,6 +108,23 @@ impl Content {
             }
         }
     }
+}
+
+fn bytes_in(range: &PaneRange, layer: usize, model: &Model) -> (Bytes, String) {
+    let (offsets, Some(layer)) = (range.bytes.clone(), model.layers().get(layer)) else {
+        return Default::default();
+    };
+    if range.pane == Focus::Stream {
+        return (Arc::new(layer.stream().get(offsets).unwrap_or_default().to_vec()), String::new());
+    }
+    let bytes = offsets.clone().map(|offset| layer.known_byte(offset).unwrap_or(DEFAULT_FILL));
+    let caveat = match offsets.clone().filter(|&offset| layer.known_byte(offset).is_none()).count()
+    {
+        _ if model.fault_count() == 0 => String::new(),
+        0 => " The stream is damaged, so they may be wrong.".into(),
+        unknown => format!(" {} unknown, and the rest may be wrong.", counted(unknown, "byte")),
+    };
+    (Arc::new(bytes.collect()), caveat)
 }
 
 /// Whether the stream on the screen is the one that the file holds, or an edit of that.
@@ -103,6 +138,7 @@ impl Purpose for Content {
         match self {
             Self::Stream => "Write the stream (Tab: plain) to".into(),
             Self::Plain => "Write the plain bytes (Tab: stream) to".into(),
+            Self::Range(_, range) => format!("Write the range, {}, to", size(range.bytes.len())),
             Self::Picture { pictures, chosen, palette } => {
                 format!(
                     "Save {} (Tab), {} (Shift-Tab), as",
@@ -117,6 +153,7 @@ impl Purpose for Content {
         match self {
             Self::Stream => *self = Self::Plain,
             Self::Plain => *self = Self::Stream,
+            Self::Range(..) => {}
             Self::Picture { pictures, chosen, .. } => {
                 *chosen = Direction::Forward.cycle(*chosen, pictures.len())
             }
@@ -131,7 +168,7 @@ impl Purpose for Content {
     }
 
     fn submit(&mut self, typed: &str, cx: &mut Context) -> Result<(), String> {
-        let path = path_of(typed.trim())?;
+        let path = files::typed_path(typed).ok_or("Type a file name.")?;
         let is_outdated = !matches!(self, Self::Picture { .. }) && cx.tasks.is_running(MODEL);
         if is_outdated || cx.tasks.is_running(WRITE) {
             return Err(STILL_WORKING.into());
@@ -149,14 +186,6 @@ impl Purpose for Content {
             write(content, path, IfExists::Refuse, cx);
         }
         Ok(())
-    }
-}
-
-fn path_of(name: &str) -> Result<PathBuf, String> {
-    match (name.strip_prefix("~/"), std::env::home_dir()) {
-        _ if name.is_empty() => Err("Type a file name.".into()),
-        (Some(rest), Some(home)) => Ok(home.join(rest)),
-        _ => Ok(name.into()),
     }
 }
 

@@ -1,33 +1,48 @@
 //! Searching the plain bytes, or the stream when that has the keys.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use memchr::memmem;
-
 use super::api::{Component, Context, Notification, Prompt, Purpose, Response};
-use crate::codec::{BitPos, Job};
-use crate::model::{Layer, Model};
+use crate::analysis::find::{Haystack, Hits, Needle};
+use crate::codec::{BitPos, Error, Job};
+use crate::model::Model;
 use crate::spelled::Spelling;
-use crate::text::printable;
-use crate::ui::document::{Change, Place, SearchHit};
+use crate::text::{grouped, printable};
+use crate::ui::document::{Change, PaneRange, Place};
 use crate::ui::platform::{Action, Direction, Focus, TaskKind, key};
 
 /// Up to this size a search ends before the next frame, so it needs no thread.
-const INSTANT_BYTES: usize = 4 << 20;
+const INSTANT_BYTES: usize = 1 << 20;
 
 const SEARCH: TaskKind = TaskKind("search");
 
 #[derive(Default)]
 pub struct Search {
-    /// What was last searched for.
-    pattern: Option<String>,
+    /// What has been searched for, the latest last.
+    patterns: Vec<String>,
+    found: Option<Found>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Query {
+    pattern: String,
+    layer: usize,
+    pane: Focus,
+}
+
+struct Found {
+    query: Query,
+    hits: Hits,
+    is_hex: bool,
 }
 
 impl Component for Search {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
-            Action::Search => cx.open_popup(Prompt::new(Pattern, String::new())),
+            Action::Search => {
+                let prompt = Prompt::new(Pattern, String::new());
+                cx.open_popup(prompt.with_history(self.patterns.clone()));
+            }
             Action::NextHit(direction) => self.find_next(direction, cx),
             Action::Back if cx.tasks.cancel(SEARCH) => cx.tell("Cancelled."),
             Action::Dismiss => cx.document.hit = None,
@@ -39,33 +54,32 @@ impl Component for Search {
     fn notify(&mut self, notification: Notification, cx: &mut Context) {
         if notification == Notification::Changed(Change::Model) {
             cx.tasks.cancel(SEARCH);
+            self.found = None;
         }
     }
 }
 
 impl Search {
     fn find_next(&self, direction: Direction, cx: &mut Context) {
-        let Some(pattern) = self.pattern.clone() else {
+        let Some(pattern) = self.patterns.last().cloned() else {
             return cx.tell(format!("Press {} to search.", key(Action::Search)));
         };
-        let selection = cx.document.selection();
-        let (pane, cursor) = match cx.document.focus {
-            Focus::Stream => (Focus::Stream, selection.bit.byte()),
-            _ => (Focus::Plain, selection.offset),
-        };
-        let from =
-            cursor + usize::from(direction == Direction::Forward && cx.document.hit.is_some());
-        let query = Query { pattern, layer: selection.layer, pane, from, direction };
-
-        let (model, layer) = (Arc::clone(cx.document.model()), cx.document.layer());
-        if layer.stream().len().max(layer.output().len()) <= INSTANT_BYTES {
-            return query.show(query.first_hit(&model), cx);
+        let pane = if cx.document.focus == Focus::Stream { Focus::Stream } else { Focus::Plain };
+        let query = Query { pattern, layer: cx.document.selection().layer, pane };
+        cx.tasks.cancel(SEARCH);
+        if let Some(found) = self.found.as_ref().filter(|found| found.query == query) {
+            return found.show_next(direction, cx);
         }
-        let search = move |job: &Job| {
-            job.begin("searching", 0);
-            (query.first_hit(&model), query)
+        let keep = move |found: Found, cx: &mut Context| {
+            found.show_next(direction, cx);
+            cx.send(|search: &mut Search, _| search.found = Some(found));
         };
-        cx.spawn(SEARCH, search, |(hit, query), cx| query.show(hit, cx));
+        let model = Arc::clone(cx.document.model());
+        if query.haystack(&model).bytes.len() > INSTANT_BYTES {
+            cx.try_spawn(SEARCH, move |job| query.find_all(&model, job), keep);
+        } else if let Ok(found) = query.find_all(&model, &Job::default()) {
+            keep(found, cx);
+        }
     }
 }
 
@@ -80,7 +94,8 @@ impl Purpose for Pattern {
         let typed = typed.to_owned();
         cx.send(|search: &mut Search, cx| {
             if !typed.is_empty() {
-                search.pattern = Some(typed);
+                search.patterns.retain(|earlier| *earlier != typed);
+                search.patterns.push(typed);
                 cx.document.hit = None;
             }
             search.find_next(Direction::Forward, cx);
@@ -89,61 +104,79 @@ impl Purpose for Pattern {
     }
 }
 
-struct Query {
-    pattern: String,
-    layer: usize,
-    pane: Focus,
-    from: usize,
-    direction: Direction,
-}
-
-struct Hit {
-    bytes: Range<usize>,
-    is_hex: bool,
-}
-
 impl Query {
-    fn first_hit(&self, model: &Model) -> Option<Hit> {
+    fn haystack<'a>(&self, model: &'a Model) -> Haystack<'a> {
         let layer = &model.layers()[self.layer];
-        let look_for = |needle: &[u8], is_hex| {
-            if needle.is_empty() {
-                return None;
-            }
-            Some(Hit { bytes: find(layer, self.pane, needle, self.from, self.direction)?, is_hex })
-        };
-        look_for(as_text(&self.pattern), false).or_else(|| look_for(&as_hex(&self.pattern)?, true))
-    }
-
-    fn show(&self, hit: Option<Hit>, cx: &mut Context) {
-        cx.document.hit =
-            hit.as_ref().map(|hit| SearchHit { pane: self.pane, bytes: hit.bytes.clone() });
-        let Some(Hit { bytes: Range { start, .. }, is_hex }) = hit else {
-            let bytes = if self.pane == Focus::Stream { "stream" } else { "plain bytes" };
-            return cx.tell_error(format!("“{}” is not in the {bytes}.", printable(&self.pattern)));
-        };
-        let place = match self.pane {
-            Focus::Stream => Place::Bit(BitPos::of_byte(start)),
-            _ => Place::Offset(start),
-        };
-        cx.document.jump(self.layer, place);
-        let went_round = (start < self.from) == (self.direction == Direction::Forward);
-        match (is_hex, went_round) {
-            (true, true) => cx.tell("No such text; found as hex bytes, after going round the end."),
-            (true, false) => cx.tell("No such text; found as hex bytes."),
-            (false, true) => cx.tell("The search went round the end."),
-            (false, false) => {}
+        match self.pane {
+            Focus::Stream => Haystack { bytes: layer.stream(), unknown: None },
+            _ => Haystack { bytes: layer.output(), unknown: Some(&layer.findings().unknown) },
         }
     }
+
+    /// The hits as text, or if there are none, as hex.
+    fn find_all(self, model: &Model, job: &Job) -> Result<Found, Error> {
+        let haystack = self.haystack(model);
+        let hits = Hits::of(as_text(&self.pattern), haystack, job)?;
+        Ok(match as_hex(&self.pattern).filter(|_| hits.count() == 0) {
+            Some(needle) => {
+                Found { hits: Hits::of(needle, haystack, job)?, is_hex: true, query: self }
+            }
+            None => Found { hits, is_hex: false, query: self },
+        })
+    }
 }
 
-/// The typed text, without the quotes that keep it from being taken for hex.
-fn as_text(typed: &str) -> &[u8] {
-    typed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(typed).as_bytes()
+impl Found {
+    fn show_next(&self, direction: Direction, cx: &mut Context) {
+        let (Query { pattern, layer, pane }, count) = (&self.query, self.hits.count());
+        let (model, selection) = (Arc::clone(cx.document.model()), cx.document.selection());
+        let haystack = self.query.haystack(&model);
+        let cursor = if *pane == Focus::Stream { selection.bit.byte() } else { selection.offset };
+        // A new search may end where it starts.
+        let leaves_cursor = direction == Direction::Forward && cx.document.hit.is_some();
+        let before = self.hits.before(haystack, cursor + usize::from(leaves_cursor));
+        let (index, went_round) = match direction {
+            Direction::Forward if before < count => (before, false),
+            Direction::Forward => (0, true),
+            Direction::Backward if before > 0 => (before - 1, false),
+            Direction::Backward => (count.saturating_sub(1), true),
+        };
+
+        let hit = self.hits.get(haystack, index);
+        cx.document.hit = hit.clone().map(|bytes| PaneRange { pane: *pane, bytes });
+        let Some(hit) = hit else {
+            let bytes = if *pane == Focus::Stream { "stream" } else { "plain bytes" };
+            return cx.tell_error(format!("“{}” is not in the {bytes}.", printable(pattern)));
+        };
+        let place = match pane {
+            Focus::Stream => Place::Bit(BitPos::of_byte(hit.start)),
+            _ => Place::Offset(hit.start),
+        };
+        cx.document.jump(*layer, place);
+        cx.tell(format!(
+            "{}hit {} of {}{}.",
+            if self.is_hex { "no such text; found as hex bytes: " } else { "" },
+            grouped(index + 1),
+            grouped(count),
+            if went_round { ", after going round the end" } else { "" }
+        ));
+    }
+}
+
+/// Quotes make the text exact: it is not taken for hex, and its case counts.
+fn as_text(typed: &str) -> Needle {
+    match typed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(quoted) => Needle::exact(quoted.into()),
+        None => Needle::text(typed),
+    }
 }
 
 /// The bytes that the text spells, if it is plainly hex. A date, a time or `[10]` is not.
-fn as_hex(typed: &str) -> Option<Vec<u8>> {
-    let is_bare = typed.chars().all(|typed| typed.is_ascii_hexdigit() || typed == ' ');
+fn as_hex(typed: &str) -> Option<Needle> {
+    let has_letter = typed.contains(|typed: char| typed.is_ascii_alphabetic());
+    let is_bare = typed
+        .chars()
+        .all(|typed| typed.is_ascii_hexdigit() || typed == ' ' || typed == ':' && has_letter);
     let is_marked =
         |word: &str| ["0x", "0X", "\\x", "b'\\x"].iter().any(|mark| word.starts_with(mark));
     let mut words = typed.split([' ', ',']).filter(|word| !word.is_empty());
@@ -151,32 +184,5 @@ fn as_hex(typed: &str) -> Option<Vec<u8>> {
         return None;
     }
     let spelled = Spelling::Hex.read(typed.as_bytes(), 1 << 16).ok()?;
-    spelled.notes.is_empty().then_some(spelled.bytes)
-}
-
-/// The next hit, going round at the end. Unknown bytes match nothing.
-fn find(
-    layer: &Layer,
-    pane: Focus,
-    needle: &[u8],
-    from: usize,
-    direction: Direction,
-) -> Option<Range<usize>> {
-    let bytes = if pane == Focus::Stream { layer.stream() } else { layer.output() };
-    let from = from.min(bytes.len());
-    let before = &bytes[..bytes.len().min(from + needle.len() - 1)];
-    let hit = |start: usize| start..start + needle.len();
-    let is_known = |hit: &Range<usize>| {
-        pane == Focus::Stream || !layer.findings().unknown.touches(hit.clone())
-    };
-    match direction {
-        Direction::Forward => {
-            let later = memmem::find_iter(&bytes[from..], needle).map(|at| from + at);
-            later.chain(memmem::find_iter(before, needle)).map(hit).find(is_known)
-        }
-        Direction::Backward => memmem::rfind_iter(before, needle)
-            .chain(memmem::rfind_iter(bytes, needle))
-            .map(hit)
-            .find(is_known),
-    }
+    spelled.notes.is_empty().then(|| Needle::exact(spelled.bytes))
 }

@@ -17,6 +17,9 @@ pub enum Action {
     GoTo,
     Search,
     NextHit(Direction),
+    Range,
+    CopyHex,
+    CopyText,
 
     CycleHex,
     ShowPlainOnly,
@@ -26,10 +29,13 @@ pub enum Action {
     Inspect,
     Why,
     Tree,
+    Image,
+    Costliest,
     Sections,
     Diagnose,
     Settings,
     Reopen,
+    Open,
 
     StepThrough,
     Play,
@@ -58,6 +64,8 @@ pub enum Action {
     Write,
     SaveSvg,
     Lessons,
+    Practice,
+    ShowAnswer,
     TurnPage(Direction),
     Help,
     Back,
@@ -69,16 +77,16 @@ pub enum Action {
     /// A key that a prompt takes as text.
     Type(KeyEvent),
     Click(Target),
+    Drag(Target),
 }
 
 impl Action {
     /// Whether a preview of the file's start is not enough for it.
     pub fn needs_whole_file(self) -> bool {
-        use Action::{Compare, Diagnose, Edit, Lessons, Reopen, Repair, Search, Settings, Write};
-        matches!(
-            self,
-            Settings | Compare | Edit | Repair | Write | Search | Diagnose | Lessons | Reopen
-        )
+        use Action::*;
+        matches!(self, Settings | Compare | Edit | Repair | Write | Search | Diagnose | Range | Image)
+            // The rest of the file would take the place of what these open.
+            || matches!(self, Lessons | Practice | Reopen | Open)
     }
 }
 
@@ -153,4 +161,6 @@ pub enum Target {
     Along(usize),
     /// A row of a table or a sheet.
     Row(usize),
+    /// A column and a row of an image.
+    Pixel(usize, usize),
 }

@@ -24,10 +24,12 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[(":", GoTo)], "go to an offset, a token (#12) or a share (50%)"),
     row(&[("/", Search)], "search for text or hex bytes"),
     row(&[("n", NextHit(Forward)), ("N", NextHit(Backward))], "the next, the previous hit"),
+    row(&[("V", Range)], "select a range, to see its cost, copy it or write it"),
     row(&[("B", Sections)], "list the blocks, members or entries"),
     row(&[("v", CycleHex)], "Hex shows plain, stream or both"),
     row(&[("t", ToggleText)], "the plain bytes as running text"),
     row(&[("H", ToggleHeat)], "heat map: what each byte costs"),
+    row(&[("I", Image)], "a PNG's image beside the map of its cost"),
     row(&[("L", NextLayer)], "the next layer of a chain"),
     row(&[("i", Inspect)], "every field and code table of the token"),
     row(&[("y", Why)], "why this token, and where the byte came from"),
@@ -41,7 +43,8 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[("u", Undo), ("Ctrl-R", Redo)], "undo, redo an edit"),
     row(&[("R", Repair)], "search for a repair, and apply it as an edit"),
     row(&[("w", Write)], "write the stream or the plain bytes to a file"),
-    row(&[("T", Lessons)], "the guided lessons"),
+    row(&[("Ctrl-O", Open)], "open another file"),
+    row(&[("T", Lessons), ("P", Practice)], "the guided lessons, the exercises"),
 ]);
 
 #[rustfmt::skip]

@@ -70,7 +70,6 @@ impl Theme {
     }
 
     /// The heat map's colour for this cost, unless there are no colours.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn heat_colour(self, bits_per_byte: f64) -> Option<Color> {
         self.style(Paint::Heat(Heat::of(bits_per_byte))).bg
     }

@@ -1,19 +1,12 @@
 //! Writing files.
 
 use std::fs;
-use std::path::Path;
 
 use super::*;
 
 impl Explorer {
-    /// Asks to write the stream. The name is pasted, since it could be taken for keys.
     fn write_to(&mut self, path: &Path) -> &mut Self {
         self.resize(300, 24).press("w").answer_with(path)
-    }
-
-    fn answer_with(&mut self, path: &Path) -> &mut Self {
-        self.0.handle(&Event::Paste(path.to_str().unwrap().into()), &Hotspots::default());
-        self.press_quickly("Enter")
     }
 }
 

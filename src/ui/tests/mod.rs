@@ -5,13 +5,17 @@ mod claims;
 mod cuts;
 mod damage;
 mod files;
+mod habits;
+mod image;
 mod imports;
 mod keys;
 mod lessons;
+mod practice;
 mod random;
 mod screens;
 mod scripts;
 
+use std::path::Path;
 use std::time::Duration;
 
 use crossterm::event::{Event, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
@@ -82,14 +86,28 @@ impl Explorer {
         self
     }
 
-    /// Clicks on the first place where the screen shows this text.
     fn click(&mut self, text: &str) -> &mut Self {
+        let (column, row) = self.place_of(text);
+        self.mouse(MouseEventKind::Down(MouseButton::Left), column, row)
+    }
+
+    /// A name is pasted, since it could be taken for keys.
+    fn paste(&mut self, path: &Path) -> &mut Self {
+        self.0.handle(&Event::Paste(path.to_str().unwrap().into()), &Hotspots::default());
+        self
+    }
+
+    fn answer_with(&mut self, path: &Path) -> &mut Self {
+        self.paste(path).press_quickly("Enter")
+    }
+
+    /// The first column and row where the screen shows this text.
+    fn place_of(&self, text: &str) -> (u16, u16) {
         let screen = self.text();
         let found = (0..)
             .zip(screen.lines())
             .find_map(|(row, line)| Some((line[..line.find(text)?].chars().count() as u16, row)));
-        let (column, row) = found.unwrap_or_else(|| panic!("no {text} on the screen:\n{screen}"));
-        self.mouse(MouseEventKind::Down(MouseButton::Left), column, row)
+        found.unwrap_or_else(|| panic!("no {text} on the screen:\n{screen}"))
     }
 
     fn rows(&self, show: impl Fn(&Cell) -> String) -> Vec<String> {

@@ -21,7 +21,8 @@ fn act(explorer: &mut Explorer, keys: &[&str], random: &mut fastrand::Rng) {
                 MouseEventKind::Down(MouseButton::Left),
                 MouseEventKind::ScrollDown,
                 MouseEventKind::ScrollUp,
-            ][random.usize(..3)];
+                MouseEventKind::Drag(MouseButton::Left),
+            ][random.usize(..4)];
             explorer.mouse(kind, random.u16(..=area.width), random.u16(..=area.height));
         }
         9 => explorer.0.handle(&Event::Paste("pasted\u{1b}[2J\n".into()), &Default::default()),
@@ -51,7 +52,7 @@ fn no_events_cause_a_panic_or_put_controls_on_the_screen() {
         .into_iter()
         .flat_map(|group| group.bindings())
         .map(|(key, _)| key)
-        .filter(|&key| key != "T")
+        .filter(|&key| key != "T" && key != "P")
         .chain(["0", "f", "Esc", "Esc"])
         .collect();
     let plain = [&prose(1, 200)[..], b"\x1b[2J\0\0\0\0\0\x9b", "世界\u{202e}".as_bytes()].concat();

@@ -25,6 +25,11 @@ impl LineInput {
         Self { is_offer: !offer.is_empty(), input: Input::new(offer), error: None }
     }
 
+    /// With text that typing adds to.
+    pub fn holding(text: String) -> Self {
+        Self { is_offer: false, ..Self::offering(text) }
+    }
+
     pub fn text(&self) -> &str {
         self.input.value()
     }

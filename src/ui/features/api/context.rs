@@ -8,6 +8,7 @@ use crossterm::event::KeyEvent;
 use super::{Component, Question, Scene};
 use crate::analysis::describe::capitalised;
 use crate::analysis::flags;
+use crate::analysis::resemblance::Resemblance;
 use crate::codec::{Error, Job};
 use crate::model::Model;
 use crate::ui::document::{Document, Place};
@@ -51,6 +52,10 @@ pub enum Request {
     ShowDifference(StreamPair),
     /// Starts afresh on another document, with every feature as new.
     Open(Box<Document>),
+    /// Greets a newly opened file: says how it was read, and goes to where the user will start.
+    Introduce(Vec<String>, Option<Resemblance>),
+    /// Puts text on the clipboard.
+    Copy(String),
     /// Presses keys in turn, and lets the work that each starts finish before the next.
     Press(Vec<KeyEvent>),
     FinishTasks,

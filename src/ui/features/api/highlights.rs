@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Playback, Scene};
 use crate::analysis::steps::Side;
 use crate::ui::document::Document;
-use crate::ui::platform::Paint;
+use crate::ui::platform::{Focus, Paint};
 
 #[derive(Default)]
 pub struct Highlights {
@@ -22,15 +22,16 @@ pub struct Highlights {
 impl Highlights {
     pub fn of(document: &Document, scene: &Scene) -> Self {
         let Some(item) = document.selected_item() else { return Self::default() };
-        match &scene.playback {
-            Some(playback) => Self::during(playback, document),
-            None => Self {
-                target: item.output(),
-                source: document.layer().source_of(&item),
-                cursor: document.selection().offset,
-                ..Self::default()
-            },
+        if let Some(playback) = &scene.playback {
+            return Self::during(playback, document);
         }
+        let layer = document.layer();
+        let (target, source) = match document.range() {
+            Some(range) if range.pane == Focus::Plain => (range.bytes, None),
+            Some(_) => (layer.output_of(document.selected_items()), None),
+            None => (item.output(), layer.source_of(&item)),
+        };
+        Self { target, source, cursor: document.selection().offset, ..Self::default() }
     }
 
     fn during(playback: &Playback, document: &Document) -> Self {

@@ -2,13 +2,14 @@
 
 use super::{Component, Context, Footer, Response, Scene};
 use crate::ui::document::Document;
-use crate::ui::platform::{Action, Direction, KeyGroup, row};
+use crate::ui::platform::{Action, Direction, KeyGroup, Motion, row};
 use crate::ui::widgets::{Canvas, LineInput};
 
 #[rustfmt::skip]
 static KEYS: KeyGroup = KeyGroup::exclusive(&[
     row(&[("Enter", Action::Accept), ("Esc", Action::Back), ("Ctrl-C", Action::Quit)], ""),
     row(&[("Tab", Action::NextPane(Direction::Forward)), ("Shift-Tab", Action::NextPane(Direction::Backward))], ""),
+row(&[("↑", Action::Move(Motion::Row(Direction::Backward))), ("↓", Action::Move(Motion::Row(Direction::Forward)))], ""),
 ]).or_else(|key| Some(Action::Type(key)));
 
 /// What a prompt asks for.
@@ -25,6 +26,11 @@ pub trait Purpose: 'static {
         None
     }
 
+    /// Continues the text on Tab.
+    fn complete(&self, _typed: &str) -> Option<String> {
+        None
+    }
+
     /// Turns a second choice on Shift-Tab.
     fn switch_second(&mut self) {}
 
@@ -35,11 +41,42 @@ pub trait Purpose: 'static {
 pub struct Prompt<P> {
     purpose: P,
     input: LineInput,
+    /// Earlier answers, the latest last, and then the one that was being typed.
+    history: Vec<String>,
+    recalled: usize,
 }
 
 impl<P: Purpose> Prompt<P> {
     pub fn new(purpose: P, offer: String) -> Self {
-        Self { purpose, input: LineInput::offering(offer) }
+        Self {
+            purpose,
+            input: LineInput::offering(offer),
+            history: vec![String::new()],
+            recalled: 0,
+        }
+    }
+
+    pub fn with_history(self, earlier: Vec<String>) -> Self {
+        Self { recalled: earlier.len(), history: [earlier, self.history].concat(), ..self }
+    }
+
+    fn recall(&mut self, direction: Direction) {
+        let next = direction.moved(self.recalled, 1, self.history.len());
+        if next != self.recalled {
+            self.history[self.recalled] = self.input.text().into();
+            self.input = LineInput::holding(self.history[next].clone());
+            self.recalled = next;
+        }
+    }
+
+    fn press_tab(&mut self, document: &Document) {
+        if let Some(longer) = self.purpose.complete(self.input.text()) {
+            self.input = LineInput::holding(longer);
+        } else if let Some(offer) = self.purpose.switch(document)
+            && self.input.is_offer()
+        {
+            self.input = LineInput::offering(offer);
+        }
     }
 }
 
@@ -49,13 +86,8 @@ impl<P: Purpose> Component for Prompt<P> {
         match action {
             Action::Type(key) => self.input.press(key),
             Action::NextPane(Direction::Backward) => self.purpose.switch_second(),
-            Action::NextPane(Direction::Forward) => {
-                if let Some(offer) = self.purpose.switch(cx.document)
-                    && self.input.is_offer()
-                {
-                    self.input = LineInput::offering(offer);
-                }
-            }
+            Action::NextPane(Direction::Forward) => self.press_tab(cx.document),
+            Action::Move(Motion::Row(direction)) => self.recall(direction),
             Action::Accept => match self.purpose.submit(self.input.text(), cx) {
                 Ok(()) => return Response::Close,
                 Err(error) => self.input.error = Some(error),

@@ -133,7 +133,7 @@ struct Claim {
 pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
     let (mut bytes, claims) = painted_by_field(view, range.clone());
     let is_selected = |index: usize| claims.get(index).is_some_and(|claim| claim.is_selected);
-    let selected = view.document.selected_item().map_or(0..0, |item| item.span().bytes());
+    let selected = selected_in_stream(view);
     for (index, (offset, byte)) in range.zip(&mut bytes).enumerate() {
         if is_selected(index) {
             let is_first = offset == selected.start || (index > 0 && !is_selected(index - 1));
@@ -147,6 +147,16 @@ pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
     bytes
 }
 
+/// The stream's part of the range, or else the bytes of the selected item.
+fn selected_in_stream(view: &View) -> Range<usize> {
+    if let Some(range) = view.document.range().filter(|range| range.pane == Focus::Stream) {
+        return range.bytes;
+    }
+    let items = view.document.selected_items();
+    let bytes = |number| view.layer.detailed(number).map_or(0..0, |item| item.span().bytes());
+    bytes(items.start).start..bytes(items.end - 1).end
+}
+
 /// The stream's bytes, and the claim that won each.
 fn painted_by_field(view: &View, range: Range<usize>) -> (Vec<Byte>, Vec<Claim>) {
     let (layer, shown) = (view.layer, Span::of_bytes(range.clone()));
@@ -158,12 +168,17 @@ fn painted_by_field(view: &View, range: Range<usize>) -> (Vec<Byte>, Vec<Claim>)
 
     let mut bytes = vec![Byte::default(); range.len()];
     let mut claims = vec![Claim::default(); range.len()];
+    let selected_items = view.document.selected_items();
+    let stream_range = view.document.range().filter(|range| range.pane == Focus::Stream);
     for item in layer.detailed_from(first).take_while(is_shown) {
-        let is_selected = item.number() == view.selection.item;
         for field in &item.detail().fields {
             let covered = field.span.bytes();
             for offset in covered.start.max(range.start)..covered.end.min(range.end) {
                 let (index, own) = (offset - range.start, Span::of_bytes(offset..offset + 1));
+                let is_selected = match &stream_range {
+                    Some(range) => range.bytes.contains(&offset),
+                    None => selected_items.contains(&item.number()),
+                };
                 let byte = &mut bytes[index];
                 byte.value = Value::Known(layer.stream()[offset]);
                 byte.continues |= field.span.contains(own.start) && item.bit < own.start;

@@ -45,8 +45,10 @@ pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     let tools = if model.fault_count() > 0 { FOR_DAMAGE } else { FOR_SOUND_STREAMS };
     let offer: &[Hint] =
         if document.resemblance().is_some() { &[(&[Reopen], "open as a stream")] } else { &[] };
+    let has_image = document.layer().format().has_raster();
+    let image: &[Hint] = if has_image { &[(&[Image], "image")] } else { &[] };
     KeyBar {
-        useful: [offer, moving, layers, tools, IF_THERE_IS_ROOM].concat(),
+        useful: [offer, moving, layers, image, tools, IF_THERE_IS_ROOM].concat(),
         always: &[(&[Help], "help"), (&[Quit], "quit")],
     }
 }

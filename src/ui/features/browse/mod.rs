@@ -7,6 +7,7 @@ mod hex;
 mod hints;
 mod layout;
 mod navigate;
+mod range;
 mod scroll;
 mod stats;
 mod text;
@@ -95,7 +96,10 @@ impl Component for Browse {
             tokens::draw_cover(view.layout.tokens, canvas);
         } else {
             tokens::draw(&view, canvas);
-            stats::draw(&view, view.layout.stats, canvas);
+            match document.range() {
+                Some(range) => range::draw(&view, range, canvas),
+                None => stats::draw(&view, view.layout.stats, canvas),
+            }
         }
     }
 

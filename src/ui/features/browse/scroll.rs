@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::view::View;
+use crate::ui::document::Selection;
 use crate::ui::features::api::Highlights;
-use crate::ui::platform::Direction;
+use crate::ui::platform::{Direction, Focus};
 use crate::ui::widgets::Rows;
 
 /// The first row shown of each list.
@@ -17,8 +18,29 @@ pub(super) struct Scroll {
 
 impl Scroll {
     pub fn to_selection(view: &View) -> Self {
-        Self { plain: plain_top(view), stream: stream_top(view), items: items_top(view) }
+        let Selection { offset, bit, .. } = view.selection;
+        let (plain, stream) = (view.layout.plain.height, view.layout.stream.height);
+        let plain = around_hit(view, (Focus::Plain, offset), view.plain_rows(), plain);
+        let stream = around_hit(view, (Focus::Stream, bit.byte()), view.stream_rows(), stream);
+        Self {
+            plain: plain.unwrap_or_else(|| plain_top(view)),
+            stream: stream.unwrap_or_else(|| stream_top(view)),
+            items: items_top(view),
+        }
     }
+}
+
+/// The top row that has the search's hit in the middle, while a pane's cursor stands on that.
+fn around_hit(
+    view: &View,
+    (pane, cursor): (Focus, usize),
+    rows: Rows,
+    height: u16,
+) -> Option<usize> {
+    let hit = view.document.hit.as_ref().filter(|_| !view.is_stepping())?;
+    let height = usize::from(height);
+    (hit.pane == pane && hit.bytes.start == cursor)
+        .then(|| rows.scrolled_to(rows.above(cursor, height / 2), height, cursor..cursor + 1))
 }
 
 /// Shows both ends of a back-reference if they fit, and else leaves room above for the source strip.

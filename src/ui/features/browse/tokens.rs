@@ -65,6 +65,7 @@ fn draw_list(view: &View, canvas: &mut Canvas) {
     let list = view.layout.list;
     let (selected, source) = (view.selection.item, view.highlights().source.unwrap_or_default());
     let width = usize::from(list.width).saturating_sub(offset_text(view, 0).len() + 2);
+    let in_range = view.document.selected_items();
     let last = if view.is_stepping() { selected } else { u64::MAX };
     let items = view.layer.detailed_from(view.scroll.items).take(list.height.into());
     for (row, item) in items.take_while(|item| item.number() <= last).enumerate() {
@@ -72,6 +73,8 @@ fn draw_list(view: &View, canvas: &mut Canvas) {
             item.length > 0 && item.offset < source.end && source.start < item.output().end;
         let (pointer, marked) = if item.number() == selected {
             ("▶", Some(Paint::Selected))
+        } else if in_range.contains(&item.number()) {
+            ("│", Some(Paint::Selected))
         } else {
             (" ", is_source.then_some(Paint::Source))
         };

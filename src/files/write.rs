@@ -4,8 +4,6 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::text::printable;
-
 /// As many links in a row as Linux follows.
 const MOST_LINKS: usize = 40;
 
@@ -13,17 +11,6 @@ const MOST_LINKS: usize = 40;
 pub(crate) enum IfExists {
     Refuse,
     Replace,
-}
-
-/// A path as text that is safe to show.
-pub(crate) fn shown(path: &Path) -> String {
-    printable(path.as_os_str().as_encoded_bytes())
-}
-
-/// An I/O error without the number that the system gives it.
-pub(crate) fn reason(error: &io::Error) -> String {
-    let message = printable(error.to_string());
-    message.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
 /// What a path leads to, once its links are followed.
