@@ -25,7 +25,7 @@ pub(super) struct ReportArgs {
 #[derive(Args, Clone, Default)]
 pub(super) struct InputArgs {
     /// The input; - or a pipe for standard input
-    #[arg(conflicts_with_all = ["text", "hex"])]
+    #[arg(conflicts_with_all = ["text", "hex", "tokens"])]
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub source: SourceArgs,
@@ -42,6 +42,10 @@ pub(super) struct SourceArgs {
     /// The input as hex, with or without spaces, commas, brackets, 0x or \x
     #[arg(long, value_name = "STRING", conflicts_with = "input_encoding")]
     pub hex: Option<String>,
+    /// The input as tokens: 3A1B, AB(2,6)X or (0,0,a)(1,1,c)
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["text", "hex", "input_encoding", "skip", "length"])]
+    pub tokens: Option<String>,
     /// The input is text that spells bytes: hex (also dumps), base64 or decimal
     #[arg(long, value_name = "ENCODING", value_parser = spellings(), hide_possible_values = true)]
     pub input_encoding: Option<Spelling>,

@@ -10,7 +10,7 @@ use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 
 use super::args::{InputArgs, SourceArgs};
-use super::output;
+use super::{output, typed};
 use crate::codec::{Codec, Format, Job, Options, Settings, reserve};
 use crate::files::{reason, shown};
 use crate::model::{Loader, Reading};
@@ -42,6 +42,13 @@ pub(super) struct Input {
 impl SourceArgs {
     /// The input that the flags and the file name stand for. `None` if none was given.
     pub fn input(&self, file: Option<&Path>) -> Option<Input> {
+        if let Some(stream) = self.typed(Settings::default()) {
+            let input = self.input_from(Origin::Given("tokens", stream.bytes));
+            if stream.has_doubtful_space {
+                let _ = input.remark.set(typed::SPACE_REMARK.into());
+            }
+            return Some(input);
+        }
         let origin = match (file, &self.text, &self.hex) {
             (Some(path), ..) if path == Path::new("-") => Origin::StandardInput,
             (Some(path), ..) => Origin::File(path.into()),
@@ -77,6 +84,7 @@ impl SourceArgs {
             entry: self.entry.clone(),
             search_time: search_time()?,
             is_carved: self.skip.is_some_and(|skip| skip > 0),
+            slips: self.typed(Settings::default()).map(|stream| stream.slips.into()),
             max_size,
             ..defaults
         })
@@ -101,11 +109,12 @@ impl InputArgs {
             (None, Reading::Plain) => Codec::from(Format::DEFAULT).check(settings)?,
             (None, _) => {}
         }
-        Ok(Loader {
-            reading,
-            codec: self.codec.codec.clone(),
-            options: self.source.options(settings)?,
-        })
+        let mut options = self.source.options(settings)?;
+        // With a codec, the settings are meant for the new stream.
+        if let Some(stream) = self.source.typed(settings).filter(|_| self.codec.codec.is_none()) {
+            (options.settings, options.slips) = (stream.settings, Some(stream.slips.into()));
+        }
+        Ok(Loader { reading, codec: self.codec.codec.clone(), options })
     }
 
     /// The same for a command that takes only streams, where a codec can only mean their format.

@@ -10,6 +10,7 @@ mod output;
 mod progress;
 mod shell;
 mod threads;
+mod typed;
 
 use std::io;
 use std::process::ExitCode;
@@ -71,8 +72,9 @@ fn run() -> Result<Status> {
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
     match Cli::try_parse() {
-        Ok(cli) => {
-            threads::start(cli.source().and_then(|source| source.threads))?;
+        Ok(mut cli) => {
+            let source = cli.settle_source()?;
+            threads::start(source.and_then(|source| source.threads))?;
             commands::run(cli)
         }
         Err(usage) if usage.use_stderr() => {

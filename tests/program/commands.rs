@@ -256,6 +256,7 @@ fn completions_and_the_manual_cover_every_command() {
         "repair",
         "compare",
         "learn",
+        "practice",
         "completions",
         "man",
     ] {

@@ -5,6 +5,7 @@ mod corpus;
 mod damage;
 mod docs;
 mod files;
+mod homework;
 mod package;
 mod pictures;
 #[cfg(unix)]

@@ -20,16 +20,27 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (input, destination) = (args.input.input()?, args.output.destination()?);
     let mut loader = args.input.loader(Reading::Plain)?;
-    let codec = loader.codec.insert(loader.target()).clone();
+    // Tokens that were typed are written as they are, unless a codec is named for their bytes.
+    let typed_format = match &loader.reading {
+        Reading::As(format) if args.input.source.tokens.is_some() && loader.codec.is_none() => {
+            Some(format.clone())
+        }
+        _ => None,
+    };
+    let codec = loader.codec.insert(typed_format.clone().unwrap_or(loader.target())).clone();
     let (options, job) = (&loader.options, &loader.options.job);
     ensure!(
         !destination.is_terminal(),
         "the stream is binary, and standard output is a terminal; use -o OUT or a pipe"
     );
 
-    let plain =
-        announced(progress::showing(job, || -> Result<_> { Ok(loader.plain(input.read(job)?)?) })?);
-    destination.write(&progress::showing(job, || codec.encode(&plain, options))?)?;
+    let bytes = progress::showing(job, || input.read(job))?;
+    let typed = typed_format.map(|_| bytes.clone());
+    let plain = announced(progress::showing(job, || loader.plain(bytes))?);
+    destination.write(&match typed {
+        Some(stream) => stream,
+        None => progress::showing(job, || codec.encode(&plain, options))?,
+    })?;
 
     if let Some(flags) = flags::to_read(&codec, options.settings) {
         output::say(format_args!(

@@ -10,6 +10,7 @@ use crossterm::event::KeyEvent;
 use super::stats;
 use crate::analysis::flags;
 use crate::analysis::offset::Offset;
+use crate::analysis::practice::Plan;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
 use crate::cli::loading::{load, resemblance};
@@ -159,6 +160,15 @@ pub(super) fn learn(LearnArgs { lesson, screen }: LearnArgs) -> Result<Status> {
     Ok(Status::Done)
 }
 
+pub(super) fn practise(plan: Plan) -> Result<Status> {
+    ensure!(!is_dumb_terminal(), "{DUMB_TERMINAL}; --sheet prints the exercises");
+    let (args, opening) =
+        (InputArgs::default(), Opening { practice: Some(plan), ..Opening::default() });
+    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
+    ui::explore(launch(args, input, loader, None, opening))?;
+    Ok(Status::Done)
+}
+
 fn is_dumb_terminal() -> bool {
     std::env::var_os("TERM").is_some_and(|name| name == "dumb")
 }
@@ -226,6 +236,7 @@ fn announcing(launch: Launch) -> Launch {
 fn second_stream(input: &Input, first: &Loader) -> Result<Opened<Model>> {
     let bytes = input.read(&first.options.job)?;
     let mut loader = Loader { reading: Reading::Declared, codec: None, ..first.clone() };
+    loader.options.slips = None;
     if loader.input_format(&bytes)?.value.is_none() {
         loader.reading = if matches!(first.reading, Reading::As(_)) {
             first.reading.clone()

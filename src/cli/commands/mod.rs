@@ -7,6 +7,7 @@ mod encode;
 mod explain;
 mod explore;
 mod manual;
+mod practice;
 mod repair;
 mod stats;
 mod tokens;
@@ -66,6 +67,9 @@ enum Command {
     /// Take the guided lessons
     #[command(after_help = lesson_list())]
     Learn(explore::LearnArgs),
+    /// Encode and decode by hand, and have each token checked
+    #[command(after_help = "Example:\n  lzscope practice --codec triples --seed 7 --sheet")]
+    Practice(practice::Args),
     /// Print shell completions
     #[command(
         after_help = "Example:\n  lzscope completions bash > ~/.local/share/bash-completion/completions/lzscope"
@@ -81,22 +85,24 @@ enum Command {
 }
 
 impl Cli {
-    /// The input flags, if the command has any.
-    pub fn source(&self) -> Option<&SourceArgs> {
-        let input = match &self.command {
-            None => &self.explore.input,
-            Some(Command::Encode(args)) => &args.input,
-            Some(Command::Decode(args)) => &args.input,
-            Some(Command::Tokens(args)) => &args.input,
-            Some(Command::Explain(args)) => &args.input,
-            Some(Command::Repair(args)) => &args.input,
-            Some(Command::Stats(args) | Command::Check(args)) => &args.input,
-            Some(Command::Compare(args)) => return Some(&args.source),
-            Some(Command::Learn(_) | Command::Completions { .. } | Command::Man) => {
-                return None;
+    /// The input flags, if the command has any, with what `--tokens` implies filled in.
+    pub fn settle_source(&mut self) -> Result<Option<&SourceArgs>> {
+        let input = match &mut self.command {
+            None => &mut self.explore.input,
+            Some(Command::Encode(args)) => &mut args.input,
+            Some(Command::Decode(args)) => &mut args.input,
+            Some(Command::Tokens(args)) => &mut args.input,
+            Some(Command::Explain(args)) => &mut args.input,
+            Some(Command::Repair(args)) => &mut args.input,
+            Some(Command::Stats(args) | Command::Check(args)) => &mut args.input,
+            Some(Command::Compare(args)) => {
+                args.source.name_typed_format(&mut None)?;
+                return Ok(Some(&args.source));
             }
+            Some(_) => return Ok(None),
         };
-        Some(&input.source)
+        input.source.name_typed_format(&mut input.codec.codec)?;
+        Ok(Some(&input.source))
     }
 }
 
@@ -112,6 +118,7 @@ pub(super) fn run(cli: Cli) -> Result<Status> {
         Some(Command::Repair(args)) => repair::run(&args),
         Some(Command::Compare(args)) => compare::run(&args),
         Some(Command::Learn(args)) => explore::learn(args),
+        Some(Command::Practice(args)) => practice::run(&args),
         Some(Command::Completions { shell }) => manual::completions(shell, Cli::command()),
         Some(Command::Man) => manual::page(&Cli::command()),
     }

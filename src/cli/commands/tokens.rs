@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use color_eyre::Result;
 
 use crate::analysis::describe::produced;
+use crate::analysis::textbook;
 use crate::cli::args::InputArgs;
 use crate::cli::loading::{layer_of, model_of, status_of};
 use crate::cli::{Status, json, output};
-use crate::codec::{Item, Kind, Match};
+use crate::codec::{Item, Kind, Match, Token};
 use crate::model::Layer;
 
 const BYTES_SHOWN: usize = 32;
@@ -20,6 +21,9 @@ pub(super) struct Args {
     /// Print one JSON object a line
     #[arg(long, help_heading = "Output")]
     json: bool,
+    /// Print the tokens alone, as a textbook writes them
+    #[arg(long, conflicts_with = "json", help_heading = "Output")]
+    textbook: bool,
     /// The layer of a chain to list, 1 being the file's own bits [default: the last]
     #[arg(long, value_name = "N", help_heading = "Output")]
     layer: Option<usize>,
@@ -29,6 +33,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let model = model_of(&args.input)?;
     let layer = layer_of(&model, args.layer)?;
     output::print(|out| {
+        if args.textbook {
+            textbook::of_layer(layer).try_for_each(|token| out.write_all(token.as_bytes()))?;
+            return writeln!(out);
+        }
         if !args.json {
             writeln!(
                 out,
@@ -59,10 +67,12 @@ fn write_row(out: &mut impl Write, layer: &Layer, item: &Item, note: &str) -> io
         _ => produced(layer, item, BYTES_SHOWN),
     };
     let number = |value: Option<usize>| value.map(|value| value.to_string()).unwrap_or_default();
-    let (distance, length) = (
-        number(item.back_reference().map(Match::distance)),
-        number((item.length > 0).then_some(item.length)),
-    );
+    let length = match item.token() {
+        // As in textbooks, this leaves out the byte that follows the copy.
+        Some(Token::Triple(copy, _)) => Some(copy.length()),
+        _ => (item.length > 0).then_some(item.length),
+    };
+    let (distance, length) = (number(item.back_reference().map(Match::distance)), number(length));
     writeln!(
         out,
         "{:>10} {:>6} {:>10}  {:<9} {distance:>5} {length:>6}  {content}",

@@ -123,9 +123,10 @@ fn command(name: &str, args: &InputArgs, more: &str, commands: &[&str]) -> Strin
         (None, None) => None,
     };
     let number = |value: Option<usize>| value.map(|value| value.to_string().into_bytes());
-    let given: [(&str, Option<Vec<u8>>); 10] = [
+    let given: [(&str, Option<Vec<u8>>); 11] = [
         ("--text", source.text.as_ref().map(|text| text.as_encoded_bytes().into())),
         ("--hex", source.hex.clone().map(Into::into)),
+        ("--tokens", source.tokens.clone().map(Into::into)),
         ("--input-encoding", source.input_encoding.map(|spelling| spelling.name().into())),
         ("--skip", number(source.skip)),
         ("--length", number(source.length)),
@@ -142,8 +143,8 @@ fn command(name: &str, args: &InputArgs, more: &str, commands: &[&str]) -> Strin
     let mut words = vec!["lzscope".to_owned(), name.into()];
     match &args.file {
         Some(path) => words.push(shell::file(path, commands)),
-        None if source.text.is_none() && source.hex.is_none() => words.push("-".into()),
-        None => {}
+        None if source.text.is_some() || source.hex.is_some() || source.tokens.is_some() => {}
+        None => words.push("-".into()),
     }
     words.extend(given.iter().filter_map(|(flag, value)| Some(shell::flag(flag, value.as_ref()?))));
     for parameter in Parameter::ALL {

@@ -22,7 +22,7 @@ use crate::text::{counted, parse_listed_size};
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// The files; a folder stands for all the files under it
-    #[arg(value_name = "FILE", conflicts_with_all = ["text", "hex"])]
+    #[arg(value_name = "FILE", conflicts_with_all = ["text", "hex", "tokens"])]
     files: Vec<PathBuf>,
     #[command(flatten)]
     pub source: SourceArgs,
