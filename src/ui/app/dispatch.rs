@@ -10,6 +10,9 @@ impl App {
     /// Sends an action down the stack.
     pub(super) fn dispatch(&mut self, action: Action) {
         self.with_context(|stack, cx| {
+            if cx.scene.withholds(action) {
+                return cx.tell("That would give the answer away.");
+            }
             if stack.offer_to_open(action, cx) {
                 return;
             }

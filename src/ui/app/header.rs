@@ -31,7 +31,10 @@ pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     let name =
         clipped(document.file_name(), room.saturating_sub(codec.len() + 2).max(LEAST_NAME_WIDTH));
     let mut left = vec![painted(name + "  ", Paint::Strong), painted(codec, Paint::Accent)];
-    left.push(painted(details(model, room.saturating_sub(width(&left))), Paint::Plain));
+    // Our settings are a part of the question, but another encoder's blocks are a part of the answer.
+    if !scene.hides_answer || model.author() == Author::Us {
+        left.push(painted(details(model, room.saturating_sub(width(&left))), Paint::Plain));
+    }
     canvas.line_right(area, 0, &right);
     let beside = usize::from(area.width).saturating_sub(width(&right));
     canvas.line(split_columns(area, beside).0, (0, 0), &left);

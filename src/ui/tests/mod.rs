@@ -8,6 +8,7 @@ mod files;
 mod imports;
 mod keys;
 mod lessons;
+mod quizzes;
 mod random;
 mod screens;
 mod scripts;

@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 
 use crate::analysis::steps::{Script, Side, Step};
 use crate::ui::document::Document;
-use crate::ui::platform::{KeyGroup, Theme};
+use crate::ui::platform::{Action, KeyGroup, Theme};
 use crate::ui::widgets::{Hint, split_bottom, split_rows};
 
 /// Worked out anew from the stack whenever it is needed, so nothing in it can go stale. Each
@@ -32,7 +32,7 @@ pub struct Scene {
 
     /// Whether the stream's cursor stands for a bit, and can go past the end.
     pub is_editing: bool,
-    /// Whether the tokens and the sizes are covered, since they would give an answer away.
+    /// Whether the panes show only the plain bytes, since any sign of a token gives an answer away.
     pub hides_answer: bool,
     pub playback: Option<Playback>,
 }
@@ -80,6 +80,27 @@ impl Scene {
     /// A caption's frame is the one that is lit, since the keys in the footer begin with its own.
     pub fn has_caption(&self) -> bool {
         self.caption_rows > 0
+    }
+
+    /// Whether an action is refused for now, because it would show a token or lead to one.
+    pub fn withholds(&self, action: Action) -> bool {
+        use Action::*;
+        self.hides_answer
+            && matches!(
+                action,
+                NextRepeat(_)
+                    | GoTo
+                    | CycleHex
+                    | ToggleHeat
+                    | NextLayer
+                    | Inspect
+                    | Why
+                    | Tree
+                    | Sections
+                    | StepThrough
+                    | Compare
+                    | Edit
+            )
     }
 
     pub fn regions(&self) -> Regions {

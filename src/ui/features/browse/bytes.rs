@@ -70,12 +70,16 @@ impl PlainLook<'_> {
         Byte {
             value: self.view.layer.known_byte(offset).map_or(Value::Unknown, Value::Known),
             paint: self.paint(item, offset),
-            continues: offset > item.offset && self.highlights.has_token(offset),
+            continues: offset > item.offset && self.shows_token(offset),
             opening: self.highlights.opening(offset),
             closing: self.highlights.closing(offset),
             is_pointed_at: self.is_pointed_at(offset),
             heat: self.heat(item),
         }
+    }
+
+    fn shows_token(&self, offset: usize) -> bool {
+        !self.view.scene.hides_answer && self.highlights.has_token(offset)
     }
 
     fn heat(&self, item: &DetailedItem) -> Option<Heat> {
@@ -96,7 +100,7 @@ impl PlainLook<'_> {
         }
         // Without colour, hex has room for a shade between the bytes, which is easier to read.
         let has_shades = self.view.scene.theme == Theme::Monochrome && !self.view.options.as_text;
-        let is_repeat = item.repeat_length().is_some() && self.highlights.has_token(offset);
+        let is_repeat = item.repeat_length().is_some() && self.shows_token(offset);
         match self.heat(item) {
             _ if self.view.layer.known_byte(offset).is_none() => Paint::Fault,
             _ if !self.highlights.is_in_view(offset) => Paint::Faint,

@@ -32,7 +32,7 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
     }
 
     let title = if view.options.as_text && !layout.plain.is_empty() { "Text" } else { "Hex" };
-    let is_focused = matches!(view.focus, Focus::Plain | Focus::Stream);
+    let is_focused = matches!(view.focus, Focus::Plain | Focus::Stream) && !view.scene.hides_answer;
     let top_label = if layout.plain.is_empty() { &stream_label } else { &plain_label };
     canvas.frame(layout.hex, title, top_label, is_focused);
     canvas.target(layout.plain, Target::Pane(Focus::Plain));

@@ -30,6 +30,11 @@ const IF_THERE_IS_ROOM: &[Hint] = &[
     (&[GoTo], "go to"),
     (&[Search], "search"),
 ];
+const ALWAYS: &[Hint] = &[(&[Help], "help"), (&[Quit], "quit")];
+
+pub(super) fn quiz_bar() -> KeyBar {
+    KeyBar { useful: vec![(LEFT_RIGHT, "byte"), (&[ToggleText], "text")], always: ALWAYS }
+}
 
 pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     let moving: &[Hint] = match (document.focus, chart) {
@@ -45,8 +50,5 @@ pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     let tools = if model.fault_count() > 0 { FOR_DAMAGE } else { FOR_SOUND_STREAMS };
     let offer: &[Hint] =
         if document.resemblance().is_some() { &[(&[Reopen], "open as a stream")] } else { &[] };
-    KeyBar {
-        useful: [offer, moving, layers, tools, IF_THERE_IS_ROOM].concat(),
-        always: &[(&[Help], "help"), (&[Quit], "quit")],
-    }
+    KeyBar { useful: [offer, moving, layers, tools, IF_THERE_IS_ROOM].concat(), always: ALWAYS }
 }

@@ -26,6 +26,8 @@ use view::{HexView, View, ViewOptions};
 pub struct Browse {
     options: ViewOptions,
     scroll: Scroll,
+    /// As the scene last had it, for the key bar.
+    hides_answer: bool,
 }
 
 impl Browse {
@@ -57,6 +59,13 @@ impl Browse {
 impl Component for Browse {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
+            // Moving by tokens would show where they start, and following one, its source.
+            Action::Move(motion) if cx.scene.hides_answer => {
+                let focus = std::mem::replace(&mut cx.document.focus, Focus::Plain);
+                self.move_selection(motion, cx);
+                cx.document.focus = focus;
+            }
+            Action::Accept | Action::NextPane(_) if cx.scene.hides_answer => {}
             Action::Move(motion) => self.move_selection(motion, cx),
             Action::Click(target) => self.click(target, cx.document),
             Action::NextPane(direction) => self.next_pane(direction, cx.document),
@@ -84,6 +93,7 @@ impl Component for Browse {
         if notification == Notification::Settled {
             // Other features move the focus without knowing what is hidden.
             self.reveal(cx.document.focus);
+            self.hides_answer = cx.scene.hides_answer;
             self.scroll = Scroll::to_selection(&self.view(cx.document, cx.scene));
         }
     }
@@ -100,6 +110,9 @@ impl Component for Browse {
     }
 
     fn footer(&self, document: &Document) -> Footer<'_> {
+        if self.hides_answer {
+            return Footer::Keys(hints::quiz_bar());
+        }
         Footer::Keys(hints::key_bar(document, self.options.chart))
     }
 }

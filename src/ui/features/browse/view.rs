@@ -52,11 +52,16 @@ impl<'a> View<'a> {
         options: ViewOptions,
         scroll: Scroll,
     ) -> Self {
+        let (options, focus) = if scene.hides_answer {
+            (ViewOptions { hex: HexView::Plain, heat: false, ..options }, Focus::Plain)
+        } else {
+            (options, document.focus)
+        };
         Self {
             document,
             layer: document.layer(),
             selection: document.selection(),
-            focus: document.focus,
+            focus,
             scene,
             options,
             scroll,
@@ -65,7 +70,12 @@ impl<'a> View<'a> {
     }
 
     pub fn highlights(&self) -> Highlights {
-        Highlights::of(self.document, self.scene)
+        let mut highlights = Highlights::of(self.document, self.scene);
+        if self.scene.hides_answer {
+            highlights.target = highlights.cursor..highlights.cursor;
+            highlights.source = None;
+        }
+        highlights
     }
 
     pub fn is_stepping(&self) -> bool {
