@@ -254,3 +254,13 @@ fn what_reading_text_set_aside_is_a_notice_and_not_printed() {
     assert!(terminal.wait_for("set aside 'status='").press("q").finish());
     assert_eq!(shell.read("printed"), b"");
 }
+
+#[test]
+fn two_files_get_the_commands_that_take_two() {
+    let shell = crate::Shell::new().with("a.gz", "").with("b c", "");
+    let two = shell.run_words(b"", &["a.gz", "b c"]).exits(2);
+    two.says("lzscope a.gz --against 'b c' shows").says("lzscope compare a.gz 'b c' measures");
+    shell.run("a.gz a.gz a.gz").exits(2).says("--against FILE").says("lzscope compare FILE...");
+    shell.run("decod a.gz").exits(2).says("decod is neither a command nor a file");
+    assert!(shell.run("--help").exits(0).text().contains("Usage: lzscope [OPTIONS] [FILE]\n"));
+}

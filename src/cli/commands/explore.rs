@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
-use color_eyre::eyre::ensure;
+use color_eyre::eyre::{bail, ensure};
 use crossterm::event::KeyEvent;
 
 use super::stats;
@@ -14,8 +14,9 @@ use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
 use crate::cli::loading::{load, resemblance};
 use crate::cli::output::{self, Destination};
-use crate::cli::{Status, progress};
+use crate::cli::{Status, progress, shell};
 use crate::codec::Job;
+use crate::files;
 use crate::model::{Loader, Model, Opened, Reading};
 use crate::ui::{self, Launch, Lesson, Loaded, Opening, Palette, Pane, parse_keys};
 
@@ -29,6 +30,9 @@ const DUMB_TERMINAL: &str =
 pub(super) struct Args {
     #[command(flatten)]
     pub input: InputArgs,
+    /// Taken only to say what to type instead.
+    #[arg(hide = true)]
+    more_files: Vec<PathBuf>,
     /// Select the token at this plain offset, or with an s before it, this stream offset
     #[arg(long, value_name = "OFFSET", value_parser = Offset::parse, help_heading = "Explorer")]
     at: Option<Offset>,
@@ -116,7 +120,31 @@ fn screen_size(typed: &str) -> Result<(u16, u16), String> {
     size.ok_or_else(|| "expected columns and rows from 1 to 1000, such as 120x36".into())
 }
 
+/// What someone who has named several files may have meant.
+fn advice_on_several(first: &Path, more: &[PathBuf]) -> String {
+    let word = |path: &Path| shell::word(path.as_os_str().as_encoded_bytes());
+    let (one, rule) = (word(first), "the explorer opens one file");
+    match more {
+        [other] => format!(
+            "{rule}; lzscope {one} --against {other} shows two streams side by side, and lzscope compare {one} {other} measures codecs on both",
+            other = word(other)
+        ),
+        _ => format!(
+            "{rule}; --against FILE shows a second stream alongside, and lzscope compare FILE... measures codecs on many"
+        ),
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<Status> {
+    if let Some(first) = args.input.file.as_deref().filter(|_| !args.more_files.is_empty()) {
+        // A mistyped command looks just like a first file.
+        ensure!(
+            first.exists() || first == Path::new("-"),
+            "{} is neither a command nor a file, and the explorer opens only one; lzscope --help lists the commands, such as compare, and --against",
+            files::shown(first)
+        );
+        bail!(advice_on_several(first, &args.more_files));
+    }
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
     let opening = Opening { at: args.at, keys: args.screen.keys(), ..Opening::default() };
     if let Some(path) = &args.screen.svg {
