@@ -65,11 +65,12 @@ pub(crate) fn is_mark(character: char) -> bool {
         '\u{34f}' | '\u{17b4}' | '\u{17b5}' | '\u{180b}'..='\u{180f}' | '\u{200c}' | '\u{200d}'
             | '\u{fe00}'..='\u{fe0f}' | '\u{e0000}'..
     );
-    // These extend a letter, but terminals give them a cell.
-    let is_halfwidth = matches!(character, '\u{ff9e}' | '\u{ff9f}');
+    // These vowel and tone signs have no width in Unicode's tables, but terminals may give them a cell.
+    const SPACING: &str = "\u{9be}\u{9d7}\u{b3e}\u{b57}\u{bbe}\u{bd7}\u{cc0}\u{cc2}\u{cc7}\u{cc8}\u{cca}\u{ccb}\
+        \u{cd5}\u{cd6}\u{d3e}\u{d57}\u{dcf}\u{ddf}\u{1b35}\u{302e}\u{302f}";
     character.width() == Some(0)
         && !is_inkless
-        && !is_halfwidth
+        && !SPACING.contains(character)
         && format!("a{character}").graphemes(true).count() == 1
 }
 

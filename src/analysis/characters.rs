@@ -151,6 +151,7 @@ mod tests {
     fn what_a_terminal_would_act_on_or_join_stays_dots() {
         assert_eq!(whole("a\u{202e}b\u{2028}я"), "a···b···я");
         assert_eq!(whole("привет\u{9b}\u{1b}"), "привет···");
+        assert_eq!(whole("ক\u{9be}"), "ক···");
         assert_eq!(whole("👍🏽❤\u{fe0f}👨\u{200d}👩"), "👍····❤···👨···👩");
     }
 
