@@ -261,6 +261,7 @@ fn two_files_get_the_commands_that_take_two() {
     let two = shell.run_words(b"", &["a.gz", "b c"]).exits(2);
     two.says("lzscope a.gz --against 'b c' shows").says("lzscope compare a.gz 'b c' measures");
     shell.run("a.gz a.gz a.gz").exits(2).says("--against FILE").says("lzscope compare FILE...");
-    shell.run("decod a.gz").exits(2).says("decod is neither a command nor a file");
+    shell.run("decod a.gz").exits(2).says("decod is none; a command such as compare goes first");
+    shell.run("a.gz stats").exits(2).says("stats is none");
     assert!(shell.run("--help").exits(0).text().contains("Usage: lzscope [OPTIONS] [FILE]\n"));
 }

@@ -124,6 +124,14 @@ fn screen_size(typed: &str) -> Result<(u16, u16), String> {
 fn advice_on_several(first: &Path, more: &[PathBuf]) -> String {
     let word = |path: &Path| shell::word(path.as_os_str().as_encoded_bytes());
     let (one, rule) = (word(first), "the explorer opens one file");
+    // A mistyped or misplaced command looks just like a file.
+    let mut all = [first].into_iter().chain(more.iter().map(PathBuf::as_path));
+    if let Some(missing) = all.find(|path| !path.exists() && *path != Path::new("-")) {
+        return format!(
+            "{rule}, and {} is none; a command such as compare goes first (--help lists them), and --against FILE shows a second stream",
+            files::shown(missing)
+        );
+    }
     match more {
         [other] => format!(
             "{rule}; lzscope {one} --against {other} shows two streams side by side, and lzscope compare {one} {other} measures codecs on both",
@@ -137,12 +145,6 @@ fn advice_on_several(first: &Path, more: &[PathBuf]) -> String {
 
 pub(super) fn run(args: Args) -> Result<Status> {
     if let Some(first) = args.input.file.as_deref().filter(|_| !args.more_files.is_empty()) {
-        // A mistyped command looks just like a first file.
-        ensure!(
-            first.exists() || first == Path::new("-"),
-            "{} is neither a command nor a file, and the explorer opens only one; lzscope --help lists the commands, such as compare, and --against",
-            files::shown(first)
-        );
         bail!(advice_on_several(first, &args.more_files));
     }
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
