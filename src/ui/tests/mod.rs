@@ -11,6 +11,7 @@ mod imports;
 mod keys;
 mod lessons;
 mod practice;
+mod quizzes;
 mod random;
 mod screens;
 mod scripts;

@@ -30,6 +30,11 @@ const IF_THERE_IS_ROOM: &[Hint] = &[
     (&[GoTo], "go to"),
     (&[Search], "search"),
 ];
+const ALWAYS: &[Hint] = &[(&[Help], "help"), (&[Quit], "quit")];
+
+pub(super) fn quiz_bar() -> KeyBar {
+    KeyBar { useful: vec![(LEFT_RIGHT, "byte"), (&[ToggleText], "text")], always: ALWAYS }
+}
 
 pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     let moving: &[Hint] = match (document.focus, chart) {
@@ -49,6 +54,6 @@ pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     let image: &[Hint] = if has_image { &[(&[Image], "image")] } else { &[] };
     KeyBar {
         useful: [offer, moving, layers, image, tools, IF_THERE_IS_ROOM].concat(),
-        always: &[(&[Help], "help"), (&[Quit], "quit")],
+        always: ALWAYS,
     }
 }
