@@ -18,6 +18,7 @@
 
 pub(crate) mod advice;
 mod certainty;
+pub(crate) mod code_tree;
 pub(crate) mod compare;
 pub(crate) mod describe;
 pub(crate) mod diagnose;

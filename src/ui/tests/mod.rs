@@ -9,6 +9,7 @@ mod keys;
 mod lessons;
 mod random;
 mod screens;
+mod tree;
 
 use std::time::Duration;
 
