@@ -2,15 +2,16 @@
 
 use serde::Deserialize;
 
-use crate::codec::{Match, Settings};
-use crate::text::grouped;
-use crate::ui::document::Document;
+use crate::codec::{Codec, Error, Kind, Options, Settings};
+use crate::model::{Doubts, Model};
+use crate::ui::document::Place;
 
 macro_rules! sources {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../../assets/lessons/", $name, ".toml")))),*] };
 }
 
-const SOURCES: [(&str, &str); 9] = sources![
+/// A lesson keeps its number and its name for good, so new ones go at the end.
+const SOURCES: [(&str, &str); 11] = sources![
     "runs",
     "back-reference",
     "overlap",
@@ -19,8 +20,25 @@ const SOURCES: [(&str, &str); 9] = sources![
     "chains",
     "parsing",
     "huffman",
-    "damage"
+    "damage",
+    "triples",
+    "gzip-file"
 ];
+
+/// A stream that another program wrote.
+#[derive(Clone, Copy, Debug, Deserialize)]
+enum File {
+    #[serde(rename = "tide.txt.gz")]
+    Tide,
+}
+
+impl File {
+    fn bytes(self) -> &'static [u8] {
+        match self {
+            Self::Tide => include_bytes!("../../../../assets/lessons/tide.txt.gz"),
+        }
+    }
+}
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -30,9 +48,14 @@ pub struct Lesson {
     #[serde(skip)]
     pub name: &'static str,
     pub title: String,
-    /// The input and the codec of every page that names none.
-    pub text: String,
-    pub codec: String,
+    /// The input, the codec and the settings of every page that names none.
+    #[serde(default)]
+    text: String,
+    codec: String,
+    #[serde(default)]
+    settings: Settings,
+    /// A stream to read, in place of a text to encode.
+    file: Option<File>,
     #[serde(rename = "page")]
     pub pages: Vec<LessonPage>,
 }
@@ -40,17 +63,19 @@ pub struct Lesson {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct LessonPage {
-    pub text: Option<String>,
-    pub codec: Option<String>,
-    pub settings: Settings,
-    /// The plain offset to select, and the keys to press after that.
-    pub at: usize,
+    text: Option<String>,
+    codec: Option<String>,
+    settings: Option<Settings>,
+    /// The plain offset to select, or else the name of a piece of structure.
+    at: usize,
+    part: Option<String>,
+    /// The keys to press after that.
     pub keys: String,
     /// Whether the page asks the learner to try or predict something.
     pub asks: bool,
     /// Whether the tokens and the sizes are covered, since they would give the answer away.
     pub hides_answer: bool,
-    /// The caption, with a name in braces for each number that it quotes.
+    /// The caption, with a name in braces for each figure that it quotes.
     pub say: String,
 }
 
@@ -61,6 +86,20 @@ impl Lesson {
             name,
             ..toml::from_str(source).expect("a test reads every built-in lesson")
         })
+    }
+
+    /// The stream that a page starts from.
+    pub fn model(&self, page: usize) -> Result<Model, Error> {
+        let page = &self.pages[page];
+        let codec: Codec = page.codec.as_ref().unwrap_or(&self.codec).parse()?;
+        let options = Options::from(page.settings.unwrap_or(self.settings));
+        if let Some(file) = self.file {
+            return Model::read(file.bytes().to_vec(), &codec, &options);
+        }
+        let text = page.text.as_ref().unwrap_or(&self.text);
+        let model = Model::encode(text.clone().into_bytes(), &codec, &options)?;
+        // The stream stands for a file: its checksum is there before any damage that the lesson does.
+        Ok(model.with_doubts(Doubts::default()))
     }
 
     /// The lesson with this number or name.
@@ -79,37 +118,13 @@ impl Lesson {
 }
 
 impl LessonPage {
-    /// The caption with the numbers of what is on the screen.
-    pub fn caption(&self, document: &Document) -> String {
-        let (model, layer, item) = (document.model(), document.layer(), document.selected_item());
-        let rules = layer.format().rules(model.settings());
-        let literal_bits = layer.format().literal_bits().map(|bits| bits as usize);
-        let length = item.as_ref().and_then(|item| item.repeat_length());
-        let figures = [
-            ("plain", Some(model.plain().len())),
-            ("stream", Some(model.stream().len())),
-            ("inner", Some(model.last_layer().stream().len())),
-            ("literals", Some(layer.stats().literals as usize)),
-            ("matches", Some(layer.stats().matches as usize)),
-            ("unknown", Some(layer.findings().unknown.count())),
-            ("distance", item.as_ref().and_then(|item| item.back_reference()).map(Match::distance)),
-            ("length", length),
-            ("bits", item.as_ref().map(|item| item.bits as usize)),
-            ("bytes", item.as_ref().map(|item| item.bits as usize / 8)),
-            ("literal_bytes", literal_bits.map(|bits| bits / 8)),
-            ("as_literals", literal_bits.zip(length).map(|(bits, length)| bits * length / 8)),
-            ("window", rules.map(|rules| rules.window)),
-            ("min_match", rules.map(|rules| rules.min_match)),
-            ("min_run", model.codec().effective(model.settings()).min_run),
-            ("level", rules.map(|rules| rules.level)),
-            ("links", rules.map(|rules| rules.links())),
-        ];
-        let mut caption = self.say.trim().to_owned();
-        for (name, value) in figures {
-            if let Some(value) = value {
-                caption = caption.replace(&format!("{{{name}}}"), &grouped(value));
-            }
+    /// What to select in the page's stream.
+    pub fn place(&self, model: &Model) -> Place {
+        let is_wanted =
+            |kind| matches!(kind, Kind::Structure { name } if self.part.as_deref() == Some(name));
+        match model.last_layer().items().position(|item| is_wanted(item.kind)) {
+            Some(number) => Place::Item(number as u64),
+            None => Place::Offset(self.at),
         }
-        caption
     }
 }

@@ -31,7 +31,8 @@ fn write(suggested: usize, sheet: &mut Sheet<LessonNumber>) {
     sheet.add_paragraph(introduction, Paint::Plain);
     sheet.add_line(Vec::new());
     for Lesson { number, title, .. } in Lesson::all() {
-        let line = vec![painted(format!("{number}  "), Paint::Label), painted(title, Paint::Plain)];
+        let line =
+            vec![painted(format!("{number:>2}  "), Paint::Label), painted(title, Paint::Plain)];
         sheet.add_link(line, LessonNumber(number));
         if number <= suggested {
             sheet.choose_last_line();

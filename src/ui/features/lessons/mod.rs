@@ -1,13 +1,12 @@
 //! Going through a lesson. Each page sets the real panes up, and its caption quotes their numbers.
 
+mod caption;
 mod content;
 mod menu;
 
 pub use content::Lesson;
 
-use crate::codec::{Codec, Error, Options};
-use crate::model::{Doubts, Model};
-use crate::ui::document::{Document, Place};
+use crate::ui::document::Document;
 use crate::ui::features::api::{Component, Context, Request, Response, Scene};
 use crate::ui::platform::Direction::{Backward, Forward};
 use crate::ui::platform::{Action, Direction, KeyGroup, Paint, parse_keys, row};
@@ -99,11 +98,11 @@ pub fn begin(lesson: Lesson, cx: &mut Context) {
 /// Opens the page as a document of its own, presses its keys, and reads the numbers off the result.
 fn show_page(lesson: Lesson, page: usize, cx: &mut Context) {
     let content = lesson.pages[page].clone();
-    let mut document = match model_of(&lesson, &content) {
+    let mut document = match lesson.model(page) {
         Ok(model) => Document::scratch(lesson.name.into(), model),
         Err(error) => return cx.tell_error(error),
     };
-    document.select(Place::Offset(content.at));
+    document.select(content.place(document.model()));
     cx.request(Request::Open(Box::new(document)));
     cx.send(move |lessons: &mut Lessons, _| {
         lessons.open = Some(OpenLesson { lesson, page, caption: String::new() });
@@ -116,15 +115,7 @@ fn show_page(lesson: Lesson, page: usize, cx: &mut Context) {
     cx.request(Request::SetNotice(None));
     cx.send(move |lessons: &mut Lessons, cx| {
         if let Some(open) = &mut lessons.open {
-            open.caption = content.caption(cx.document);
+            open.caption = caption::of(&open.lesson, open.page, cx.document);
         }
     });
-}
-
-fn model_of(lesson: &Lesson, page: &LessonPage) -> Result<Model, Error> {
-    let codec: Codec = page.codec.as_ref().unwrap_or(&lesson.codec).parse()?;
-    let text = page.text.as_ref().unwrap_or(&lesson.text);
-    let model = Model::encode(text.clone().into_bytes(), &codec, &Options::from(page.settings))?;
-    // The stream stands for a file: its checksum is there before any damage that the lesson does.
-    Ok(model.with_doubts(Doubts::default()))
 }
