@@ -11,7 +11,7 @@ const FEATURES: &[Feature] = &[
     Feature::of::<compare::Compare>().with_keys(&compare::KEYS),
     Feature::ON_REQUEST.with_keys(&difference::KEYS),
     Feature::of::<lessons::Lessons>().with_keys(&lessons::KEYS),
-    Feature::of::<tree::CodeTree>(),
+    Feature::of::<tree::CodeTree>().with_keys(&tree::KEYS),
     Feature::of::<damage::Damage>(),
     Feature::of::<reopen::Reopen>(),
     Feature::of::<search::Search>(),
