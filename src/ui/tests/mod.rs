@@ -15,6 +15,7 @@ mod quizzes;
 mod random;
 mod screens;
 mod scripts;
+mod tree;
 
 use std::path::Path;
 use std::time::Duration;
