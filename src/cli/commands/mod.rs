@@ -138,7 +138,7 @@ fn overview() -> String {
 
 fn lesson_list() -> String {
     let lessons: String = Lesson::all()
-        .map(|lesson| format!("  {} {:<15} {}\n", lesson.number, lesson.name, lesson.title))
+        .map(|lesson| format!("  {:>2} {:<15} {}\n", lesson.number, lesson.name, lesson.title))
         .collect();
     format!("Lessons:\n{lessons}\nExample:\n  lzscope learn overlap")
 }

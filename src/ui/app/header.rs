@@ -57,10 +57,11 @@ fn details(model: &Model, room: usize) -> String {
     if joined(&details).width() > room && !changes.is_empty() {
         details = changes;
     }
-    while joined(&details).width() > room {
-        details.pop();
+    let mut mark = "";
+    while joined(&details).width() + mark.width() > room && details.pop().is_some() {
+        mark = " …";
     }
-    joined(&details)
+    joined(&details) + mark
 }
 
 fn settings(settings: Settings) -> Vec<String> {

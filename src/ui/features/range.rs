@@ -5,7 +5,7 @@ use crate::codec::BitPos;
 use crate::text::{counted, is_visible, printable, size};
 use crate::ui::document::{Document, PaneRange, Place};
 use crate::ui::platform::{Action, Focus, KeyGroup, Motion, Target, key, row};
-use crate::ui::widgets::{Hint, KeyBar, LEFT_RIGHT, UP_DOWN};
+use crate::ui::widgets::{Hint, KeyBar, LEFT_RIGHT};
 
 /// Several terminals drop a longer text without a word.
 const MOST_COPIED: usize = 64 << 10;
@@ -16,12 +16,11 @@ pub static KEYS: KeyGroup = KeyGroup::new("In a range", &[
 ]);
 
 const HINTS: &[Hint] = &[
-    (LEFT_RIGHT, "byte"),
-    (UP_DOWN, "row"),
+    (LEFT_RIGHT, "extend"),
     (&[Action::CopyHex], "copy hex"),
     (&[Action::CopyText], "copy text"),
     (&[Action::Write], "write"),
-    (&[Action::GoTo], "extend to"),
+    (&[Action::GoTo], "up to"),
 ];
 
 #[derive(Default)]

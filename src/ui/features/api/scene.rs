@@ -96,6 +96,8 @@ impl Scene {
                     | Inspect
                     | Why
                     | Tree
+                    | Range
+                    | Drag(_)
                     | Sections
                     | StepThrough
                     | Compare

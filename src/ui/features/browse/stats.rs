@@ -136,7 +136,7 @@ fn draw_lines(view: &View, area: Rect, canvas: &mut Canvas) {
     canvas.line(rest, (0, bottom), &[summary]);
 }
 
-/// A row with a label, and as many whole parts as fit after it.
+/// A row with a label, and as many whole parts as fit after it. An ellipsis stands for the rest.
 fn draw_labelled(
     area: Rect,
     (row, label): (usize, &str),
@@ -146,9 +146,12 @@ fn draw_labelled(
     canvas.text(area, (0, row), label, Paint::Label);
     let mut column = LABEL_WIDTH;
     for (text, paint) in parts {
-        if column + text.len() <= area.width.into() {
-            column = canvas.text(area, (column, row), &text, paint) + 2;
+        if column + text.len() > area.width.into() {
+            let last = usize::from(area.width).saturating_sub(1);
+            canvas.text(area, ((column - 1).min(last), row), "…", Paint::Label);
+            return;
         }
+        column = canvas.text(area, (column, row), &text, paint) + 2;
     }
 }
 

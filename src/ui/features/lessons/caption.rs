@@ -2,8 +2,9 @@
 
 use super::Lesson;
 use crate::analysis::describe;
-use crate::codec::{Item, Kind, Match};
-use crate::text::{glyph, grouped};
+use crate::analysis::textbook;
+use crate::codec::{Item, Match, Notation};
+use crate::text::grouped;
 use crate::ui::document::Document;
 
 pub(super) fn of(lesson: &Lesson, page: usize, document: &Document) -> String {
@@ -61,6 +62,5 @@ fn texts(document: &Document) -> [(&'static str, Option<String>); 4] {
 }
 
 fn triple(item: &Item) -> Option<String> {
-    let Kind::Triple { distance, value } = item.kind else { return None };
-    Some(format!("({distance},{},{})", item.repeat_length().unwrap_or(0), glyph(value)))
+    Some(textbook::written(item.token()?, Notation::Triples))
 }
