@@ -44,8 +44,10 @@ impl Codec {
         on_fault: OnFault,
         options: &Options,
     ) -> Result<Decoded, Error> {
+        let options = &options.within(stream);
         let mut pending = self.stages.clone();
-        let mut result = Decoded::default();
+        let mut result =
+            Decoded { unknown: options.unbridged(self.outermost(), stream)?, ..Decoded::default() };
         let mut layer = 1;
         while let Some(format) = pending.pop() {
             let stream = if layer == 1 { stream } else { &result.bytes };

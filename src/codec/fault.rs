@@ -117,6 +117,8 @@ pub enum FaultCode {
     MaybeRepeated,
     /// A typed token that cannot be read, or that the format or its settings do not allow.
     BadToken,
+    /// Bytes that are known or believed to be damaged, and so make no data.
+    Stretch,
 }
 
 impl FaultCode {
@@ -150,6 +152,7 @@ impl FaultCode {
             Self::MaybeZeroed => "maybe-zeroed",
             Self::MaybeRepeated => "maybe-repeated",
             Self::BadToken => "bad-token",
+            Self::Stretch => "stretch",
         }
     }
 

@@ -45,7 +45,9 @@ pub(crate) use checksum::Checksum;
 pub(crate) use error::{joined, reserve};
 pub(crate) use fault::{Claim, Mismatch, Subject, fault_message};
 pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Meaning, Role};
-pub(crate) use formats::{Evidence, Format, Notation, Pixel, Raster, Slip, Spot, Widened, usual};
+pub(crate) use formats::{
+    Evidence, Format, Notation, Pixel, Raster, Slip, Spot, Widened, first_block, usual,
+};
 pub(crate) use item::{Match, Token};
 pub(crate) use job::Job;
 pub(crate) use position::Span;

@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::read::{Mending, UnknownBytes};
 use super::search::Rules;
-use super::{Error, Job, Slip};
+use super::{Error, Format, Job, Slip};
 
 /// How matches are chosen from those that the search finds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
@@ -213,6 +214,8 @@ pub struct Options {
     pub(crate) is_carved: bool,
     /// Present if the stream was typed as tokens: those of them that are wrong in ways it cannot show.
     pub(crate) slips: Option<Arc<[Slip]>>,
+    /// Which bytes of the stream not to believe, and what is guessed of those that they held.
+    pub(crate) mending: Option<Arc<Mending>>,
     pub(crate) job: Job,
 }
 
@@ -232,12 +235,31 @@ impl From<Settings> for Options {
             search_time: None,
             is_carved: false,
             slips: None,
+            mending: None,
             job: Job::default(),
         }
     }
 }
 
 impl Options {
+    /// The same for another stream, of which nothing is known.
+    pub(crate) fn for_other_stream(&self) -> Self {
+        Self { slips: None, mending: None, ..self.clone() }
+    }
+
+    /// The same without the damaged stretches that lie past the end of this stream.
+    pub(crate) fn within(&self, stream: &[u8]) -> Self {
+        let mending = self.mending.as_ref().and_then(|mending| mending.clipped(stream.len()));
+        Self { mending, ..self.clone() }
+    }
+
+    /// The damaged bytes of a file whose format does not bridge them. Their tokens make unknown bytes.
+    pub(crate) fn unbridged(&self, format: Format, stream: &[u8]) -> Result<UnknownBytes, Error> {
+        match self.mending.as_ref().filter(|_| !format.has_blocks()) {
+            Some(mending) => mending.as_unknown().ok_or(Error::OutOfMemory(stream.len() / 8)),
+            None => Ok(UnknownBytes::default()),
+        }
+    }
     pub(crate) fn for_job(&self, job: &Job) -> Self {
         Self { job: job.clone(), ..self.clone() }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::index::{Checkpoint, Index};
 use super::page::PageCache;
 use super::{Bytes, Layer, Stats};
-use crate::codec::read::{Decoder, OnFault, Scope, Sink, Tracer, UnknownBytes};
+use crate::codec::read::{Decoder, OnFault, Scope, Sink, Tracer};
 use crate::codec::{Error, Format, Options};
 
 /// Items between two checkpoints. They are read again in about a tenth of a millisecond, and the
@@ -28,8 +28,9 @@ pub(super) fn layer(
     options: &Options,
     extent: Extent,
 ) -> Result<Layer, Error> {
-    let nothing_unknown = UnknownBytes::default();
-    let doubtful = outer.last().map_or(&nothing_unknown, |layer| &layer.findings.unknown);
+    let damaged =
+        if outer.is_empty() { options.unbridged(format, &stream)? } else { Default::default() };
+    let doubtful = outer.last().map_or(&damaged, |layer| &layer.findings.unknown);
     let mut tracer = Tracer::new(Decoder::new(outer.len() + 1, OnFault::ReadOn, options), doubtful);
     let mut cursor = format.open(&stream, options)?;
     let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());

@@ -68,6 +68,11 @@ impl Layer {
         self.output.get(offset).copied().filter(|_| !self.findings.unknown.contains(offset))
     }
 
+    /// The guess at an unknown byte, if there is one.
+    pub(crate) fn guessed_byte(&self, offset: usize) -> Option<u8> {
+        self.output.get(offset).copied().filter(|_| self.findings.guessed.contains(offset))
+    }
+
     /// The bytes that the items with these numbers make.
     pub(crate) fn output_of(&self, items: Range<u64>) -> Range<usize> {
         let start = |number| self.detailed(number).map_or(self.output().len(), |item| item.offset);
@@ -78,6 +83,7 @@ impl Layer {
     pub(crate) fn source_of(&self, item: &Item) -> Option<Range<usize>> {
         let copy = item.back_reference()?;
         let start = item.offset.checked_sub(copy.distance())?;
+
         (self.known_byte(start) == self.known_byte(item.offset))
             .then_some(start..start + copy.length())
     }

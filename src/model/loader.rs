@@ -73,21 +73,20 @@ impl<T> Opened<T> {
 impl Loader {
     /// The format of the input, or `None` if it is plain.
     pub fn input_format(&self, input: &[u8]) -> Result<Opened<Option<Codec>>, OpenError> {
-        let unread = detect::unread_format(input);
+        let (unread, unmarked) = (detect::unread_format(input), self.options.for_other_stream());
         let (value, remark) = match &self.reading {
             Reading::Plain => (None, None),
             Reading::As(codec) => (Some(codec.clone()), None),
-            Reading::Declared => (
-                detect::declared(input, &self.options).map(Codec::from),
-                unread.map(Remark::Unread),
-            ),
+            Reading::Declared => {
+                (detect::declared(input, &unmarked).map(Codec::from), unread.map(Remark::Unread))
+            }
             Reading::Auto => {
                 let refusal = || match unread {
                     Some(name) => OpenError::UnreadFormat(name),
                     None if detect::is_blank(input) => OpenError::Blank(input.len()),
                     None => OpenError::UnknownFormat,
                 };
-                let detected = detect::detect(input, &self.options)?.ok_or_else(refusal)?;
+                let detected = detect::detect(input, &unmarked)?.ok_or_else(refusal)?;
                 (Some(detected.format.into()), Some(Remark::Detected(detected)))
             }
         };

@@ -36,7 +36,7 @@ pub(crate) use page::DetailedItem;
 pub(crate) use profile::Profile;
 pub(crate) use stats::{Measure, Stats};
 
-use crate::codec::{BitPos, Codec, Error, Fault, Options, Settings};
+use crate::codec::{BitPos, Codec, Error, Fault, FaultCode, Options, Settings, Subject};
 use build::Extent;
 
 /// Bytes that layers and models share.
@@ -101,8 +101,7 @@ impl Model {
         codec: &Codec,
         options: &Options,
     ) -> Result<Self, Error> {
-        // What was wrong in a typed stream says nothing of this one.
-        let options = &Options { slips: None, ..options.clone() };
+        let options = &options.for_other_stream();
         let stream = Arc::new(codec.encode(&plain, options)?);
         // Reading gives these bytes again, and there may not be room for them twice.
         drop(plain);
@@ -118,6 +117,7 @@ impl Model {
         options: &Options,
         extent: Extent,
     ) -> Result<Self, Error> {
+        let options = &options.within(&stream);
         let mut pending = codec.stages().to_vec();
         let mut layers: Vec<Layer> = Vec::new();
         while let Some(format) = pending.pop() {
@@ -177,6 +177,24 @@ impl Model {
     /// How many bytes lie before, between or after the streams, where no checksum covers them.
     pub(crate) fn unchecked_bytes(&self) -> u64 {
         self.layers.iter().map(|layer| layer.findings.unchecked_bits().div_ceil(8)).sum()
+    }
+
+    /// Whether stretches were filled in, after which checksums hold over all of the output.
+    pub(crate) fn is_made_whole(&self) -> bool {
+        // A checksum over the stream's own bytes, as a PNG chunk has, still fails.
+        let is_of_stretch = |fault: &Fault| match fault.mismatch.as_ref().map(|it| &it.claim.about)
+        {
+            Some(Subject::Stream(_)) => true,
+            _ => fault.code == FaultCode::Stretch && fault.is_in_item,
+        };
+        let is_vouched = |layer: &Layer| layer.findings.confirmed_bytes > 0;
+        let is_complete =
+            |layer: &Layer| layer.findings.unknown.is_empty() && !layer.findings.has_gap;
+        is_vouched(&self.layers[0])
+            && self.layers.iter().all(is_complete)
+            && self.faults().filter(|fault| is_of_stretch(fault)).count() as u64
+                == self.fault_count()
+            && !self.doubts.is_unvouched
     }
 
     pub(crate) fn doubts(&self) -> Doubts {

@@ -23,6 +23,7 @@ pub(super) const GZIP: Spec = Spec {
         Ok(Cursor::new(Gzip { inflater: None, next_member: 0, is_carved: options.is_carved }))
     },
     find_start: find_member,
+    stated_size,
     has_its_end: |stream, output_bytes| {
         stated_size(stream).is_some_and(|size| {
             size.abs_diff(output_bytes) <= (output_bytes / 2).min(MOST_CHANCE_SIZES)
@@ -95,7 +96,7 @@ fn stated_size(member: &[u8]) -> Option<usize> {
 }
 
 /// Whether bytes end in the size that text or data of a usual ratio would have, compressed to them.
-fn ends_like_member(bytes: &[u8]) -> bool {
+pub(super) fn ends_like_member(bytes: &[u8]) -> bool {
     const SMALLEST_MEMBER: usize = 20;
     const MOST_RATIO: usize = 32;
 
@@ -162,6 +163,9 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Parse
 
     let (start, header) = (scan.at().byte(), scan.rest());
     scan.sink.open(Scope::Member, || member_name(header));
+    if scan.is_in_stretch() {
+        return Ok(Progress::Reading);
+    }
     let magic = scan.take_bytes(MAGIC.len(), "gzip signature")?;
     let why = || format!("a gzip member starts with 1f 8b 08, not {}", spaced_hex(magic));
     if magic == MAGIC {
@@ -210,7 +214,7 @@ fn read_body<S: Sink>(
     inflater: &mut Inflater,
     next_member: usize,
 ) -> Parsed<Progress> {
-    let end = if inflater.is_between_blocks() { usize::MAX } else { next_member };
+    let end = if inflater.is_among_codes() { next_member } else { usize::MAX };
     match scan.within(end, |scan| inflater.advance(scan, starts_member)) {
         Err(Stop::CutShort(what)) if end < scan.stream.len() => {
             scan.skip_damage(BitPos::of_byte(end));

@@ -18,6 +18,7 @@ mod zlib;
 
 use std::fmt;
 
+pub(crate) use deflate::first_block;
 pub(crate) use png::{Pixel, Raster, Spot};
 pub(crate) use typed::{Notation, Slip};
 
@@ -83,6 +84,8 @@ struct Spec {
     notation: Option<(Notation, typed::WriteToken)>,
     /// For a stream whose output is a picture: how that is laid out.
     raster: Option<ReadRaster>,
+    /// The size of the last member's output, as a place outside its data would state it.
+    stated_size: fn(&[u8]) -> Option<usize>,
 }
 
 impl Spec {
@@ -112,6 +115,7 @@ impl Spec {
             widen_window: |_| None,
             notation: None,
             raster: None,
+            stated_size: |_| None,
         }
     }
 }
@@ -265,6 +269,10 @@ impl Format {
             }
             typed::Unwritable::OtherKind => format!("{} has no tokens of that kind", self.name()),
         })
+    }
+
+    pub fn stated_size(self, stream: &[u8]) -> Option<usize> {
+        (self.0.stated_size)(stream)
     }
 
     pub fn has_raster(self) -> bool {

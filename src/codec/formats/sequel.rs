@@ -1,6 +1,6 @@
 //! What follows the end of a DEFLATE stream in a container: nothing, other data, or more streams.
 
-use super::deflate::has_block;
+use super::deflate::first_block;
 use crate::codec::FaultCode;
 use crate::codec::detect::find_stream;
 use crate::codec::read::{Parsed, Scanner, Sink};
@@ -31,7 +31,10 @@ pub(super) fn go_on<S: Sink>(
     let gap = scan.extent(|rest| find(rest).unwrap_or(rest.len()));
     let (between, start) = (&rest[..gap], &rest[..gap.min(REMAINS_BYTES)]);
     let are_remains = |_: &[u8]| {
-        u64::from(find_stream(start).is_none() && (ends_like_one(between) || has_block(start)))
+        u64::from(
+            find_stream(start).is_none()
+                && (ends_like_one(between) || first_block(start).is_some()),
+        )
     };
     if gap == 0 || scan.inspect(are_remains) == Some(1) {
         return Ok(());

@@ -1,6 +1,7 @@
 //! The formats and settings that are offered when the user names none.
 
-use super::gzip::GZIP;
+use super::deflate::DEFLATE;
+use super::gzip::{GZIP, ends_like_member};
 use super::huf_lz77::HUF_LZ77;
 use super::huffman::{HUFFMAN, JPACK};
 use super::lz77::LZ77;
@@ -17,6 +18,11 @@ fn chain(stages: &[&'static Spec]) -> Codec {
 /// The formats that most people have heard of.
 pub(crate) fn best_known() -> [Codec; 3] {
     [&RLE, &LZ77, &GZIP].map(|spec| chain(&[spec]))
+}
+
+/// The format to read DEFLATE blocks in that have lost their header.
+pub(crate) fn headless(stream: &[u8]) -> Format {
+    Format(if ends_like_member(stream) { &GZIP } else { &DEFLATE })
 }
 
 /// The chains that are worth a look before any other.

@@ -130,6 +130,9 @@ pub(super) struct Zlib {
 
 impl Parser for Zlib {
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        if self.inflater.is_none() && scan.is_in_stretch() {
+            self.inflater = Some(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
+        }
         let Some(inflater) = &mut self.inflater else {
             self.inflater = Some(Inflater::new(self.read_header(scan)?));
             return Ok(());

@@ -1,11 +1,11 @@
 //! The sink that turns items into bytes and faults.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::output::Output;
-
-use super::{Damage, FaultOutput, Memo, Question, Scope, Sink, UnknownBytes};
-use crate::codec::{Error, Fault, FaultCode, Options, Span, Token, fault_message};
+use super::{Damage, FaultOutput, Memo, Mending, Question, Scope, Sink, Stretch, UnknownBytes};
+use crate::codec::{BitPos, Error, Fault, FaultCode, Options, Span, Subject, Token, fault_message};
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
 const KEPT: usize = 1000;
@@ -27,6 +27,12 @@ pub struct Decoded {
     /// The first thousand warnings of each layer.
     pub warnings: Vec<Fault>,
     pub(crate) unknown: UnknownBytes,
+    /// The unknown bytes that hold a guess instead of 0.
+    pub(crate) guessed: UnknownBytes,
+    /// How many guesses a checksum has shown to be right. They count as known.
+    pub(crate) confirmed_bytes: usize,
+    /// Whether an unknown number of bytes is missing somewhere.
+    pub(crate) has_gap: bool,
     pub(crate) fault_count: u64,
     pub(crate) warning_count: u64,
     pub(crate) checksums_held: u64,
@@ -74,6 +80,7 @@ impl Decoded {
             fault_count: outer.fault_count + self.fault_count,
             warning_count: outer.warning_count + self.warning_count,
             checksums_held: outer.checksums_held + self.checksums_held,
+
             damaged_bits: outer.damaged_bits + self.damaged_bits,
             ..self
         }
@@ -88,14 +95,19 @@ pub(crate) struct Decoder {
     items: u64,
     non_tokens: u64,
     pause_at: u64,
+    /// The starts of the stretches that a fault stands for.
+    bridged: HashSet<usize>,
     error: Option<Error>,
 }
 
 impl Decoder {
     pub fn new(layer: usize, on_fault: OnFault, options: &Options) -> Self {
+        let mut result = Decoded::default();
+        result.memo.mending = options.mending.clone().filter(|_| layer == 1);
         Self {
-            output: Output::new(options),
-            result: Decoded::default(),
+            output: Output::new(options, result.memo.mending.clone()),
+            result,
+            bridged: HashSet::new(),
             layer,
             on_fault,
             items: 0,
@@ -120,12 +132,38 @@ impl Decoder {
         self.items
     }
 
-    pub fn finish(self) -> Result<Decoded, Error> {
+    pub fn finish(mut self) -> Result<Decoded, Error> {
+        self.report_other_stretches();
         if let Some(error) = self.error {
             return Err(error);
         }
-        let (bytes, unknown) = self.output.finish()?;
-        Ok(Decoded { bytes, unknown, tokens: self.items - self.non_tokens, ..self.result })
+        let (bytes, unknown, guessed) = self.output.finish()?;
+        Ok(Decoded { bytes, unknown, guessed, tokens: self.items - self.non_tokens, ..self.result })
+    }
+
+    /// A stretch that the parser did not bridge, such as one in a header, is a fault all the same.
+    fn report_other_stretches(&mut self) {
+        let Some(mending) = &self.result.memo.mending else { return };
+        for stretch in
+            mending.stretches().iter().filter(|it| !self.bridged.contains(&it.bytes.start))
+        {
+            if self.result.faults.len() < KEPT {
+                let fault = Fault::about_file(FaultCode::Stretch, stretch.span(), stretch.reason());
+                self.result.faults.push(fault);
+            }
+            self.result.fault_count += 1;
+        }
+    }
+
+    /// Gives up on the stored bytes just written that lie in a damaged stretch.
+    #[cold]
+    fn mark_damaged(&mut self, span: Span, mending: &Mending) {
+        let first = self.offset() - span.bytes().len();
+        for stretch in mending.within(span) {
+            let bytes = stretch.span().overlap(span).bytes();
+            let start = first + (bytes.start - span.start.byte());
+            self.mark_unknown(start..start + bytes.len());
+        }
     }
 
     pub(super) fn mark_unknown(&mut self, range: Range<usize>) {
@@ -202,10 +240,13 @@ impl Sink for Decoder {
         self.apply(token);
     }
 
-    fn stored(&mut self, _: Span, bytes: &[u8]) {
+    fn stored(&mut self, span: Span, bytes: &[u8]) {
         self.items += 1;
         if self.make_room(bytes.len()) {
             self.output.extend(bytes);
+            if let Some(mending) = self.result.memo.mending.clone() {
+                self.mark_damaged(Span { bits: 8 * bytes.len() as u64, ..span }, &mending);
+            }
         }
     }
 
@@ -218,6 +259,9 @@ impl Sink for Decoder {
         if self.result.faults.len() < KEPT {
             let fault = self.describe(span, damage.code, why());
             self.result.faults.push(Fault { mismatch: damage.mismatch, ..fault });
+        }
+        if let (FaultCode::Stretch, Some(mending)) = (damage.code, &self.result.memo.mending) {
+            self.bridged.extend(mending.within(span).map(|stretch| stretch.bytes.start));
         }
         self.result.fault_count += 1;
         self.result.damaged_bits += span.bits;
@@ -251,11 +295,28 @@ impl Sink for Decoder {
     }
 
     fn lose_window(&mut self) {
+        self.result.has_gap = true;
         self.output.mark_gap();
     }
 
-    fn checksum_held(&mut self) {
+    fn checksum_held(&mut self, about: &Subject) {
         self.result.checksums_held += 1;
+        if let (Subject::Output(_, output), Some(_)) = (about, &self.result.memo.mending) {
+            self.result.confirmed_bytes += self.output.confirm(output.clone());
+        }
+    }
+
+    #[inline(always)]
+    fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {
+        self.result.memo.stretch_ahead(at)
+    }
+
+    fn has_unfilled(&mut self, at: BitPos, output: Range<usize>) -> bool {
+        let has_unfilled = self.result.memo.mending.is_some() && self.output.has_unfilled(output);
+        if has_unfilled {
+            self.result.memo.record(Question::Unfilled(at), (1, usize::MAX));
+        }
+        has_unfilled
     }
 
     fn open(&mut self, scope: Scope, _: impl FnOnce() -> String) {

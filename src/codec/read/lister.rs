@@ -1,7 +1,9 @@
 //! The sink that lists items again from the middle of a stream, and produces no bytes.
 
-use super::{Damage, Memo, Question, Sink};
-use crate::codec::{CodeTable, Detail, Field, Item, Kind, Meaning, Role, Span, Token};
+use std::ops::Range;
+
+use super::{Damage, Memo, Question, Sink, Stretch};
+use crate::codec::{BitPos, CodeTable, Detail, Field, Item, Kind, Meaning, Role, Span, Token};
 
 pub(crate) struct Lister<'a> {
     pub items: Vec<Item>,
@@ -101,6 +103,14 @@ impl Sink for Lister<'_> {
         if let Some(detail) = &mut self.open_detail {
             detail.fields.push(Field { span, role, name, meaning: meaning() });
         }
+    }
+
+    fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {
+        self.earlier?.1.stretch_ahead(at)
+    }
+
+    fn has_unfilled(&mut self, at: BitPos, _: Range<usize>) -> bool {
+        self.earlier.is_some_and(|(_, memo)| memo.recall(Question::Unfilled(at)).is_some())
     }
 
     fn note(&mut self, text: impl FnOnce() -> String) {

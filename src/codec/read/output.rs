@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::UnknownBytes;
+use super::{Mending, UnknownBytes};
 use crate::codec::{Error, Match, Options, Token, reserve};
 
 /// Copies move this many bytes at a time, whatever their length, and may overshoot into the slack.
@@ -16,6 +16,9 @@ pub(super) struct Output {
     buffer: Vec<u8>,
     len: usize,
     unknown: UnknownBytes,
+    /// The unknown bytes that hold a guess.
+    guessed: UnknownBytes,
+    mending: Option<Arc<Mending>>,
     /// Copies cannot see across this offset, because bytes are missing there.
     gap: Option<usize>,
     /// From this offset on, every byte is known and no gap intervenes.
@@ -25,11 +28,13 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(options: &Options, mending: Option<Arc<Mending>>) -> Self {
         Self {
             buffer: Vec::new(),
             len: 0,
             unknown: UnknownBytes::default(),
+            guessed: UnknownBytes::default(),
+            mending,
             gap: None,
             trusted_from: 0,
             preset: options.dictionary.clone().unwrap_or_default(),
@@ -45,11 +50,12 @@ impl Output {
         &self.buffer[..self.len]
     }
 
-    pub fn finish(mut self) -> Result<(Vec<u8>, UnknownBytes), Error> {
+    /// The bytes, which of them are unknown, and which of those are guessed.
+    pub fn finish(mut self) -> Result<(Vec<u8>, UnknownBytes, UnknownBytes), Error> {
         self.check_size(self.len)?;
         self.buffer.truncate(self.len);
         self.buffer.shrink_to_fit();
-        Ok((self.buffer, self.unknown))
+        Ok((self.buffer, self.unknown, self.guessed))
     }
 
     fn check_size(&self, size: usize) -> Result<(), Error> {
@@ -145,6 +151,12 @@ impl Output {
             self.push(value.unwrap_or(0));
             if value.is_none() {
                 marked &= self.mark_unknown(at..at + 1);
+                let from = at
+                    .checked_sub(copy.distance())
+                    .filter(|&from| self.gap.is_none_or(|gap| from >= gap));
+                if let Some(from) = from.filter(|&from| self.guessed.contains(from)) {
+                    marked &= self.guess(at, self.buffer[from]);
+                }
             }
         }
         marked
@@ -154,7 +166,30 @@ impl Output {
     pub fn mark_unknown(&mut self, range: Range<usize>) -> bool {
         self.trusted_from = self.trusted_from.max(range.end);
         self.buffer[range.clone()].fill(0);
-        self.unknown.insert(range)
+        let mending = self.mending.take_if(|mending| !mending.values.is_empty());
+        let mut marked = self.unknown.insert(range.clone());
+        if let Some(mending) = mending {
+            marked &=
+                mending.values.range(range).all(|(&offset, &value)| self.guess(offset, value));
+            self.mending = Some(mending);
+        }
+        marked
+    }
+
+    fn guess(&mut self, offset: usize, value: u8) -> bool {
+        self.buffer[offset] = value;
+        self.guessed.insert(offset..offset + 1)
+    }
+
+    pub fn has_unfilled(&self, mut range: Range<usize>) -> bool {
+        !self.unknown.is_empty()
+            && range.any(|offset| self.unknown.contains(offset) && !self.guessed.contains(offset))
+    }
+
+    /// Takes the guesses in a range for known bytes, and returns how many they are.
+    pub fn confirm(&mut self, range: Range<usize>) -> usize {
+        self.unknown.remove(range.clone());
+        self.guessed.remove(range)
     }
 
     pub fn mark_gap(&mut self) {

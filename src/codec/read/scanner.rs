@@ -1,7 +1,7 @@
 //! The parser's hand on the stream. Moving forward always names a field, and ending an item always
 //! takes the bits since the last one, so no bit can be skipped or counted twice.
 
-use super::{Damage, FaultOutput, Parsed, Parser, Question, Sink, Stop};
+use super::{Damage, FaultOutput, Parsed, Parser, Question, Sink, Stop, Stretch};
 use crate::codec::{
     BitOrder, BitPos, Checksum, Claim, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
 };
@@ -231,6 +231,31 @@ impl<'a, S: Sink> Scanner<'a, S> {
         self.field(end - self.at, Role::Damage, "unreadable", || Meaning::Opaque);
     }
 
+    /// The next damaged stretch that has a bit in what is left of the stream.
+    #[inline(always)]
+    pub fn stretch_ahead(&self) -> Option<(Span, Stretch)> {
+        self.sink.stretch_ahead(self.at).filter(|(span, _)| span.start.max(self.at) < self.end())
+    }
+
+    pub fn is_in_stretch(&self) -> bool {
+        self.stretch_ahead().is_some_and(|(span, _)| span.start <= self.at)
+    }
+
+    /// Ends the open item at `end`, as the fault of a stretch.
+    pub fn bridge(&mut self, end: BitPos, stretch: &Stretch) {
+        self.skip_damage(end);
+        let (lost, length) = (self.span().bytes().len(), stretch.length);
+        self.fault((FaultCode::Stretch, FaultOutput::Unknown(length.unwrap_or(0))), || {
+            let held =
+                length.map_or("an unknown amount".into(), |length| counted(length, "plain byte"));
+            format!(
+                "{}; reading passes over {}, which held {held}",
+                stretch.reason(),
+                counted(lost, "byte")
+            )
+        });
+    }
+
     /// Where `search` says that reading can go on. `None` for a sink that stops at a fault.
     pub fn resume_point(&mut self, search: impl FnOnce(&[u8], BitPos) -> BitPos) -> Option<BitPos> {
         /// Searching a byte takes about as long as summing this many.
@@ -268,8 +293,16 @@ impl<'a, S: Sink> Scanner<'a, S> {
 
     /// Checks a claim. The open item, if there is one, becomes structure or else the fault.
     pub fn verify(&mut self, claim: Claim) -> bool {
-        let actual = self.measure(&claim);
         let name = claim.about.name();
+        if let Subject::Output(_, output) = &claim.about
+            && self.sink.has_unfilled(claim.field.start, output.clone())
+        {
+            if self.span().bits > 0 {
+                self.structure(name, || "not checked, since bytes are unknown".into());
+            }
+            return false;
+        }
+        let actual = self.measure(&claim);
         let is_size = matches!(claim.about, Subject::SizeSince(_) | Subject::CompressedSize(_));
         let show = |value: u64| if is_size { grouped(value) } else { format!("{value:08x}") };
         let stated = claim.stated;
@@ -286,7 +319,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
             return false;
         }
         if actual.is_some() && !is_size && claim.field.bits >= 32 {
-            self.sink.checksum_held();
+            self.sink.checksum_held(&claim.about);
         }
         if self.span().bits > 0 {
             self.structure(name, || format!("{}, which holds", show(stated)));

@@ -1,8 +1,11 @@
 //! What a parser can say about a stream, and what it can ask in return.
 
 use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
 
-use crate::codec::{BitPos, CodeTable, FaultCode, Meaning, Mismatch, Role, Span, Token};
+use super::{Mending, Stretch};
+use crate::codec::{BitPos, CodeTable, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token};
 
 /// Receives the items of a stream in order. Fields, notes and tables come before their item.
 ///
@@ -33,7 +36,18 @@ pub(crate) trait Sink {
     /// An unknown number of bytes is missing here, so no copy can reach back across this point.
     fn lose_window(&mut self) {}
 
-    fn checksum_held(&mut self) {}
+    fn checksum_held(&mut self, _about: &Subject) {}
+
+    /// The first damaged stretch that ends after this place, with its bits as the parser counts them.
+    fn stretch_ahead(&self, _at: BitPos) -> Option<(Span, Stretch)> {
+        None
+    }
+
+    /// Whether a stretch has left bytes of this output without a value, so that the checksum stored
+    /// `at` a place cannot be tested.
+    fn has_unfilled(&mut self, _at: BitPos, _output: Range<usize>) -> bool {
+        false
+    }
 
     fn field(&mut self, _: Span, _: Role, _name: &'static str, _: impl FnOnce() -> Meaning) {}
 
@@ -97,6 +111,10 @@ pub(crate) enum Question {
     Extent(BitPos),
     /// What a closer look finds, once reading has come to this place.
     Content(BitPos),
+    /// Where reading can go on after the damaged stretch that it meets at this place.
+    Bridge(BitPos),
+    /// Whether bytes are missing for the checksum stored at this place.
+    Unfilled(BitPos),
 }
 
 impl Question {
@@ -107,13 +125,19 @@ impl Question {
             Self::Resume(at) => Self::Resume(place(at)),
             Self::Extent(at) => Self::Extent(place(at)),
             Self::Content(at) => Self::Content(place(at)),
+            Self::Bridge(at) => Self::Bridge(place(at)),
+            Self::Unfilled(at) => Self::Unfilled(place(at)),
         }
     }
 }
 
 /// The costly answers of a first reading, so that any part of the stream reads again quickly.
 #[derive(Debug, Default)]
-pub(crate) struct Memo(HashMap<Question, u64>);
+pub(crate) struct Memo {
+    answers: HashMap<Question, u64>,
+    /// What that reading was told.
+    pub mending: Option<Arc<Mending>>,
+}
 
 impl Memo {
     /// Below this cost an answer is worked out again, which keeps the memo small beside the data.
@@ -121,13 +145,18 @@ impl Memo {
 
     pub fn record(&mut self, question: Question, (answer, cost): (u64, usize)) -> u64 {
         if cost >= Self::WORTH_KEEPING {
-            self.0.insert(question, answer);
+            self.answers.insert(question, answer);
         }
         answer
     }
 
     pub fn recall(&self, question: Question) -> Option<u64> {
-        self.0.get(&question).copied()
+        self.answers.get(&question).copied()
+    }
+
+    pub fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {
+        let stretch = self.mending.as_ref()?.ahead_of(at).first()?;
+        Some((stretch.span(), stretch.clone()))
     }
 }
 

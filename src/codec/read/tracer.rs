@@ -1,7 +1,9 @@
 //! The sink that decodes and also keeps what an index and statistics are made from.
 
-use super::{Damage, Decoder, Question, Scope, Sink, UnknownBytes};
-use crate::codec::{BitPos, FaultCode, Item, Kind, Meaning, Role, Span, Token};
+use std::ops::Range;
+
+use super::{Damage, Decoder, Question, Scope, Sink, Stretch, UnknownBytes};
+use crate::codec::{BitPos, FaultCode, Item, Kind, Meaning, Role, Span, Subject, Token};
 
 /// So many sections are listed. The rest are counted.
 const KEPT_SECTIONS: usize = 50_000;
@@ -122,8 +124,16 @@ impl Sink for Tracer<'_> {
         self.decoder.lose_window();
     }
 
-    fn checksum_held(&mut self) {
-        self.decoder.checksum_held();
+    fn checksum_held(&mut self, about: &Subject) {
+        self.decoder.checksum_held(about);
+    }
+
+    fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {
+        self.decoder.stretch_ahead(at)
+    }
+
+    fn has_unfilled(&mut self, at: BitPos, output: Range<usize>) -> bool {
+        self.decoder.has_unfilled(at, output)
     }
 
     #[inline(always)]

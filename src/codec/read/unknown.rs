@@ -42,6 +42,26 @@ impl UnknownBytes {
         true
     }
 
+    /// Unmarks a range, and returns how many bytes of it were marked.
+    pub fn remove(&mut self, range: Range<usize>) -> usize {
+        let mut removed = 0;
+        for offset in range.start..range.end.min(self.words.len() * 64) {
+            removed += usize::from(self.contains(offset));
+            self.words[offset / 64] &= !(1 << (offset % 64));
+        }
+        while self.words.pop_if(|word| *word == 0).is_some() {}
+        removed
+    }
+
+    /// Those that are not among the `others`.
+    pub fn without(&self, others: &Self) -> Self {
+        let others = others.words.iter().chain(std::iter::repeat(&0));
+        let mut words: Vec<u64> =
+            self.words.iter().zip(others).map(|(word, other)| word & !other).collect();
+        while words.pop_if(|word| *word == 0).is_some() {}
+        Self { words }
+    }
+
     /// Puts `value` in place of each unknown byte.
     pub fn fill(&self, bytes: &mut [u8], value: u8) {
         self.ranges().for_each(|range| bytes[range].fill(value));

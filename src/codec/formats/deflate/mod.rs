@@ -6,6 +6,7 @@ mod histogram;
 mod inflate;
 mod lookup;
 mod optimal;
+mod rejoin;
 mod resync;
 mod split;
 mod symbols;
@@ -16,7 +17,8 @@ mod write;
 mod tests;
 
 pub(super) use inflate::{Inflater, Progress};
-pub(super) use resync::{has_block, has_checkable_header, starts_dynamic_block, starts_well};
+pub(crate) use resync::first_block;
+pub(super) use resync::{has_checkable_header, starts_dynamic_block, starts_well};
 pub(super) use write::deflate;
 
 use super::{Evidence, Spec, Tuning};

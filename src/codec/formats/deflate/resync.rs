@@ -42,9 +42,31 @@ pub(super) fn next_block(stream: &[u8], from: BitPos, landmark: Landmark) -> Bit
     end
 }
 
-/// Whether some block reads cleanly in these bytes, wherever it starts.
-pub(in crate::codec) fn has_block(bytes: &[u8]) -> bool {
-    next_block(bytes, BitPos(0), |_| false) < BitPos::of_byte(bytes.len())
+/// Whether a place that [`next_block`] gave is a landmark or the end, and so no block.
+pub(super) fn is_landmark(stream: &[u8], at: BitPos, landmark: Landmark) -> bool {
+    at.byte() == stream.len() || at.within_byte() == 0 && landmark(&stream[at.byte()..])
+}
+
+/// Whether what follows this place shows that a block ends there.
+pub(super) fn can_end_block(stream: &[u8], at: BitPos, is_last: bool, landmark: Landmark) -> bool {
+    match stream.get(at.aligned().byte()..) {
+        None => false,
+        Some(rest) if is_last => follows_last_block(rest, landmark),
+        Some(_) => has_checkable_header(stream, at) || trial(stream, at, landmark).is_ok(),
+    }
+}
+
+/// A trailer, and then the end, a landmark, or the zeros that fill a tape's block.
+fn follows_last_block(rest: &[u8], landmark: Landmark) -> bool {
+    const JUDGED_BYTES: usize = 64;
+
+    rest.iter().skip(MAX_TRAILER_BYTES).take(JUDGED_BYTES).all(|&byte| byte == 0)
+        || (0..=MAX_TRAILER_BYTES).any(|skip| landmark(&rest[skip..]))
+}
+
+/// The first block that reads cleanly in these bytes, wherever it starts.
+pub(crate) fn first_block(bytes: &[u8]) -> Option<BitPos> {
+    Some(next_block(bytes, BitPos(0), |_| false)).filter(|block| block.byte() < bytes.len())
 }
 
 /// Whether the first items of a stream have no fault. It may be cut off after some of them.
@@ -110,11 +132,7 @@ fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
                 true
             }
             Ok(Progress::Reading) => continue,
-            Ok(Progress::Finished) => {
-                let rest = scan.rest();
-                rest.len() <= MAX_TRAILER_BYTES
-                    || (0..=MAX_TRAILER_BYTES).any(|skip| landmark(&rest[skip..]))
-            }
+            Ok(Progress::Finished) => follows_last_block(scan.rest(), landmark),
             Err(Stop::CutShort(_)) => items >= ITEMS_BEFORE_CUT,
             Ok(Progress::Abandoned) | Err(Stop::End) => false,
         };

@@ -47,6 +47,7 @@ pub(super) const PNG: Spec = Spec {
     },
     close: None,
     raster: Some(Raster::of),
+    stated_size: |file| Raster::of(file)?.data_bytes(),
     widen_window,
     ..DEFLATE
 };

@@ -58,6 +58,10 @@ impl Raster {
         (self.header.width as usize, self.header.height as usize)
     }
 
+    pub(super) fn data_bytes(&self) -> Option<usize> {
+        self.header.data_bytes().try_into().ok()
+    }
+
     /// At least 1.
     pub fn pixels_per_byte(&self) -> usize {
         (8 / self.header.pixel_bits()).max(1)

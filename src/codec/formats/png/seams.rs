@@ -1,10 +1,14 @@
 //! Between the zlib stream of a PNG, read as one, and the chunks that it is spread over.
 
+use std::ops::Range;
+
 use super::SIGNATURE;
 use super::chunk::{Chunk, END, HEAD_BYTES, IMAGE};
 use super::order::SPLIT_IMAGE;
-use crate::codec::read::{Damage, Parsed, Question, Scanner, Scope, Sink};
-use crate::codec::{BitPos, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve};
+use crate::codec::read::{Damage, Parsed, Question, Scanner, Scope, Sink, Stretch};
+use crate::codec::{
+    BitPos, CodeTable, Error, FaultCode, Meaning, Role, Span, Subject, Token, reserve,
+};
 use crate::text::counted;
 
 /// An item that crosses more seams than this takes them in, so that one call lists few items.
@@ -67,6 +71,17 @@ impl ImageData {
         self.place(self.piece_at(at), at)
     }
 
+    /// The place in the joined data of the first byte of it that lies at or after this one of the file.
+    fn joined_position(&self, file_offset: usize) -> BitPos {
+        let Some(piece) =
+            self.pieces.partition_point(|piece| piece.in_file <= file_offset).checked_sub(1)
+        else {
+            return BitPos(0);
+        };
+        let Piece { in_file, in_image } = self.pieces[piece];
+        BitPos::of_byte(in_image + (file_offset - in_file)).min(self.piece_end(piece))
+    }
+
     /// Where a piece ends in the joined data.
     fn piece_end(&self, piece: usize) -> BitPos {
         BitPos::of_byte(self.pieces.get(piece + 1).map_or(self.bytes.len(), |next| next.in_image))
@@ -108,7 +123,11 @@ impl ImageData {
                 scan.fault(FaultCode::BadHeader, || {
                     "a broken chunk lies among the image data".into()
                 });
-                scan.sink.lose_window();
+                // A stretch that is bridged accounts for what the chunk held.
+                let chunk = scan.at().back(8 * between as u64 + 1);
+                if scan.sink.stretch_ahead(chunk).is_none_or(|(span, _)| span.start >= scan.at()) {
+                    scan.sink.lose_window();
+                }
             }
         }
         Chunk::read_head(&mut scan).map(drop)
@@ -225,8 +244,27 @@ impl<S: Sink> Sink for Seams<'_, S> {
         self.sink.lose_window();
     }
 
-    fn checksum_held(&mut self) {
-        self.sink.checksum_held();
+    fn checksum_held(&mut self, about: &Subject) {
+        self.sink.checksum_held(about);
+    }
+
+    fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {
+        let mut from = self.image.file_position(at.back(8));
+        loop {
+            let (in_file, stretch) = self.sink.stretch_ahead(from)?;
+            let Range { start, end } = stretch.bytes;
+            let [start, end] = [start, end].map(|offset| self.image.joined_position(offset));
+            // One that lies in a seam alone takes a byte, since the chunk after it may be lost.
+            let span = Span::between(start, end.max(start + 8));
+            if span.end() > at && end > BitPos(0) {
+                return Some((span, stretch));
+            }
+            from = in_file.end();
+        }
+    }
+
+    fn has_unfilled(&mut self, at: BitPos, output: Range<usize>) -> bool {
+        self.sink.has_unfilled(self.image.file_position(at), output)
     }
 
     #[inline(always)]

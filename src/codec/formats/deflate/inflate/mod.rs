@@ -1,9 +1,11 @@
 //! Reading DEFLATE blocks (RFC 1951, 3.2.3 to 3.2.6).
 
+mod bridge;
+
 use std::sync::Arc;
 
 use super::lookup::DecodedCode;
-use super::resync::{Landmark, next_block};
+use super::resync::{Landmark, is_landmark, next_block};
 use super::symbols::{
     DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
 };
@@ -36,6 +38,10 @@ pub(in crate::codec) struct Inflater {
 #[derive(Clone)]
 enum Phase {
     BlockHeader,
+    /// Among the bytes of a stored block, which ends at this offset.
+    Stored {
+        end: usize,
+    },
     Tokens(Arc<Codes>, Option<BitPos>),
     /// Among the tokens of a dynamic block whose tables, at this place, were dropped.
     TokensWithoutCodes(BitPos),
@@ -67,14 +73,33 @@ impl Inflater {
         matches!(self.phase, Phase::BlockHeader)
     }
 
+    pub fn is_among_codes(&self) -> bool {
+        matches!(self.phase, Phase::Tokens(..) | Phase::TokensWithoutCodes(_))
+    }
+
     /// Reads a block header, or tokens. After damage it skips to the next block or `landmark`.
     pub fn advance<S: Sink>(
         &mut self,
         scan: &mut Scanner<S>,
         landmark: Landmark,
     ) -> Parsed<Progress> {
+        let Some((span, stretch)) = scan.stretch_ahead() else {
+            return self.read_on(scan, landmark);
+        };
+        if scan.at() < span.start {
+            match scan.within(span.start.byte(), |scan| self.read_on(scan, landmark)) {
+                Err(Stop::CutShort(_)) => {}
+                Ok(Progress::Abandoned) if scan.at() == span.start => {}
+                before_the_stretch => return before_the_stretch,
+            }
+        }
+        Ok(self.bridge(scan, (span, stretch), landmark))
+    }
+
+    fn read_on<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> Parsed<Progress> {
         let pause = match &self.phase {
             Phase::BlockHeader => return self.read_block_header(scan, landmark),
+            &Phase::Stored { end } => return self.read_stored_bytes(scan, end),
             Phase::TokensWithoutCodes(tables_at) => {
                 let (lengths, _) = Lengths::peek(scan.stream, *tables_at).map_err(|_| Stop::End)?;
                 self.phase = Phase::Tokens(Arc::new(lengths.codes()), Some(*tables_at));
@@ -153,7 +178,16 @@ impl Inflater {
             }));
         }
         scan.structure("stored length", || counted(length, "byte"));
-        scan.stored(length)?;
+        self.read_stored_bytes(scan, scan.at().byte() + length)
+    }
+
+    fn read_stored_bytes<S: Sink>(
+        &mut self,
+        scan: &mut Scanner<S>,
+        end: usize,
+    ) -> Parsed<Progress> {
+        self.phase = Phase::Stored { end };
+        scan.stored(end - scan.at().byte())?;
         Ok(self.end_block(scan))
     }
 
@@ -240,8 +274,7 @@ impl Inflater {
         let found = scan
             .resume_point(|stream, from| next_block(stream, from, landmark))
             .unwrap_or(scan.end());
-        let at_landmark = found.within_byte() == 0 && landmark(&scan.stream[found.byte()..]);
-        if found == scan.end() || at_landmark { Err(found) } else { Ok(found) }
+        if is_landmark(scan.stream, found, landmark) { Err(found) } else { Ok(found) }
     }
 }
 
