@@ -15,6 +15,8 @@ pub(crate) enum Advice<'a> {
     GiveDictionary,
     SearchLonger,
     Salvage,
+    /// Salvage bytes in no known format, by looking for blocks.
+    SalvageBlocks,
     /// Look at the damage, and edit the stream by hand.
     Edit,
     NameFormat,
@@ -51,6 +53,11 @@ fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
         Remedy::Ambiguous(flips) => return vec![Advice::ListFlips(flips.len()), Advice::Edit],
         Remedy::NotFound { gave_up } => *gave_up,
     };
+    let has_lost_start = diagnosis.format.is_none()
+        && matches!(&diagnosis.causes[..], [cause] if cause.code == CauseCode::MissingWindow);
+    if has_lost_start {
+        return vec![Advice::SalvageBlocks];
+    }
     let can_be_read = diagnosis.format.is_some() || workarounds.next() == Some(true);
     let misses_window = diagnosis.causes.iter().any(|cause| cause.code == CauseCode::MissingWindow);
     let takes_dictionary =
@@ -65,7 +72,7 @@ fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
         vec![Advice::Salvage, Advice::Edit]
     } else if diagnosis.causes.iter().any(|cause| cause.code == CauseCode::Zeroed && cause.is_guess)
     {
-        vec![Advice::NameFormat]
+        vec![Advice::SalvageBlocks, Advice::NameFormat]
     } else if !has_fault(FaultCode::BadHeader) || !diagnosis.causes.is_empty() {
         Vec::new()
     } else {

@@ -32,6 +32,7 @@ pub(crate) mod offset;
 pub(crate) mod picture;
 pub(crate) mod practice;
 pub(crate) mod range;
+pub(crate) mod recover;
 pub(crate) mod resemblance;
 pub(crate) mod salvage;
 pub(crate) mod steps;

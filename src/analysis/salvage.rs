@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::codec::Decoded;
 use crate::codec::read::UnknownBytes;
 use crate::model::Model;
 use crate::text::{counted, grouped, quoted_byte};
@@ -16,65 +15,65 @@ pub(crate) struct Salvage {
     size: usize,
     fault_count: u64,
     checksums_held: u64,
+    /// Guesses that a checksum has shown to be right.
+    confirmed_bytes: usize,
+    /// Whether checksums hold over all of the output.
+    is_verified: bool,
     fill: u8,
-    unknown_bytes: usize,
-    first_unknown: Vec<Range<usize>>,
-    more_unknown: usize,
+    /// Those without a guess.
+    unknown: UnknownBytes,
+    guessed: UnknownBytes,
 }
 
 impl Salvage {
-    /// The bytes with `fill` for each unknown one, and their summary if the stream has a fault.
-    pub fn of_decoded(decoded: Decoded, fill: u8) -> (Vec<u8>, Option<Self>) {
-        let Decoded { bytes, unknown, fault_count, checksums_held, .. } = decoded;
-        Self::filled(bytes, &unknown, fault_count, checksums_held, fill)
-    }
-
-    /// The same for a copy of a model's plain bytes.
+    /// A model's plain bytes with `fill` for each unknown one, and their summary if it has a fault.
     pub fn of_model(model: &Model, fill: u8) -> (Vec<u8>, Option<Self>) {
-        let unknown = &model.last_layer().findings().unknown;
-        Self::filled(
-            model.plain().to_vec(),
-            unknown,
-            model.fault_count(),
-            model.checksums_held(),
+        let (mut bytes, findings) = (model.plain().to_vec(), model.last_layer().findings());
+        let summary = Self {
+            size: bytes.len(),
+            fault_count: model.fault_count(),
+            checksums_held: model.checksums_held(),
+            confirmed_bytes: model.layers()[0].findings().confirmed_bytes,
+            is_verified: model.is_made_whole(),
             fill,
-        )
+            unknown: findings.unknown.without(&findings.guessed),
+            guessed: findings.guessed.clone(),
+        };
+        summary.unknown.fill(&mut bytes, fill);
+        (bytes, Some(summary).filter(|summary| summary.fault_count > 0))
     }
 
-    fn filled(
-        mut bytes: Vec<u8>,
-        unknown: &UnknownBytes,
-        fault_count: u64,
-        checksums_held: u64,
-        fill: u8,
-    ) -> (Vec<u8>, Option<Self>) {
-        unknown.fill(&mut bytes, fill);
-        let mut ranges = unknown.ranges();
-        let summary = (fault_count > 0).then(|| Self {
-            size: bytes.len(),
-            fault_count,
-            checksums_held,
-            fill,
-            unknown_bytes: unknown.count(),
-            first_unknown: ranges.by_ref().take(NAMED).collect(),
-            more_unknown: ranges.count(),
-        });
-        (bytes, summary)
+    pub fn has_unknown(&self) -> bool {
+        !self.unknown.is_empty()
+    }
+
+    /// The stretches that are not known, in order, each with the name of its state.
+    pub fn map(&self) -> Vec<(Range<usize>, &'static str)> {
+        let unknown = self.unknown.ranges().map(|range| (range, "unknown"));
+        let mut map: Vec<_> =
+            unknown.chain(self.guessed.ranges().map(|range| (range, "guessed"))).collect();
+        map.sort_by_key(|(range, _)| range.start);
+        map
     }
 
     /// The whole summary, a sentence a line.
     pub fn lines(&self) -> Vec<String> {
         let (size, faults) = (counted(self.size, "byte"), counted(self.fault_count, "fault"));
         let mut lines = vec![format!("salvaged {size} from a stream with {faults}")];
-        if self.unknown_bytes > 0 {
+        if self.has_unknown() {
+            let (fill, places) = (quoted_byte(self.fill), places(&self.unknown));
+            lines.push(format!("wrote {fill} for {}, at {places}", self.unknown_count()));
+        }
+        if !self.guessed.is_empty() {
             lines.push(format!(
-                "wrote {} for {}, at {}",
-                quoted_byte(self.fill),
-                self.unknown(),
-                self.places()
+                "wrote {}, which may be wrong, at {}",
+                self.guessed_count(),
+                places(&self.guessed)
             ));
         }
+        let filled = counted(self.confirmed_bytes, "byte");
         lines.push(match self.checksums_held {
+            _ if self.is_verified => format!("verified: with the {filled} filled in, the stored checksum holds"),
             0 => "the known bytes are unverified: no checksum holds, and some may be wrong or missing".into(),
             held => format!("{} held; whatever lies outside them is unverified", counted(held, "checksum")),
         });
@@ -83,25 +82,32 @@ impl Salvage {
 
     /// The gist, to follow a sentence that says what was written.
     pub fn caveat(&self) -> String {
-        match self.unknown_bytes {
-            0 => "They are unverified.".into(),
-            _ => format!("Unverified, with {} for {}.", char::from(self.fill), self.unknown()),
+        let unknown = self
+            .has_unknown()
+            .then(|| format!("{} for {}", char::from(self.fill), self.unknown_count()));
+        let guessed = (!self.guessed.is_empty()).then(|| self.guessed_count());
+        match unknown.into_iter().chain(guessed).collect::<Vec<_>>().join(" and ") {
+            _ if self.is_verified => "The stored checksum holds.".into(),
+            parts if parts.is_empty() => "They are unverified.".into(),
+            parts => format!("Unverified, with {parts}."),
         }
     }
 
-    fn unknown(&self) -> String {
-        counted(self.unknown_bytes, "unknown byte")
+    fn unknown_count(&self) -> String {
+        counted(self.unknown.count(), "unknown byte")
     }
 
-    fn places(&self) -> String {
-        let named: Vec<String> = self
-            .first_unknown
-            .iter()
-            .map(|range| format!("{:#x}..{:#x}", range.start, range.end))
-            .collect();
-        match self.more_unknown {
-            0 => named.join(", "),
-            more => format!("{} and {} more", named.join(", "), grouped(more)),
-        }
+    fn guessed_count(&self) -> String {
+        counted(self.guessed.count(), "guessed byte")
+    }
+}
+
+fn places(bytes: &UnknownBytes) -> String {
+    let mut ranges = bytes.ranges();
+    let name = |range: Range<usize>| format!("{:#x}..{:#x}", range.start, range.end);
+    let named = ranges.by_ref().take(NAMED).map(name).collect::<Vec<_>>().join(", ");
+    match ranges.count() {
+        0 => named,
+        more => format!("{named} and {} more", grouped(more)),
     }
 }

@@ -1,12 +1,14 @@
 //! The flags that several commands share. Doc comments here are the text of `--help`.
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::builder::TypedValueParser;
 use clap::{Args, ValueEnum};
 
 use super::completing::completing;
+use super::marks::parse_range;
 use crate::codec::{Codec, Error, Format, Parse, Settings};
 use crate::model::Reading;
 use crate::spelled::Spelling;
@@ -64,6 +66,12 @@ pub(super) struct SourceArgs {
     /// Bytes that precede a zlib or deflate stream
     #[arg(long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
+    /// These stream bytes are bad, such as 4096..4608; can be repeated
+    #[arg(long, value_name = "A..B", value_parser = parse_range)]
+    pub damaged: Vec<Range<usize>>,
+    /// A GNU ddrescue map, which says what bytes of the input are bad
+    #[arg(long, value_name = "FILE")]
+    pub mapfile: Option<PathBuf>,
     /// The most input, and the most decoded output, to accept [default: 2GiB]
     #[arg(long, value_name = "N", value_parser = parse_size)]
     pub max_size: Option<usize>,

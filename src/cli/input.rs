@@ -36,6 +36,8 @@ pub(super) struct Input {
     skip: usize,
     length: usize,
     max_size: usize,
+    /// The latest start of a range that is said to be damaged.
+    last_marked: Option<usize>,
     remark: OnceLock<String>,
 }
 
@@ -67,6 +69,7 @@ impl SourceArgs {
             skip: self.skip.unwrap_or(0),
             length: self.length.unwrap_or(usize::MAX),
             max_size: self.max_size.unwrap_or(Options::default().max_size),
+            last_marked: self.damaged.iter().map(|bytes| bytes.start).max(),
             remark: OnceLock::new(),
         }
     }
@@ -83,6 +86,7 @@ impl SourceArgs {
             dictionary: dictionary.transpose()?.map(Into::into),
             entry: self.entry.clone(),
             search_time: search_time()?,
+            mending: self.marks()?,
             is_carved: self.skip.is_some_and(|skip| skip > 0),
             slips: self.typed(Settings::default()).map(|stream| stream.slips.into()),
             max_size,
@@ -101,6 +105,12 @@ impl InputArgs {
     /// What to make of the input. Without `--from` it is `unspecified`, or plain if a codec is named.
     pub fn loader(&self, unspecified: Reading) -> Result<Loader> {
         let unspecified = if self.codec.codec.is_some() { Reading::Plain } else { unspecified };
+        // Only a stream can be damaged.
+        let unspecified = if self.source.has_marks() { Reading::Auto } else { unspecified };
+        ensure!(
+            !self.source.has_marks() || self.source.from != Some(Reading::Plain),
+            "--damaged and --mapfile apply to a stream, and --from plain says that this is none"
+        );
         let (reading, settings) =
             (self.source.from.clone().unwrap_or(unspecified), self.codec.settings());
         match (&self.codec.codec, &reading) {
@@ -142,6 +152,7 @@ impl Input {
             skip: 0,
             length: usize::MAX,
             max_size,
+            last_marked: None,
             remark: OnceLock::new(),
         }
     }
@@ -156,6 +167,17 @@ impl Input {
 
     /// Reads it all, and hands the first part to `on_start` as soon as that is there.
     pub fn read_with_start(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {
+        let bytes = self.read_spelled(job, on_start)?;
+        if let Some(start) = self.last_marked.filter(|&start| start >= bytes.len()) {
+            bail!(
+                "--damaged starts at {start:#x}, past the end of the stream, which has {}",
+                counted(bytes.len(), "byte")
+            );
+        }
+        Ok(bytes)
+    }
+
+    fn read_spelled(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {
         let Some(spelling) = self.spelling else { return self.read_slice(job, on_start) };
         // The slice is one of the bytes that the text spells.
         let text =

@@ -7,8 +7,9 @@ use super::args::InputArgs;
 use super::input::Input;
 use super::{Status, output, progress};
 use crate::analysis::flags;
+use crate::analysis::recover::{self, Reach};
 use crate::analysis::resemblance::Resemblance;
-use crate::codec::Fault;
+use crate::codec::{Error, Fault, Job};
 use crate::model::{Author, Layer, Loader, Model, Opened, Reading};
 use crate::text::counted;
 
@@ -26,11 +27,18 @@ pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
 
 pub(super) fn load(args: &InputArgs, input: &Input, loader: &Loader) -> Result<Model> {
     let job = &loader.options.job;
-    let opened = progress::showing(job, || Result::<_>::Ok(loader.model(input.read(job)?)?))?;
+    let opened =
+        progress::showing(job, || Result::<_>::Ok(bridged(loader.model(input.read(job)?)?, job)?))?;
     if let Some(found) = resemblance(args, &opened) {
         output::say(flags::resemblance(&found));
     }
     Ok(announced(opened))
+}
+
+/// The model with any plainly damaged stretches bridged, since their tokens would mislead.
+pub(super) fn bridged(opened: Opened<Model>, job: &Job) -> Result<Opened<Model>, Error> {
+    let bridged = recover::bridged(&opened.value, Reach::Stretches, job)?;
+    Ok(Opened { value: bridged.unwrap_or(opened.value), ..opened })
 }
 
 /// What an input looks like that was compressed only because no flag said what it is.

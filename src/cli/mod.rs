@@ -6,6 +6,7 @@ mod completing;
 mod input;
 mod json;
 mod loading;
+mod marks;
 mod output;
 mod progress;
 mod shell;

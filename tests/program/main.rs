@@ -10,6 +10,7 @@ mod package;
 mod pictures;
 #[cfg(unix)]
 mod pty;
+mod sectors;
 #[cfg(unix)]
 mod terminal;
 mod verdicts;

@@ -100,6 +100,8 @@ pub enum CauseCode {
     StrayData,
     /// A member breaks off where another starts.
     Interrupted,
+    /// A stretch holds other bytes than were written, or some are missing.
+    Overwritten,
 }
 
 impl CauseCode {
@@ -107,7 +109,12 @@ impl CauseCode {
     pub(super) fn names_a_place(self) -> bool {
         matches!(
             self,
-            Self::BitFlip | Self::Zeroed | Self::Repeated | Self::StrayData | Self::Interrupted
+            Self::BitFlip
+                | Self::Overwritten
+                | Self::Zeroed
+                | Self::Repeated
+                | Self::StrayData
+                | Self::Interrupted
         )
     }
     /// The name that the JSON output uses.
@@ -131,6 +138,7 @@ impl CauseCode {
             Self::MissingWindow => "missing-window",
             Self::StrayData => "stray-data",
             Self::Interrupted => "interrupted",
+            Self::Overwritten => "overwritten",
         }
     }
 }

@@ -10,9 +10,9 @@ mod hypotheses;
 pub(crate) mod remarks;
 mod remedy;
 mod repeats;
-mod suspect;
+pub(crate) mod suspect;
 mod trials;
-mod zeros;
+pub(crate) mod zeros;
 
 #[cfg(test)]
 mod tests;
@@ -114,7 +114,8 @@ pub fn diagnose(
         return Ok(diagnosis);
     }
     options.job.begin("looking for the cause", 0);
-    let trials = Trials::new(format, options, time_limit);
+    let options = options.within(stream);
+    let trials = Trials::new(format, &options, time_limit);
     if let Some(finding) = hypotheses::examine(&trials, Arc::new(joined(&[stream])?), 0)? {
         diagnosis.adopt(finding);
     }
@@ -133,7 +134,11 @@ impl Diagnosis {
         options: &Options,
         time_limit: Duration,
     ) -> Result<Self, Error> {
-        let detected = if named.is_some() { None } else { detect::detect(stream, options)? };
+        let detected = if named.is_some() {
+            None
+        } else {
+            detect::detect(stream, &options.for_other_stream())?
+        };
         let format = named.cloned().or(detected.as_ref().map(|detected| detected.format.into()));
         let mut decoded = match &format {
             Some(codec) => read(stream, codec, options)?,

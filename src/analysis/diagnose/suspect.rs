@@ -4,6 +4,8 @@
 //! no longer end where the data stops agreeing, and some of them could have been longer. Optimal
 //! parsers stop short all the time, so the sign counts only where its rate jumps.
 
+use std::ops::Range;
+
 use crate::codec::{BitPos, Fault, Item, Subject};
 use crate::model::{Layer, Model};
 
@@ -38,7 +40,21 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
         return None;
     }
     let member = layer.member_at(fault.offset.checked_sub(1)?);
-    let output = member.map_or(0, |member| member.offset)..fault.offset;
+    let short = short_matches(layer, member.map_or(0, |member| member.offset)..fault.offset);
+    let first_ever = short.first().filter(|(rank, _)| *rank >= CLEAN_MATCHES);
+    let rise =
+        || (0..short.len()).find(|&index| starts_rise(&short, index)).map(|index| &short[index]);
+    first_ever.or_else(rise).map(|(_, item)| item.bit)
+}
+
+/// The short matches in some output after which their rate is far above what it was before.
+pub(crate) fn rises(layer: &Layer, output: Range<usize>) -> impl Iterator<Item = Item> {
+    let short = short_matches(layer, output);
+    (0..short.len()).filter_map(move |index| starts_rise(&short, index).then_some(short[index].1))
+}
+
+/// Each match that could have been longer, with its rank among all matches.
+fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
     let items = layer.pages_of_output(output.clone()).flat_map(|page| layer.items_of_page(page));
     let matches =
         items.filter(|item| output.contains(&item.offset) && item.back_reference().is_some());
@@ -56,17 +72,18 @@ pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     // The encoder's maximum length is not stored, but a match of that length is not short.
     short.retain(|(_, item)| item.length < longest);
 
-    let starts_rise = |&(before, &(rank, _)): &(usize, &(u64, Item))| {
-        let ahead =
-            short[before..].iter().take_while(|(later, _)| *later < rank + MATCHES_AHEAD).count();
-        let expected = MATCHES_AHEAD as f64 * (before as f64 + 0.5) / (rank + 1) as f64;
-        let is_first_ever = before == 0 && rank >= CLEAN_MATCHES;
-        is_first_ever || ahead >= RISE_MATCHES && ahead as f64 > RISE_FACTOR * expected
-    };
-    short.iter().enumerate().find(starts_rise).map(|(_, (_, item))| item.bit)
+    short
 }
 
-pub(super) fn could_go_on(layer: &Layer, item: &Item) -> bool {
+fn starts_rise(short: &[(u64, Item)], before: usize) -> bool {
+    let rank = short[before].0;
+    let ahead =
+        short[before..].iter().take_while(|(later, _)| *later < rank + MATCHES_AHEAD).count();
+    let expected = MATCHES_AHEAD as f64 * (before as f64 + 0.5) / (rank + 1) as f64;
+    ahead >= RISE_MATCHES && ahead as f64 > RISE_FACTOR * expected
+}
+
+pub(crate) fn could_go_on(layer: &Layer, item: &Item) -> bool {
     let next = layer.known_byte(item.output().end);
     next.is_some()
         && layer.source_of(item).is_some_and(|source| layer.known_byte(source.end) == next)

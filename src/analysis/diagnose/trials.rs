@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::{Remedy, Repair};
 use crate::analysis::Certainty;
-use crate::codec::read::OnFault;
+use crate::analysis::recover::{self, Reach};
+use crate::codec::read::{Harm, OnFault, Stretch};
 use crate::codec::{Codec, Decoded, Error, FaultCode, Job, Options, detect};
 use crate::model::{Bytes, Model};
 
@@ -17,6 +18,8 @@ pub(super) struct Trials<'a> {
     pub named: Option<&'a Codec>,
     /// For the many readings, which report no progress of their own.
     pub options: Options,
+    /// The stretches that the user has marked as damaged. The readings take no notice of them.
+    pub marked: Vec<Stretch>,
     pub job: &'a Job,
     started: Instant,
     time_limit: Duration,
@@ -24,9 +27,17 @@ pub(super) struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     pub fn new(named: Option<&'a Codec>, options: &'a Options, time_limit: Duration) -> Self {
+        let is_given = |stretch: &&Stretch| stretch.harm == Harm::Given;
         Self {
             named,
-            options: options.for_job(&options.job.part()),
+            options: options.for_other_stream().for_job(&options.job.part()),
+            marked: options
+                .mending
+                .iter()
+                .flat_map(|mending| mending.stretches())
+                .filter(is_given)
+                .cloned()
+                .collect(),
             job: &options.job,
             started: Instant::now(),
             time_limit,
@@ -71,6 +82,10 @@ impl<'a> Trials<'a> {
     pub fn model_of(&self, bytes: Bytes) -> Result<Option<Model>, Error> {
         let Some(format) = self.format_of(&bytes)? else { return Ok(None) };
         unless_refused(Model::read_shared(bytes, &format, &self.options))
+    }
+
+    pub fn bridged(&self, model: &Model, reach: Reach) -> Result<Option<Model>, Error> {
+        Ok(unless_refused(recover::bridged(model, reach, &self.options.job))?.flatten())
     }
 
     /// What the bytes decode to, if they have no fault.

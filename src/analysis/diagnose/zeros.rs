@@ -15,17 +15,26 @@ const LEAST_BYTES: usize = 16;
 const MOST_RUNS: usize = 2000;
 
 pub(super) fn runs(stream: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    runs_of(stream, 0)
+}
+
+fn runs_of(stream: &[u8], value: u8) -> impl Iterator<Item = Range<usize>> {
     let mut from = 0;
     std::iter::from_fn(move || {
-        let start = from + memchr::memmem::find(&stream[from..], &[0; LEAST_BYTES])?;
-        from = start + stream[start..].iter().take_while(|&&byte| byte == 0).count();
+        let start = from + memchr::memmem::find(&stream[from..], &[value; LEAST_BYTES])?;
+        from = start + stream[start..].iter().take_while(|&&byte| byte == value).count();
         Some(start..from)
     })
 }
 
 /// The runs of zeros in a layer's stream that its encoder would not have written.
 pub(super) fn suspect_stretches(layer: &Layer) -> Vec<Range<usize>> {
-    runs(layer.stream()).take(MOST_RUNS).filter(|run| is_suspect(layer, run)).collect()
+    suspect_runs(layer, 0)
+}
+
+/// The same for runs of another value, as erased flash memory has.
+pub(crate) fn suspect_runs(layer: &Layer, value: u8) -> Vec<Range<usize>> {
+    runs_of(layer.stream(), value).take(MOST_RUNS).filter(|run| is_suspect(layer, run)).collect()
 }
 
 fn is_suspect(layer: &Layer, run: &Range<usize>) -> bool {

@@ -1,15 +1,23 @@
 //! `lzscope decode`.
 
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
 use color_eyre::Result;
+use color_eyre::eyre::ensure;
+use serde_json::json;
 
 use crate::analysis::diagnose::remarks;
+use crate::analysis::recover::{self, Reach};
 use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::cli::args::{InputArgs, OutputArgs};
+use crate::cli::input::Input;
 use crate::cli::loading::{announced, summary};
-use crate::cli::output::say;
-use crate::cli::{Status, progress};
+use crate::cli::output::{Destination, say};
+use crate::cli::{Status, marks, progress};
 use crate::codec::read::OnFault;
-use crate::model::OpenError;
+use crate::codec::{Codec, Error, Fault, Options};
+use crate::model::{Loader, OpenError, Opened, Remark};
 use crate::text::parse_size;
 
 /// Of the faults and of the warnings, so many are named.
@@ -22,11 +30,20 @@ pub(super) struct Args {
     #[command(flatten)]
     output: OutputArgs,
     /// Read on after faults, and write all that can be recovered
-    #[arg(long, help_heading = "Output")]
+    #[arg(long, help_heading = "Salvage")]
     salvage: bool,
     /// What to write for each unknown byte: a number or one character [default: 0x3f, ?]
-    #[arg(long, value_name = "BYTE", value_parser = fill_byte, requires = "salvage", help_heading = "Output")]
+    #[arg(long, value_name = "BYTE", value_parser = fill_byte, requires = "salvage", help_heading = "Salvage")]
     fill: Option<u8>,
+    /// Infer unknown bytes from their contexts, and write those guesses
+    #[arg(long, requires = "salvage", help_heading = "Salvage")]
+    guess: bool,
+    /// Fill gaps from similar plain bytes, such as an older version
+    #[arg(long, value_name = "FILE", requires = "salvage", help_heading = "Salvage")]
+    reference: Option<PathBuf>,
+    /// List the unknown and the guessed bytes in this file, as JSON lines
+    #[arg(long, value_name = "OUT", requires = "salvage", help_heading = "Salvage")]
+    map: Option<PathBuf>,
 }
 
 fn fill_byte(typed: &str) -> Result<u8, &'static str> {
@@ -41,33 +58,115 @@ fn fill_byte(typed: &str) -> Result<u8, &'static str> {
 pub(super) fn run(args: &Args) -> Result<Status> {
     let (input, mut loader, destination) =
         (args.input.input()?, args.input.stream_loader()?, args.output.destination()?);
+    let map = args
+        .map
+        .as_deref()
+        .map(|path| Destination::new(Some(path), args.output.force))
+        .transpose()?;
+    ensure!(
+        args.map.is_none()
+            || args.map.as_deref() != args.output.output.as_deref().or(Some(Path::new("-"))),
+        "--map needs a place of its own, apart from the bytes"
+    );
     // Salvage wants all that there is, even from a slice.
     loader.options.is_carved &= !args.salvage;
-    let job = &loader.options.job;
-    let stream = progress::showing(job, || input.read(job))?;
-    let format = announced(progress::showing(job, || loader.input_format(&stream))?)
-        .ok_or(OpenError::UnknownFormat)?;
-    let on_fault = if args.salvage { OnFault::ReadOn } else { OnFault::Stop };
-    let decoded = progress::showing(job, || format.read(&stream, on_fault, &loader.options))?;
-    let remarks = remarks::on_stream(&stream, &format, &decoded, &loader.options);
-    drop(stream);
+    let job = loader.options.job.clone();
+    let stream = progress::showing(&job, || input.read(&job))?;
+    progress::showing(&job, || marks::drop_needless(&stream, &mut loader));
+    let format = format_of(&stream, &mut loader, args.salvage)?;
 
-    for warning in decoded.warnings.iter().take(NAMED).chain(&remarks) {
-        say(format_args!("warning: {}", summary(warning)));
-    }
-    for fault in decoded.faults.iter().take(if args.salvage { NAMED } else { 1 }) {
-        say(summary(fault));
-    }
-    if !decoded.is_sound() && !args.salvage {
-        say(format_args!(
-            "nothing was written; lzscope check looks for the cause, and --salvage writes what survives"
-        ));
-        return Ok(Status::Damaged);
-    }
-    let (bytes, salvage) = Salvage::of_decoded(decoded, args.fill.unwrap_or(DEFAULT_FILL));
+    let strict = progress::showing(&job, || format.read(&stream, OnFault::Stop, &loader.options));
+    let (bytes, salvage) = match strict {
+        Ok(decoded) if decoded.is_sound() || !args.salvage => {
+            let remarks = remarks::on_stream(&stream, &format, &decoded, &loader.options);
+            report(
+                decoded.warnings.iter().take(NAMED).chain(&remarks),
+                decoded.faults.iter().take(1),
+            );
+            if !decoded.is_sound() {
+                say(
+                    "nothing was written; lzscope check looks for the cause, and --salvage writes what survives",
+                );
+                return Ok(Status::Damaged);
+            }
+            (decoded.bytes, None)
+        }
+        Err(error) if !args.salvage => return Err(error.into()),
+        _ => salvaged(stream, &format, &loader.options, args)?,
+    };
+
     destination.write(&bytes)?;
-    for line in salvage.iter().flat_map(Salvage::lines) {
-        say(line);
+    if let Some(map) = map {
+        let line = |(range, state): (Range<usize>, &str)| {
+            json!({ "offset": range.start, "length": range.len(), "state": state }).to_string()
+                + "\n"
+        };
+        map.write(salvage.iter().flat_map(Salvage::map).map(line).collect::<String>().as_bytes())?;
     }
+    salvage.iter().flat_map(Salvage::lines).for_each(say);
     Ok(Status::of_stream(salvage.is_none()))
+}
+
+/// The format that the flags or the bytes name. Salvage also takes blocks that have lost their start.
+fn format_of(stream: &[u8], loader: &mut Loader, is_salvage: bool) -> Result<Codec> {
+    let found = progress::showing(&loader.options.job, || loader.input_format(stream));
+    let is_known =
+        |found: &Opened<_>| !matches!(&found.remark, Some(Remark::Detected(it)) if it.is_guess);
+    let is_open = matches!(found, Err(OpenError::UnknownFormat))
+        || found.as_ref().is_ok_and(|it| !is_known(it));
+    if is_salvage
+        && is_open
+        && let Some(format) = recover::without_start(stream, &mut loader.options)
+    {
+        say(format_args!(
+            "the start is lost, but later blocks are sound; read as {format}, which is a guess"
+        ));
+        return Ok(format);
+    }
+    Ok(announced(found?).ok_or(OpenError::UnknownFormat)?)
+}
+
+fn report<'a>(warnings: impl Iterator<Item = &'a Fault>, faults: impl Iterator<Item = &'a Fault>) {
+    warnings.for_each(|warning| say(format_args!("warning: {}", summary(warning))));
+    faults.map(summary).for_each(say);
+}
+
+/// Bridges the damaged stretches, and fills them as far as the flags allow.
+fn salvaged(
+    stream: Vec<u8>,
+    format: &Codec,
+    options: &Options,
+    args: &Args,
+) -> Result<(Vec<u8>, Option<Salvage>)> {
+    let job = &options.job;
+    let reference =
+        args.reference.as_ref().map(|path| Input::whole_file(path, options.max_size).read(job));
+    let reference = reference.transpose()?;
+    let mut model = progress::showing(job, || {
+        let model = recover::read(stream.into(), format, options)?;
+        Ok::<_, Error>(recover::bridged(&model, Reach::All, job)?.unwrap_or(model))
+    })?;
+
+    if let Some(reference) = reference {
+        let values = recover::values_from(&model.layers()[0], &reference);
+        if values.is_empty() {
+            say(
+                "the reference fills no gap: it must have what lies on both sides of one, the same distance apart",
+            );
+        } else {
+            model = progress::showing(job, || recover::with_values(&model, values, job))?;
+        }
+    }
+    if args.guess {
+        model = progress::showing(job, || recover::guessed(&model, job))?.unwrap_or(model);
+    }
+    report(model.warnings().take(NAMED), model.faults().take(NAMED));
+    let (bytes, salvage) = Salvage::of_model(&model, args.fill.unwrap_or(DEFAULT_FILL));
+    let has_gap = recover::gaps(&model.layers()[0]).any(|gap| gap.length > 0);
+    if has_gap && !args.guess && salvage.as_ref().is_some_and(Salvage::has_unknown) {
+        say(
+            "--guess infers unknown bytes from their contexts, and lzscope check looks for a repair",
+        );
+    }
+    Ok((bytes, salvage))
 }

@@ -13,7 +13,7 @@ use crate::analysis::offset::Offset;
 use crate::analysis::practice::Plan;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
-use crate::cli::loading::{load, resemblance};
+use crate::cli::loading::{bridged, load, resemblance};
 use crate::cli::output::{self, Destination};
 use crate::cli::{Status, progress, shell};
 use crate::codec::Job;
@@ -234,7 +234,7 @@ fn launch(
                 show_preview(preview);
             }
         };
-        let opened = loader.model(input.read_with_start(job, &mut preview)?)?;
+        let opened = bridged(loader.model(input.read_with_start(job, &mut preview)?)?, job)?;
         let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();
         remarks.extend(opened.remark.as_ref().map(flags::remark));
         let resemblance = resemblance(&args, &opened);
@@ -266,7 +266,7 @@ fn announcing(launch: Launch) -> Launch {
 fn second_stream(input: &Input, first: &Loader) -> Result<Opened<Model>> {
     let bytes = input.read(&first.options.job)?;
     let mut loader = Loader { reading: Reading::Declared, codec: None, ..first.clone() };
-    loader.options.slips = None;
+    loader.options = loader.options.for_other_stream();
     if loader.input_format(&bytes)?.value.is_none() {
         loader.reading = if matches!(first.reading, Reading::As(_)) {
             first.reading.clone()

@@ -9,6 +9,7 @@ mod ending;
 mod format;
 mod leading;
 mod newlines;
+mod overwritten;
 mod repeated;
 mod stray;
 mod text;
@@ -35,6 +36,7 @@ type Hypothesis = fn(&Case) -> Outcome;
 /// rest on little last.
 const HYPOTHESES: &[Hypothesis] = &[
     zeroed::whole_file,
+    overwritten::marked,
     format::wrong_format,
     bit_flip::in_signature,
     text::utf16,
@@ -50,12 +52,15 @@ const HYPOTHESES: &[Hypothesis] = &[
     window::missing_window,
     repeated::few_bytes,
     newlines::lost_returns,
+    overwritten::stretch,
     bit_flip::anywhere,
     bit_flip::without_checksum,
     zeroed::start,
     leading::unknown_data,
+    overwritten::lost_start,
     ending::interrupted,
     ending::cut_off,
+    overwritten::slip,
 ];
 
 /// Mishaps that wrap a whole stream. Several can show their sign at once, as hex is also base64.

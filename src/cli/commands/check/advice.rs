@@ -40,7 +40,7 @@ pub(super) fn next_steps(
                 )
             }
             Advice::Salvage | Advice::Edit if !can_be_read => return None,
-            Advice::Salvage => step(
+            Advice::Salvage | Advice::SalvageBlocks => step(
                 "decode",
                 &format!("--salvage {}", output("salvaged")),
                 "to write all that survives",
@@ -123,7 +123,7 @@ fn command(name: &str, args: &InputArgs, more: &str, commands: &[&str]) -> Strin
         (None, None) => None,
     };
     let number = |value: Option<usize>| value.map(|value| value.to_string().into_bytes());
-    let given: [(&str, Option<Vec<u8>>); 11] = [
+    let given: [(&str, Option<Vec<u8>>); 12] = [
         ("--text", source.text.as_ref().map(|text| text.as_encoded_bytes().into())),
         ("--hex", source.hex.clone().map(Into::into)),
         ("--tokens", source.tokens.clone().map(Into::into)),
@@ -136,6 +136,10 @@ fn command(name: &str, args: &InputArgs, more: &str, commands: &[&str]) -> Strin
             "--dictionary",
             source.dictionary.as_ref().map(|path| path.as_os_str().as_encoded_bytes().into()),
         ),
+        (
+            "--mapfile",
+            source.mapfile.as_ref().map(|path| path.as_os_str().as_encoded_bytes().into()),
+        ),
         ("--max-size", number(source.max_size)),
         ("--threads", number(source.threads.map(usize::from))),
     ];
@@ -147,6 +151,12 @@ fn command(name: &str, args: &InputArgs, more: &str, commands: &[&str]) -> Strin
         None => words.push("-".into()),
     }
     words.extend(given.iter().filter_map(|(flag, value)| Some(shell::flag(flag, value.as_ref()?))));
+    words.extend(
+        source
+            .damaged
+            .iter()
+            .map(|bytes| format!("--damaged {:#x}..{:#x}", bytes.start, bytes.end)),
+    );
     for parameter in Parameter::ALL {
         words.extend(
             parameter.of(settings).map(|value| format!("{} {value}", flags::flag(parameter))),

@@ -11,7 +11,7 @@ use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Diagnosis, diagnose, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
-use crate::cli::{Status, json, output, progress};
+use crate::cli::{Status, json, marks, output, progress};
 use crate::codec::{Fault, Span};
 use crate::model::Reading;
 use crate::text::{counted, glyph, grouped, spaced_hex};
@@ -23,10 +23,12 @@ const BYTES_SHOWN: usize = 16;
 
 /// Reads the input and diagnoses it.
 pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<(Vec<u8>, Diagnosis)> {
-    let (input, loader) = (args.input()?, args.stream_loader()?);
-    let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
-    progress::showing(&loader.options.job, || {
-        let stream = input.read(&loader.options.job)?;
+    let (input, mut loader) = (args.input()?, args.stream_loader()?);
+    let job = loader.options.job.clone();
+    progress::showing(&job, || {
+        let stream = input.read(&job)?;
+        marks::drop_needless(&stream, &mut loader);
+        let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
         let diagnosis = diagnose(&stream, format, &loader.options, effort.time(&loader.options))?;
         Ok((stream, diagnosis))
     })

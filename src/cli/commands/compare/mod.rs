@@ -107,7 +107,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             }
             let outcome = |(done, setup): (usize, &Setup)| {
                 options.job.reach(index * setups.len() + done)?;
-                Outcome::measure(&plain, setup, &loader.options)
+                Outcome::measure(&plain, setup, &loader.options.for_other_stream())
             };
             let outcomes = setups
                 .iter()

@@ -2,7 +2,7 @@
 
 use crate::analysis::advice::{Advice, advice};
 use crate::analysis::describe::{capitalised, place_name};
-use crate::analysis::{Cause, Certainty, Diagnosis};
+use crate::analysis::{Cause, CauseCode, Certainty, Diagnosis};
 use crate::codec::{BitPos, Fault, FaultCode};
 use crate::ui::document::Document;
 use crate::ui::platform::{Action, key};
@@ -34,6 +34,9 @@ pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String,
     if document.edit_count() > 0 {
         return (cause, format!("{undo} undoes the last edit, {repair} looks for a repair."));
     }
+    if let Some(advice) = for_gaps(document) {
+        return (cause, advice);
+    }
     let is_unvouched = document.model().doubts().is_unvouched;
     let clauses = advice(diagnosis).into_iter().filter_map(|advice| as_keys(advice, is_unvouched));
     let clauses: Vec<String> = clauses.take(CLAUSES).collect();
@@ -44,6 +47,26 @@ pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String,
         );
     }
     (cause, clauses.join(", ") + ".")
+}
+
+/// What to do about a stretch, unless a repair is known, which is better.
+fn for_gaps(document: &Document) -> Option<String> {
+    let [mark, guess, set, write] =
+        [Action::MarkDamaged, Action::ToggleGuesses, Action::SetByte, Action::Write].map(key);
+    let (model, diagnosis) = (document.model(), document.diagnosis()?);
+    let is_bridged = model.faults().any(|fault| fault.code == FaultCode::Stretch);
+    let has_slip = diagnosis.causes.iter().any(|cause| cause.code == CauseCode::Overwritten);
+    Some(match () {
+        () if model.is_made_whole() => format!("Every byte is back: {write} then Tab writes them."),
+        () if diagnosis.repaired().is_some() => return None,
+        () if is_bridged && !model.layers()[0].findings().unknown.is_empty() => {
+            format!("{guess} guesses unknown bytes, {set} types one, {write} then Tab writes them.")
+        }
+        () if has_slip && !is_bridged => {
+            format!("{mark} reads across it, {} searches for a repair.", key(Action::Repair))
+        }
+        () => return None,
+    })
 }
 
 /// Where the damage seems to start. Some faults are found at a place that says nothing of that.
@@ -91,6 +114,9 @@ fn as_keys(advice: Advice, is_unvouched: bool) -> Option<String> {
         Advice::Salvage => format!("{write} then Tab writes what survives"),
         Advice::Edit => format!("{edit} edits the stream"),
         Advice::SkipTo(offset) => format!("--skip {offset} opens the stream there"),
-        Advice::DecodeAsItIs | Advice::NameFormat | Advice::NameSpelling => return None,
+        Advice::DecodeAsItIs
+        | Advice::SalvageBlocks
+        | Advice::NameFormat
+        | Advice::NameSpelling => return None,
     })
 }

@@ -1,0 +1,149 @@
+//! How long a gap is, and where noise ends.
+
+use std::ops::Range;
+
+use super::find::Suspicion;
+use super::fit::{Fit, Fitting, WINDOW};
+use super::{Gap, TRIAL_LENGTH};
+use crate::codec::read::{Harm, Stretch};
+use crate::codec::{Fault, FaultCode, Subject};
+use crate::model::Layer;
+
+/// A fit stands out by so many bits. The best of all wrong ones reaches about 25 by chance, and the
+/// right one in a text several hundred.
+const DECISIVE: f32 = 40.0;
+/// A stretch is searched for up to so many times the length that its bits had on average.
+const MOST_LENGTH_FACTOR: usize = 4;
+/// Noise can fit by chance for some tokens, so its end is put this much later than it seems.
+const MARGIN_BYTES: usize = 96;
+/// Tokens that do not fit for so many bytes are more than the wake of one wrong bit.
+const LEAST_NOISE_BYTES: usize = 48;
+/// A size that was not reached by reading may be any four bytes, and is believed only up to this ratio.
+const MOST_RATIO: usize = 32;
+
+/// How many bytes a gap stands for: what the stated size leaves, unless the copies across it plainly
+/// ask for another length.
+pub(super) fn length(gap: &Gap) -> Option<usize> {
+    if gap.item.length != TRIAL_LENGTH {
+        // The format knows.
+        return Some(gap.item.length);
+    }
+    let fitting = Fitting::of(gap, member(gap));
+    let stated = stated_shift(gap).filter(|&shift| shift >= 0);
+    let fit = chosen(&fitting, stated, 0..=most_length(gap))?;
+    Some(fit.shift as usize)
+}
+
+/// The stretch that starts with a `probe` at a suspect place. `None` if that was a false alarm, or if
+/// nothing is gained by it.
+pub(super) fn extent(
+    gap: &Gap,
+    probe: &Stretch,
+    suspicion: &Suspicion,
+    unbridged: &Layer,
+) -> Option<Stretch> {
+    let (start, passed) = (probe.bytes.start, gap.item.span().bytes().end);
+    let stretch = |end: usize, noise_end: usize| {
+        let is_noise = noise_end >= suspicion.seen.byte() + LEAST_NOISE_BYTES;
+        Stretch::new(start..end, if is_noise { Harm::Overwritten } else { Harm::Slipped })
+    };
+    if gap.ends_its_block() {
+        let is_worth_it = suspicion.is_rise || length(gap).is_some();
+        return is_worth_it.then(|| probe.clone());
+    }
+    let fitting = Fitting::of(gap, member(gap));
+    let shifts = -(fitting.reach().min(WINDOW) as isize)..=WINDOW as isize;
+    let fit = chosen(&fitting, stated_shift(gap), shifts).filter(|fit| fit.score >= DECISIVE);
+    let Some(Fit { shift, from, .. }) = fit else {
+        // Where the noise ends cannot be told, so nothing is believed before the next block.
+        let block = &gap.layer.stats().sections[gap.layer.section_index(gap.number)?];
+        let end = (block.bit + block.bits).byte().max(probe.bytes.end);
+        return suspicion.is_rise.then(|| stretch(end, 0));
+    };
+    let is_unshifted = unbridged.item_at_bit(gap.item.span().end()).is_some_and(|next| {
+        next.bit == gap.item.span().end()
+            && Some(next.offset) == gap.item.offset.checked_add_signed(shift)
+    });
+    if is_unshifted && from.byte() < passed + LEAST_NOISE_BYTES {
+        return None;
+    }
+    let has_passed_noise =
+        from.byte() > passed + LEAST_NOISE_BYTES || passed > probe.bytes.end + 4 * MARGIN_BYTES;
+    Some(stretch(from.byte() + MARGIN_BYTES, if has_passed_noise { from.byte() } else { 0 }))
+}
+
+fn chosen(
+    fitting: &Fitting,
+    stated: Option<isize>,
+    shifts: std::ops::RangeInclusive<isize>,
+) -> Option<Fit> {
+    let stated = stated.map(|shift| fitting.at(shift));
+    // Periodic data fits well at several lengths, so a good score alone settles nothing.
+    let (best, next_best) = fitting.best(shifts, DECISIVE)?;
+    match stated {
+        Some(stated) if stated.score > best.score - DECISIVE => Some(stated),
+        _ => (best.score >= next_best + DECISIVE).then_some(best),
+    }
+}
+
+/// The output of the member that the gap lies in.
+fn member(Gap { layer, item, .. }: &Gap) -> Range<usize> {
+    layer
+        .member_at(item.offset)
+        .map_or(0..layer.output().len(), |member| member.offset..member.offset + member.length)
+}
+
+fn most_length(Gap { layer, item, .. }: &Gap) -> isize {
+    let ratio = (layer.output().len() - item.length).div_ceil(layer.stream().len()) + 1;
+    (MOST_LENGTH_FACTOR * ratio * item.span().bytes().len()).min(WINDOW) as isize
+}
+
+/// Whether a stretch lies where a format would state its size.
+fn has_damaged_end(layer: &Layer) -> bool {
+    const TRAILER_BYTES: usize = 8;
+
+    let last =
+        layer.findings().memo.mending.as_ref().and_then(|mending| mending.stretches().last());
+    last.is_some_and(|last| last.bytes.end + TRAILER_BYTES > layer.stream().len())
+}
+
+/// The length under which the member has its stated size, if nothing else in it is missing.
+fn stated_shift(gap: &Gap) -> Option<isize> {
+    let (Gap { layer, item, number }, member) = (gap, member(gap));
+    let faults = &layer.findings().faults;
+    let of_size = |fault: &Fault| {
+        let mismatch = fault.mismatch.as_ref().filter(|_| fault.item > *number)?;
+        // Fields of 32 bits hold a size modulo their range.
+        let excess = mismatch.actual.wrapping_sub(mismatch.claim.stated) as i32;
+        (mismatch.claim.about == Subject::SizeSince(member.start)).then_some(excess as isize)
+    };
+    let most = MOST_RATIO * item.span().bytes().len();
+    if let Some(excess) = faults.iter().find_map(of_size) {
+        // Bytes that are lost take no room in the stream.
+        let most = most.max(layer.output().len()) as isize * 4;
+        return Some(item.length as isize - excess).filter(|&shift| shift <= most);
+    }
+
+    let loses_bytes = |fault: &&Fault| {
+        let is_measured = || layer.detailed(fault.item).is_some_and(|other| other.length > 0);
+        match fault.code {
+            FaultCode::Stretch => fault.is_in_item && !is_measured(),
+            code => matches!(
+                code,
+                FaultCode::Truncated
+                    | FaultCode::BadBlock
+                    | FaultCode::BadCodeTable
+                    | FaultCode::BadSymbol
+            ),
+        }
+    };
+    let mut in_member = faults.iter().filter(|fault| fault.offset >= member.start);
+    if member.end < layer.output().len()
+        || in_member.find(loses_bytes).is_some()
+        || has_damaged_end(layer)
+    {
+        return None;
+    }
+    let stated = isize::try_from(layer.format().stated_size(layer.stream())?).ok()?;
+    Some(stated - (member.len() - item.length) as isize).filter(|&shift| shift <= most as isize)
+}
