@@ -94,6 +94,7 @@ fn health(document: &Document) -> Vec<Segment> {
     });
     let soundness = match (model.fault_count(), model.checksums_held()) {
         _ if model.is_partial() => None,
+        _ if model.is_made_whole() => Some(painted("  ✓ filled in: checksum holds", Paint::Good)),
         (1.., _) if model.faults().any(|fault| fault.code == FaultCode::Checksum) => {
             Some(painted("  ✗ checksum fails", Paint::Fault))
         }

@@ -2,7 +2,7 @@
 
 use crate::ui::features::api::Component;
 use crate::ui::features::*;
-use crate::ui::platform::{ANYWHERE, EXPLORING, KeyGroup, MOVING};
+use crate::ui::platform::{ANYWHERE, EXPLORING, KeyGroup, MOVING, RECOVERING};
 
 /// An action is offered to the features in this order, and the help lists their keys in it.
 const FEATURES: &[Feature] = &[
@@ -17,6 +17,7 @@ const FEATURES: &[Feature] = &[
     Feature::of::<practice::Practice>(),
     Feature::of::<open::Open>(),
     Feature::of::<damage::Damage>(),
+    Feature::of::<recover::Recover>(),
     Feature::of::<reopen::Reopen>(),
     Feature::of::<search::Search>(),
     Feature::of::<go_to::GoTo>(),
@@ -55,5 +56,5 @@ pub fn start_features() -> Vec<Box<dyn Component>> {
 /// Every group of keys, in the order of the help and the manual.
 pub fn all_keys() -> Vec<&'static KeyGroup> {
     let own = FEATURES.iter().filter_map(|feature| feature.keys);
-    [&MOVING, &EXPLORING].into_iter().chain(own).chain([&ANYWHERE]).collect()
+    [&MOVING, &EXPLORING].into_iter().chain(own).chain([&RECOVERING, &ANYWHERE]).collect()
 }

@@ -8,7 +8,7 @@ use super::registry::{all_keys, start_features};
 use crate::ui::document::Document;
 use crate::ui::features::api::{Component, Context, Response, Scene};
 use crate::ui::features::browse::Browse;
-use crate::ui::platform::{ANYWHERE, Action, EXPLORING, KeyGroup, MOVING, Theme};
+use crate::ui::platform::{ANYWHERE, Action, EXPLORING, KeyGroup, MOVING, RECOVERING, Theme};
 
 /// From the top down: at most one popup, at most one screen, the three panes, and the features.
 pub struct Stack {
@@ -63,7 +63,7 @@ impl Stack {
         let mut keys: Vec<_> = self.features.iter().filter_map(|feature| feature.keys()).collect();
         keys.extend(self.top().keys());
         if self.reaches_panes(scene) {
-            keys.push(&EXPLORING);
+            keys.extend([&EXPLORING, &RECOVERING]);
         }
         keys.extend([&MOVING, &ANYWHERE]);
         keys

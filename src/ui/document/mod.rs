@@ -166,6 +166,23 @@ impl Document {
         self.replace_model(model, Selection::LAST_LAYER, Place::Offset(offset));
     }
 
+    /// Shows the same stream read with other stretches or guesses, and keeps the place and the diagnosis.
+    pub fn show_reading(&mut self, model: Arc<Model>) {
+        let (diagnosis, Selection { offset, bit, .. }) = (self.diagnosis.take(), self.selection);
+        let keeps_offsets =
+            model.layers()[0].output().len() == self.model.layers()[0].output().len();
+        self.edits.take_if(|edits| edits.patches().is_empty());
+        if self.original.as_ref().is_some_and(|original| Arc::ptr_eq(original, &self.model)) {
+            self.original = Some(Arc::clone(&model));
+        }
+        self.replace_model(
+            model,
+            0,
+            if keeps_offsets { Place::Offset(offset) } else { Place::Bit(bit) },
+        );
+        self.diagnosis = diagnosis;
+    }
+
     /// Shows the model of the edited stream, and keeps the place among the file's bits.
     pub fn show_edited(&mut self, model: Arc<Model>) {
         let cursor = self.selection.in_file(&self.model).bit;
@@ -226,6 +243,10 @@ impl Document {
 impl Document {
     pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
         self.diagnosis.as_ref()
+    }
+
+    pub fn forget_diagnosis(&mut self) {
+        self.diagnosis = None;
     }
 
     pub fn set_diagnosis(&mut self, diagnosis: Arc<Diagnosis>) {

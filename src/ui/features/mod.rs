@@ -18,6 +18,7 @@ pub mod open;
 pub mod practice;
 pub mod quit;
 pub mod range;
+pub mod recover;
 pub mod reopen;
 pub mod search;
 pub mod sections;

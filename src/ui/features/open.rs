@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::api::{Component, Context, MODEL, Prompt, Purpose, Request, Response};
 use crate::analysis::flags;
+use crate::analysis::recover::{self, Reach};
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::{Codec, Job, Options};
 use crate::files;
@@ -83,7 +84,9 @@ fn load(
     if let Some((codec, options)) = setup.filter(|_| is_plain) {
         (loader.codec, loader.options) = (Some(codec), options);
     }
-    let opened = loader.model(bytes).map_err(|error| error.to_string())?;
+    let mut opened = loader.model(bytes).map_err(|error| error.to_string())?;
+    let bridged = recover::bridged(&opened.value, Reach::Stretches, &loader.options.job);
+    opened.value = bridged.map_err(|error| flags::error(&error))?.unwrap_or(opened.value);
     let may_resemble = is_plain && opened.remark.is_none();
     let resemblance =
         may_resemble.then(|| Resemblance::of(opened.value.plain(), &loader.options)).flatten();

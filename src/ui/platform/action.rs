@@ -61,6 +61,12 @@ pub enum Action {
     Redo,
     Repair,
 
+    MarkDamaged,
+    /// Which end of a stretch, and where to.
+    MoveEnd(Direction, Direction),
+    ToggleGuesses,
+    SetByte,
+
     Write,
     SaveSvg,
     Lessons,

@@ -47,6 +47,16 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[("T", Lessons), ("P", Practice)], "the guided lessons, the exercises"),
 ]);
 
+/// These apply wherever the three panes are in sight, too.
+#[rustfmt::skip]
+pub static RECOVERING: KeyGroup = KeyGroup::new("After a bad sector", &[
+    row(&[("D", MarkDamaged)], "mark the range as damaged; find or unmark a stretch"),
+    row(&[("{", MoveEnd(Backward, Backward)), ("}", MoveEnd(Backward, Forward))], "start the nearest stretch earlier, later"),
+    row(&[("(", MoveEnd(Forward, Backward)), (")", MoveEnd(Forward, Forward))], "end it earlier, later"),
+    row(&[("U", ToggleGuesses)], "guess the unknown bytes, or stop"),
+    row(&[("=", SetByte)], "an unknown byte's contexts; type its value"),
+]);
+
 #[rustfmt::skip]
 pub static ANYWHERE: KeyGroup = KeyGroup::new("Anywhere", &[
     row(&[("S", SaveSvg)], "save the screen as SVG"),
@@ -58,5 +68,5 @@ pub static ANYWHERE: KeyGroup = KeyGroup::new("Anywhere", &[
 
 /// The key for one of these actions, for use in a message.
 pub fn key(action: Action) -> &'static str {
-    key_for(&[&MOVING, &EXPLORING, &ANYWHERE], action).unwrap_or("?")
+    key_for(&[&MOVING, &EXPLORING, &RECOVERING, &ANYWHERE], action).unwrap_or("?")
 }

@@ -17,7 +17,7 @@ pub use action::{Action, Direction, Focus, Motion, Target};
 pub use heat::Heat;
 pub use job_control::{Reach, Signal};
 pub use keymap::{KeyGroup, action_for, key_for, parse_keys, row};
-pub use keys::{ANYWHERE, EXPLORING, MOVING, key};
+pub use keys::{ANYWHERE, EXPLORING, MOVING, RECOVERING, key};
 pub use palette::Palette;
 pub use picture::{Pane, Picture};
 pub use terminal::{Session, wait_until_closed};

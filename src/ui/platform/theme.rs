@@ -27,6 +27,8 @@ pub enum Paint {
     Good,
     Fault,
     Changed,
+    /// A value that stands in for an unknown byte.
+    Guess,
     Field(Role),
     SelectedField(Role),
     Heat(Heat),
@@ -123,6 +125,7 @@ fn coloured(paint: Paint, theme: Theme) -> Style {
             ink(Color::LightRed).add_modifier(Modifier::BOLD)
         }
         Paint::Changed => ink(Color::LightRed).add_modifier(Modifier::UNDERLINED),
+        Paint::Guess => ink(Color::Magenta).add_modifier(Modifier::ITALIC | Modifier::UNDERLINED),
         Paint::Field(Role::Distance) => ink(Color::LightMagenta),
         Paint::Field(Role::Length) => ink(Color::LightBlue),
         Paint::SelectedField(Role::Distance) => ground(Color::LightMagenta),
@@ -148,6 +151,7 @@ fn monochrome(paint: Paint) -> Modifier {
         | Paint::Field(Role::Distance | Role::Damage) => Modifier::BOLD,
         Paint::Source | Paint::Field(Role::Length) => Modifier::UNDERLINED,
         Paint::Changed => Modifier::BOLD | Modifier::UNDERLINED,
+        Paint::Guess => Modifier::ITALIC | Modifier::DIM | Modifier::UNDERLINED,
         Paint::Heat(heat) => match heat.shade() {
             ' ' => Modifier::DIM,
             '░' => Modifier::empty(),

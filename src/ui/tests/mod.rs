@@ -13,6 +13,7 @@ mod lessons;
 mod practice;
 mod quizzes;
 mod random;
+mod recovery;
 mod screens;
 mod scripts;
 mod tree;

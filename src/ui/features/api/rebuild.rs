@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Context, MODEL};
 use crate::analysis::compare::Setup;
 use crate::analysis::flags;
-use crate::codec::{BitPos, Job};
+use crate::codec::{BitPos, Job, Options};
 use crate::model::Model;
 use crate::ui::document::{Edits, Patch, Patched, doubts_after};
 
@@ -54,7 +54,9 @@ impl Context<'_> {
         }
         let read = move |job: &Job| {
             let stream = Patched { base: base.stream(), patches: &patches }.to_bytes()?;
-            Model::read(stream, base.codec(), &base.options().for_job(job)).map(|model| {
+            // An edit may lie in a stretch that is bridged, or move one.
+            let options = Options { mending: None, ..base.options().for_job(job) };
+            Model::read(stream, base.codec(), &options).map(|model| {
                 let doubts = doubts_after(&base, &patches, &model);
                 model.with_doubts(doubts)
             })

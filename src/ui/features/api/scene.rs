@@ -97,6 +97,8 @@ impl Scene {
                     | Why
                     | Tree
                     | Range
+                    | ToggleGuesses
+                    | SetByte
                     | Drag(_)
                     | Sections
                     | StepThrough

@@ -68,7 +68,12 @@ impl PlainLook<'_> {
             return Byte::default();
         }
         Byte {
-            value: self.view.layer.known_byte(offset).map_or(Value::Unknown, Value::Known),
+            value: self
+                .view
+                .layer
+                .known_byte(offset)
+                .or(self.view.layer.guessed_byte(offset))
+                .map_or(Value::Unknown, Value::Known),
             paint: self.paint(item, offset),
             continues: offset > item.offset && self.shows_token(offset),
             opening: self.highlights.opening(offset),
@@ -93,6 +98,10 @@ impl PlainLook<'_> {
     }
 
     fn paint(&self, item: &DetailedItem, offset: usize) -> Paint {
+        // A guess must not pass for a known byte even while it is selected.
+        if self.view.layer.guessed_byte(offset).is_some() {
+            return Paint::Guess;
+        }
         if !self.shows_heat_in_colour()
             && let Some(paint) = self.highlights.paint(offset)
         {

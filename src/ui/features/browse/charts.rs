@@ -1,11 +1,13 @@
 //! The small charts of the Stats pane.
 
+use std::ops::Range;
+
 use ratatui::layout::Rect;
 
 use super::choose::selected_bar;
 use super::view::View;
 use crate::codec::Role;
-use crate::model::Measure;
+use crate::model::{Layer, Measure};
 use crate::ui::platform::{Paint, Target};
 use crate::ui::widgets::{Canvas, chart, part};
 
@@ -36,6 +38,23 @@ pub(super) fn histogram(view: &View, measure: Measure, area: Rect, canvas: &mut 
     pitch
 }
 
+/// Whether a part of the output is tainted by damage, as far as some samples of it show.
+fn paint_of(layer: &Layer, output: Range<usize>) -> Paint {
+    const SAMPLES: usize = 256;
+
+    let step = output.len().div_ceil(SAMPLES).max(1);
+    let mut unknown =
+        output.step_by(step).filter(|&offset| layer.known_byte(offset).is_none()).peekable();
+    if unknown.peek().is_none() {
+        Paint::Faint
+    } else if unknown.all(|offset| layer.guessed_byte(offset).is_some()) {
+        // The colour of guesses, without their underline.
+        Paint::Field(Role::Distance)
+    } else {
+        Paint::Fault
+    }
+}
+
 /// The cost along the file, with the faults and the selection marked. Returns the highest cost.
 pub(super) fn along(view: &View, area: Rect, canvas: &mut Canvas) -> f64 {
     let (layer, columns) = (view.layer, usize::from(area.width));
@@ -51,7 +70,7 @@ pub(super) fn along(view: &View, area: Rect, canvas: &mut Canvas) -> f64 {
         if slice.contains(&view.selection.offset) {
             chart::marked_column(place, cost / full_height, canvas)
         } else {
-            chart::column(place, cost / full_height, Paint::Faint, canvas)
+            chart::column(place, cost / full_height, paint_of(layer, slice.clone()), canvas)
         }
         canvas.target(place, Target::Along(slice.start));
     }

@@ -107,9 +107,11 @@ impl Comparison {
             job.begin("measuring", missing.len());
             for (done, (index, setup)) in missing.into_iter().enumerate() {
                 let outcome = job.reach(done).and_then(|()| match &setup {
-                    Some(setup) => {
-                        Outcome::measure(model.plain(), setup, &model.options().for_job(&part))
-                    }
+                    Some(setup) => Outcome::measure(
+                        model.plain(),
+                        setup,
+                        &model.options().for_other_stream().for_job(&part),
+                    ),
                     None => Outcome::of_stream(
                         own.stream(),
                         own.codec(),

@@ -49,7 +49,8 @@ impl Component for Damage {
         if let Notification::Changed(change @ (Change::Model | Change::Stream)) = notification {
             cx.tasks.cancel(REPAIR);
             cx.tasks.cancel(DIAGNOSE);
-            if change == Change::Model && cx.document.model().fault_count() > 0 {
+            let is_damaged = cx.document.model().fault_count() > 0;
+            if change == Change::Model && is_damaged && cx.document.diagnosis().is_none() {
                 start_diagnosis(cx);
             }
         }

@@ -75,8 +75,12 @@ fn read_as(codec: Codec, is_format_guessed: bool, cx: &mut Context) {
     // Bytes that were typed may be a checksum in the other format.
     let is_unvouched = model.doubts().is_unvouched || cx.document.edit_count() > 0;
     let read = move |job: &Job| {
-        Model::read_shared(model.shared_stream(), &codec, &model.options().for_job(job))
-            .map(|read| read.with_doubts(Doubts { is_unvouched, is_format_guessed }))
+        Model::read_shared(
+            model.shared_stream(),
+            &codec,
+            &model.options().for_other_stream().for_job(job),
+        )
+        .map(|read| read.with_doubts(Doubts { is_unvouched, is_format_guessed }))
     };
     cx.try_spawn(MODEL, read, |model, cx| {
         cx.document.adopt(model);
