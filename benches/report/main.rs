@@ -10,6 +10,7 @@ mod program;
 mod pty;
 mod repair;
 mod scale;
+mod sector;
 mod size;
 mod speed;
 mod verdicts;
@@ -19,12 +20,13 @@ use std::time::{Duration, Instant};
 
 use lzscope::codec::{Codec, Options, Parse, Settings};
 
-const SECTIONS: [(&str, fn()); 6] = [
+const SECTIONS: [(&str, fn()); 7] = [
     ("size", size::run),
     ("speed", speed::run),
     ("scale", scale::run),
     ("explorer", explorer::run),
     ("repair", repair::run),
+    ("sector", sector::run),
     ("verdicts", verdicts::run),
 ];
 
