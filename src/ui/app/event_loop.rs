@@ -83,7 +83,7 @@ fn run(
                 Message::Input(event) => app.handle(&event?, &hotspots),
                 Message::Report(report) => app.receive(report),
                 Message::Signal(Signal::Stop) => _ = session.suspend(Reach::Process)?,
-                Message::Signal(Signal::Continue) => session.resume()?,
+                Message::Signal(Signal::Continue) => session.on_continue()?,
                 Message::TerminalClosed => bail!("the terminal was closed"),
                 Message::Timeout => app.tick(),
             }

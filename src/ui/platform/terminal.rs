@@ -27,6 +27,8 @@ static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 pub struct Session {
     /// Its own `drop` panics if the terminal is gone.
     terminal: ManuallyDrop<DefaultTerminal>,
+    /// Whether the terminal was taken anew ahead of the signal that ended a suspension.
+    has_resumed: bool,
 }
 
 impl Session {
@@ -41,7 +43,7 @@ impl Session {
             std::process::exit(101);
         }));
         let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(stdout()))?);
-        let session = Self { terminal };
+        let session = Self { terminal, has_resumed: false };
         take()?;
         Ok(session)
     }
@@ -62,11 +64,17 @@ impl Session {
         }
         leave();
         job_control::stop(reach)?;
+        self.has_resumed = true;
         self.resume().map(|()| true)
     }
 
+    /// Raw mode is off for a moment while resuming, so doing it twice could turn a key into a signal.
+    pub fn on_continue(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.has_resumed) { Ok(()) } else { self.resume() }
+    }
+
     /// Takes the terminal anew, since the shell may have changed both its modes and its screen.
-    pub fn resume(&mut self) -> io::Result<()> {
+    fn resume(&mut self) -> io::Result<()> {
         job_control::wait_for_foreground();
         // crossterm does nothing while it believes that raw mode is on.
         terminal::disable_raw_mode()?;
