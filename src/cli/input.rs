@@ -73,7 +73,8 @@ impl SourceArgs {
 
     pub fn options(&self, settings: Settings) -> Result<Options> {
         Format::check_for_any(settings)?;
-        let defaults = Options::from(settings);
+        let typed = self.typed(settings);
+        let defaults = Options::from(typed.as_ref().map_or(settings, |stream| stream.settings));
         let max_size = self.max_size.unwrap_or(defaults.max_size);
         let dictionary = self
             .dictionary
@@ -84,7 +85,7 @@ impl SourceArgs {
             entry: self.entry.clone(),
             search_time: search_time()?,
             is_carved: self.skip.is_some_and(|skip| skip > 0),
-            slips: self.typed(Settings::default()).map(|stream| stream.slips.into()),
+            slips: typed.map(|stream| stream.slips.into()),
             max_size,
             ..defaults
         })
@@ -111,8 +112,9 @@ impl InputArgs {
         }
         let mut options = self.source.options(settings)?;
         // With a codec, the settings are meant for the new stream.
-        if let Some(stream) = self.source.typed(settings).filter(|_| self.codec.codec.is_none()) {
-            (options.settings, options.slips) = (stream.settings, Some(stream.slips.into()));
+        if self.codec.codec.is_some() {
+            let slips = self.source.typed(Settings::default()).map(|stream| stream.slips.into());
+            (options.settings, options.slips) = (settings, slips);
         }
         Ok(Loader { reading, codec: self.codec.codec.clone(), options })
     }

@@ -109,7 +109,7 @@ fn an_answer_is_on_the_page_after_its_question_and_not_before() {
 
 #[test]
 fn the_tree_stays_shut_during_a_quiz() {
-    on_page(8, 9).press("C").shows("The tree would give the answer away.");
+    on_page(8, 9).press("C").shows("That would give the answer away.");
 }
 
 #[test]

@@ -54,9 +54,6 @@ impl Component for CodeTree {
 }
 
 fn open(cx: &mut Context) {
-    if cx.scene.hides_answer {
-        return cx.tell("The tree would give the answer away.");
-    }
     let Some(layer) = layers::with_codes(cx.document) else {
         return cx.tell("This stream has no Huffman code. Try huffman, jpack, huf-lz77 or gzip.");
     };
