@@ -1,4 +1,4 @@
-//! One random bit flipped in a Canterbury file's stream: how often and how fast it is restored.
+//! A random bit, byte or pair of bits damaged in a Canterbury file's stream: how often and how fast it is restored.
 
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,30 @@ use crate::{encode, heading, percentile};
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 
 type Writer = fn(&[u8]) -> Vec<u8>;
+type Damage = fn(&mut Vec<u8>, &mut fastrand::Rng);
+
+/// The kinds of damage beyond one flipped bit. Each takes longer, and so gets fewer trials.
+const OTHER_DAMAGE: [(&str, Damage); 4] = [
+    ("a wrong byte", |stream, random| {
+        let at = random.usize(..stream.len());
+        stream[at] ^= random.u8(1..);
+    }),
+    ("a lost byte", |stream, random| {
+        stream.remove(random.usize(..stream.len()));
+    }),
+    ("an extra byte", |stream, random| stream.insert(random.usize(..stream.len()), random.u8(..))),
+    ("two flips", |stream, random| (0..2).for_each(|_| flip_a_bit(stream, random))),
+];
+const OTHER_TRIALS: usize = 50;
+/// They are measured in streams of up to this size.
+const OTHER_STREAM_BYTES: usize = 100_000;
+
+#[allow(clippy::ptr_arg, reason = "it is a `Damage`")]
+fn flip_a_bit(stream: &mut Vec<u8>, random: &mut fastrand::Rng) {
+    let mask = 1 << random.u8(..8);
+    let at = random.usize(..stream.len());
+    stream[at] ^= mask;
+}
 
 pub fn run() {
     // With a 0 in front, each file can be the one row of a PNG too.
@@ -29,7 +53,7 @@ pub fn run() {
     ];
     heading(&[
         "format",
-        "flips",
+        "trials",
         "restored",
         "of those, harmless",
         "bit for bit",
@@ -41,20 +65,28 @@ pub fn run() {
         "`gzrecover` restored",
     ]);
     for (name, trials, write) in writers {
-        flip_bits(name, trials, &files, &files.iter().map(|file| write(file)).collect::<Vec<_>>());
+        let pairs: Vec<_> = files.iter().map(|file| (file, write(file))).collect();
+        row(name, name, trials, &pairs, flip_a_bit);
+    }
+    for (name, _, write) in writers.into_iter().filter(|&(name, ..)| name != "huf-lz77") {
+        let mut pairs: Vec<_> = files.iter().map(|file| (file, write(file))).collect();
+        pairs.retain(|(_, stream)| stream.len() <= OTHER_STREAM_BYTES);
+        for (kind, damage) in OTHER_DAMAGE {
+            row(&format!("{name}, {kind}"), name, OTHER_TRIALS, &pairs, damage);
+        }
     }
     past_repair(&files);
 }
 
-fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) {
+fn row(label: &str, name: &str, trials: usize, pairs: &[(&Vec<u8>, Vec<u8>)], damage: Damage) {
     let (codec, options): (Codec, _) = (name.parse().unwrap(), Options::default());
     let mut random = fastrand::Rng::with_seed(1977);
     let (mut restored, mut harmless, mut wrong, mut by_peer, mut times) =
         (0, 0, 0, None, Vec::new());
     let mut exact = 0;
-    for (plain, sound) in files.iter().zip(streams).cycle().take(trials) {
+    for &(plain, ref sound) in pairs.iter().cycle().take(trials) {
         let mut damaged = sound.clone();
-        damaged[random.usize(..sound.len())] ^= 1 << random.u8(..8);
+        damage(&mut damaged, &mut random);
         let start = Instant::now();
         let diagnosis = diagnose(&damaged, None, &options, TIME_LIMIT).unwrap();
         times.push(start.elapsed());
@@ -80,7 +112,7 @@ fn flip_bits(name: &str, trials: usize, files: &[Vec<u8>], streams: &[Vec<u8>]) 
     let (missed, by_peer) =
         (trials - restored - wrong, by_peer.map_or("–".into(), |count: usize| count.to_string()));
     println!(
-        "| {name} | {trials} | {restored} | {harmless} | {exact} | {missed} | {wrong} | {median:.0} ms | {high:.0} ms | {slowest:.0} ms | {by_peer} |"
+        "| {label} | {trials} | {restored} | {harmless} | {exact} | {missed} | {wrong} | {median:.0} ms | {high:.0} ms | {slowest:.0} ms | {by_peer} |"
     );
 }
 

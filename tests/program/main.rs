@@ -6,6 +6,7 @@ mod damage;
 mod docs;
 mod files;
 mod homework;
+mod mending;
 mod package;
 mod pictures;
 #[cfg(unix)]

@@ -36,7 +36,7 @@ fn each_damaged_file_has_its_first_fault_and_its_causes() {
         ("websocket-later.bin", "before-start", &["missing-window"]),
         ("holds-a-zip-bad-sum.zz", "checksum", &[]),
         ("names-differ.zip", "header-mismatch", &[]),
-        ("sizes-differ.zip", "size", &[]),
+        ("sizes-differ.zip", "size", &["byte-error"]),
         ("cut-after-inner.zip", "truncated", &["cut-off"]),
         ("joined.zip", "extra-stream", &[]),
         ("too-few-rows.png", "bad-image", &[]),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::trials::Trials;
 use super::{Cause, CauseCode, Remedy, Repair, suspect};
-use crate::codec::{BitPos, Error, Fault};
+use crate::codec::{BitPos, Error, Fault, FaultCode};
 use crate::model::{Bytes, Model};
 
 /// The user's file, or what is left of it once some mishaps are undone.
@@ -29,6 +29,17 @@ pub(super) struct DamagedStream {
 }
 
 impl DamagedStream {
+    /// `None` for a model without a fault.
+    pub fn of(model: Model) -> Option<Self> {
+        let first_fault = model.faults().next()?.clone();
+        Some(Self { suspect_bit: suspect::locate(&model), model, first_fault })
+    }
+
+    /// Whether the stream ends too soon, and nothing seems wrong before that.
+    pub fn is_just_cut(&self) -> bool {
+        self.first_fault.code == FaultCode::Truncated
+            && self.suspect_bit == Some(self.first_fault.bit)
+    }
     pub fn has_checksum(&self) -> bool {
         self.model.codec().outermost().has_checksum()
     }
@@ -61,9 +72,7 @@ impl<'a> Case<'a> {
             if !self.is_stream && self.depth > 0 {
                 return None;
             }
-            let model = self.trials.model_of(Arc::clone(&self.bytes)).ok()??;
-            let first_fault = model.faults().next()?.clone();
-            Some(DamagedStream { suspect_bit: suspect::locate(&model), model, first_fault })
+            DamagedStream::of(self.trials.model_of(Arc::clone(&self.bytes)).ok()??)
         };
         self.damaged.get_or_init(read).as_ref()
     }

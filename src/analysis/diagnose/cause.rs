@@ -100,6 +100,8 @@ pub enum CauseCode {
     StrayData,
     /// A member breaks off where another starts.
     Interrupted,
+    /// One byte is wrong, lost or extra.
+    ByteError,
 }
 
 impl CauseCode {
@@ -107,7 +109,12 @@ impl CauseCode {
     pub(super) fn names_a_place(self) -> bool {
         matches!(
             self,
-            Self::BitFlip | Self::Zeroed | Self::Repeated | Self::StrayData | Self::Interrupted
+            Self::BitFlip
+                | Self::ByteError
+                | Self::Zeroed
+                | Self::Repeated
+                | Self::StrayData
+                | Self::Interrupted
         )
     }
     /// The name that the JSON output uses.
@@ -126,6 +133,7 @@ impl CauseCode {
             Self::SyncFlush => "sync-flush",
             Self::CutOff => "cut-off",
             Self::BitFlip => "bit-flip",
+            Self::ByteError => "byte-error",
             Self::Zeroed => "zeroed",
             Self::Repeated => "repeated",
             Self::MissingWindow => "missing-window",

@@ -3,10 +3,14 @@
 //! The known mishaps are an ordered table of `hypotheses`. They are tried in turn, and on each other's
 //! results, until the bytes read without a fault. What cannot be undone is named all the same.
 
+mod byte;
 mod case;
 mod cause;
 mod flip;
+mod habits;
 mod hypotheses;
+pub(crate) mod merge;
+mod odds;
 pub(crate) mod remarks;
 mod remedy;
 mod repeats;

@@ -362,6 +362,7 @@ fn a_checksum_is_never_rewritten_to_fit() {
     let mut stream = encoded("gzip", &plain());
     let crc_at = stream.len() - 8;
     stream[crc_at] ^= 0b11;
+    stream[crc_at + 1] ^= 0b11;
     let diagnosis = diagnosed(&stream, None);
     assert!(
         matches!(diagnosis.remedy, Remedy::NotFound { gave_up: false })

@@ -1,6 +1,7 @@
 //! The trial readings that hypotheses are tested with, and the time that they may take.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::{Remedy, Repair};
@@ -11,6 +12,8 @@ use crate::model::{Bytes, Model};
 
 /// Long shots get one part in so many of the time, which leaves most of it to likelier causes.
 const LONG_SHOT_SHARE: u32 = 8;
+/// The searches for a byte or two bits leave one part in so many to the hypotheses after them.
+const LAST_SHARE: u32 = 8;
 
 pub(super) struct Trials<'a> {
     /// The format that the user named, if any.
@@ -20,6 +23,8 @@ pub(super) struct Trials<'a> {
     pub job: &'a Job,
     started: Instant,
     time_limit: Duration,
+    /// Whether a search has ended early to leave time for others.
+    has_yielded: AtomicBool,
 }
 
 impl<'a> Trials<'a> {
@@ -30,6 +35,7 @@ impl<'a> Trials<'a> {
             job: &options.job,
             started: Instant::now(),
             time_limit,
+            has_yielded: AtomicBool::new(false),
         }
     }
 
@@ -41,8 +47,14 @@ impl<'a> Trials<'a> {
         self.started.elapsed() < self.time_limit / LONG_SHOT_SHARE && self.has_time()
     }
 
+    pub fn has_time_to_mend(&self) -> bool {
+        let has_share = self.started.elapsed() < self.time_limit - self.time_limit / LAST_SHARE;
+        self.has_yielded.fetch_or(!has_share, Relaxed);
+        has_share && self.has_time()
+    }
+
     pub fn not_found(&self) -> Remedy {
-        Remedy::NotFound { gave_up: !self.has_time() }
+        Remedy::NotFound { gave_up: !self.has_time() || self.has_yielded.load(Relaxed) }
     }
 
     pub fn detect(&self, bytes: &[u8]) -> Result<Option<detect::Detected>, Error> {
@@ -55,7 +67,7 @@ impl<'a> Trials<'a> {
     }
 
     /// The format that was named, or else the likeliest.
-    fn format_of(&self, bytes: &[u8]) -> Result<Option<Codec>, Error> {
+    pub fn format_of(&self, bytes: &[u8]) -> Result<Option<Codec>, Error> {
         match self.named {
             Some(named) => Ok(Some(named.clone())),
             None => Ok(self.detect(bytes)?.map(|detected| detected.format.into())),
@@ -70,7 +82,11 @@ impl<'a> Trials<'a> {
 
     pub fn model_of(&self, bytes: Bytes) -> Result<Option<Model>, Error> {
         let Some(format) = self.format_of(&bytes)? else { return Ok(None) };
-        unless_refused(Model::read_shared(bytes, &format, &self.options))
+        self.model_in(bytes, &format)
+    }
+
+    pub fn model_in(&self, bytes: Bytes, format: &Codec) -> Result<Option<Model>, Error> {
+        unless_refused(Model::read_shared(bytes, format, &self.options))
     }
 
     /// What the bytes decode to, if they have no fault.

@@ -3,18 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
-use color_eyre::eyre::ensure;
+use color_eyre::eyre::{bail, ensure};
 use same_file::Handle;
 
 use super::check;
+use crate::analysis::diagnose::merge::{Merge, merge};
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::flags;
-use crate::cli::Status;
 use crate::cli::args::InputArgs;
-use crate::cli::input::Origin;
+use crate::cli::input::{Input, Origin};
 use crate::cli::loading::summary;
 use crate::cli::output::{Destination, say};
+use crate::cli::{Status, progress};
 use crate::files::shown;
+use crate::model::Reading;
 use crate::text::counted;
 
 /// So many warnings are named.
@@ -24,6 +26,9 @@ const NAMED: usize = 3;
 pub(super) struct Args {
     #[command(flatten)]
     pub input: InputArgs,
+    /// Another damaged copy of the same stream to join it with; can be repeated
+    #[arg(long, value_name = "FILE")]
+    merge: Vec<PathBuf>,
     /// Write the repaired stream to this file
     #[arg(short, long, value_name = "OUT", help_heading = "Output")]
     output: PathBuf,
@@ -33,11 +38,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
+    let others =
+        args.merge.iter().map(|path| args.input.source.input_from(Origin::File(path.clone())));
+    let inputs: Vec<Input> = [args.input.input()?].into_iter().chain(others).collect();
     ensure!(
-        !is_input(&args.input.input()?.origin, &args.output),
+        !inputs.iter().any(|input| is_input(&input.origin, &args.output)),
         "a repair never changes its input; give -o another name"
     );
     let destination = Destination::new(Some(&args.output), args.force)?;
+    if inputs.len() > 1 {
+        return join(args, &inputs, destination);
+    }
     let (stream, diagnosis) = check::examine(&args.input, Effort::Thorough)?;
     if let Some(detected) = &diagnosis.detected {
         say(flags::detected(detected));
@@ -83,6 +94,54 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
     }
     Ok(Status::of_stream(is_repaired || diagnosis.faults.is_empty()))
+}
+
+fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Status> {
+    let loader = args.input.stream_loader()?;
+    let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
+    let options = &loader.options;
+    let merged = progress::showing(&options.job, || {
+        let copies =
+            inputs.iter().map(|input| input.read(&options.job)).collect::<Result<Vec<_>>>()?;
+        Result::<_>::Ok(merge(&copies, format, options, Effort::Thorough.time(options))?)
+    })?;
+    let both = |first: usize, second: usize| {
+        format!("{} and {}", inputs[first].name(), inputs[second].name())
+    };
+    let differ = |places: usize| match places {
+        0 => "the copies differ only in where they end".into(),
+        _ => format!("the copies differ in {}", counted(places, "place")),
+    };
+    let failure = match merged {
+        Merge::Joined(repair, places) => {
+            destination.write(&repair.stream)?;
+            say(differ(places));
+            say(format_args!("wrote {}, {}", shown(&args.output), repair.assurance()));
+            return Ok(Status::of_stream(true));
+        }
+        Merge::Identical(first, second) => {
+            bail!("{} are identical; --merge needs copies that differ", both(first, second))
+        }
+        Merge::Unrelated(first, second) => {
+            bail!("{} have too little in common to be copies of one stream", both(first, second))
+        }
+        Merge::NoChecksum => {
+            "no copy is in a format with a checksum, which alone could tell which is right".into()
+        }
+        Merge::Ambiguous => {
+            "several combinations of the copies fit, each with other content".into()
+        }
+        Merge::NotFound { stretches, tried_all: true } => format!(
+            "{}, and no combination of them makes the checksum hold; they may share some damage",
+            differ(stretches)
+        ),
+        Merge::NotFound { stretches, tried_all: false } => format!(
+            "{}, and the search ended before a checksum could vouch for a combination; one more copy may help",
+            differ(stretches)
+        ),
+    };
+    say(format_args!("nothing was written: {failure}"));
+    Ok(Status::of_stream(false))
 }
 
 /// Whether the output is the very file that is read, under any name or as a redirected stream.

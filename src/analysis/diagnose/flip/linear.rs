@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::codec::{Checksum, Item, Kind, Mismatch};
 use crate::model::Layer;
 
-const CRC_POLYNOMIAL: u32 = 0xedb8_8320;
+pub(in crate::analysis::diagnose) const CRC_POLYNOMIAL: u32 = 0xedb8_8320;
 const ADLER_MODULUS: u32 = 65_521;
 /// Weights take four bytes each, and more bits than this could not be tried in time anyway.
 const MOST_WEIGHTED_BYTES: usize = 128 << 20;
@@ -116,7 +116,7 @@ fn own_weights_from_the_end(checksum: Checksum) -> impl Iterator<Item = u32> {
     std::iter::successors(Some(if checksum == Checksum::Crc32 { 0x80 } else { 1 }), next).skip(1)
 }
 
-fn crc_shift(register: u32) -> u32 {
+pub(in crate::analysis::diagnose) fn crc_shift(register: u32) -> u32 {
     register >> 1 ^ if register & 1 == 1 { CRC_POLYNOMIAL } else { 0 }
 }
 

@@ -13,6 +13,9 @@ mod probe;
 mod search;
 
 pub(super) use fits::Fit;
+pub(super) use linear::{CRC_POLYNOMIAL, crc_shift};
+pub(super) use probe::{Constraints, Prober};
+pub(super) use search::hides_damage;
 
 use super::case::DamagedStream;
 use super::trials::Trials;
@@ -53,31 +56,55 @@ pub(super) fn near_the_fault(trials: &Trials, damaged: &DamagedStream) -> Result
     search.finish()
 }
 
-/// The flips that fit among all bits that the first fault could come from, as far as there is time.
-pub(super) fn anywhere(trials: &Trials, damaged: &DamagedStream) -> Result<Vec<Fit>, Error> {
+/// The flips that fit among all that keep the output's size, which need no decoding to be judged.
+pub(super) fn keeping_the_size(
+    trials: &Trials,
+    damaged: &DamagedStream,
+) -> Result<Vec<Fit>, Error> {
     let search = Search::new(trials, damaged);
-    let fault = search.fault;
-    let is_just_cut = fault.code == FaultCode::Truncated && damaged.suspect_bit == Some(fault.bit);
-    if is_just_cut || fault.layer > 1 || !search.layer.format().has_checksum() {
+    let may_keep_size = search.constraints.size_gap().is_none_or(|gap| gap == 0);
+    let Some(halves) = halves(&search, damaged).filter(|_| may_keep_size) else {
         return Ok(Vec::new());
+    };
+    halves.into_iter().for_each(|half| search.probe(half, Sweep::SameSize));
+    if search.fault.code.is_summary() {
+        try_structure(&search);
+    }
+    look_for_rivals(&search);
+    search.finish()
+}
+
+/// The flips that fit among all others, as far as there is time.
+pub(super) fn changing_the_size(
+    trials: &Trials,
+    damaged: &DamagedStream,
+) -> Result<Vec<Fit>, Error> {
+    let search = Search::new(trials, damaged);
+    let size_gap = search.constraints.size_gap();
+    let Some([before, after]) = halves(&search, damaged).filter(|_| size_gap != Some(0)) else {
+        return Ok(Vec::new());
+    };
+    search.probe(before, Sweep::Any);
+    // Without a stated size, every one of these flips must be decoded.
+    if size_gap.is_some() {
+        search.probe(after, Sweep::Any);
+        if search.fault.code.is_summary() {
+            try_structure(&search);
+        }
+    }
+    look_for_rivals(&search);
+    search.finish()
+}
+
+/// The bits that the first fault could come from, before and after the suspect place.
+fn halves(search: &Search, damaged: &DamagedStream) -> Option<[Span; 2]> {
+    if damaged.is_just_cut() || search.fault.layer > 1 || !search.layer.format().has_checksum() {
+        return None;
     }
     let member = search.constraints.suspect_span();
     let split =
         damaged.suspect_bit.map_or(member.end(), |bit| bit.clamp(member.start, member.end()));
-    let (before, after) = (Span::between(member.start, split), Span::between(split, member.end()));
-
-    // Without a stated size, every flip that shifts the output must be decoded. Those come last.
-    let sweep = if search.constraints.knows_size() { Sweep::Any } else { Sweep::SameSize };
-    search.probe(before, sweep);
-    search.probe(after, sweep);
-    if fault.code.is_summary() {
-        try_structure(&search);
-    }
-    if sweep == Sweep::SameSize {
-        search.probe(before, Sweep::Any);
-    }
-    look_for_rivals(&search);
-    search.finish()
+    Some([Span::between(member.start, split), Span::between(split, member.end())])
 }
 
 /// Stage 1: a failed check can point at one bit by itself.

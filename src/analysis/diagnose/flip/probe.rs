@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::linear::Weights;
 use crate::codec::read::{Cursor, Lister};
@@ -21,7 +22,7 @@ const TOKEN_BATCH: usize = 3;
 const STRUCTURE_BATCH: usize = 64;
 
 /// What the faults of a layer demand of a flip.
-pub(super) struct Constraints<'a> {
+pub(in crate::analysis::diagnose) struct Constraints<'a> {
     layer: &'a Layer,
     first: Option<&'a Fault>,
     /// The first fault that no change in the output's size could clear.
@@ -31,6 +32,8 @@ pub(super) struct Constraints<'a> {
     /// By how many bytes the output must grow, if the stream states its size.
     size_gap: Option<i64>,
     weights: OnceLock<Option<Weights>>,
+    /// How many candidates were held against the checksum by those.
+    weighed: AtomicU64,
 }
 
 impl<'a> Constraints<'a> {
@@ -60,6 +63,7 @@ impl<'a> Constraints<'a> {
             failed,
             size_gap,
             weights: OnceLock::new(),
+            weighed: AtomicU64::new(0),
         }
     }
 
@@ -67,8 +71,13 @@ impl<'a> Constraints<'a> {
         self.failed.as_ref().map(|&(checksum, ..)| checksum)
     }
 
-    pub fn knows_size(&self) -> bool {
-        self.size_gap.is_some()
+    pub fn size_gap(&self) -> Option<i64> {
+        self.size_gap
+    }
+
+    /// How many candidates have reached the checksum since the last call.
+    pub fn take_weighed(&self) -> u64 {
+        self.weighed.swap(0, Relaxed)
     }
 
     /// The bits from the start of the damaged member or entry to its first fault.
@@ -97,7 +106,9 @@ impl<'a> Constraints<'a> {
         }
     }
 
+    /// The weights to judge one more candidate by.
     fn weights(&self) -> Option<&Weights> {
+        self.weighed.fetch_add(1, Relaxed);
         let weigh = || {
             self.failed.clone().and_then(|(checksum, range, mismatch)| {
                 Weights::new(self.layer, checksum, range, mismatch)
@@ -113,7 +124,7 @@ fn is_token_sized(item: &Item) -> bool {
 }
 
 /// Probes the bits of one page.
-pub(super) struct Prober<'a> {
+pub(in crate::analysis::diagnose) struct Prober<'a> {
     constraints: &'a Constraints<'a>,
     page: usize,
     shifts: bool,
@@ -142,49 +153,87 @@ impl<'a> Prober<'a> {
 
     /// Those of them that the probe cannot rule out.
     pub fn survivors(&self, stream: &mut [u8], span: Span) -> Vec<BitPos> {
+        let order = self.constraints.layer.format().bit_order();
+        let (mut probed, mut survivors) = (Lister::probing(0, 0), Vec::new());
+        self.walk(span, |item, bits, start| {
+            for bit in bits.positions() {
+                let change = (bit.byte(), order.mask(bit));
+                if self.survives_change(stream, item, start, (change, bit + 1), &mut probed) {
+                    survivors.push(bit);
+                }
+            }
+        });
+        survivors
+    }
+
+    /// The same for every other value of the bytes that start there: each offset, with the bits to flip.
+    pub fn surviving_bytes(&self, stream: &mut [u8], span: Span) -> Vec<(usize, u8)> {
+        let (mut probed, mut survivors) = (Lister::probing(0, 0), Vec::new());
+        self.walk(span, |item, bits, start| {
+            for bit in bits.positions().filter(|bit| bit.within_byte() == 0) {
+                survivors.extend((1..=u8::MAX).map(|mask| (bit.byte(), mask)).filter(|&change| {
+                    self.survives_change(stream, item, start, (change, bit + 8), &mut probed)
+                }));
+            }
+        });
+        survivors
+    }
+
+    /// Visits each item of the page with its bits in the span, and the place to read it from: a
+    /// reader, and the index of the first item that it gives.
+    fn walk(&self, span: Span, mut visit: impl FnMut(&Item, Span, (&Cursor, usize))) {
         let layer = self.constraints.layer;
-        let order = layer.format().bit_order();
         let (mut cursor, offset) = layer.cursor_at_page(self.page);
         let mut walked = layer.lister(offset);
-        let mut probed = Lister::probing(0, 0);
-        let mut survivors = Vec::new();
         while walked.items.len() < self.on_page && cursor.position() < span.end() {
             let (before, first) = (cursor.clone(), walked.items.len());
             walked.wanted = first + 1;
             cursor.list(layer.stream(), &mut walked);
             for item in &walked.items[first..] {
                 let bits = item.span().overlap(span);
-                if item.kind == Kind::Stored {
-                    survivors
-                        .extend(bits.positions().filter(|&bit| self.mends_stored_byte(item, bit)));
-                    continue;
-                }
-                for bit in bits.positions().take(super::BITS_PER_ITEM as usize) {
-                    order.flip(stream, bit);
-                    if self.survives(stream, before.clone(), first, &mut probed) {
-                        survivors.push(bit);
-                    }
-                    order.flip(stream, bit);
-                }
+                let most = if item.kind == Kind::Stored { u64::MAX } else { super::BITS_PER_ITEM };
+                visit(item, Span { bits: bits.bits.min(most), ..bits }, (&before, first));
             }
             if cursor.is_finished() {
                 break;
             }
         }
-        survivors
     }
 
-    fn mends_stored_byte(&self, item: &Item, bit: BitPos) -> bool {
-        let (layer, offset) =
-            (self.constraints.layer, item.offset + (bit.byte() - item.bit.byte()));
-        let mask = layer.format().bit_order().mask(bit);
+    /// Probes the flip of some bits of one byte, all of which lie before `end`.
+    fn survives_change(
+        &self,
+        stream: &mut [u8],
+        item: &Item,
+        (cursor, first): (&Cursor, usize),
+        ((at, mask), end): ((usize, u8), BitPos),
+        probed: &mut Lister,
+    ) -> bool {
+        if item.kind == Kind::Stored {
+            return self.mends_stored_byte(item, at, mask);
+        }
+        stream[at] ^= mask;
+        let survives = self.survives(stream, cursor.clone(), first, end, probed);
+        stream[at] ^= mask;
+        survives
+    }
+
+    fn mends_stored_byte(&self, item: &Item, at: usize, mask: u8) -> bool {
+        let (layer, offset) = (self.constraints.layer, item.offset + (at - item.bit.byte()));
         let weights =
             self.constraints.weights().filter(|_| self.constraints.size_gap.unwrap_or(0) == 0);
         weights.is_some_and(|weights| weights.is_mended_by_flip(layer, offset, mask))
     }
 
-    /// Reads the changed stream from the old item `first` on.
-    fn survives(&self, stream: &[u8], mut cursor: Cursor, first: usize, new: &mut Lister) -> bool {
+    /// Reads the stream, which is changed up to `changed`, from the old item `first` on.
+    fn survives(
+        &self,
+        stream: &[u8],
+        mut cursor: Cursor,
+        first: usize,
+        changed: BitPos,
+        new: &mut Lister,
+    ) -> bool {
         let old = &self.old[first..];
         new.restart(old[0].offset);
         let (mut passed, mut only_tokens) = (0, true);
@@ -205,7 +254,8 @@ impl<'a> Prober<'a> {
                     only_tokens &= is_token_sized(overtaken);
                     passed += 1;
                 }
-                if only_tokens && passed > 0 && old[passed - 1].span().end() == end {
+                let is_in_step = passed > 0 && old[passed - 1].span().end() == end;
+                if only_tokens && is_in_step && end >= changed {
                     return self.constraints.lets_through(
                         &old[..passed],
                         &new.items[..=index],

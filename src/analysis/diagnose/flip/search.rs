@@ -105,27 +105,30 @@ impl<'a> Search<'a> {
         let order = self.layer.format().bit_order();
         order.flip(stream, bit);
         if let Ok(Some(decoded)) = self.trials.sound(stream, self.model.codec())
-            && !self.hides_damage(stream, &decoded)
+            && !hides_damage(self.model, self.fault, stream, &decoded)
         {
             self.fits.add(Fit::new(self.model, bit, &decoded));
         }
         order.flip(stream, bit);
     }
+}
 
-    /// Whether a stream is sound only because its damaged part now passes for other data.
-    fn hides_damage(&self, stream: &[u8], decoded: &Decoded) -> bool {
-        let (format, evidence) = (self.layer.format(), self.layer.format().evidence());
-        let covers_fault =
-            |trailing: &Fault| trailing.bit <= self.fault.bit || !format.has_checksum();
-        let ends_early = decoded.warning(FaultCode::TrailingData).is_some_and(covers_fault);
-        let skips_a_checksum = decoded.checksums_held < self.model.checksums_held();
-        let unchecked_before = self.layer.findings().unchecked_bits();
-        let leaves_out_more = decoded.unchecked_bits() > unchecked_before;
-        let loses_its_mark =
-            evidence.is_marked_in(self.model.stream()) && !evidence.is_marked_in(stream);
-        ends_early
-            || leaves_out_more && format.is_known_by_end(stream)
-            || skips_a_checksum
-            || loses_its_mark
-    }
+/// Whether a stream is sound only because the part with the model's fault now passes for other data.
+pub(in crate::analysis::diagnose) fn hides_damage(
+    model: &Model,
+    fault: &Fault,
+    stream: &[u8],
+    decoded: &Decoded,
+) -> bool {
+    let layer = &model.layers()[0];
+    let (format, evidence) = (layer.format(), layer.format().evidence());
+    let covers_fault = |trailing: &Fault| trailing.bit <= fault.bit || !format.has_checksum();
+    let ends_early = decoded.warning(FaultCode::TrailingData).is_some_and(covers_fault);
+    let skips_a_checksum = decoded.checksums_held < model.checksums_held();
+    let leaves_out_more = decoded.unchecked_bits() > layer.findings().unchecked_bits();
+    let loses_its_mark = evidence.is_marked_in(model.stream()) && !evidence.is_marked_in(stream);
+    ends_early
+        || leaves_out_more && format.is_known_by_end(stream)
+        || skips_a_checksum
+        || loses_its_mark
 }

@@ -50,9 +50,15 @@ pub(super) fn without_checksum(case: &Case) -> Outcome {
     finding(damaged, &flip::near_the_fault(case.trials, damaged)?)
 }
 
-pub(super) fn anywhere(case: &Case) -> Outcome {
+pub(super) fn keeping_the_size(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged() else { return Ok(None) };
-    finding(damaged, &flip::anywhere(case.trials, damaged)?)
+    finding(damaged, &flip::keeping_the_size(case.trials, damaged)?)
+}
+
+/// This can take all the time there is, and such a flip has nearly always shown a sign by now.
+pub(super) fn changing_the_size(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    finding(damaged, &flip::changing_the_size(case.trials, damaged)?)
 }
 
 fn finding(DamagedStream { model, suspect_bit, .. }: &DamagedStream, fits: &[Fit]) -> Outcome {
@@ -72,7 +78,7 @@ fn finding(DamagedStream { model, suspect_bit, .. }: &DamagedStream, fits: &[Fit
     })
 }
 
-fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
+pub(super) fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
     let (offset, found) = (bit.byte(), stream[bit.byte()]);
     let message = format!(
         "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {:02x}",

@@ -5,6 +5,7 @@
 //! by examining it in turn, since mishaps come in rows.
 
 mod bit_flip;
+mod byte_error;
 mod ending;
 mod format;
 mod leading;
@@ -50,7 +51,11 @@ const HYPOTHESES: &[Hypothesis] = &[
     window::missing_window,
     repeated::few_bytes,
     newlines::lost_returns,
-    bit_flip::anywhere,
+    bit_flip::keeping_the_size,
+    byte_error::at_the_signs,
+    byte_error::two_flips,
+    byte_error::anywhere,
+    bit_flip::changing_the_size,
     bit_flip::without_checksum,
     zeroed::start,
     leading::unknown_data,

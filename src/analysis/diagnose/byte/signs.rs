@@ -1,0 +1,99 @@
+//! The places where damage shows, and the bytes before each that may hold it.
+
+use std::ops::Range;
+
+use crate::analysis::diagnose::case::DamagedStream;
+use crate::analysis::diagnose::habits::{Habit, odd_matches};
+use crate::codec::{BitPos, FaultCode, Span};
+
+/// Odd matches are sought in so many bits before the suspect place, which takes under a second.
+const SCANNED_BITS: u64 = 8 * (256 << 10);
+/// More odd matches than this come from a shifted output, or from an encoder that writes them.
+const MANY_ODD: usize = 64;
+/// An odd match after so many bits without one may have a cause of its own. So many are followed.
+const QUIET_BITS: u64 = 2048;
+const MOST_ONSETS: usize = 4;
+/// An odd match comes within a few tokens of the damage, and a short one within a few hundred.
+const NEAR_BYTES: usize = 48;
+const FAR_BYTES: usize = 640;
+/// The longest token, with the next one that makes it odd, and DEFLATE's largest code table.
+const TOKEN_BYTES: usize = 8;
+const TABLE_BYTES: usize = 290;
+
+/// Bytes to try, with what a right edit to one of them does.
+pub(super) struct Lead {
+    pub bytes: Range<usize>,
+    /// The tokens keep this habit from the edit until well after `sign`.
+    pub habit: Habit,
+    pub sign: BitPos,
+}
+
+impl Lead {
+    /// From `back` bytes before a sign to `ahead` bytes after it, within the stream.
+    fn around(
+        damaged: &DamagedStream,
+        sign: BitPos,
+        [back, ahead]: [usize; 2],
+        habit: Habit,
+    ) -> Self {
+        let end = (sign.byte() + ahead).min(damaged.model.stream().len());
+        Self { bytes: sign.byte().saturating_sub(back)..end, habit, sign }
+    }
+
+    /// The last tokens before the first fault, and the fields after them.
+    pub fn at_the_fault(damaged: &DamagedStream) -> Self {
+        Self::around(damaged, damaged.first_fault.bit, [NEAR_BYTES, TOKEN_BYTES], Habit::None)
+    }
+}
+
+pub(super) struct Signs {
+    /// The first odd matches before the first fault.
+    odd: Vec<BitPos>,
+}
+
+impl Signs {
+    pub fn of(damaged: &DamagedStream) -> Self {
+        let fault = damaged.first_fault.bit;
+        let suspect = damaged.suspect_bit.map_or(fault, |bit| bit.min(fault));
+        let start = suspect.back(SCANNED_BITS).max(damaged.member_start());
+        let span = Span::between(start, fault.min(start + 2 * SCANNED_BITS));
+        let odd = odd_matches(&damaged.model.layers()[0], span).take(MANY_ODD);
+        Self { odd: odd.map(|item| item.bit).collect() }
+    }
+
+    pub fn first_odd(&self) -> Option<BitPos> {
+        self.odd.first().copied()
+    }
+
+    pub fn are_many(&self) -> bool {
+        self.odd.len() == MANY_ODD
+    }
+
+    /// The likeliest and cheapest first.
+    pub fn leads(&self, damaged: &DamagedStream) -> Vec<Lead> {
+        let lead = |sign, reach, habit| Lead::around(damaged, sign, reach, habit);
+        let after_quiet = self.odd.windows(2).filter(|pair| pair[1] - pair[0] >= QUIET_BITS);
+        let onsets = self.first_odd().into_iter().chain(after_quiet.map(|pair| pair[1]));
+        let mut leads: Vec<Lead> = onsets
+            .take(MOST_ONSETS)
+            .map(|onset| lead(onset, [NEAR_BYTES, TOKEN_BYTES], Habit::Nearest))
+            .collect();
+        let fault = &damaged.first_fault;
+        if !fault.code.is_summary() {
+            let ahead =
+                if fault.code == FaultCode::BadCodeTable { TABLE_BYTES } else { TOKEN_BYTES };
+            leads.push(lead(fault.bit, [NEAR_BYTES, ahead], Habit::Nearest));
+        }
+        let suspect = damaged.suspect_bit.filter(|&bit| bit <= fault.bit);
+        let first_sign = self.first_odd().or(suspect);
+        leads.extend(first_sign.map(|sign| lead(sign, [FAR_BYTES, 0], Habit::Nearest)));
+        leads.extend(suspect.map(|sign| lead(sign, [FAR_BYTES, TOKEN_BYTES], Habit::Longest)));
+        leads
+    }
+}
+
+/// The bytes before the suspect place, for an encoder without habits. Only a stated size sifts them.
+pub(super) fn without_habits(damaged: &DamagedStream) -> Option<Lead> {
+    let suspect = damaged.suspect_bit.filter(|&bit| bit <= damaged.first_fault.bit)?;
+    Some(Lead::around(damaged, suspect, [FAR_BYTES, TOKEN_BYTES], Habit::None))
+}

@@ -1,0 +1,93 @@
+//! One byte is wrong, lost or extra, or two bits are flipped.
+
+use super::{Outcome, bit_flip};
+use crate::analysis::diagnose::byte::{self, Change, Edit, Mend};
+use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
+use crate::analysis::diagnose::trials::Trials;
+use crate::analysis::diagnose::{Cause, CauseCode, Remedy};
+use crate::codec::{BitPos, Error};
+use crate::model::Layer;
+
+type Search = fn(&Trials, &DamagedStream) -> Result<Vec<Mend>, Error>;
+
+pub(super) fn at_the_signs(case: &Case) -> Outcome {
+    finding(case, byte::at_the_signs)
+}
+
+pub(super) fn two_flips(case: &Case) -> Outcome {
+    finding(case, byte::two_flips)
+}
+
+pub(super) fn anywhere(case: &Case) -> Outcome {
+    finding(case, byte::anywhere)
+}
+
+/// Without a checksum some edit always fits, and a stream that was cut off needs none.
+fn can_be_mended(damaged: &DamagedStream) -> bool {
+    let format = damaged.model.codec().outermost();
+    format.has_checksum()
+        && format.has_blocks()
+        && damaged.first_fault.layer == 1
+        && !damaged.is_just_cut()
+}
+
+fn finding(case: &Case, search: Search) -> Outcome {
+    let Some(damaged) = case.damaged().filter(|damaged| case.is_stream && can_be_mended(damaged))
+    else {
+        return Ok(None);
+    };
+    let layer = &damaged.model.layers()[0];
+    let mut mends = search(case.trials, damaged)?;
+    if mends.len() > 1 {
+        let named = mends.iter().map(|mend| (place(layer, mend.edits[0]), listed(layer, mend)));
+        let remedy = Remedy::Ambiguous(named.collect());
+        return Ok(Some(Finding::without_cause(remedy).at(damaged.suspect_bit)));
+    }
+    Ok(mends.pop().map(|Mend { edits, repair, .. }| Finding {
+        causes: edits.iter().map(|&edit| cause(layer, edit)).collect(),
+        ..Finding::without_cause(Remedy::Repaired(repair)).at(Some(place(layer, edits[0])))
+    }))
+}
+
+fn place(layer: &Layer, edit: Edit) -> BitPos {
+    edit.flipped_bit(layer.stream(), layer.format().bit_order()).unwrap_or(BitPos::of_byte(edit.at))
+}
+
+/// A mend as one of several, in words that follow "change".
+fn listed(layer: &Layer, mend: &Mend) -> String {
+    let named = mend.edits.iter().map(|&Edit { at, change }| match change {
+        Change::Set(value) => {
+            format!("byte {at:#x} from {:02x} to {value:02x}", layer.stream()[at])
+        }
+        Change::Insert(value) => format!("byte {at:#x} by putting {value:02x} before it"),
+        Change::Remove => format!("byte {at:#x} by taking it out"),
+    });
+    named.collect::<Vec<_>>().join(" and ")
+}
+
+fn cause(layer: &Layer, edit: Edit) -> Cause {
+    let (stream, order) = (layer.stream(), layer.format().bit_order());
+    if let Some(bit) = edit.flipped_bit(stream, order) {
+        return bit_flip::cause(stream, order, bit);
+    }
+    let (at, found) = (edit.at, stream[edit.at]);
+    let (message, change) = match edit.change {
+        Change::Set(value) => (
+            format!(
+                "one byte is wrong: stream byte {at:#x} is {found:02x} and should be {value:02x}"
+            ),
+            format!("changed byte {at:#x} from {found:02x} to {value:02x}"),
+        ),
+        Change::Insert(value) => (
+            format!("one byte was lost: {value:02x} belongs before stream byte {at:#x}"),
+            format!("put {value:02x} before byte {at:#x}"),
+        ),
+        Change::Remove => (
+            format!(
+                "one byte is extra: stream byte {at:#x}, which is {found:02x}, does not belong"
+            ),
+            format!("took out byte {at:#x}"),
+        ),
+    };
+    Cause::new(CauseCode::ByteError, message, change)
+}
