@@ -100,6 +100,8 @@ pub enum CauseCode {
     StrayData,
     /// A member breaks off where another starts.
     Interrupted,
+    /// One byte is wrong, lost or extra.
+    ByteError,
     /// A stretch holds other bytes than were written, or some are missing.
     Overwritten,
 }
@@ -110,6 +112,7 @@ impl CauseCode {
         matches!(
             self,
             Self::BitFlip
+                | Self::ByteError
                 | Self::Overwritten
                 | Self::Zeroed
                 | Self::Repeated
@@ -133,6 +136,7 @@ impl CauseCode {
             Self::SyncFlush => "sync-flush",
             Self::CutOff => "cut-off",
             Self::BitFlip => "bit-flip",
+            Self::ByteError => "byte-error",
             Self::Zeroed => "zeroed",
             Self::Repeated => "repeated",
             Self::MissingWindow => "missing-window",
