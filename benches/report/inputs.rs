@@ -6,11 +6,16 @@ use std::process::{Command, Stdio};
 
 pub const MIB: usize = 1 << 20;
 
-/// The files of the Canterbury corpus, from the folder that `CANTERBURY` names.
-pub fn canterbury() -> Vec<Vec<u8>> {
+/// The folder that `CANTERBURY` names.
+pub fn canterbury_folder() -> PathBuf {
     // A relative path counts from the top of the project, and not from this package.
     let named = std::env::var_os("CANTERBURY").unwrap_or("../shared/corpus/canterbury".into());
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(named);
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(named)
+}
+
+/// The files of the Canterbury corpus.
+pub fn canterbury() -> Vec<Vec<u8>> {
+    let folder = canterbury_folder();
     let is_data = |path: &PathBuf| !path.ends_with("SHA1SUM") && !path.ends_with("SOURCES.txt");
     let files: Vec<_> =
         files_under(&folder).filter(is_data).map(|path| fs::read(path).unwrap()).collect();

@@ -8,11 +8,10 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::heading;
-use crate::inputs::{files_under, gzip_program, libdeflate, output_of, saved};
+use crate::inputs::{canterbury_folder, files_under, gzip_program, libdeflate, output_of, saved};
 use crate::program::program;
 
 const PLACES: usize = 8;
-const CANTERBURY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/corpus/canterbury");
 
 type Writer = fn(&[u8]) -> Option<Vec<u8>>;
 
@@ -44,7 +43,7 @@ struct Tally {
 pub fn run() {
     use Damage::{Noise, Zeros};
 
-    let public = |name: &str| std::fs::read(Path::new(CANTERBURY).join(name)).unwrap_or_default();
+    let public = |name: &str| std::fs::read(canterbury_folder().join(name)).unwrap_or_default();
     let source = ("Python source", python());
     let [prose, verse, table] =
         ["lcet10.txt", "plrabn12.txt", "kennedy.xls"].map(|name| (name, public(name)));

@@ -13,6 +13,8 @@ use crate::model::{Layer, Measure};
 const LEAST_BYTES: usize = 16;
 /// So many runs are judged, since each takes a look into the index.
 const MOST_RUNS: usize = 2000;
+/// No usual encoder has a lower limit on its matches.
+const LONG_MATCH: usize = 128;
 
 pub(super) fn runs(stream: &[u8]) -> impl Iterator<Item = Range<usize>> {
     runs_of(stream, 0)
@@ -29,15 +31,18 @@ fn runs_of(stream: &[u8], value: u8) -> impl Iterator<Item = Range<usize>> {
 
 /// The runs of zeros in a layer's stream that its encoder would not have written.
 pub(super) fn suspect_stretches(layer: &Layer) -> Vec<Range<usize>> {
-    suspect_runs(layer, 0)
+    let is_longest = |item: &Item| is_among_longest(layer, item);
+    runs(layer.stream()).take(MOST_RUNS).filter(|run| is_suspect(layer, run, is_longest)).collect()
 }
 
-/// The same for runs of another value, as erased flash memory has.
+/// The same for runs of any value, in a stream that is known to be damaged. There, a match is taken
+/// for the longest that its encoder allows only if it is long.
 pub(crate) fn suspect_runs(layer: &Layer, value: u8) -> Vec<Range<usize>> {
-    runs_of(layer.stream(), value).take(MOST_RUNS).filter(|run| is_suspect(layer, run)).collect()
+    let is_longest = |item: &Item| item.length >= LONG_MATCH && is_among_longest(layer, item);
+    runs_of(layer.stream(), value).take(MOST_RUNS).filter(|run| is_suspect(layer, run, is_longest)).collect()
 }
 
-fn is_suspect(layer: &Layer, run: &Range<usize>) -> bool {
+fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> bool) -> bool {
     let Some(item) = layer.item_at_bit(BitPos::of_byte(run.start + LEAST_BYTES / 2)) else {
         return false;
     };
@@ -47,7 +52,7 @@ fn is_suspect(layer: &Layer, run: &Range<usize>) -> bool {
     match item.kind {
         Kind::Stored | Kind::Structure { .. } => breaks_a_rule(),
         Kind::Fault { .. } => true,
-        _ => can_repeat(layer) && !is_among_longest(layer, &item),
+        _ => can_repeat(layer) && !is_longest(&item),
     }
 }
 

@@ -24,7 +24,7 @@ use crate::codec::{Error, Job};
 use crate::model::Layer;
 
 pub(crate) use origin::root_of;
-pub(crate) use weighing::{Context, Weighing, weigh};
+pub(crate) use weighing::{Weighing, weigh};
 
 /// Each stretch takes about a second, so damage after this many is left unknown.
 const MOST_STRETCHES: usize = 16;

@@ -107,7 +107,7 @@ fn a_weighing_shows_each_context_once() {
     let Weighing { copies, rivals, contexts } = weigh(2);
     assert_eq!(copies, 3);
     assert_eq!(contexts.iter().map(|context| context.offset).collect::<Vec<_>>(), [2, 12, 32]);
-    let Context { before, after, .. } = &contexts[0];
+    let weighing::Context { before, after, .. } = &contexts[0];
     assert_eq!(before, &[Some(b'-'), Some(b'w')]);
     assert_eq!(after[..3], [None, None, Some(b'+')]);
     assert!(rivals.len() == 5 && rivals.is_sorted_by(|a, b| a.1 >= b.1));

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::seams::Seams;
 use crate::analysis::diagnose::{suspect, zeros};
 use crate::codec::read::{Harm, Mending, OnFault, Scope, Stretch};
 use crate::codec::{
@@ -9,8 +10,14 @@ use crate::codec::{
 };
 use crate::model::Layer;
 
-/// Noise shows up to 156 bytes after its start, in the trials that this was set by.
-const MARGIN_BITS: u64 = 8 * 256;
+/// In prose, matches stop short within about 160 bytes of the start of noise.
+const MARGIN_BITS: u64 = 8 * 192;
+/// With longer matches it can take more, so the seams are judged for so far back.
+const JUDGED_BITS: u64 = 8 * 2048;
+/// Noise can fit by chance for some tokens.
+const SEAM_MARGIN_BITS: u64 = 8 * 96;
+/// So many rises in a member are judged, at some milliseconds each.
+const MOST_RISES: usize = 100;
 /// After a false alarm, the search goes on so much later.
 pub(super) const LOOKED_AT_BITS: u64 = 8 * 1024;
 /// Other bytes, read as the start of a stream, break a rule within so many.
@@ -100,22 +107,56 @@ pub(super) fn suspicion(layer: &Layer, bits: Range<BitPos>) -> Option<Suspicion>
         members.into_iter().filter(|member| member.end() > bits.start && member.start < before);
     let rise = searched.into_iter().find_map(|member| {
         let offset = |bit| layer.item_at_bit(bit).map_or(layer.output().len(), |item| item.offset);
-        suspect::rises(layer, offset(member.start)..offset(member.end()))
-            .find(|item| item.bit >= bits.start)
+        let mut next = bits.start;
+        let rises = suspect::rises(layer, offset(member.start)..offset(member.end()));
+        let apart = rises.take_while(|item| item.bit < before).filter(|item| {
+            let is_new = item.bit >= next;
+            next = if is_new { item.bit + MARGIN_BITS } else { next };
+            is_new
+        });
+        apart.take(MOST_RISES).find(|item| is_borne_out(layer, item))
     });
 
-    let (seen, is_rise) = match rise.filter(|item| item.bit < before) {
+    let (seen, is_rise) = match rise {
         Some(item) => (item.bit, true),
         None => (broken?.bit, false),
     };
-    let first = layer.detailed_at_bit(seen.back(MARGIN_BITS))?.number();
+    let start = seen.back(MARGIN_BITS).min(last_good_seam(layer, seen).back(SEAM_MARGIN_BITS));
+    let first = layer.detailed_at_bit(start)?.number();
     let near = layer.items_from(first).take_while(|item| item.bit < seen);
     let tables =
         near.filter(|item| matches!(item.kind, Kind::Structure { .. }) && item.bits >= TABLE_BITS);
     let earliest =
-        tables.last().map_or(seen.back(MARGIN_BITS), |tables| tables.span().end().aligned());
+        tables.last().map_or(start, |tables| tables.span().end().aligned());
     let first_block = member_blocks_start(layer, seen);
     Some(Suspicion { seen, earliest: earliest.max(first_block).min(seen), is_rise })
+}
+
+/// Some encoders stop short by design, and more often in some data than in other. For those, the seams
+/// after a rise must speak against the tokens too.
+fn is_borne_out(layer: &Layer, rise: &Item) -> bool {
+    const JUDGED_TOKENS: usize = 200;
+
+    let earlier = layer.item_at_bit(rise.bit.back(MARGIN_BITS)).map_or(0, |item| item.offset);
+    let seams = Seams::learned(layer, 0..earlier);
+    let Some(first) = layer.detailed_at_bit(rise.bit) else { return false };
+    let judged = layer.items_from(first.number()).take(JUDGED_TOKENS);
+    seams.is_exact() || judged.map(|token| seams.before(layer, &token)).sum::<f32>() < 0.0
+}
+
+/// The place before `seen` up to which the seams, all told, speak most for the tokens.
+fn last_good_seam(layer: &Layer, seen: BitPos) -> BitPos {
+    let Some(first) = layer.detailed_at_bit(seen.back(JUDGED_BITS)) else { return seen };
+    let seams = Seams::learned(layer, 0..first.offset);
+    let (mut score, mut best) = (0.0, (0.0, first.bit));
+    for token in layer.items_from(first.number()).take_while(|item| item.bit < seen) {
+        score += seams.before(layer, &token);
+        if score >= best.0 {
+            best = (score, token.bit);
+        }
+    }
+    // Where no seam ever counted for them, the data is not of a kind that seams can judge.
+    if best.1 == first.bit { seen } else { best.1 }
 }
 
 fn breaks_block(fault: &Fault) -> bool {

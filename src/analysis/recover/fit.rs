@@ -1,7 +1,7 @@
 //! How well the tokens after a gap fit the bytes before it, for each length that the gap could have.
 //!
-//! Only literals and copies straight from before the gap are judged, so one wrong token does not spoil
-//! others. The score is that of the best unbroken series of seams. Where the tokens start with noise,
+//! Only copies straight from before the gap are judged, with the literals beside them, so one wrong token
+//! does not spoil others. The score is that of the best unbroken series of seams. Where the tokens start with noise,
 //! that series starts where the noise ends.
 
 use std::ops::{Range, RangeInclusive};
@@ -48,6 +48,7 @@ struct Ends {
     last: Option<u8>,
     /// The byte that a longer copy would have made next.
     beyond: Option<u8>,
+    is_copy: bool,
 }
 
 impl Fitting {
@@ -106,7 +107,8 @@ impl Fitting {
         let in_reach = |token: &&Item| shift + (token.offset as isize) < WINDOW as isize;
         for token in tokens.iter().take_while(in_reach) {
             let ends = self.ends(token, shift);
-            if let Some(first) = ends.first {
+            // Two literals meet alike under every shift.
+            if let Some(first) = ends.first.filter(|_| ends.is_copy || previous.is_copy) {
                 series.score += previous.last.map_or(0.0, |last| self.seams.pair(last, first));
                 series.score +=
                     if previous.beyond == Some(first) { self.seams.stops_short } else { 0.0 };
@@ -123,7 +125,7 @@ impl Fitting {
 
     fn ends(&self, token: &Item, shift: isize) -> Ends {
         let Some(copy) = token.back_reference() else {
-            return Ends { first: token.literal(), last: token.literal(), beyond: None };
+            return Ends { first: token.literal(), last: token.literal(), ..Ends::default() };
         };
         let source = (self.before.len() + token.offset) as isize + shift - copy.distance() as isize;
         let byte = |into: usize| *self.before.get(usize::try_from(source).ok()? + into)?;
@@ -131,7 +133,7 @@ impl Fitting {
         Ends {
             first: byte(0),
             last: byte(length - 1),
-            beyond: byte(length).filter(|_| length < self.seams.longest),
+            beyond: byte(length).filter(|_| length < self.seams.longest), is_copy: true,
         }
     }
 }

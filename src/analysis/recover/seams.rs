@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use crate::analysis::diagnose::suspect::could_go_on;
+use crate::codec::Item;
 use crate::model::Layer;
 
 /// So much output before a gap is learned from.
@@ -15,6 +16,9 @@ const LEARNED_BYTES: usize = 256 << 10;
 const PRIOR_WEIGHT: f32 = 8.0;
 /// The share of pairs that are taken to come by chance in any data. It bounds what one seam can cost.
 const CHANCE_SHARE: f32 = 0.1;
+
+/// Even an exact encoder stops short where it flushes, so no one match rules a fit out.
+const MOST_FOR_SHORT: f32 = -8.0;
 
 /// Evidence in bits that a seam is true: positive for it, and negative against.
 pub(super) struct Seams {
@@ -56,8 +60,20 @@ impl Seams {
         let agree_by_chance: f32 = firsts.iter().map(|count| (count / total).powi(2)).sum();
         let short = short.iter().filter(|&&length| length < longest).count() as f32;
         let stops_short =
-            ((short + 0.5) / (matches + 1.0) / agree_by_chance).log2().clamp(-8.0, 0.0);
+            ((short + 0.5) / (matches + 1.0) / agree_by_chance).log2().clamp(MOST_FOR_SHORT, 0.0);
         Self { pairs, stops_short, longest }
+    }
+
+    /// Whether the encoder has all but never stopped a match short.
+    pub fn is_exact(&self) -> bool {
+        self.stops_short <= MOST_FOR_SHORT + 1.0
+    }
+
+    /// The evidence of the seam before a token, as the layer has its bytes.
+    pub fn before(&self, layer: &Layer, token: &Item) -> f32 {
+        let last = token.offset.checked_sub(1).filter(|_| token.length > 0);
+        let pair = last.and_then(|last| layer.known_byte(last)).zip(layer.known_byte(token.offset));
+        pair.map_or(0.0, |(last, first)| self.pair(last, first))
     }
 
     pub fn pair(&self, last: u8, first: u8) -> f32 {

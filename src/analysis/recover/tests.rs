@@ -15,6 +15,8 @@ pub(crate) fn text(size: usize) -> Vec<u8> {
         text.push(if random.u8(..9) == 0 { b'\n' } else { b' ' });
     }
     text.truncate(size);
+    // It can then be the rows of a PNG too.
+    text.iter_mut().step_by(1000).for_each(|filter| *filter = 0);
     text
 }
 

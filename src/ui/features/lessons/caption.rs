@@ -35,6 +35,8 @@ fn numbers(document: &Document, before: Option<usize>) -> Vec<(&'static str, Opt
         ("literals", Some(layer.stats().literals as usize)),
         ("matches", Some(layer.stats().matches as usize)),
         ("unknown", Some(layer.findings().unknown.count())),
+        ("guessed", Some(layer.findings().guessed.count())),
+        ("made", item.as_ref().map(|item| item.length)),
         ("distance", item.as_ref().and_then(|item| item.back_reference()).map(Match::distance)),
         ("length", length),
         ("bits", item.as_ref().map(|item| item.bits as usize)),

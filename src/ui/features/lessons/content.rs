@@ -11,7 +11,7 @@ macro_rules! sources {
 }
 
 /// A lesson keeps its number and its name for good, so new ones go at the end.
-const SOURCES: [(&str, &str); 11] = sources![
+const SOURCES: [(&str, &str); 12] = sources![
     "runs",
     "back-reference",
     "overlap",
@@ -22,7 +22,8 @@ const SOURCES: [(&str, &str); 11] = sources![
     "huffman",
     "damage",
     "triples",
-    "gzip-file"
+    "gzip-file",
+    "bad-sector"
 ];
 
 /// A stream that another program wrote.
@@ -30,12 +31,16 @@ const SOURCES: [(&str, &str); 11] = sources![
 enum File {
     #[serde(rename = "tide.txt.gz")]
     Tide,
+    /// Some paragraphs about lzscope, with 24 bytes of their stream zeroed.
+    #[serde(rename = "zeroed.txt.gz")]
+    Zeroed,
 }
 
 impl File {
     fn bytes(self) -> &'static [u8] {
         match self {
             Self::Tide => include_bytes!("../../../../assets/lessons/tide.txt.gz"),
+            Self::Zeroed => include_bytes!("../../../../assets/lessons/zeroed.txt.gz"),
         }
     }
 }
