@@ -4,7 +4,7 @@
 //! both sides in turn. Each step adds what the longer context knows beyond the shorter. Sites often
 //! share the nearest neighbours, and a context that was heard before adds nothing again.
 //!
-//! The weights were tuned on source code and prose; they are not far from 1, as theory has them.
+//! The weights were tuned on Python source and English prose.
 
 use super::excerpt::{Excerpt, Root, Values};
 use super::greed::Greed;

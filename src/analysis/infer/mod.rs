@@ -29,7 +29,7 @@ pub(crate) use weighing::{Context, Weighing, weigh};
 /// Each stretch takes about a second, so damage after this many is left unknown.
 const MOST_STRETCHES: usize = 16;
 
-/// How many sites a round may visit, in all stretches together. A lost sector needs a tenth of it.
+/// How many sites a round may visit, in all stretches together. It bounds the time for huge damage.
 const MOST_VISITS: usize = 400_000;
 
 /// Values for the roots that it is sure enough of, by offset. Those in `given` serve as context,
