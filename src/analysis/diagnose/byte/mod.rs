@@ -25,12 +25,13 @@ pub(super) use pair::two_flips;
 
 use super::case::DamagedStream;
 use super::flip::{Constraints, Prober};
+use super::habits::Habit;
 use super::trials::Trials;
 use crate::codec::{Error, Mismatch, Span, Subject, joined};
 use crate::model::Layer;
 use judge::{Judge, Source};
 use probe::Probe;
-use signs::{Lead, Signs};
+use signs::{BLOCK_START_BYTES, Lead, Signs};
 
 /// So many bytes are tried at once. After a fit as many more are, since its rivals lie close.
 const BYTES_AT_ONCE: usize = 8;
@@ -51,7 +52,7 @@ pub(super) fn at_the_signs(trials: &Trials, damaged: &DamagedStream) -> Result<V
         }
     }
     if can_be_probed(layer) && !judge.has_mend() {
-        for lead in Signs::of(damaged).leads(damaged) {
+        for lead in Signs::of(damaged).near_leads(damaged) {
             follow(&judge, &lead);
         }
     }
@@ -66,13 +67,24 @@ pub(super) fn anywhere(trials: &Trials, damaged: &DamagedStream) -> Result<Vec<M
     }
     let constraints = Constraints::new(layer);
     let signs = Signs::of(damaged);
+    // A sweep starts with the same bytes, and spends less on each.
+    if constraints.size_gap() != Some(0) {
+        signs.far_leads(damaged, BLOCK_START_BYTES).iter().for_each(|lead| follow(&judge, lead));
+    }
     match constraints.size_gap() {
+        _ if judge.has_mend() => {}
         Some(0) => sweep(&judge, &constraints, &signs),
-        Some(_) => signs::without_habits(damaged).iter().for_each(|lead| follow(&judge, lead)),
+        // For an encoder without habits, only the stated size sifts the edits.
+        Some(_) => signs
+            .before_the_suspect(damaged, Habit::None)
+            .iter()
+            .for_each(|lead| follow(&judge, lead)),
         None if !signs.are_many() => sweep(&judge, &constraints, &signs),
         None => {}
     }
-    follow(&judge, &Lead::at_the_fault(damaged));
+    if !signs.are_many() {
+        follow(&judge, &Lead::at_the_fault(damaged));
+    }
     judge.finish()
 }
 

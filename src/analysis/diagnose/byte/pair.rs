@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::edit::{Change, Edit};
 use super::judge::{Judge, Mend, Source};
 use super::probe::Probe;
-use super::signs::Signs;
+use super::signs::{FAR_BYTES, Signs};
 use super::{can_be_probed, crc, failed_chunks};
 use crate::analysis::diagnose::case::DamagedStream;
 use crate::analysis::diagnose::flip::{self, Constraints};
@@ -23,8 +23,8 @@ use crate::model::Layer;
 
 /// So many flips are read as the first, and so many of the best are followed up. The right one
 /// seldom has more than a few rivals, unless the signs mean nothing in this stream.
-const MOST_READ: usize = 16;
-const MOST_FOLLOWED: usize = 4;
+const MOST_READ: usize = 32;
+const MOST_FOLLOWED: usize = 6;
 /// At most one flip in so many keeps the size, and so reaches the checksum in a sweep.
 const FLIPS_PER_CANDIDATE: u64 = 2;
 
@@ -81,23 +81,24 @@ fn clearing_flips<'a>(
     size_gap: Option<i64>,
 ) -> impl Iterator<Item = Edit> + use<'a> {
     let (layer, trials) = (&damaged.model.layers()[0], judge.trials);
-    signs.leads(damaged).into_iter().take_while(|_| trials.has_time_to_mend()).flat_map(
-        move |lead| {
-            let probe = Probe::new(layer, &lead, size_gap);
-            let survivors = |at: usize| match trials.has_time_to_mend() {
-                true => probe.survivors(at, &Change::flips(layer.stream()[at])),
-                false => Vec::new(),
-            };
-            lead.bytes.clone().into_par_iter().rev().flat_map_iter(survivors).collect::<Vec<_>>()
-        },
-    )
+    let leads = signs.near_leads(damaged).into_iter().chain(signs.far_leads(damaged, FAR_BYTES));
+    leads.take_while(|_| trials.has_time_to_mend()).flat_map(move |lead| {
+        let probe = Probe::new(layer, &lead, size_gap);
+        let survivors = |at: usize| match trials.has_time_to_mend() {
+            true => probe.survivors(at, &Change::flips(layer.stream()[at])),
+            false => Vec::new(),
+        };
+        lead.bytes.clone().into_par_iter().rev().flat_map_iter(survivors).collect::<Vec<_>>()
+    })
 }
 
 /// Those after which the stream stays free of signs for longest come first.
 fn first_flips(judge: &Judge) -> Result<Vec<Halfway>, Error> {
     let (model, signs) = (&judge.damaged.model, Signs::of(judge.damaged));
     let (mut tried, mut best) = (Vec::new(), Vec::new());
-    for first in clearing_flips(judge, judge.damaged, &signs, None) {
+    // If the size holds, neither flip is likely to change it. Otherwise they may share the change.
+    let size_gap = Constraints::new(&model.layers()[0]).size_gap().filter(|&gap| gap == 0);
+    for first in clearing_flips(judge, judge.damaged, &signs, size_gap) {
         if tried.len() == MOST_READ || !judge.goes_on() {
             break;
         }

@@ -15,7 +15,9 @@ const QUIET_BITS: u64 = 2048;
 const MOST_ONSETS: usize = 4;
 /// An odd match comes within a few tokens of the damage, and a short one within a few hundred.
 const NEAR_BYTES: usize = 48;
-const FAR_BYTES: usize = 640;
+pub(super) const FAR_BYTES: usize = 640;
+/// Damage to a code table shows in the first tokens of its block, and few tables are longer.
+pub(super) const BLOCK_START_BYTES: usize = 160;
 /// The longest token, with the next one that makes it odd, and DEFLATE's largest code table.
 const TOKEN_BYTES: usize = 8;
 const TABLE_BYTES: usize = 290;
@@ -69,8 +71,8 @@ impl Signs {
         self.odd.len() == MANY_ODD
     }
 
-    /// The likeliest and cheapest first.
-    pub fn leads(&self, damaged: &DamagedStream) -> Vec<Lead> {
+    /// The few bytes before each place where odd matches set in, and before a broken rule.
+    pub fn near_leads(&self, damaged: &DamagedStream) -> Vec<Lead> {
         let lead = |sign, reach, habit| Lead::around(damaged, sign, reach, habit);
         let after_quiet = self.odd.windows(2).filter(|pair| pair[1] - pair[0] >= QUIET_BITS);
         let onsets = self.first_odd().into_iter().chain(after_quiet.map(|pair| pair[1]));
@@ -84,16 +86,24 @@ impl Signs {
                 if fault.code == FaultCode::BadCodeTable { TABLE_BYTES } else { TOKEN_BYTES };
             leads.push(lead(fault.bit, [NEAR_BYTES, ahead], Habit::Nearest));
         }
-        let suspect = damaged.suspect_bit.filter(|&bit| bit <= fault.bit);
-        let first_sign = self.first_odd().or(suspect);
-        leads.extend(first_sign.map(|sign| lead(sign, [FAR_BYTES, 0], Habit::Nearest)));
-        leads.extend(suspect.map(|sign| lead(sign, [FAR_BYTES, TOKEN_BYTES], Habit::Longest)));
         leads
+    }
+
+    /// So many bytes before the first sign, and those that an encoder with fewer habits points at.
+    pub fn far_leads(&self, damaged: &DamagedStream, back: usize) -> Vec<Lead> {
+        let first_sign = self.first_odd().or(suspect_of(damaged));
+        let nearest = first_sign.map(|sign| Lead::around(damaged, sign, [back, 0], Habit::Nearest));
+        nearest.into_iter().chain(self.before_the_suspect(damaged, Habit::Longest)).collect()
+    }
+
+    /// The bytes before the suspect place, if odd matches came long before it and so mean nothing.
+    pub fn before_the_suspect(&self, damaged: &DamagedStream, habit: Habit) -> Option<Lead> {
+        let (odd, suspect) = (self.first_odd()?, suspect_of(damaged)?);
+        let lead = Lead::around(damaged, suspect, [FAR_BYTES, TOKEN_BYTES], habit);
+        (odd.byte() + BLOCK_START_BYTES < suspect.byte()).then_some(lead)
     }
 }
 
-/// The bytes before the suspect place, for an encoder without habits. Only a stated size sifts them.
-pub(super) fn without_habits(damaged: &DamagedStream) -> Option<Lead> {
-    let suspect = damaged.suspect_bit.filter(|&bit| bit <= damaged.first_fault.bit)?;
-    Some(Lead::around(damaged, suspect, [FAR_BYTES, TOKEN_BYTES], Habit::None))
+fn suspect_of(damaged: &DamagedStream) -> Option<BitPos> {
+    damaged.suspect_bit.filter(|&bit| bit <= damaged.first_fault.bit)
 }

@@ -120,8 +120,8 @@ pub(super) fn stretches(base: &[u8], copies: &[Aligned]) -> Vec<Stretch> {
     let stretch = |range: Range<usize>| {
         let all: Vec<Vec<u8>> =
             copies.iter().filter_map(|copy| copy.version(base, &range)).collect();
-        let mut versions: Vec<(Vec<u8>, usize)> = Vec::new();
-        for version in majority(&all).iter().chain(&all) {
+        let mut versions = Vec::from_iter(majority(&all));
+        for version in &all {
             if versions.iter().all(|(known, _)| known != version) {
                 versions
                     .push((version.clone(), all.iter().filter(|&other| other == version).count()));
@@ -132,17 +132,21 @@ pub(super) fn stretches(base: &[u8], copies: &[Aligned]) -> Vec<Stretch> {
     ranges.into_iter().map(stretch).collect()
 }
 
-/// The commonest value of each byte, which can be right where no one copy is. Zero loses a tie.
-fn majority(versions: &[Vec<u8>]) -> Option<Vec<u8>> {
+/// The commonest value of each byte, which can be right where no one copy is, and the fewest votes
+/// that any of those has. Zero loses a tie.
+fn majority(versions: &[Vec<u8>]) -> Option<(Vec<u8>, usize)> {
     let size = versions.first()?.len();
     if versions.iter().any(|version| version.len() != size) {
         return None;
     }
     let commonest = |at: usize| {
         let values = versions.iter().map(move |version| version[at]);
-        let votes =
-            |&value: &u8| (value != 0, values.clone().filter(|&other| other == value).count());
-        values.clone().max_by_key(votes)
+        let votes = |value: u8| values.clone().filter(|&other| other == value).count();
+        values
+            .clone()
+            .map(|value| (value, votes(value)))
+            .max_by_key(|&(value, votes)| (votes, value != 0))
     };
-    (0..size).map(commonest).collect()
+    let (bytes, votes): (Vec<u8>, Vec<usize>) = (0..size).filter_map(commonest).unzip();
+    Some((bytes, votes.into_iter().min()?))
 }
