@@ -39,7 +39,10 @@ pub(super) fn suspect_stretches(layer: &Layer) -> Vec<Range<usize>> {
 /// for the longest that its encoder allows only if it is long.
 pub(crate) fn suspect_runs(layer: &Layer, value: u8) -> Vec<Range<usize>> {
     let is_longest = |item: &Item| item.length >= LONG_MATCH && is_among_longest(layer, item);
-    runs_of(layer.stream(), value).take(MOST_RUNS).filter(|run| is_suspect(layer, run, is_longest)).collect()
+    runs_of(layer.stream(), value)
+        .take(MOST_RUNS)
+        .filter(|run| is_suspect(layer, run, is_longest))
+        .collect()
 }
 
 fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> bool) -> bool {

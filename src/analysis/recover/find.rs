@@ -126,8 +126,7 @@ pub(super) fn suspicion(layer: &Layer, bits: Range<BitPos>) -> Option<Suspicion>
     let near = layer.items_from(first).take_while(|item| item.bit < seen);
     let tables =
         near.filter(|item| matches!(item.kind, Kind::Structure { .. }) && item.bits >= TABLE_BITS);
-    let earliest =
-        tables.last().map_or(start, |tables| tables.span().end().aligned());
+    let earliest = tables.last().map_or(start, |tables| tables.span().end().aligned());
     let first_block = member_blocks_start(layer, seen);
     Some(Suspicion { seen, earliest: earliest.max(first_block).min(seen), is_rise })
 }

@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 
 use rayon::prelude::*;
 
-use super::Gap;
+use super::gap::Gap;
 use super::seams::Seams;
 use crate::codec::{BitPos, Item};
 
@@ -17,6 +17,11 @@ pub(super) const WINDOW: usize = 32 << 10;
 /// So many tokens after the gap are judged. At the usual 12 bits each, they reach past 8 KiB of noise.
 const MOST_TOKENS: usize = 6000;
 
+/// A fit stands out by so many bits. The best of all wrong ones reaches about 25 by chance, and the
+/// right one in a text several hundred.
+const DECISIVE: f32 = 40.0;
+/// Shifts by whole lines of a log differ by up to this share of their scores by chance.
+const LEAST_LEAD: f32 = 0.2;
 /// Samples start with these tokens: at once, and after a sector, a few of them, and a page of noise.
 const SAMPLE_STARTS: [usize; 4] = [0, 500, 1500, 3500];
 /// With so many, the right shift of a text is among the first few.
@@ -39,6 +44,14 @@ pub(super) struct Fit {
     pub score: f32,
     /// Where the tokens start to fit.
     pub from: BitPos,
+}
+
+impl Fit {
+    /// Whether it is plainly better than a fit with this score. Periodic data fits well under many
+    /// shifts, so the lead must be large beside the score too.
+    pub fn beats(self, score: f32) -> bool {
+        self.score - score >= DECISIVE.max(LEAST_LEAD * self.score)
+    }
 }
 
 /// What can be seen of a token's bytes.
@@ -73,8 +86,8 @@ impl Fitting {
     }
 
     /// The best fit, and the score of the next best. All shifts are tried on a sample of the tokens, and
-    /// the best of those on all. That is repeated farther on until one leads by `enough`.
-    pub fn best(&self, shifts: RangeInclusive<isize>, enough: f32) -> Option<(Fit, f32)> {
+    /// the best of those on all. That is repeated farther on until one beats the others.
+    pub fn best(&self, shifts: RangeInclusive<isize>) -> Option<(Fit, f32)> {
         let by_score = |one: &Fit, other: &Fit| {
             other.score.total_cmp(&one.score).then(one.shift.cmp(&other.shift))
         };
@@ -89,7 +102,7 @@ impl Fitting {
             fits.extend(tried.iter().take(FINALISTS).map(|fit| self.at(fit.shift)));
             fits.sort_unstable_by(by_score);
             fits.dedup_by_key(|fit| fit.shift);
-            if matches!(fits[..], [best, next, ..] if best.score >= next.score + enough) {
+            if matches!(fits[..], [best, next, ..] if best.beats(next.score)) {
                 break;
             }
         }
@@ -133,7 +146,8 @@ impl Fitting {
         Ends {
             first: byte(0),
             last: byte(length - 1),
-            beyond: byte(length).filter(|_| length < self.seams.longest), is_copy: true,
+            beyond: byte(length).filter(|_| length < self.seams.longest),
+            is_copy: true,
         }
     }
 }

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use super::find::Suspicion;
 use super::fit::{Fit, Fitting, WINDOW};
-use super::{Gap, TRIAL_LENGTH};
+use super::gap::Gap;
+use super::survey::TRIAL_LENGTH;
 use crate::codec::read::{Harm, Stretch};
 use crate::codec::{Fault, FaultCode, Subject};
 use crate::model::Layer;
 
-/// A fit stands out by so many bits. The best of all wrong ones reaches about 25 by chance, and the
-/// right one in a text several hundred.
-const DECISIVE: f32 = 40.0;
+
 /// A stretch is searched for up to so many times the length that its bits had on average.
 const MOST_LENGTH_FACTOR: usize = 4;
 /// Noise can fit by chance for some tokens, so its end is put this much later than it seems.
@@ -30,7 +29,7 @@ pub(super) fn length(gap: &Gap) -> Option<usize> {
     }
     let fitting = Fitting::of(gap, member(gap));
     let stated = stated_shift(gap).filter(|&shift| shift >= 0);
-    let fit = chosen(&fitting, stated, 0..=most_length(gap))?;
+    let fit = chosen(fitting.best(0..=most_length(gap))?, stated.map(|shift| fitting.at(shift)))?;
     Some(fit.shift as usize)
 }
 
@@ -53,37 +52,38 @@ pub(super) fn extent(
     }
     let fitting = Fitting::of(gap, member(gap));
     let shifts = -(fitting.reach().min(WINDOW) as isize)..=WINDOW as isize;
-    let fit = chosen(&fitting, stated_shift(gap), shifts).filter(|fit| fit.score >= DECISIVE);
-    let Some(Fit { shift, from, .. }) = fit else {
+    let (stated, unshifted) = (stated_shift(gap), unshifted(gap, unbridged));
+    // Noise hardly ever makes just as many bytes as the data had.
+    if stated.is_some() && stated == unshifted {
+        return None;
+    }
+    let (best, next_best) = fitting.best(shifts)?;
+    let is_sound = |fit: Fit| fit.beats(0.0) && !best.beats(fit.score) && fit.from.byte() < passed + LEAST_NOISE_BYTES;
+    if unshifted.is_some_and(|shift| is_sound(fitting.at(shift))) {
+        return None;
+    }
+    let fit = chosen((best, next_best), stated.map(|shift| fitting.at(shift))).filter(|fit| fit.beats(0.0));
+    let Some(Fit { from, .. }) = fit else {
         // Where the noise ends cannot be told, so nothing is believed before the next block.
         let block = &gap.layer.stats().sections[gap.layer.section_index(gap.number)?];
         let end = (block.bit + block.bits).byte().max(probe.bytes.end);
         return suspicion.is_rise.then(|| stretch(end, 0));
     };
-    let is_unshifted = unbridged.item_at_bit(gap.item.span().end()).is_some_and(|next| {
-        next.bit == gap.item.span().end()
-            && Some(next.offset) == gap.item.offset.checked_add_signed(shift)
-    });
-    if is_unshifted && from.byte() < passed + LEAST_NOISE_BYTES {
-        return None;
-    }
+    
     let has_passed_noise =
         from.byte() > passed + LEAST_NOISE_BYTES || passed > probe.bytes.end + 4 * MARGIN_BYTES;
     Some(stretch(from.byte() + MARGIN_BYTES, if has_passed_noise { from.byte() } else { 0 }))
 }
 
-fn chosen(
-    fitting: &Fitting,
-    stated: Option<isize>,
-    shifts: std::ops::RangeInclusive<isize>,
-) -> Option<Fit> {
-    let stated = stated.map(|shift| fitting.at(shift));
-    // Periodic data fits well at several lengths, so a good score alone settles nothing.
-    let (best, next_best) = fitting.best(shifts, DECISIVE)?;
-    match stated {
-        Some(stated) if stated.score > best.score - DECISIVE => Some(stated),
-        _ => (best.score >= next_best + DECISIVE).then_some(best),
-    }
+/// The shift that leaves the tokens after the gap where they stood without it, if they were tokens then.
+fn unshifted(gap: &Gap, unbridged: &Layer) -> Option<isize> {
+    let end = gap.item.span().end();
+    let next = unbridged.item_at_bit(end).filter(|next| next.bit == end)?;
+    Some(next.offset as isize - gap.item.offset as isize)
+}
+
+fn chosen((best, next_best): (Fit, f32), stated: Option<Fit>) -> Option<Fit> {
+    stated.filter(|stated| !best.beats(stated.score)).or(best.beats(next_best).then_some(best))
 }
 
 /// The output of the member that the gap lies in.
@@ -93,9 +93,9 @@ fn member(Gap { layer, item, .. }: &Gap) -> Range<usize> {
         .map_or(0..layer.output().len(), |member| member.offset..member.offset + member.length)
 }
 
-fn most_length(Gap { layer, item, .. }: &Gap) -> isize {
+fn most_length(gap @ Gap { layer, item, .. }: &Gap) -> isize {
     let ratio = (layer.output().len() - item.length).div_ceil(layer.stream().len()) + 1;
-    (MOST_LENGTH_FACTOR * ratio * item.span().bytes().len()).min(WINDOW) as isize
+    (MOST_LENGTH_FACTOR * ratio * gap.stream_bytes()).min(WINDOW) as isize
 }
 
 /// Whether a stretch lies where a format would state its size.
@@ -117,7 +117,7 @@ fn stated_shift(gap: &Gap) -> Option<isize> {
         let excess = mismatch.actual.wrapping_sub(mismatch.claim.stated) as i32;
         (mismatch.claim.about == Subject::SizeSince(member.start)).then_some(excess as isize)
     };
-    let most = MOST_RATIO * item.span().bytes().len();
+    let most = MOST_RATIO * gap.stream_bytes();
     if let Some(excess) = faults.iter().find_map(of_size) {
         // Bytes that are lost take no room in the stream.
         let most = most.max(layer.output().len()) as isize * 4;

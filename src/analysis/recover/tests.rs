@@ -1,6 +1,9 @@
+use std::ops::Range;
+
 use proptest::prelude::*;
 
 use super::*;
+use crate::codec::read::Harm;
 use crate::codec::testing::{ZipStyle, codec, encoded, mutated, noise, png_with, seeded, zip};
 
 /// Invented words, some far more common than others. Unlike random letters, it has seams that fit.
@@ -142,6 +145,15 @@ fn zeros_over_the_tables_cost_that_block_alone() {
     );
     unknown_share(&model, &plain);
     assert!((170_000..180_000).any(|offset| model.last_layer().known_byte(offset).is_some()));
+}
+
+#[test]
+fn a_stretch_that_hides_the_end_of_a_block_leaves_no_stale_length() {
+    let plain = text(180_000);
+    let sound = recovered("gzip", stream("gzip", &plain), None);
+    let end = sound.layers()[0].item_at_offset(119_999).unwrap().bit.byte();
+    let damaged = overwritten(sound.stream().to_vec(), end - 9000, &[0; 300]);
+    unknown_share(&recovered("gzip", overwritten(damaged, end - 400, &noise(1, 600)), None), &plain);
 }
 
 #[test]

@@ -50,7 +50,8 @@ fn found(case: &Case, reach: Reach, remedy: Remedy) -> Outcome {
     let Some(first) = stretches.iter().find(|stretch| stretch.harm != Harm::LostStart) else {
         return Ok(None);
     };
-    let code = if first.harm == Harm::Blanked(0) { CauseCode::Zeroed } else { CauseCode::Overwritten };
+    let code =
+        if first.harm == Harm::Blanked(0) { CauseCode::Zeroed } else { CauseCode::Overwritten };
     let cause = Cause::new(code, with_others(first, stretches), "");
     Ok(Some(Finding::new(cause, remedy).at(damaged.suspect_bit.or(Some(first.span().start)))))
 }
