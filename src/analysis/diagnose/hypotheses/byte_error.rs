@@ -10,8 +10,17 @@ use crate::model::Layer;
 
 type Search = fn(&Trials, &DamagedStream) -> Result<Vec<Mend>, Error>;
 
+/// An image's chunk CRCs name the byte at once, which is quicker than any search for a bit.
+pub(super) fn in_a_chunk(case: &Case) -> Outcome {
+    if is_image(case) { finding(case, byte::at_the_signs) } else { Ok(None) }
+}
+
 pub(super) fn at_the_signs(case: &Case) -> Outcome {
-    finding(case, byte::at_the_signs)
+    if is_image(case) { Ok(None) } else { finding(case, byte::at_the_signs) }
+}
+
+fn is_image(case: &Case) -> bool {
+    case.damaged().is_some_and(|damaged| damaged.model.codec().outermost().has_raster())
 }
 
 pub(super) fn two_flips(case: &Case) -> Outcome {

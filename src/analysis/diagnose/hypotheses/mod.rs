@@ -45,6 +45,7 @@ const HYPOTHESES: &[Hypothesis] = &[
     window::small_window,
     ending::sync_flush,
     stray::between_members,
+    byte_error::in_a_chunk,
     bit_flip::near_the_fault,
     repeated::stretch,
     zeroed::stretch,
