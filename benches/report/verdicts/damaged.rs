@@ -43,11 +43,11 @@ const MISHAPS: [(&str, &[&str], Mishap); 13] = [
         let at = random.usize(..stream.len());
         stream[at..].fill(0);
     }),
-    ("a stretch of noise", &[], |stream, random| {
+    ("a stretch of noise", &["byte-error"], |stream, random| {
         let stretch = stretch(stream, random);
         random.fill(stretch);
     }),
-    ("lost bytes", &[], |stream, random| {
+    ("lost bytes", &["byte-error"], |stream, random| {
         let at = random.usize(..stream.len());
         stream.drain(at..stream.len().min(at + random.usize(1..600)));
     }),

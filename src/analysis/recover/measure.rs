@@ -10,7 +10,6 @@ use crate::codec::read::{Harm, Stretch};
 use crate::codec::{Fault, FaultCode, Subject};
 use crate::model::Layer;
 
-
 /// A stretch is searched for up to so many times the length that its bits had on average.
 const MOST_LENGTH_FACTOR: usize = 4;
 /// Noise can fit by chance for some tokens, so its end is put this much later than it seems.
@@ -58,18 +57,21 @@ pub(super) fn extent(
         return None;
     }
     let (best, next_best) = fitting.best(shifts)?;
-    let is_sound = |fit: Fit| fit.beats(0.0) && !best.beats(fit.score) && fit.from.byte() < passed + LEAST_NOISE_BYTES;
+    let is_sound = |fit: Fit| {
+        fit.beats(0.0) && !best.beats(fit.score) && fit.from.byte() < passed + LEAST_NOISE_BYTES
+    };
     if unshifted.is_some_and(|shift| is_sound(fitting.at(shift))) {
         return None;
     }
-    let fit = chosen((best, next_best), stated.map(|shift| fitting.at(shift))).filter(|fit| fit.beats(0.0));
+    let fit = chosen((best, next_best), stated.map(|shift| fitting.at(shift)))
+        .filter(|fit| fit.beats(0.0));
     let Some(Fit { from, .. }) = fit else {
         // Where the noise ends cannot be told, so nothing is believed before the next block.
         let block = &gap.layer.stats().sections[gap.layer.section_index(gap.number)?];
         let end = (block.bit + block.bits).byte().max(probe.bytes.end);
         return suspicion.is_rise.then(|| stretch(end, 0));
     };
-    
+
     let has_passed_noise =
         from.byte() > passed + LEAST_NOISE_BYTES || passed > probe.bytes.end + 4 * MARGIN_BYTES;
     Some(stretch(from.byte() + MARGIN_BYTES, if has_passed_noise { from.byte() } else { 0 }))

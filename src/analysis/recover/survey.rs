@@ -68,9 +68,12 @@ impl Survey<'_> {
         let stretch = self.pending.remove(0);
         let gap = Gap::of(&stretch, trial);
         // A stretch can hide the end of a block that vouched for the tokens after an earlier one.
-        let is_one_with = |earlier: &mut Stretch| gap.as_ref().is_some_and(|gap| gap.item.bit < earlier.span().end());
+        let is_one_with = |earlier: &mut Stretch| {
+            gap.as_ref().is_some_and(|gap| gap.item.bit < earlier.span().end())
+        };
         if let Some(earlier) = self.settled.pop_if(is_one_with) {
-            self.pending.insert(0, Stretch::new(earlier.bytes.start..stretch.bytes.end, earlier.harm));
+            self.pending
+                .insert(0, Stretch::new(earlier.bytes.start..stretch.bytes.end, earlier.harm));
             return Ok(Some(self.next_known()));
         }
         let end =

@@ -153,7 +153,10 @@ fn a_stretch_that_hides_the_end_of_a_block_leaves_no_stale_length() {
     let sound = recovered("gzip", stream("gzip", &plain), None);
     let end = sound.layers()[0].item_at_offset(119_999).unwrap().bit.byte();
     let damaged = overwritten(sound.stream().to_vec(), end - 9000, &[0; 300]);
-    unknown_share(&recovered("gzip", overwritten(damaged, end - 400, &noise(1, 600)), None), &plain);
+    unknown_share(
+        &recovered("gzip", overwritten(damaged, end - 400, &noise(1, 600)), None),
+        &plain,
+    );
 }
 
 #[test]
