@@ -40,7 +40,7 @@ pub(super) fn ask(recover: Recover, cx: &mut Context) {
 
 fn lines(weighing: &Weighing, root: usize, size: usize) -> Vec<Vec<Segment>> {
     let origin = format!(
-        "It goes back to the byte at {root:#x}, which has {}.",
+        "The lost byte is the one at {root:#x}, which has {}.",
         counted(weighing.copies, "copy")
     );
     let mut rivals = vec![painted("likely  ", Paint::Label)];
@@ -73,7 +73,7 @@ struct Value {
 
 impl Purpose for Value {
     fn label(&self) -> String {
-        "From here on (text or 0x0a; nothing forgets)".into()
+        "Type from here on (text, or hex after 0x)".into()
     }
 
     fn submit(&mut self, typed: &str, cx: &mut Context) -> Result<(), String> {
