@@ -85,7 +85,8 @@ fn unshifted(gap: &Gap, unbridged: &Layer) -> Option<isize> {
 }
 
 fn chosen((best, next_best): (Fit, f32), stated: Option<Fit>) -> Option<Fit> {
-    stated.filter(|stated| !best.beats(stated.score)).or(best.beats(next_best).then_some(best))
+    let is_contradicted = |stated: &Fit| !stated.beats(0.0) && best.beats(stated.score);
+    stated.filter(|stated| !is_contradicted(stated)).or(best.beats(next_best).then_some(best))
 }
 
 /// The output of the member that the gap lies in.

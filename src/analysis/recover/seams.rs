@@ -17,13 +17,13 @@ const PRIOR_WEIGHT: f32 = 8.0;
 /// The share of pairs that are taken to come by chance in any data. It bounds what one seam can cost.
 const CHANCE_SHARE: f32 = 0.1;
 
-/// Even an exact encoder stops short where it flushes, so no one match rules a fit out.
-const MOST_FOR_SHORT: f32 = -8.0;
+/// An encoder is exact if it stops short this much less often than chance would, in bits.
+const EXACT: f32 = -7.0;
 
 /// Evidence in bits that a seam is true: positive for it, and negative against.
 pub(super) struct Seams {
     pairs: Vec<f32>,
-    /// For a match that could have gone on.
+    /// For a match that could have gone on. With an exact encoder, that ends a series of true seams.
     pub stops_short: f32,
     /// The longest match seen, which stops for that reason.
     pub longest: usize,
@@ -59,14 +59,15 @@ impl Seams {
         }
         let agree_by_chance: f32 = firsts.iter().map(|count| (count / total).powi(2)).sum();
         let short = short.iter().filter(|&&length| length < longest).count() as f32;
-        let stops_short =
-            ((short + 0.5) / (matches + 1.0) / agree_by_chance).log2().clamp(MOST_FOR_SHORT, 0.0);
+        let stops_short = ((short + 0.5) / (matches + 1.0) / agree_by_chance).log2().min(0.0);
+        // The pairs of a log drift with its counters, and can come to favour a wrong shift. This cannot.
+        let stops_short = if stops_short <= EXACT { f32::NEG_INFINITY } else { stops_short };
         Self { pairs, stops_short, longest }
     }
 
     /// Whether the encoder has all but never stopped a match short.
     pub fn is_exact(&self) -> bool {
-        self.stops_short <= MOST_FOR_SHORT + 1.0
+        self.stops_short == f32::NEG_INFINITY
     }
 
     /// The evidence of the seam before a token, as the layer has its bytes.

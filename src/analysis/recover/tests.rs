@@ -98,6 +98,20 @@ fn a_marked_stretch_is_bridged_without_a_size_or_a_checksum() {
 }
 
 #[test]
+fn the_counters_of_a_log_do_not_lead_to_a_wrong_length() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let line =
+        |number| format!("{number:05} pump-{} at {}\n", random.u8(..8), random.u16(900..1100));
+    let plain = (0..6000).map(line).collect::<String>().into_bytes();
+    for at in [7000, 9216, 15_000] {
+        unknown_share(
+            &recovered("gzip", overwritten(stream("gzip", &plain), at, &[0; 512]), None),
+            &plain,
+        );
+    }
+}
+
+#[test]
 fn a_stretch_may_hide_the_head_of_a_chunk() {
     let plain = text(180_000);
     let file = stream("png", &plain);
