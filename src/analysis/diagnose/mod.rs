@@ -193,6 +193,12 @@ fn read(stream: &[u8], codec: &Codec, options: &Options) -> Result<Decoded, Erro
     })
 }
 
+/// Whether the first bytes are as varied as compressed data, which has some 220 different values in 512.
+/// Text, tables and code have far fewer.
+pub(crate) fn looks_compressed(bytes: &[u8]) -> bool {
+    bytes.get(..512).is_some_and(|judged| different_values(judged) >= 190)
+}
+
 fn different_values(bytes: &[u8]) -> usize {
     ByteCode::count(bytes).iter().filter(|&&count| count > 0).count()
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::seams::Seams;
-use crate::analysis::diagnose::{suspect, zeros};
+use crate::analysis::diagnose::{looks_compressed, suspect, zeros};
 use crate::codec::read::{Harm, Mending, OnFault, Scope, Stretch};
 use crate::codec::{
     BitPos, Codec, Fault, FaultCode, Item, Kind, Options, Span, detect, first_block, usual,
@@ -82,6 +82,10 @@ pub(super) fn lost_start(layer: &Layer) -> Option<Stretch> {
 pub(crate) fn without_start(stream: &[u8], options: &mut Options) -> Option<Codec> {
     let sample = &stream[..stream.len().min(BLOCK_BYTES)];
     let first_block = first_block(sample).filter(|block| block.byte() > FALSE_START_BYTES)?;
+    // Programs and tables have the four bytes that start a stored block, but are not this dense.
+    if !looks_compressed(&sample[first_block.byte()..]) {
+        return None;
+    }
     // A file that holds whole streams is no damaged one.
     let before = &sample[..sample.len().min(first_block.byte() + FALSE_START_BYTES * 8)];
     let raw = usual::headless(&[]).into();

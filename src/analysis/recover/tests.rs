@@ -200,7 +200,10 @@ fn after_a_lost_start_every_later_block_is_read() {
         assert!((0..size).all(is_right), "{name}");
     }
     let holder = [&noise(1, 900)[..], &stream("zlib", &plain)].concat();
-    assert_eq!(without_start(&holder, &mut Options::default()), None);
+    let table = [&[7; 300][..], &[0, 0, 0, 0xff, 0xff].repeat(200)].concat();
+    for other in [holder, table] {
+        assert_eq!(without_start(&other, &mut Options::default()), None);
+    }
 }
 
 #[test]

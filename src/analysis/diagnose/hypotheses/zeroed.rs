@@ -2,16 +2,14 @@
 
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy, different_values, zeros};
+use crate::analysis::diagnose::{Cause, CauseCode, Remedy, looks_compressed, zeros};
 use crate::codec::{BitPos, detect};
 use crate::text::counted;
 
 /// A file that starts with fewer zeros is more often one with an empty header.
 const LEAST_AT_START: usize = 64;
-/// So many bytes after them are judged. Compressed data has some 220 different values in as many,
-/// and text, tables and code have far fewer than the second figure.
+/// A whole stream shows within so many bytes after them.
 const JUDGED_BYTES: usize = 512;
-const LEAST_DIFFERENT_VALUES: usize = 190;
 
 pub(super) fn whole_file(case: &Case) -> Outcome {
     if case.depth > 0 || case.bytes.is_empty() || !detect::is_blank(&case.bytes) {
@@ -35,7 +33,7 @@ pub(super) fn start(case: &Case) -> Outcome {
         return Ok(None);
     };
     let is_whole_after = detect::find_stream(judged).is_some_and(|(at, _)| at == 0);
-    if is_whole_after || different_values(judged) < LEAST_DIFFERENT_VALUES {
+    if is_whole_after || !looks_compressed(rest) {
         return Ok(None);
     }
     let message = format!(
