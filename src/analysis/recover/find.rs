@@ -139,12 +139,16 @@ pub(super) fn suspicion(layer: &Layer, bits: Range<BitPos>) -> Option<Suspicion>
 /// after a rise must speak against the tokens too.
 fn is_borne_out(layer: &Layer, rise: &Item) -> bool {
     const JUDGED_TOKENS: usize = 200;
+    /// With less to learn from, most pairs are new, and all seams look false.
+    const LEAST_LEARNED_BYTES: usize = 32 << 10;
 
     let earlier = layer.item_at_bit(rise.bit.back(MARGIN_BITS)).map_or(0, |item| item.offset);
     let seams = Seams::learned(layer, 0..earlier);
     let Some(first) = layer.detailed_at_bit(rise.bit) else { return false };
     let judged = layer.items_from(first.number()).take(JUDGED_TOKENS);
-    seams.is_exact() || judged.map(|token| seams.before(layer, &token)).sum::<f32>() < 0.0
+    seams.is_exact()
+        || earlier >= LEAST_LEARNED_BYTES
+            && judged.map(|token| seams.before(layer, &token)).sum::<f32>() < 0.0
 }
 
 /// The place before `seen` up to which the seams, all told, speak most for the tokens.

@@ -80,6 +80,10 @@ impl Fitting {
         }
     }
 
+    pub fn has_exact_encoder(&self) -> bool {
+        self.seams.is_exact()
+    }
+
     /// How many bytes the judged tokens make.
     pub fn reach(&self) -> usize {
         self.after.last().map_or(0, |last| last.offset)

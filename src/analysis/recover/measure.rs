@@ -69,7 +69,8 @@ pub(super) fn extent(
         // Where the noise ends cannot be told, so nothing is believed before the next block.
         let block = &gap.layer.stats().sections[gap.layer.section_index(gap.number)?];
         let end = (block.bit + block.bits).byte().max(probe.bytes.end);
-        return suspicion.is_rise.then(|| stretch(end, 0));
+        // That costs much, so it takes a sign that sound data never shows.
+        return (suspicion.is_rise && fitting.has_exact_encoder()).then(|| stretch(end, 0));
     };
 
     let has_passed_noise =

@@ -19,6 +19,8 @@ const CHANCE_SHARE: f32 = 0.1;
 
 /// An encoder is exact if it stops short this much less often than chance would, in bits.
 const EXACT: f32 = -7.0;
+/// So is one that has not done so in this many matches. An optimal parser does in one of ten.
+const CLEAN_MATCHES: f32 = 100.0;
 
 /// Evidence in bits that a seam is true: positive for it, and negative against.
 pub(super) struct Seams {
@@ -61,7 +63,8 @@ impl Seams {
         let short = short.iter().filter(|&&length| length < longest).count() as f32;
         let stops_short = ((short + 0.5) / (matches + 1.0) / agree_by_chance).log2().min(0.0);
         // The pairs of a log drift with its counters, and can come to favour a wrong shift. This cannot.
-        let stops_short = if stops_short <= EXACT { f32::NEG_INFINITY } else { stops_short };
+        let is_exact = stops_short <= EXACT || short == 0.0 && matches >= CLEAN_MATCHES;
+        let stops_short = if is_exact { f32::NEG_INFINITY } else { stops_short };
         Self { pairs, stops_short, longest }
     }
 

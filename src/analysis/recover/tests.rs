@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::codec::read::Harm;
 use crate::codec::testing::{ZipStyle, codec, encoded, mutated, noise, png_with, seeded, zip};
+use crate::codec::{Parse, Settings};
 
 /// Invented words, some far more common than others. Unlike random letters, it has seams that fit.
 pub(crate) fn text(size: usize) -> Vec<u8> {
@@ -109,6 +110,16 @@ fn the_counters_of_a_log_do_not_lead_to_a_wrong_length() {
             &plain,
         );
     }
+}
+
+#[test]
+fn the_short_matches_of_an_optimal_parse_are_not_taken_for_noise() {
+    let (plain, settings) =
+        (text(120_000), Settings { parse: Some(Parse::Optimal), ..Settings::default() });
+    let sound = codec("gzip").encode(&plain, &settings.into()).unwrap();
+    let model = recovered("gzip", overwritten(sound, 20_000, &[0; 512]), None);
+    unknown_share(&model, &plain);
+    assert_eq!(harms(&model), [Harm::Blanked(0)]);
 }
 
 #[test]
