@@ -45,6 +45,13 @@ impl Fault {
             mismatch: None,
         }
     }
+
+    /// The same fault in a file that has so many bytes before its stream.
+    pub(crate) fn moved(&self, bytes: usize) -> Self {
+        let bit = BitPos::of_byte(bytes) + self.bit.0;
+        Self { bit, message: fault_message(self.item, bit, &self.reason), ..self.clone() }
+    }
+
     pub(crate) fn span(&self) -> Span {
         Span { start: self.bit, bits: self.bits }
     }
@@ -119,6 +126,8 @@ pub enum FaultCode {
     BadToken,
     /// Bytes that are known or believed to be damaged, and so make no data.
     Stretch,
+    /// A warning: the stream is sound, but the tar in it is not.
+    BadArchive,
 }
 
 impl FaultCode {
@@ -153,6 +162,7 @@ impl FaultCode {
             Self::MaybeRepeated => "maybe-repeated",
             Self::BadToken => "bad-token",
             Self::Stretch => "stretch",
+            Self::BadArchive => "bad-archive",
         }
     }
 

@@ -17,6 +17,7 @@ pub(crate) mod bits;
 mod chain;
 mod checksum;
 pub(crate) mod detect;
+mod entry;
 mod error;
 mod fault;
 mod field;
@@ -42,6 +43,7 @@ pub use settings::{Options, Parse, Settings};
 
 pub(crate) use bits::BitOrder;
 pub(crate) use checksum::Checksum;
+pub(crate) use entry::{Attachment, EntryHeader, EntryKind, EntryRead, EntryStart, Modified};
 pub(crate) use error::{joined, reserve};
 pub(crate) use fault::{Claim, Mismatch, Subject, fault_message};
 pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Meaning, Role};

@@ -31,7 +31,8 @@ pub(super) fn layer(
     let damaged =
         if outer.is_empty() { options.unbridged(format, &stream)? } else { Default::default() };
     let doubtful = outer.last().map_or(&damaged, |layer| &layer.findings.unknown);
-    let mut tracer = Tracer::new(Decoder::new(outer.len() + 1, OnFault::ReadOn, options), doubtful);
+    let decoder = Decoder::new(outer.len() + 1, OnFault::ReadOn, options).listing_entries();
+    let mut tracer = Tracer::new(decoder, doubtful);
     let mut cursor = format.open(&stream, options)?;
     let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());
 

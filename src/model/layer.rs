@@ -51,6 +51,10 @@ impl Layer {
         self.format
     }
 
+    pub(crate) fn shared_stream(&self) -> Bytes {
+        Arc::clone(&self.stream)
+    }
+
     pub(crate) fn stats(&self) -> &Stats {
         &self.stats
     }

@@ -48,7 +48,7 @@ impl Detected {
         Self { format, is_guess: false, rivals: Vec::new(), twins: Vec::new() }
     }
 
-    fn guessed(format: Format) -> Self {
+    pub fn guessed(format: Format) -> Self {
         Self { is_guess: true, ..Self::known(format) }
     }
 }

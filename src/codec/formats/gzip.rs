@@ -6,8 +6,12 @@ use super::deflate::{
 };
 use super::sequel::{self, Sequel};
 use super::{Evidence, Spec};
+use crate::codec::bits::padded;
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Scope, Sink, Stop};
-use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Options, Subject, reserve};
+use crate::codec::{
+    BitOrder, BitPos, Checksum, EntryHeader, EntryStart, Error, FaultCode, Modified, Options,
+    Subject, reserve,
+};
 use crate::text::{counted, excerpt, spaced_hex};
 
 pub(super) const GZIP: Spec = Spec {
@@ -23,6 +27,7 @@ pub(super) const GZIP: Spec = Spec {
         Ok(Cursor::new(Gzip { inflater: None, next_member: 0, is_carved: options.is_carved }))
     },
     find_start: find_member,
+    find_header: |bytes| memchr::memmem::find(bytes, &MAGIC),
     stated_size,
     has_its_end: |stream, output_bytes| {
         stated_size(stream).is_some_and(|size| {
@@ -162,7 +167,8 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Parse
     const BYTE: (BitOrder, usize) = (BitOrder::LowFirst, 1);
 
     let (start, header) = (scan.at().byte(), scan.rest());
-    scan.sink.open(Scope::Member, || member_name(header));
+    scan.sink.open(Scope::Member, || shown(member_name(header)));
+    scan.sink.describe_entry(|| member_start(header, start));
     if scan.is_in_stretch() {
         return Ok(Progress::Reading);
     }
@@ -249,14 +255,29 @@ fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Parsed<b
     Ok(holds)
 }
 
-fn member_name(header: &[u8]) -> String {
+fn member_start(header: &[u8], at: usize) -> EntryStart {
+    // The name is that of a file, whatever folders a writer has put before it.
+    let name = member_name(header).rsplit(|byte| b"/\\".contains(byte)).next().unwrap_or_default();
+    let seconds = u32::from_le_bytes(padded(header, 4));
+    let modified = Modified::of_seconds(seconds.into()).filter(|_| seconds > 0);
+    let stated = EntryHeader { name: name.into(), modified, ..EntryHeader::default() };
+    EntryStart {
+        header: if starts_member(header) { stated } else { EntryHeader::default() },
+        method: GZIP.name,
+        header_at: at,
+        data_at: at,
+        ..EntryStart::default()
+    }
+}
+
+fn member_name(header: &[u8]) -> &[u8] {
     let name_follows =
         header.get(3).is_some_and(|&flags| u64::from(flags) & (HAS_NAME | HAS_EXTRA) == HAS_NAME);
     let name = header
         .get(FIXED_HEADER_BYTES..header.len().min(512))
         .filter(|_| name_follows)
         .unwrap_or_default();
-    shown(name.split(|&byte| byte == 0).next().unwrap_or_default())
+    name.split(|&byte| byte == 0).next().unwrap_or_default()
 }
 
 /// The format has its names in Latin-1, but most writers put the system's UTF-8 there.

@@ -24,7 +24,9 @@ pub(crate) use typed::{Notation, Slip};
 
 use super::read::Cursor;
 use super::search::Rules;
-use super::{Allowed, BitOrder, Decoded, Error, MatchLimits, Options, Parameter, Settings, Token};
+use super::{
+    Allowed, Attachment, BitOrder, Decoded, Error, MatchLimits, Options, Parameter, Settings, Token,
+};
 
 const TABLE: [&Spec; 12] = [
     &rle::RLE,
@@ -58,6 +60,8 @@ struct Spec {
     evidence: Evidence,
     /// Where the first stream starts among other bytes, by signs that those almost never show.
     find_start: fn(&[u8]) -> Option<usize>,
+    /// Where the first header lies among other bytes. It is quicker, and is often wrong.
+    find_header: fn(&[u8]) -> Option<usize>,
     /// Whether the file's last bytes show the format, whatever comes before.
     is_known_by_end: fn(&[u8]) -> bool,
     /// For a format without a signature: whether bytes that read so look like an encoder's work.
@@ -72,6 +76,11 @@ struct Spec {
     has_checksum: bool,
     takes_dictionary: bool,
     has_blocks: bool,
+    /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
+    is_container: bool,
+    /// Whether its entries are files, each with a name of its own.
+    is_archive: bool,
+    attachments: fn(&[u8]) -> Vec<Attachment>,
     write: Option<Write>,
     open: Open,
     /// The format that the decoded bytes are in, given the stream and those bytes.
@@ -99,6 +108,7 @@ impl Spec {
             bit_order: BitOrder::HighFirst,
             evidence: Evidence::Weak,
             find_start: |_| None,
+            find_header: |_| None,
             is_known_by_end: |_| false,
             looks_written: |_, _| true,
             has_its_end: |_, _| false,
@@ -108,6 +118,9 @@ impl Spec {
             has_checksum: false,
             takes_dictionary: false,
             has_blocks: false,
+            is_container: false,
+            is_archive: false,
+            attachments: |_| Vec::new(),
             write: None,
             open,
             inner: |_, _| None,
@@ -204,6 +217,22 @@ impl Format {
 
     pub fn find_start(self, bytes: &[u8]) -> Option<usize> {
         (self.0.find_start)(bytes)
+    }
+
+    pub fn find_header(self, bytes: &[u8]) -> Option<usize> {
+        (self.0.find_header)(bytes)
+    }
+
+    pub fn is_container(self) -> bool {
+        self.0.is_container
+    }
+
+    pub fn is_archive(self) -> bool {
+        self.0.is_archive
+    }
+
+    pub fn attachments(self, file: &[u8]) -> Vec<Attachment> {
+        (self.0.attachments)(file)
     }
 
     pub fn is_known_by_end(self, bytes: &[u8]) -> bool {

@@ -24,6 +24,7 @@ pub(super) const ZLIB: Spec = Spec {
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options))),
     find_start: |bytes| (0..bytes.len()).find(|&at| starts_stream(&bytes[at..])),
+    find_header,
     // One file in a thousand starts with some valid header, but few with one for the usual window.
     looks_written: |stream, _| {
         starts_stream(stream)
@@ -85,6 +86,24 @@ fn header_flaw(method: u8, flags: u8) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// Tests a row of places without a branch, which the compiler does in vector registers.
+fn find_header(bytes: &[u8]) -> Option<usize> {
+    const ROW: usize = 64;
+
+    let is_header = |method: u8, flags: u8| {
+        (method & 0x8f == 8)
+            & (flags & HAS_DICTIONARY == 0)
+            & u16::from_be_bytes([method, flags]).is_multiple_of(31)
+    };
+    let rows = bytes.chunks(ROW).zip(bytes.get(1..)?.chunks(ROW));
+    rows.enumerate().find_map(|(row, (methods, flags))| {
+        let mut headers =
+            methods.iter().zip(flags).map(|(&method, &flags)| is_header(method, flags));
+        let has_one = headers.clone().fold(false, |any, this| any | this);
+        Some(row * ROW + has_one.then(|| headers.position(|this| this))??)
+    })
 }
 
 /// Two bytes of header turn up in every kilobyte of other data, so the first block must bear them out.

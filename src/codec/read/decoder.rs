@@ -3,9 +3,13 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use super::entries::EntryLog;
 use super::output::Output;
 use super::{Damage, FaultOutput, Memo, Mending, Question, Scope, Sink, Stretch, UnknownBytes};
-use crate::codec::{BitPos, Error, Fault, FaultCode, Options, Span, Subject, Token, fault_message};
+use crate::codec::{
+    BitPos, EntryRead, EntryStart, Error, Fault, FaultCode, Options, Span, Subject, Token,
+    fault_message,
+};
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
 const KEPT: usize = 1000;
@@ -43,6 +47,10 @@ pub struct Decoded {
     pub(crate) last_member: usize,
     /// How many entries of an archive were read.
     pub(crate) entries: u64,
+    /// The entries or members, if the decoder was asked to list them.
+    pub(crate) entry_list: Vec<EntryRead>,
+    /// The stretches of the output over which a checksum holds, in order.
+    pub(crate) vouched: Vec<Range<usize>>,
     pub(crate) memo: Memo,
 }
 
@@ -97,6 +105,7 @@ pub(crate) struct Decoder {
     pause_at: u64,
     /// The starts of the stretches that a fault stands for.
     bridged: HashSet<usize>,
+    entries: Option<EntryLog>,
     error: Option<Error>,
 }
 
@@ -108,6 +117,7 @@ impl Decoder {
             output: Output::new(options, result.memo.mending.clone()),
             result,
             bridged: HashSet::new(),
+            entries: None,
             layer,
             on_fault,
             items: 0,
@@ -115,6 +125,11 @@ impl Decoder {
             pause_at: 0,
             error: None,
         }
+    }
+
+    /// Has the entries or members listed too.
+    pub fn listing_entries(self) -> Self {
+        Self { entries: Some(EntryLog::default()), ..self }
     }
 
     /// Asks for about `items` more. Returns false if reading should not go on.
@@ -136,6 +151,9 @@ impl Decoder {
         self.report_other_stretches();
         if let Some(error) = self.error {
             return Err(error);
+        }
+        if let Some(entries) = self.entries {
+            self.result.entry_list = entries.finish(self.output.len());
         }
         let (bytes, unknown, guessed) = self.output.finish()?;
         Ok(Decoded { bytes, unknown, guessed, tokens: self.items - self.non_tokens, ..self.result })
@@ -207,6 +225,12 @@ impl Decoder {
         }
     }
 
+    fn pass(&mut self, span: Span) {
+        if let Some(entries) = &mut self.entries {
+            entries.pass(span);
+        }
+    }
+
     fn describe(&self, span: Span, code: FaultCode, reason: String) -> Fault {
         Fault {
             code,
@@ -242,6 +266,7 @@ impl Sink for Decoder {
 
     fn stored(&mut self, span: Span, bytes: &[u8]) {
         self.items += 1;
+        self.pass(span);
         if self.make_room(bytes.len()) {
             self.output.extend(bytes);
             if let Some(mending) = self.result.memo.mending.clone() {
@@ -250,15 +275,23 @@ impl Sink for Decoder {
         }
     }
 
-    fn structure(&mut self, _: Span, _: &'static str) {
+    fn structure(&mut self, span: Span, _: &'static str) {
+        self.pass(span);
         self.items += 1;
         self.non_tokens += 1;
     }
 
     fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
-        if self.result.faults.len() < KEPT {
+        self.pass(span);
+        let is_kept = self.result.faults.len() < KEPT;
+        if is_kept || self.entries.as_ref().is_some_and(EntryLog::wants_fault) {
             let fault = self.describe(span, damage.code, why());
-            self.result.faults.push(Fault { mismatch: damage.mismatch, ..fault });
+            if let Some(entries) = &mut self.entries {
+                entries.add_fault(fault.code, &fault.reason);
+            }
+            self.result
+                .faults
+                .extend(is_kept.then_some(Fault { mismatch: damage.mismatch, ..fault }));
         }
         if let (FaultCode::Stretch, Some(mending)) = (damage.code, &self.result.memo.mending) {
             self.bridged.extend(mending.within(span).map(|stretch| stretch.bytes.start));
@@ -301,7 +334,12 @@ impl Sink for Decoder {
 
     fn checksum_held(&mut self, about: &Subject) {
         self.result.checksums_held += 1;
-        if let (Subject::Output(_, output), Some(_)) = (about, &self.result.memo.mending) {
+        let Subject::Output(_, output) = about else { return };
+        match self.result.vouched.last_mut() {
+            Some(last) if last.end >= output.start => last.end = output.end,
+            _ => self.result.vouched.push(output.clone()),
+        }
+        if self.result.memo.mending.is_some() {
             self.result.confirmed_bytes += self.output.confirm(output.clone());
         }
     }
@@ -324,6 +362,18 @@ impl Sink for Decoder {
             Scope::Member => self.result.last_member = self.offset(),
             Scope::Entry => self.result.entries += 1,
             Scope::Block => {}
+        }
+    }
+
+    fn close(&mut self, scope: Scope) {
+        if let Some(entries) = self.entries.as_mut().filter(|_| scope != Scope::Block) {
+            entries.close(self.output.len());
+        }
+    }
+
+    fn describe_entry(&mut self, start: impl FnOnce() -> EntryStart) {
+        if let Some(entries) = &mut self.entries {
+            entries.open(start(), self.output.len());
         }
     }
 }

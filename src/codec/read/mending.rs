@@ -110,6 +110,16 @@ impl Mending {
         (clipped != Self::default()).then(|| clipped.into())
     }
 
+    /// The stretches in a part of the stream, counted from the start of that part.
+    pub fn cut_to(&self, part: &Range<usize>) -> Option<Arc<Self>> {
+        let moved = |offset: usize| offset.clamp(part.start, part.end) - part.start;
+        let cut = |stretch: &Stretch| {
+            Stretch::new(moved(stretch.bytes.start)..moved(stretch.bytes.end), stretch.harm)
+        };
+        let inside = Self::of(self.stretches.iter().map(cut));
+        (!inside.stretches.is_empty()).then(|| inside.into())
+    }
+
     /// The bytes of the stretches. `None` if there is no memory for that.
     pub fn as_unknown(&self) -> Option<UnknownBytes> {
         let mut unknown = UnknownBytes::default();

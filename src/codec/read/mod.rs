@@ -3,6 +3,7 @@
 
 mod cursor;
 mod decoder;
+mod entries;
 mod history;
 mod lister;
 mod mending;

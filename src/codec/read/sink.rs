@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Mending, Stretch};
-use crate::codec::{BitPos, CodeTable, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token};
+use crate::codec::{
+    BitPos, CodeTable, EntryStart, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
+};
 
 /// Receives the items of a stream in order. Fields, notes and tables come before their item.
 ///
@@ -59,6 +61,9 @@ pub(crate) trait Sink {
     fn open(&mut self, _scope: Scope, _label: impl FnOnce() -> String) {}
 
     fn close(&mut self, _scope: Scope) {}
+
+    /// Describes the member or the entry that was just opened.
+    fn describe_entry(&mut self, _start: impl FnOnce() -> EntryStart) {}
 }
 
 /// A broken rule and its consequence for the output.

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::{Damage, Decoder, Question, Scope, Sink, Stretch, UnknownBytes};
-use crate::codec::{BitPos, FaultCode, Item, Kind, Meaning, Role, Span, Subject, Token};
+use crate::codec::{
+    BitPos, EntryStart, FaultCode, Item, Kind, Meaning, Role, Span, Subject, Token,
+};
 
 /// So many sections are listed. The rest are counted.
 const KEPT_SECTIONS: usize = 50_000;
@@ -160,7 +162,12 @@ impl Sink for Tracer<'_> {
         }
     }
 
+    fn describe_entry(&mut self, start: impl FnOnce() -> EntryStart) {
+        self.decoder.describe_entry(start);
+    }
+
     fn close(&mut self, scope: Scope) {
+        self.decoder.close(scope);
         while let Some(&(index, table_bits_before)) = self.open.last() {
             let section = &mut self.sections[index];
             if scope == Scope::Block && section.scope != Scope::Block {

@@ -67,10 +67,23 @@ impl UnknownBytes {
         self.ranges().for_each(|range| bytes[range].fill(value));
     }
 
+    /// The same for bytes that start at this offset, and without those that are `spared`.
+    pub fn fill_from(&self, start: usize, bytes: &mut [u8], value: u8, spared: &Self) {
+        let unknown = self.ranges_in(start..start + bytes.len()).flatten();
+        for offset in unknown.filter(|&offset| !spared.contains(offset)) {
+            bytes[offset - start] = value;
+        }
+    }
+
     /// The unknown stretches, in order.
     pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
-        let end = self.words.len() * 64;
-        let mut from = 0;
+        self.ranges_in(0..usize::MAX)
+    }
+
+    /// The parts of them that lie in a range.
+    pub fn ranges_in(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let end = range.end.min(self.words.len() * 64);
+        let mut from = range.start;
         std::iter::from_fn(move || {
             let start = (from..end).find(|&offset| self.contains(offset))?;
             from = (start..end).find(|&offset| !self.contains(offset)).unwrap_or(end);

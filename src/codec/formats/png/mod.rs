@@ -3,6 +3,7 @@
 //! The chunks may cut that stream anywhere. So it is put together first and read as one, and a sink
 //! in between moves each item back to its place in the file.
 
+mod attachments;
 mod chunk;
 mod header;
 mod order;
@@ -37,6 +38,9 @@ pub(super) const PNG: Spec = Spec {
             Chunk::at(bytes, at + SIGNATURE.len()).is_some_and(|first| first.crc_holds(bytes))
         })
     },
+    find_header: |bytes| memmem::find(bytes, SIGNATURE),
+    is_container: true,
+    attachments: attachments::attachments,
     has_its_end: |file, _| file.ends_with(END_CHUNK),
     has_checksum: true,
     takes_dictionary: false,

@@ -115,6 +115,49 @@ impl Directory {
     }
 }
 
+/// What a broken directory still lists, in the order of the file, and where it starts.
+#[derive(Default)]
+pub(super) struct Remains {
+    listings: Vec<Listing>,
+    start: usize,
+}
+
+impl Remains {
+    pub fn find(file: &[u8]) -> Option<Self> {
+        let short_end = last_ends(file).next()?;
+        let end = zip64_end(file, short_end).unwrap_or(short_end);
+        let (start, shift) = placement(end)?;
+        let records = memmem::find_iter(&file[start..end.start], CENTRAL.signature)
+            .filter_map(|at| CENTRAL.at(file, start + at));
+        let listing = |record: Record| Listing {
+            header_at: record.extents().header_offset.bytes() + shift,
+            record_at: record.start,
+        };
+        let mut listings: Vec<Listing> =
+            records.map(listing).filter(|listing| listing.header_at < start).collect();
+        listings.sort_unstable();
+        Some(Self { listings, start })
+    }
+
+    pub fn listings(&self) -> &[Listing] {
+        &self.listings
+    }
+
+    /// The record of the entry whose header should be at this offset.
+    pub fn record_for<'a>(&self, file: &'a [u8], offset: usize) -> Option<Record<'a>> {
+        let index =
+            self.listings.binary_search_by_key(&offset, |listing| listing.header_at).ok()?;
+        CENTRAL.at(file, self.listings[index].record_at)
+    }
+
+    /// Where the next entry after this offset starts, or else the directory.
+    pub fn next_after(&self, offset: usize) -> Option<usize> {
+        let index = self.listings.partition_point(|listing| listing.header_at <= offset);
+        let next = self.listings.get(index).map_or(self.start, |listing| listing.header_at);
+        (next > offset).then_some(next)
+    }
+}
+
 /// Where the directory starts, and how far that is from where the end record says.
 fn placement(end: Record) -> Option<(usize, usize)> {
     let start = end.start.checked_sub(end.get(DIRECTORY_SIZE).bytes())?;

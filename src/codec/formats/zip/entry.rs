@@ -10,9 +10,9 @@ use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
 use crate::text::counted;
 
 const ENCRYPTED: u64 = 1;
-const HAS_DESCRIPTOR: u64 = 8;
+pub(super) const HAS_DESCRIPTOR: u64 = 8;
 const STORED: u64 = 0;
-const DEFLATED: u64 = 8;
+pub(super) const DEFLATED: u64 = 8;
 /// A stored entry is given in items of at most this size, so that reading can pause.
 const STORED_ITEM_BYTES: usize = 1 << 20;
 
@@ -75,6 +75,41 @@ impl Entry {
         Ok(Self { header_at, record_at, data_end, output_start: scan.sink.offset(), body })
     }
 
+    /// Starts on an entry whose local header is destroyed, and which lies before `end`. The fault
+    /// reaches to where its data can be read.
+    pub fn open_headless<S: Sink>(
+        scan: &mut Scanner<S>,
+        (listed, end): (Record, usize),
+        wanted: bool,
+        why: impl FnOnce() -> String,
+    ) -> Self {
+        let (header_at, output_start) = (scan.at().byte(), scan.sink.offset());
+        let (flags, method) = (listed.get(FLAGS).value, listed.get(METHOD).value);
+        let readable = wanted && flags & ENCRYPTED == 0;
+        let mut body = Body::Unread;
+        if readable && method == DEFLATED {
+            let mut inflater = Inflater::new(History::new(output_start, WINDOW));
+            let recover = |scan: &mut Scanner<S>| {
+                inflater.recover(scan, |_| false, FaultCode::BadHeader, why)
+            };
+            if scan.within(end, recover) == Progress::Reading {
+                body = Body::Deflated(inflater);
+            }
+        } else {
+            let data_at = end.saturating_sub(listed.extents().stream_size.bytes());
+            if readable && method == STORED && flags & HAS_DESCRIPTOR == 0 && data_at > header_at {
+                body = Body::Stored;
+            }
+            scan.skip_damage(BitPos::of_byte(if matches!(body, Body::Stored) {
+                data_at
+            } else {
+                end
+            }));
+            scan.fault(FaultCode::BadHeader, why);
+        }
+        Self { header_at, record_at: None, data_end: Some(end), output_start, body }
+    }
+
     pub fn compact(&mut self) {
         if let Body::Deflated(inflater) = &mut self.body {
             inflater.compact();
@@ -120,7 +155,10 @@ impl Entry {
     /// Returns whether there was none.
     fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<bool> {
         let unused = self.data_end.map_or(0, |end| end - scan.at().byte());
-        if unused > 0 {
+        if LOCAL.at(scan.stream, self.header_at).is_none() {
+            // Without the header, it is not known where the data ends and a descriptor starts.
+            scan.header_bytes(unused, "end of the entry", |_| String::new())?;
+        } else if unused > 0 {
             scan.take_bytes(unused, "the entry's data")?;
             let why =
                 || format!("the last block ends {} before the stated end", counted(unused, "byte"));
@@ -171,7 +209,11 @@ impl Entry {
 }
 
 /// Some programs go by the local header and others by the directory, so both must say the same.
-fn hold_against_directory<S: Sink>(scan: &mut Scanner<S>, local: Record, listed: Record) {
+pub(super) fn hold_against_directory<S: Sink>(
+    scan: &mut Scanner<S>,
+    local: Record,
+    listed: Record,
+) {
     if local.name() != listed.name() {
         scan.fault(FaultCode::HeaderMismatch, || {
             format!(

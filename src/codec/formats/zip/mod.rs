@@ -5,6 +5,7 @@
 
 mod directory;
 mod entry;
+mod metadata;
 mod names;
 mod records;
 
@@ -20,8 +21,8 @@ use super::{Evidence, Spec};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitPos, Error, FaultCode, Options};
 use crate::text::{counted, spaced_hex};
-use directory::{Directory, Listing, Unusable};
-use entry::{Entry, starts_record};
+use directory::{Directory, Listing, Remains, Unusable};
+use entry::{Entry, hold_against_directory, starts_record};
 use records::{CENTRAL, DESCRIPTOR_SIGNATURE, END, LOCAL, Layout, METHOD, Record, known_method};
 
 pub(super) const ZIP: Spec = Spec {
@@ -38,6 +39,9 @@ pub(super) const ZIP: Spec = Spec {
     open,
     close: None,
     find_start: find_entry,
+    find_header: find_entry,
+    is_container: true,
+    is_archive: true,
     is_known_by_end: directory::ends_archive,
     has_its_end: |file, _| directory::has_own_end(file),
     ..DEFLATE
@@ -69,7 +73,10 @@ fn find_entry(bytes: &[u8]) -> Option<usize> {
 }
 
 fn open(file: &[u8], options: &Options) -> Result<Cursor, Error> {
-    let archive = Archive { directory: Directory::find(file), wanted: options.entry.clone() };
+    let directory = Directory::find(file);
+    let is_broken = matches!(directory, Err(Unusable::Broken(..)));
+    let remains = is_broken.then(|| Remains::find(file)).flatten().unwrap_or_default();
+    let archive = Archive { directory, remains, wanted: options.entry.clone() };
     if let Some(wanted) = &archive.wanted {
         archive.check_has(file, wanted)?;
     }
@@ -83,6 +90,8 @@ fn open(file: &[u8], options: &Options) -> Result<Cursor, Error> {
 
 struct Archive {
     directory: Result<Directory, Unusable>,
+    /// These name the entries whose local headers are destroyed.
+    remains: Remains,
     wanted: Option<String>,
 }
 
@@ -92,12 +101,13 @@ impl Archive {
 
         let (listings, walked_from) = match &self.directory {
             Ok(directory) => (&directory.listings[..], directory.end),
-            Err(_) => (&[][..], 0),
+            Err(_) => (self.remains.listings(), 0),
         };
         let listed = listings.iter().filter_map(|listing| CENTRAL.at(file, listing.record_at));
         let walked = memmem::find_iter(&file[walked_from..], LOCAL.signature)
             .filter_map(|at| LOCAL.at(file, walked_from + at));
-        let records: Vec<Record> = listed.chain(walked).collect();
+        let is_unlisted = |local: &Record| self.remains.record_for(file, local.start).is_none();
+        let records: Vec<Record> = listed.chain(walked.filter(is_unlisted)).collect();
         if records.iter().any(|record| self.wants(record)) {
             return Ok(());
         }
@@ -143,10 +153,12 @@ impl Parser for Zip {
             return skip_unlisted(scan, expected - offset);
         }
         self.next_listing += usize::from(listing.is_some());
-        if offset > expected && listing.is_some() {
+        if let Some(listing) = listing.filter(|_| offset > expected) {
+            self.announce(scan, expected, CENTRAL.at(scan.stream, listing.record_at));
             scan.fault(FaultCode::BadHeader, || {
                 format!("the entry at {expected:#x} overlaps the one before it")
             });
+            scan.sink.close(Scope::Entry);
             return Ok(());
         }
         self.read_record(scan, listing)
@@ -184,7 +196,7 @@ impl Zip {
 
     fn read_record<S: Sink>(&mut self, scan: &mut Scanner<S>, listing: Option<Listing>) -> Parsed {
         scan.need(32, "the central directory")?;
-        let Some(layout) = Layout::of(scan.rest()) else { return skip_to_record(scan) };
+        let Some(layout) = Layout::of(scan.rest()) else { return self.skip_to_record(scan) };
         if layout.is(&LOCAL) {
             return self.open_entry(
                 scan,
@@ -208,14 +220,52 @@ impl Zip {
     }
 
     fn open_entry<S: Sink>(&mut self, scan: &mut Scanner<S>, listed: Option<Record>) -> Parsed {
-        let named = listed.or(LOCAL.at(scan.stream, scan.at().byte()));
+        let header_at = scan.at().byte();
+        let remaining = self.archive.remains.record_for(scan.stream, header_at);
+        let wanted = self.announce(scan, header_at, listed.or(remaining));
+        let local = LOCAL.read(scan)?;
+        if let Some(record) = remaining {
+            hold_against_directory(scan, local, record);
+        }
+        self.entry = Some(Entry::open(scan, local, listed, wanted)?);
+        Ok(())
+    }
+
+    /// Opens the section of an entry if it is wanted, and says whether it is.
+    fn announce<S: Sink>(
+        &self,
+        scan: &mut Scanner<S>,
+        header_at: usize,
+        listed: Option<Record>,
+    ) -> bool {
+        let local = LOCAL.at(scan.stream, header_at);
+        let named = listed.or(local);
         let wanted = named.is_none_or(|record| self.archive.wants(&record));
         if wanted {
             scan.sink.open(Scope::Entry, || named.as_ref().map(names::shown).unwrap_or_default());
+            scan.sink.describe_entry(|| metadata::entry_start(header_at, local, listed));
         }
-        let local = LOCAL.read(scan)?;
-        self.entry = Some(Entry::open(scan, local, listed, wanted)?);
-        Ok(())
+        wanted
+    }
+
+    fn skip_to_record<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        let (offset, found) = (scan.at().byte(), &scan.rest()[..4]);
+        let why = || format!("no ZIP record starts with {}", spaced_hex(found));
+        let next_listed = self.archive.remains.next_after(offset);
+        if let Some(lost) = self.archive.remains.record_for(scan.stream, offset).zip(next_listed) {
+            let wanted = self.announce(scan, offset, Some(lost.0));
+            self.entry = Some(Entry::open_headless(scan, lost, wanted, why));
+            return Ok(());
+        }
+        let next_record = |file: &[u8], from: BitPos| {
+            let rest = &file[from.byte()..next_listed.unwrap_or(file.len())];
+            let next = memmem::find_iter(rest, b"PK").find(|&at| starts_record(&rest[at..]));
+            BitPos::of_byte(from.byte() + next.unwrap_or(rest.len()))
+        };
+        let resume = scan.resume_point(next_record).unwrap_or(scan.end());
+        scan.skip_damage(resume);
+        scan.fault(FaultCode::BadHeader, why);
+        if scan.rest().is_empty() { Err(Stop::End) } else { Ok(()) }
     }
 }
 
@@ -251,17 +301,4 @@ fn skip_to_next_archive<S: Sink>(scan: &mut Scanner<S>) -> Parsed {
         )
     });
     Ok(())
-}
-
-fn skip_to_record<S: Sink>(scan: &mut Scanner<S>) -> Parsed {
-    let found = &scan.rest()[..4];
-    let next_record = |file: &[u8], from: BitPos| {
-        let rest = &file[from.byte()..];
-        let next = memmem::find_iter(rest, b"PK").find(|&at| starts_record(&rest[at..]));
-        BitPos::of_byte(from.byte() + next.unwrap_or(rest.len()))
-    };
-    let resume = scan.resume_point(next_record).unwrap_or(scan.end());
-    scan.skip_damage(resume);
-    scan.fault(FaultCode::BadHeader, || format!("no ZIP record starts with {}", spaced_hex(found)));
-    if scan.rest().is_empty() { Err(Stop::End) } else { Ok(()) }
 }

@@ -1,4 +1,4 @@
-//! The names of entries (APPNOTE 4.6.9 and appendix D). They are only ever compared and shown.
+//! The names of entries (APPNOTE 4.6.9 and appendix D).
 
 use std::borrow::Cow;
 
@@ -11,7 +11,7 @@ const UNICODE_PATH_ID: u64 = 0x7075;
 
 /// The name in the Unicode path field, or else in UTF-8 if it is that, or else in code page 437.
 /// Many writers use UTF-8 without setting its flag, and hardly any other name is valid in it.
-fn decoded<'a>(record: &Record<'a>) -> Cow<'a, str> {
+pub(super) fn decoded<'a>(record: &Record<'a>) -> Cow<'a, str> {
     let stated = unicode_path(record).or_else(|| str::from_utf8(record.name()).ok());
     stated.map_or_else(|| CodePage::CONSOLE.text_of(record.name()).into(), Cow::Borrowed)
 }
@@ -33,7 +33,7 @@ pub(super) fn shown(record: &Record) -> String {
 /// A name can be asked for decoded, as its bytes are, or in the escaped form of either.
 pub(super) fn is_called(record: &Record, wanted: &str) -> bool {
     let decoded = decoded(record);
-    [decoded.as_bytes(), record.name()]
+    [decoded.as_bytes(), decoded.replace('\\', "/").as_bytes(), record.name()]
         .iter()
         .any(|&name| wanted.as_bytes() == name || wanted == excerpt(name))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::names;
+use super::{metadata, names};
 use crate::codec::read::{Parsed, Scanner, Sink};
 use crate::codec::{BitOrder, Span};
 use crate::text::{counted, excerpt, grouped};
@@ -41,7 +41,9 @@ const fn version(name: &'static str) -> Slot {
 
 pub(super) const FLAGS: Slot = bits("flags", 2);
 pub(super) const METHOD: Slot = Slot { name: "method", bytes: 2, describe: method_name };
-const MODIFIED: Slot = Slot { name: "modified", bytes: 4, describe: dos_time };
+pub(super) const MADE_BY: Slot = version("version made by");
+pub(super) const ATTRIBUTES: Slot = bits("external attributes", 4);
+pub(super) const MODIFIED: Slot = Slot { name: "modified", bytes: 4, describe: dos_time };
 pub(super) const CRC: Slot =
     Slot { name: "stated CRC-32", bytes: 4, describe: |crc| format!("{crc:08x}") };
 const STREAM_SIZE: Slot = size("compressed size", 4);
@@ -86,7 +88,7 @@ pub(super) const CENTRAL: Layout = Layout {
     name: "directory record",
     signature: b"PK\x01\x02",
     slots: &[
-        version("version made by"),
+        MADE_BY,
         version("version needed"),
         FLAGS,
         METHOD,
@@ -99,7 +101,7 @@ pub(super) const CENTRAL: Layout = Layout {
         COMMENT_LENGTH,
         number("disk", 2),
         bits("internal attributes", 2),
-        bits("external attributes", 4),
+        ATTRIBUTES,
         HEADER_OFFSET,
     ],
     parts: &[
@@ -129,7 +131,7 @@ pub(super) const END64: Layout = Layout {
     signature: b"PK\x06\x06",
     slots: &[
         RECORD_SIZE,
-        version("version made by"),
+        MADE_BY,
         version("version needed"),
         Slot { bytes: 4, ..DISK },
         Slot { bytes: 4, ..DIRECTORY_DISK },
@@ -321,7 +323,6 @@ pub(super) fn known_method(method: u64) -> Option<&'static str> {
 }
 
 fn dos_time(packed: u64) -> String {
-    let part = |shift: u32, bits: u32| packed >> shift & ((1 << bits) - 1);
-    let date = format!("{}-{:02}-{:02}", 1980 + part(25, 7), part(21, 4), part(16, 5));
-    format!("{date} {:02}:{:02}:{:02}", part(11, 5), part(5, 6), 2 * part(0, 5))
+    let [year, month, day, hour, minute, second] = metadata::dos_time(packed);
+    format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
 }
