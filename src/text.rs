@@ -150,6 +150,22 @@ pub(crate) fn clipped(text: &str, cells: usize) -> String {
     text.graphemes(true).take_while(fits).chain((cells > 0).then_some("…")).collect()
 }
 
+/// The text cut to `cells` columns by leaving out its middle, since both ends of a path matter.
+pub(crate) fn shortened(text: &str, cells: usize) -> String {
+    if cell_count(text) <= cells {
+        return text.into();
+    }
+    let start = clipped(text, cells.div_ceil(3));
+    let mut used = cell_count(&start);
+    let fits = |(_, grapheme): &(usize, &str)| {
+        used += grapheme.width();
+        used <= cells
+    };
+    let end =
+        text.grapheme_indices(true).rev().take_while(fits).last().map_or(text.len(), |(at, _)| at);
+    start + &text[end..]
+}
+
 /// The text cut or padded to exactly `cells` columns.
 pub(crate) fn fitted(text: &str, cells: usize) -> String {
     let text = clipped(text, cells);

@@ -21,6 +21,7 @@ mod certainty;
 pub(crate) mod characters;
 pub(crate) mod code_tree;
 pub(crate) mod compare;
+pub(crate) mod contents;
 pub(crate) mod describe;
 pub(crate) mod diagnose;
 pub(crate) mod difference;

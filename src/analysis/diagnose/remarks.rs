@@ -2,6 +2,7 @@
 //! in its output, and zeros or repeats that only a checksum could have told from data.
 
 use super::{repeats, zeros};
+use crate::analysis::contents::flaw_in_tar;
 use crate::codec::{Codec, Decoded, Fault, FaultCode, Options, Parameter, Span, detect, joined};
 use crate::model::Model;
 use crate::text::counted;
@@ -29,6 +30,9 @@ pub(crate) fn on_stream(
         .collect();
     if decoded.is_sound() {
         remarks.extend(nested_stream(codec, decoded, options));
+    }
+    if decoded.is_sound() && decoded.entries == 0 {
+        remarks.extend(flaw_in_tar(&decoded.bytes, &options.job));
     }
     if decoded.is_sound() && decoded.checksums_held == 0 && options.slips.is_none() {
         remarks.extend(maybe_zeroed(stream, codec, options));

@@ -54,6 +54,10 @@ impl<'a> Trials<'a> {
         self.started.elapsed() < self.time_limit && self.job.check_cancelled().is_ok()
     }
 
+    pub fn time_left(&self) -> Duration {
+        self.time_limit.saturating_sub(self.started.elapsed())
+    }
+
     pub fn has_time_for_long_shots(&self) -> bool {
         self.started.elapsed() < self.time_limit / LONG_SHOT_SHARE && self.has_time()
     }

@@ -6,6 +6,7 @@
 
 mod bit_flip;
 mod byte_error;
+mod carried;
 mod ending;
 mod format;
 mod leading;
@@ -63,6 +64,7 @@ const HYPOTHESES: &[Hypothesis] = &[
     bit_flip::without_checksum,
     zeroed::start,
     leading::unknown_data,
+    carried::streams,
     overwritten::lost_start,
     ending::interrupted,
     ending::cut_off,

@@ -1,0 +1,227 @@
+//! What is inside a file: the entries of a ZIP, the files of a tar, or the streams among other bytes.
+
+mod carve;
+mod entries;
+mod inner;
+mod opening;
+mod part;
+mod tar;
+mod tarred;
+mod trust;
+
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use inner::options_inside;
+pub(crate) use opening::Opened as OpenedFile;
+pub(crate) use part::{InnerStream, Part, Source, State};
+
+use super::Diagnosis;
+use super::diagnose::Remedy;
+use crate::codec::read::UnknownBytes;
+use crate::codec::{EntryKind, Error, Fault, FaultCode, Job, Options, Span, detect};
+use crate::model::{Author, Bytes, Model};
+use crate::text::counted;
+
+#[derive(Debug)]
+pub(crate) struct Contents {
+    pub holder: Holder,
+    /// In the order of the file.
+    pub parts: Vec<Part>,
+    /// What is wrong outside any part.
+    pub flaws: Vec<String>,
+    /// Whether a repair is known that a checksum proves.
+    pub is_repairable: bool,
+}
+
+/// What kind of file holds the parts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Holder {
+    /// An archive in this format.
+    Archive(&'static str),
+    /// A tar, with the codec that it is compressed with.
+    Tar(Option<String>),
+    /// The file is itself a stream, and the parts are its members or attachments.
+    Stream,
+    /// A file of any other kind.
+    Other,
+}
+
+impl Contents {
+    fn new(holder: Holder, parts: Vec<Part>, flaws: Vec<String>) -> Self {
+        Self { holder, parts, flaws, is_repairable: false }
+    }
+
+    /// What is inside a file that is no stream. `marked` are its bytes that are known to be bad.
+    pub fn of_plain(file: &Bytes, marked: &UnknownBytes, options: &Options) -> Result<Self, Error> {
+        if let Some(tar) = tarred::of_bytes(file, marked, &options.job)? {
+            return Ok(tar);
+        }
+        Ok(Self::new(Holder::Other, carve::streams_in(file, options)?, Vec::new()))
+    }
+
+    /// What is inside the file that a model shows. A diagnosis may tell which files were spared.
+    pub fn of_model(
+        model: &Model,
+        diagnosis: Option<&Diagnosis>,
+        job: &Job,
+    ) -> Result<Self, Error> {
+        let options = model.options().for_job(job);
+        if model.author() == Author::Us {
+            return Self::of_plain(&model.shared_plain(), &UnknownBytes::default(), &options);
+        }
+        let repair = diagnosis.and_then(proved_repair).filter(|_| !model.doubts().is_unvouched);
+        let mut contents = Self::of_stream(model, repair, &options)?;
+        contents.is_repairable = repair.is_some();
+        let outside = model.faults().find(|fault| contents.part_with(fault).is_none());
+        if let Some(fault) =
+            outside.filter(|_| !model.is_made_whole() && contents.holder != Holder::Other)
+        {
+            contents.flaws.insert(0, format!("{}: {}", fault.code, fault.message));
+        }
+        Ok(contents)
+    }
+
+    fn of_stream(model: &Model, repair: Option<&[u8]>, options: &Options) -> Result<Self, Error> {
+        let format = model.last_layer().format();
+        if format.is_archive() {
+            return Ok(Self::new(
+                Holder::Archive(format.name()),
+                entries::of_model(model),
+                Vec::new(),
+            ));
+        }
+        if format.is_container() {
+            let (mut parts, file) =
+                (vec![entries::whole(model)], model.last_layer().shared_stream());
+            let mut options = options.clone();
+            for found in format.attachments(&file) {
+                let part = inner::judged(found.name, found.format, &file, found.pieces, &options)?;
+                options.max_size -= part.plain_bytes;
+                parts.push(part);
+            }
+            return Ok(Self::new(Holder::Stream, parts, Vec::new()));
+        }
+        let repaired =
+            repair.map(|stream| model.codec().decode(stream, &options.for_other_stream()));
+        let repaired = repaired.and_then(Result::ok).map(|decoded| decoded.bytes);
+        if let Some(tar) = tarred::of_model(model, repaired.as_deref(), &options.job)? {
+            return Ok(tar);
+        }
+        let members = entries::of_model(model);
+        if has_more_streams(model, members.is_empty()) {
+            let parts = carve::streams_in(&model.shared_stream(), options)?;
+            if parts.first().is_some_and(|first| first.start == 0) {
+                return Ok(Self::new(Holder::Other, parts, Vec::new()));
+            }
+        }
+        let parts = if members.is_empty() { vec![entries::whole(model)] } else { members };
+        Ok(Self::new(Holder::Stream, parts, Vec::new()))
+    }
+
+    pub fn is_archive(&self) -> bool {
+        matches!(self.holder, Holder::Archive(_) | Holder::Tar(_))
+    }
+
+    pub fn has_inner_streams(&self) -> bool {
+        !self.is_archive() && self.parts.iter().any(|part| part.stream().is_some())
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.flaws.is_empty() && self.parts.iter().all(|part| part.state.trouble().is_none())
+    }
+
+    /// Whether some files count as damaged only because it is not known where the damage lies.
+    pub fn has_doubts(&self) -> bool {
+        self.parts.iter().any(|part| part.state.trouble() == Some(trust::IN_DOUBT))
+    }
+
+    /// The last part of this name, as that is the one that an archive means.
+    pub fn named(&self, name: &str) -> Result<&Part, Error> {
+        const NAMES_SHOWN: usize = 8;
+
+        self.parts.iter().rfind(|part| part.is_called(name)).ok_or_else(|| {
+            let mut shown: Vec<String> =
+                self.parts.iter().take(NAMES_SHOWN).map(Part::shown_name).collect();
+            if self.parts.len() > NAMES_SHOWN {
+                shown.push(format!("and {} more", self.parts.len() - NAMES_SHOWN));
+            }
+            let known = if shown.is_empty() {
+                String::new()
+            } else {
+                format!("; it has {}", shown.join(", "))
+            };
+            Error::NoSuchEntry(name.into(), known)
+        })
+    }
+
+    /// The damaged or unsupported part that a fault of the file's own stream lies in, or is due to.
+    pub fn part_with(&self, fault: &Fault) -> Option<&Part> {
+        let is_troubled = |part: &&Part| part.state.trouble().is_some();
+        if matches!(self.holder, Holder::Tar(_)) && fault.code.is_summary() {
+            return self.parts.iter().find(is_troubled).filter(|_| !self.has_doubts());
+        }
+        let (at, is_of_file) = (fault.bit.byte(), !fault.is_in_item && fault.bits == 0);
+        // A fault without bits, such as a ZIP entry's checksum, is about what ends there.
+        let last_byte = if fault.bits == 0 { at.checked_sub(1)? } else { at };
+        let index =
+            self.parts.partition_point(|part| part.extent.start <= last_byte).checked_sub(1)?;
+        let part = Some(&self.parts[index]).filter(is_troubled)?;
+        let is_in_it = last_byte < part.extent.end
+            || fault.code == FaultCode::Truncated && last_byte == part.extent.end;
+        (fault.layer == 1 && !is_of_file && is_in_it).then_some(part)
+    }
+
+    /// Such as `12 files in a tar in gzip`.
+    pub fn headline(&self) -> String {
+        let count = |noun| counted(self.parts.len(), noun);
+        let has_only_files = self.parts.iter().all(|part| part.header.kind == EntryKind::File);
+        let entries = count(if has_only_files { "file" } else { "entry" });
+        match &self.holder {
+            Holder::Archive(format) => format!("{entries} in a {format}"),
+            Holder::Tar(None) => format!("{entries} in a tar"),
+            Holder::Tar(Some(codec)) => format!("{entries} in a tar in {codec}"),
+            Holder::Stream => count("stream"),
+            Holder::Other => format!("{} found among other bytes", count("stream")),
+        }
+    }
+
+    /// The headline, and how many parts are in each state.
+    pub fn summary(&self) -> String {
+        if self.parts.is_empty() {
+            return self.headline();
+        }
+        format!("{}: {}", self.headline(), State::tally(self.parts.iter().map(|part| &part.state)))
+    }
+}
+
+fn proved_repair(diagnosis: &Diagnosis) -> Option<&[u8]> {
+    match &diagnosis.remedy {
+        Remedy::Repaired(repair) if repair.certainty.has_checksum() => Some(&repair.stream),
+        _ => None,
+    }
+}
+
+/// Whether a file holds streams that reading it in its format has not listed.
+fn has_more_streams(model: &Model, is_unlisted: bool) -> bool {
+    let outside = model.faults().chain(model.warnings()).filter(|fault| fault.layer == 1);
+    let mut others = outside.filter(|fault| {
+        matches!(
+            fault.code,
+            FaultCode::TrailingData | FaultCode::StrayData | FaultCode::ExtraStream
+        )
+    });
+    let holds_stream = |fault: &Fault| {
+        model.stream().get(fault.span().bytes()).and_then(detect::find_stream).is_some()
+    };
+    model.layers().len() == 1
+        && others.any(|fault| {
+            is_unlisted && fault.code != FaultCode::TrailingData || holds_stream(fault)
+        })
+}
+
+/// A warning if the output of a sound stream is a tar that is not.
+pub(crate) fn flaw_in_tar(plain: &[u8], job: &Job) -> Option<Fault> {
+    let tar = tar::starts_tar(plain).then(|| tarred::walk_sound(plain, job))?.ok()??;
+    tar.first_flaw().map(|flaw| Fault::about_file(FaultCode::BadArchive, Span::default(), flaw))
+}
