@@ -60,7 +60,7 @@ pub(super) struct SourceArgs {
     /// The input is a stream in this format; auto guesses, and plain says it is no stream
     #[arg(long, value_name = "FORMAT", value_parser = readings(), hide_possible_values = true)]
     pub from: Option<Reading>,
-    /// Read this one entry of a ZIP
+    /// Read this one file or stream, by the name that list gives it
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
     /// Bytes that precede a zlib or deflate stream

@@ -5,7 +5,7 @@ use color_eyre::eyre::eyre;
 
 use super::args::InputArgs;
 use super::input::Input;
-use super::{Status, output, progress};
+use super::{Status, entry, output, progress};
 use crate::analysis::flags;
 use crate::analysis::recover::{self, Reach};
 use crate::analysis::resemblance::Resemblance;
@@ -27,8 +27,11 @@ pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
 
 pub(super) fn load(args: &InputArgs, input: &Input, loader: &Loader) -> Result<Model> {
     let job = &loader.options.job;
-    let opened =
-        progress::showing(job, || Result::<_>::Ok(bridged(loader.model(input.read(job)?)?, job)?))?;
+    let opened = progress::showing(job, || {
+        let mut loader = loader.clone();
+        let bytes = entry::taken_out(input.read(job)?, &mut loader)?;
+        Result::<_>::Ok(bridged(loader.model(bytes)?, job)?)
+    })?;
     if let Some(found) = resemblance(args, &opened) {
         output::say(flags::resemblance(&found));
     }
@@ -51,6 +54,7 @@ pub(super) fn resemblance(args: &InputArgs, opened: &Opened<Model>) -> Option<Re
     // No flags read text within text, and a slice would come to count the spelled bytes.
     let is_whole_text = source.input_encoding.is_none()
         && source.hex.is_none()
+        && source.entry.is_none()
         && source.skip.or(source.length).is_none();
     Resemblance::of(model.plain(), model.options())
         .filter(|found| found.spelling.is_none() || is_whole_text)

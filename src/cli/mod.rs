@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod completing;
+mod entry;
 mod input;
 mod json;
 mod loading;

@@ -1,8 +1,10 @@
 //! Files that users name: how they are shown, read and written.
 
+mod folder;
 mod read;
 mod write;
 
+pub(crate) use folder::{Attributes, Folder, Refusal, inner_path, link_stays_inside, path_of};
 pub(crate) use read::{completed, read, size_of_file};
 pub(crate) use write::{IfExists, would_replace, write_atomically};
 

@@ -257,6 +257,8 @@ fn completions_and_the_manual_cover_every_command() {
         "compare",
         "learn",
         "practice",
+        "list",
+        "extract",
         "completions",
         "man",
     ] {

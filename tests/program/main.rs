@@ -1,5 +1,7 @@
 //! The built program, from a shell and from a real terminal.
 
+#[cfg(unix)]
+mod archives;
 mod commands;
 mod corpus;
 mod damage;

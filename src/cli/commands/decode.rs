@@ -7,16 +7,18 @@ use color_eyre::Result;
 use color_eyre::eyre::ensure;
 use serde_json::json;
 
+use crate::analysis::contents::{OpenedFile, Part, State};
 use crate::analysis::diagnose::remarks;
 use crate::analysis::recover::{self, Reach};
 use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
 use crate::cli::args::{InputArgs, OutputArgs};
+use crate::cli::entry::{self, Picked};
 use crate::cli::input::Input;
 use crate::cli::loading::{announced, summary};
 use crate::cli::output::{Destination, say};
 use crate::cli::{Status, marks, progress};
 use crate::codec::read::OnFault;
-use crate::codec::{Codec, Error, Fault, Options};
+use crate::codec::{Codec, EntryKind, Error, Fault, Options};
 use crate::model::{Loader, OpenError, Opened, Remark};
 use crate::text::parse_size;
 
@@ -46,7 +48,7 @@ pub(super) struct Args {
     map: Option<PathBuf>,
 }
 
-fn fill_byte(typed: &str) -> Result<u8, &'static str> {
+pub(super) fn fill_byte(typed: &str) -> Result<u8, &'static str> {
     match (parse_size(typed), typed.as_bytes()) {
         (Ok(number), _) => u8::try_from(number).ok(),
         (_, &[character]) => Some(character),
@@ -73,6 +75,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let job = loader.options.job.clone();
     let stream = progress::showing(&job, || input.read(&job))?;
     progress::showing(&job, || marks::drop_needless(&stream, &mut loader));
+    let stream = match progress::showing(&job, || entry::pick(stream, &mut loader, args.guess))? {
+        Picked::Stream(stream) => stream,
+        Picked::File { opened, part, .. } => return write_file(&opened, &part, &destination, args),
+    };
     let format = format_of(&stream, &mut loader, args.salvage)?;
 
     let strict = progress::showing(&job, || format.read(&stream, OnFault::Stop, &loader.options));
@@ -105,6 +111,36 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     }
     salvage.iter().flat_map(Salvage::lines).for_each(say);
     Ok(Status::of_stream(salvage.is_none()))
+}
+
+/// Writes one file of a tar.
+fn write_file(
+    opened: &OpenedFile,
+    part: &Part,
+    destination: &Destination,
+    args: &Args,
+) -> Result<Status> {
+    ensure!(
+        args.map.is_none() && args.reference.is_none(),
+        "--map and --reference apply to a whole stream, and not to one file of a tar"
+    );
+    ensure!(
+        part.header.kind == EntryKind::File,
+        "'{}' is a {}, and has no bytes",
+        part.shown_name(),
+        part.header.kind.name()
+    );
+    let fault = entry::fault_of(part);
+    fault.iter().map(summary).for_each(say);
+    if fault.is_none() || args.salvage && part.state.is_damaged() {
+        destination.write(&opened.bytes_of(part, args.fill.unwrap_or(DEFAULT_FILL))?)?;
+    } else if part.state.is_damaged() {
+        say("nothing was written; --salvage writes what survives");
+    }
+    if part.state == State::Unverified {
+        say("the file is unverified: no checksum vouches for it");
+    }
+    Ok(Status::of_stream(fault.is_none()))
 }
 
 /// The format that the flags or the bytes name. Salvage also takes blocks that have lost their start.

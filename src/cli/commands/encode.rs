@@ -6,7 +6,7 @@ use color_eyre::eyre::ensure;
 use crate::analysis::flags;
 use crate::cli::args::{InputArgs, OutputArgs};
 use crate::cli::loading::announced;
-use crate::cli::{Status, output, progress};
+use crate::cli::{Status, entry, output, progress};
 use crate::model::Reading;
 
 #[derive(clap::Args)]
@@ -28,13 +28,14 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         _ => None,
     };
     let codec = loader.codec.insert(typed_format.clone().unwrap_or(loader.target())).clone();
-    let (options, job) = (&loader.options, &loader.options.job);
+    let job = &loader.options.job.clone();
     ensure!(
         !destination.is_terminal(),
         "the stream is binary, and standard output is a terminal; use -o OUT or a pipe"
     );
 
-    let bytes = progress::showing(job, || input.read(job))?;
+    let bytes = progress::showing(job, || entry::taken_out(input.read(job)?, &mut loader))?;
+    let options = &loader.options;
     let typed = typed_format.map(|_| bytes.clone());
     let plain = announced(progress::showing(job, || loader.plain(bytes))?);
     destination.write(&match typed {

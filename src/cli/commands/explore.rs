@@ -15,7 +15,7 @@ use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
 use crate::cli::loading::{bridged, load, resemblance};
 use crate::cli::output::{self, Destination};
-use crate::cli::{Status, progress, shell};
+use crate::cli::{Status, entry, progress, shell};
 use crate::codec::Job;
 use crate::files;
 use crate::model::{Loader, Model, Opened, Reading};
@@ -224,17 +224,20 @@ fn launch(
 ) -> Launch {
     let name = input.name();
     let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
-        let loader = Loader { options: loader.options.for_job(job), ..loader };
+        let mut loader = Loader { options: loader.options.for_job(job), ..loader };
         let mut preview = |start: &[u8]| {
             // What goes wrong here goes wrong again with the whole input, and is reported then.
             let quiet = Loader { options: loader.options.for_job(&job.part()), ..loader.clone() };
             if start.len() > NO_PREVIEW_BYTES
+                && quiet.options.entry.is_none()
                 && let Ok(preview) = quiet.preview(start)
             {
                 show_preview(preview);
             }
         };
-        let opened = bridged(loader.model(input.read_with_start(job, &mut preview)?)?, job)?;
+        let bytes = input.read_with_start(job, &mut preview)?;
+        let bytes = entry::taken_out(bytes, &mut loader)?;
+        let opened = bridged(loader.model(bytes)?, job)?;
         let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();
         remarks.extend(opened.remark.as_ref().map(flags::remark));
         let resemblance = resemblance(&args, &opened);

@@ -6,6 +6,8 @@ mod decode;
 mod encode;
 mod explain;
 mod explore;
+mod extract;
+mod list;
 mod manual;
 mod practice;
 mod repair;
@@ -44,6 +46,12 @@ enum Command {
     /// Write the plain bytes, or nothing if the stream has a fault
     #[command(after_help = "Example:\n  lzscope decode broken.gz --salvage -o rescued.txt")]
     Decode(decode::Args),
+    /// List the files of a ZIP or tar, or the streams in any other file, each with its state
+    #[command(after_help = "Example:\n  lzscope list backup.tar.gz")]
+    List(list::Args),
+    /// Write those files or streams into a folder
+    #[command(after_help = "Example:\n  lzscope extract broken.tar.gz --salvage -o rescued")]
+    Extract(extract::Args),
     /// List the tokens and the structure, one a line
     #[command(after_help = "Example:\n  lzscope tokens --text ABRACADABRA --json")]
     Tokens(tokens::Args),
@@ -91,6 +99,8 @@ impl Cli {
             None => &mut self.explore.input,
             Some(Command::Encode(args)) => &mut args.input,
             Some(Command::Decode(args)) => &mut args.input,
+            Some(Command::List(args)) => &mut args.input,
+            Some(Command::Extract(args)) => &mut args.input,
             Some(Command::Tokens(args)) => &mut args.input,
             Some(Command::Explain(args)) => &mut args.input,
             Some(Command::Repair(args)) => &mut args.input,
@@ -111,6 +121,8 @@ pub(super) fn run(cli: Cli) -> Result<Status> {
         None => explore::run(cli.explore),
         Some(Command::Encode(args)) => encode::run(&args),
         Some(Command::Decode(args)) => decode::run(&args),
+        Some(Command::List(args)) => list::run(&args),
+        Some(Command::Extract(args)) => extract::run(&args),
         Some(Command::Tokens(args)) => tokens::run(&args),
         Some(Command::Stats(args)) => stats::run(&args),
         Some(Command::Explain(args)) => explain::run(&args),

@@ -49,7 +49,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     if inputs.len() > 1 {
         return join(args, &inputs, destination);
     }
-    let (stream, diagnosis) = check::examine(&args.input, Effort::Thorough)?;
+    let check::Examined { stream, diagnosis, .. } = check::examine(&args.input, Effort::Thorough)?;
     if let Some(detected) = &diagnosis.detected {
         say(flags::detected(detected));
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::analysis::advice::{Advice, advice};
+use crate::analysis::contents::Contents;
 use crate::analysis::diagnose::Workaround;
 use crate::analysis::{Diagnosis, flags};
 use crate::cli::args::InputArgs;
@@ -14,6 +15,7 @@ use crate::model::Reading;
 pub(super) fn next_steps(
     given: &InputArgs,
     diagnosis: &Diagnosis,
+    contents: Option<&Contents>,
     commands: &[&str],
 ) -> Vec<(String, String)> {
     let (args, avoided) = with_workarounds(given, diagnosis);
@@ -40,6 +42,7 @@ pub(super) fn next_steps(
                 )
             }
             Advice::Salvage | Advice::Edit if !can_be_read => return None,
+            Advice::NameFormat | Advice::NameSpelling if contents.is_some() => return None,
             Advice::Salvage | Advice::SalvageBlocks => step(
                 "decode",
                 &format!("--salvage {}", output("salvaged")),
@@ -71,7 +74,13 @@ pub(super) fn next_steps(
             }
         })
     };
-    advice(diagnosis).into_iter().filter_map(laid_out).collect()
+    let mut steps: Vec<_> = advice(diagnosis).into_iter().filter_map(laid_out).collect();
+    if let Some(contents) = contents.filter(|_| diagnosis.repaired().is_none()) {
+        let salvage = if contents.is_sound() { "" } else { "--salvage " };
+        let extract = line("extract", given, &format!("{salvage}{}", output("extracted")));
+        steps.insert(0, (extract, "to write each of them to a file".into()));
+    }
+    steps
 }
 
 /// The flag for an output file that does not exist yet.

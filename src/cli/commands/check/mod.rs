@@ -1,19 +1,22 @@
 //! `lzscope check`: a report in the manner of a compiler's.
 
 mod advice;
+mod inside;
 
 use std::io::{self, Write};
 
 use color_eyre::Result;
 use serde_json::{Value, json};
 
+use crate::analysis::contents::Contents;
 use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Diagnosis, diagnose, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
+use crate::cli::entry::{self, Picked};
 use crate::cli::{Status, json, marks, output, progress};
 use crate::codec::{Fault, Span};
-use crate::model::Reading;
+use crate::model::{Bytes, Loader, Reading};
 use crate::text::{counted, glyph, grouped, spaced_hex};
 
 /// Of the faults and of the warnings, so many are shown with their bytes.
@@ -21,22 +24,42 @@ const SHOWN: usize = 3;
 const BYTES_BEFORE: usize = 6;
 const BYTES_SHOWN: usize = 16;
 
-/// Reads the input and diagnoses it.
-pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<(Vec<u8>, Diagnosis)> {
+pub(super) struct Examined {
+    pub stream: Bytes,
+    pub diagnosis: Diagnosis,
+    loader: Loader,
+}
+
+/// Reads the input and diagnoses it. For a file of a tar, that is the stream that it shares.
+pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<Examined> {
     let (input, mut loader) = (args.input()?, args.stream_loader()?);
     let job = loader.options.job.clone();
     progress::showing(&job, || {
         let stream = input.read(&job)?;
         marks::drop_needless(&stream, &mut loader);
+        let stream = match entry::pick(stream, &mut loader, false)? {
+            Picked::Stream(stream) => stream.into(),
+            Picked::File { input, part, .. } => {
+                let (name, state) = (part.shown_name(), part.state.name());
+                output::say(format_args!(
+                    "'{name}' is {state}; what follows is about all of the archive"
+                ));
+                input
+            }
+        };
         let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
         let diagnosis = diagnose(&stream, format, &loader.options, effort.time(&loader.options))?;
-        Ok((stream, diagnosis))
+        Ok(Examined { stream, diagnosis, loader })
     })
 }
 
 pub(super) fn run(args: &ReportArgs, program: &clap::Command) -> Result<Status> {
-    let (stream, diagnosis) = examine(&args.input, Effort::Quick)?;
+    let Examined { stream, mut diagnosis, loader } = examine(&args.input, Effort::Quick)?;
+    let contents = progress::showing(&loader.options.job, || {
+        inside::contents(&stream, &loader, &mut diagnosis)
+    });
     let report = Report {
+        contents: contents.as_ref(),
         name: args.input.input()?.name(),
         args: &args.input,
         commands: program.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect(),
@@ -55,6 +78,7 @@ struct Report<'a> {
     commands: Vec<&'a str>,
     stream: &'a [u8],
     diagnosis: &'a Diagnosis,
+    contents: Option<&'a Contents>,
 }
 
 impl Report<'_> {
@@ -73,10 +97,17 @@ impl Report<'_> {
             Remedy::Repaired(repair) => Some(repair.certainty.name()),
             _ => None,
         };
+        let fault = |fault| {
+            let mut object = json::fault(fault);
+            if let Some(part) = self.contents.and_then(|contents| contents.part_with(fault)) {
+                object["entry"] = part.name().into();
+            }
+            object
+        };
         json!({
             "format": diagnosis.format.as_ref().map(ToString::to_string),
             "ok": diagnosis.faults.is_empty(),
-            "faults": diagnosis.faults.iter().map(json::fault).collect::<Vec<_>>(),
+            "faults": diagnosis.faults.iter().map(fault).collect::<Vec<_>>(),
             "warnings": diagnosis.warnings.iter().map(json::fault).collect::<Vec<_>>(),
             "causes": causes.collect::<Vec<_>>(),
             "suspect_bit": diagnosis.suspect_bit,
@@ -85,6 +116,7 @@ impl Report<'_> {
             "also_fits": others.map(|format| format.name()).collect::<Vec<_>>(),
             "format_guessed": self.is_guess(),
             "certainty": certainty,
+            "entries": inside::to_json(self.contents),
         })
     }
 
@@ -143,7 +175,10 @@ impl Report<'_> {
         diagnosis.causes.iter().try_for_each(|cause| {
             writeln!(out, "cause[{}]: {}", cause.code.name(), cause.message)
         })?;
-        advice::next_steps(self.args, diagnosis, &self.commands)
+        if let Some(contents) = self.contents {
+            inside::write(out, contents)?;
+        }
+        advice::next_steps(self.args, diagnosis, self.contents, &self.commands)
             .into_iter()
             .try_for_each(|(command, purpose)| writeln!(out, "try: {command}\n     {purpose}"))
     }
@@ -164,10 +199,12 @@ impl Report<'_> {
         }
         let layer =
             if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
+        let part = self.contents.and_then(|contents| contents.part_with(fault));
+        let entry = part.map(|part| format!("entry '{}', ", part.shown_name())).unwrap_or_default();
         writeln!(out, "{level}[{}]: {}", fault.code, fault.reason)?;
         writeln!(
             out,
-            "  --> {}: {layer}token {}, {}; output offset {:#x}",
+            "  --> {}: {entry}{layer}token {}, {}; output offset {:#x}",
             self.name,
             fault.item + 1,
             place_name(fault.bit),

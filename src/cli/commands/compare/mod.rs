@@ -92,10 +92,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let (mut status, mut measured) = (Status::Done, Vec::new());
     for (index, input) in inputs.into_iter().enumerate() {
         let measure = |input: Input| {
-            let plain = loader
-                .plain(input.read(&loader.options.job)?)
-                .wrap_err_with(|| input.name())?
-                .value;
+            let mut loader = loader.clone();
+            let bytes =
+                crate::cli::entry::taken_out(input.read(&loader.options.job)?, &mut loader)?;
+            let plain = loader.plain(bytes).wrap_err_with(|| input.name())?.value;
             if let Some(format) =
                 detect::by_signature(&plain).filter(|_| args.source.from.is_none())
             {

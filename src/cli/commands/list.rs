@@ -1,0 +1,117 @@
+//! `lzscope list`.
+
+use std::io::{self, Write};
+
+use color_eyre::Result;
+use serde_json::{Value, json};
+
+use crate::analysis::contents::{Contents, Holder, OpenedFile, Part};
+use crate::analysis::flags;
+use crate::cli::args::InputArgs;
+use crate::cli::output::say;
+use crate::cli::{Status, json, marks, output, progress};
+use crate::model::Reading;
+use crate::text::{grouped, printable};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Print one JSON object a line
+    #[arg(long, help_heading = "Output")]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args) -> Result<Status> {
+    let contents = open(&args.input, false)?.contents;
+    output::print(|out| {
+        if args.json {
+            contents.parts.iter().try_for_each(|part| json::write_line(out, &to_json(part)))
+        } else {
+            write_table(out, &contents)
+        }
+    })?;
+    Ok(conclude(&contents))
+}
+
+/// Reads the input for what is inside it, or for the one part that `--entry` names.
+pub(super) fn open(args: &InputArgs, guesses: bool) -> Result<OpenedFile> {
+    let is_plain = args.source.from == Some(Reading::Plain) && args.codec.codec.is_none();
+    let mut loader = if is_plain { args.loader(Reading::Plain)? } else { args.stream_loader()? };
+    let (input, job) = (args.input()?, loader.options.job.clone());
+    let mut opened = progress::showing(&job, || {
+        let file = input.read(&job)?;
+        marks::drop_needless(&file, &mut loader);
+        Result::<_>::Ok(OpenedFile::new(file.into(), &loader, guesses)?)
+    })?;
+    if let Some(detected) = opened.detected.as_ref().filter(|detected| detected.is_guess) {
+        say(flags::detected(detected));
+    }
+    if let Some(name) = &args.source.entry
+        && !opened.is_archive_format()
+    {
+        opened.contents.parts = vec![opened.contents.named(name)?.clone()];
+        opened.contents.flaws.clear();
+    }
+    Ok(opened)
+}
+
+/// Says what is wrong beyond the parts themselves.
+pub(super) fn conclude(contents: &Contents) -> Status {
+    /// So many flaws are named.
+    const NAMED: usize = 5;
+
+    if contents.parts.is_empty() && contents.holder == Holder::Other {
+        say("the input is no archive, and no stream was found in it");
+        return Status::Damaged;
+    }
+    contents.flaws.iter().take(NAMED).for_each(say);
+    if contents.flaws.len() > NAMED {
+        say(format_args!("and {} more such places", grouped(contents.flaws.len() - NAMED)));
+    }
+    if contents.is_repairable {
+        say("lzscope repair restores the stream, and with it every file");
+    }
+    Status::of_stream(contents.is_sound())
+}
+
+pub(super) fn to_json(part: &Part) -> Value {
+    json!({
+        "name": part.name(),
+        "format": part.format,
+        "start": part.start,
+        "stream_bytes": part.stream_bytes,
+        "plain_bytes": part.plain_bytes,
+        "state": part.state.name(),
+        "kind": part.header.kind.name(),
+        "target": part.target().map(String::from_utf8_lossy),
+        "reason": part.state.trouble(),
+    })
+}
+
+fn write_table(out: &mut impl Write, contents: &Contents) -> io::Result<()> {
+    if contents.parts.is_empty() && contents.holder == Holder::Other {
+        return Ok(());
+    }
+    let widest = |size: fn(&Part) -> usize, heading: &str| {
+        grouped(contents.parts.iter().map(size).max().unwrap_or(0)).len().max(heading.len())
+    };
+    let (plain, stream) =
+        (widest(|it| it.plain_bytes, "plain"), widest(|it| it.stream_bytes, "stream"));
+    writeln!(out, "{:<11}  {:>plain$}  {:>stream$}  name", "state", "plain", "stream")?;
+    for part in &contents.parts {
+        let target = part.target().map(|target| format!(" → {}", printable(target)));
+        let reason = part.state.trouble().map(|reason| format!("  ({reason})"));
+        writeln!(
+            out,
+            "{:<11}  {:>plain$}  {:>stream$}  {}{}{}",
+            part.state.name(),
+            grouped(part.plain_bytes),
+            grouped(part.stream_bytes),
+            part.shown_name(),
+            target.unwrap_or_default(),
+            reason.unwrap_or_default(),
+        )?;
+    }
+    writeln!(out, "{}", contents.summary())
+}
