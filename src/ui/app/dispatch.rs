@@ -72,6 +72,8 @@ impl App {
         let mut cx = Context::new(&mut self.document, &mut self.tasks, &scene, &mut requests);
         act(&mut self.stack, &mut cx);
 
+        // Another file may have been opened in place of an inner one.
+        self.outer.truncate(self.document.outer_names().len());
         for model in self.document.take_retired() {
             self.tasks.discard(model);
         }
@@ -99,6 +101,20 @@ impl App {
                 self.tasks.cancel_all_but(WRITE);
                 let (tasks, exit) = (std::mem::take(&mut self.tasks), self.exit.take());
                 *self = Self { tasks, exit, ..Self::new(*document, self.area, self.theme) };
+            }
+            Request::Enter(document) => {
+                self.tasks.cancel_all_but(WRITE);
+                let stack = std::mem::replace(&mut self.stack, Stack::new());
+                self.outer.push((std::mem::replace(&mut self.document, *document), stack));
+                self.with_context(|_, cx| launch::select_start(None, cx));
+            }
+            Request::Leave => {
+                if let Some(outer) = self.outer.pop() {
+                    self.tasks.cancel_all_but(WRITE);
+                    (self.document, self.stack) = outer;
+                    self.notify(Notification::Resumed);
+                    self.notify(Notification::Resized);
+                }
             }
             Request::Introduce(remarks, resemblance) => self.with_context(|_, cx| {
                 launch::introduce(&remarks, resemblance, cx);

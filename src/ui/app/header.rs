@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::analysis::compare::Setup;
 use crate::codec::{FaultCode, Settings};
 use crate::model::{Author, Model};
-use crate::text::{clipped, counted, percent, size};
+use crate::text::{clipped, counted, percent, shortened, size};
 use crate::ui::document::{Document, Edits};
 use crate::ui::features::api::Scene;
 use crate::ui::platform::Paint;
@@ -20,7 +20,8 @@ pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     let mut right =
         if scene.hides_answer { Vec::new() } else { [sizes(model), health(document)].concat() };
     // The sizes give way before the name, the format or the state is cut.
-    if LEAST_NAME_WIDTH + codec.len() + width(&right) + 4 > area.width.into()
+    let least_name_width = LEAST_NAME_WIDTH * (1 + 2 * document.outer_names().len());
+    if least_name_width + codec.len() + width(&right) + 4 > area.width.into()
         && !model.is_partial()
         && !scene.hides_answer
     {
@@ -28,8 +29,7 @@ pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     }
     let room = usize::from(area.width).saturating_sub(width(&right) + 2);
 
-    let name =
-        clipped(document.file_name(), room.saturating_sub(codec.len() + 2).max(LEAST_NAME_WIDTH));
+    let name = trail(document, room.saturating_sub(codec.len() + 2).max(LEAST_NAME_WIDTH));
     let mut left = vec![painted(name + "  ", Paint::Strong), painted(codec, Paint::Accent)];
     // Our settings are a part of the question, but another encoder's blocks are a part of the answer.
     if !scene.hides_answer || model.author() == Author::Us {
@@ -38,6 +38,14 @@ pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     canvas.line_right(area, 0, &right);
     let beside = usize::from(area.width).saturating_sub(width(&right));
     canvas.line(split_columns(area, beside).0, (0, 0), &left);
+}
+
+/// The document's name, after those of the documents that it lies in.
+fn trail(document: &Document, room: usize) -> String {
+    if document.outer_names().is_empty() {
+        return clipped(document.file_name(), room);
+    }
+    shortened(&format!("{} › {}", document.outer_names().join(" › "), document.file_name()), room)
 }
 
 /// As much as fits of our settings, or of what another encoder's stream is made of.

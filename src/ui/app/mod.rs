@@ -27,6 +27,8 @@ pub struct App {
     pub document: Document,
     pub tasks: Tasks<Callback>,
     stack: Stack,
+    /// The documents that this one lies in, the outermost first, each as it was left.
+    outer: Vec<(Document, Stack)>,
     notice: Option<Notice>,
     area: Rect,
     pub theme: Theme,
@@ -44,6 +46,7 @@ impl App {
             document,
             tasks: Tasks::default(),
             stack: Stack::new(),
+            outer: Vec::new(),
             notice: None,
             area,
             theme,

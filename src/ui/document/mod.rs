@@ -16,6 +16,7 @@ pub use vouching::doubts_after;
 use std::sync::Arc;
 
 use crate::analysis::Diagnosis;
+use crate::analysis::contents::Contents;
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::BitPos;
 use crate::model::{Author, Bytes, Model};
@@ -23,6 +24,8 @@ use crate::ui::platform::Focus;
 
 pub struct Document {
     name: String,
+    /// The names of the documents that it lies in, the outermost first.
+    outer_names: Vec<String>,
     model: Arc<Model>,
     /// The stream that the file itself holds, if it is one.
     original: Option<Arc<Model>>,
@@ -31,6 +34,8 @@ pub struct Document {
     edits: Option<Edits>,
     /// Shared with tasks, since it can hold a whole repaired stream.
     diagnosis: Option<Arc<Diagnosis>>,
+    /// The files or streams inside it, once they have been looked for.
+    contents: Option<Arc<Contents>>,
     /// Whether its edits can be lost without asking.
     is_scratch: bool,
 
@@ -60,6 +65,7 @@ pub enum Change {
     /// The stream was edited. Its model follows.
     Stream,
     Diagnosis,
+    Contents,
 }
 
 impl Document {
@@ -71,6 +77,8 @@ impl Document {
             resemblance: None,
             edits: None,
             diagnosis: None,
+            contents: None,
+            outer_names: Vec::new(),
             is_scratch: false,
             selection: Selection::at(&model, Selection::LAST_LAYER, Place::Offset(0)),
             anchor: None,
@@ -89,11 +97,32 @@ impl Document {
         Self { is_scratch: true, ..Self::new(name, model) }
     }
 
+    /// A document for a file or a stream that lies inside this one.
+    pub fn inner(&self, name: String, model: Model) -> Self {
+        let outer_names = [&self.outer_names[..], &[self.file_name().into()]].concat();
+        Self { outer_names, ..Self::new(name, model) }
+    }
+
+    pub fn outer_names(&self) -> &[String] {
+        &self.outer_names
+    }
+
+    pub fn contents(&self) -> Option<&Arc<Contents>> {
+        self.contents.as_ref()
+    }
+
+    pub fn set_contents(&mut self, contents: Arc<Contents>) {
+        self.contents = Some(contents);
+        self.changes.push(Change::Contents);
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// Makes it the document of another file.
     pub fn rename(&mut self, name: String) {
+        self.outer_names.clear();
         self.name = name;
     }
 
@@ -146,6 +175,7 @@ impl Document {
         self.trail.clear();
         self.hit = None;
         self.diagnosis = None;
+        self.contents = None;
         self.changes.push(Change::Model);
     }
 

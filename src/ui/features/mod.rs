@@ -5,6 +5,7 @@
 pub mod api;
 pub mod browse;
 pub mod compare;
+pub mod contents;
 pub mod damage;
 pub mod difference;
 pub mod edit;
@@ -21,7 +22,7 @@ pub mod range;
 pub mod recover;
 pub mod reopen;
 pub mod search;
-pub mod sections;
+
 pub mod settings;
 pub mod step;
 pub mod tree;

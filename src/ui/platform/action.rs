@@ -32,6 +32,9 @@ pub enum Action {
     Image,
     Costliest,
     Sections,
+    /// Goes from a document that lies inside another back to that one.
+    Leave,
+    Filter,
     Diagnose,
     Settings,
     Reopen,
@@ -92,7 +95,7 @@ impl Action {
         use Action::*;
         matches!(self, Settings | Compare | Edit | Repair | Write | Search | Diagnose | Range | Image)
             // The rest of the file would take the place of what these open.
-            || matches!(self, Lessons | Practice | Reopen | Open)
+            || matches!(self, Lessons | Practice | Reopen | Open | Sections)
     }
 }
 

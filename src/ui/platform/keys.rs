@@ -25,7 +25,7 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[("/", Search)], "search for text or hex bytes"),
     row(&[("n", NextHit(Forward)), ("N", NextHit(Backward))], "the next, the previous hit"),
     row(&[("V", Range)], "select a range, to see its cost, copy it or write it"),
-    row(&[("B", Sections)], "list the blocks, members or entries"),
+    row(&[("B", Sections), ("<", Leave)], "browse the files and blocks; leave an inner file"),
     row(&[("v", CycleHex)], "Hex shows plain, stream or both"),
     row(&[("t", ToggleText)], "the plain bytes as running text"),
     row(&[("H", ToggleHeat)], "heat map: what each byte costs"),

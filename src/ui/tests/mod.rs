@@ -2,6 +2,7 @@
 
 mod browsing;
 mod claims;
+mod contents;
 mod cuts;
 mod damage;
 mod files;

@@ -58,6 +58,8 @@ pub enum Response {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notification {
     Changed(Change),
+    /// The document is back from behind an inner one. The tasks that ran for it were cancelled.
+    Resumed,
     Resized,
     Tick,
     /// An event has been dealt with, so the selection may have moved.

@@ -52,6 +52,10 @@ pub enum Request {
     ShowDifference(StreamPair),
     /// Starts afresh on another document, with every feature as new.
     Open(Box<Document>),
+    /// Puts the document aside as it is, and shows one that lies inside it.
+    Enter(Box<Document>),
+    /// Goes back to the document that was put aside last.
+    Leave,
     /// Greets a newly opened file: says how it was read, and goes to where the user will start.
     Introduce(Vec<String>, Option<Resemblance>),
     /// Puts text on the clipboard.

@@ -52,8 +52,15 @@ pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
         if document.resemblance().is_some() { &[(&[Reopen], "open as a stream")] } else { &[] };
     let has_image = document.layer().format().has_raster();
     let image: &[Hint] = if has_image { &[(&[Image], "image")] } else { &[] };
+    let inside: &[Hint] = match document.contents() {
+        Some(contents) if contents.is_archive() => &[(&[Sections], "files")],
+        Some(contents) if contents.has_inner_streams() => &[(&[Sections], "streams")],
+        _ => &[],
+    };
+    let outside: &[Hint] =
+        if document.outer_names().is_empty() { &[] } else { &[(&[Leave], "leave")] };
     KeyBar {
-        useful: [offer, moving, layers, image, tools, IF_THERE_IS_ROOM].concat(),
+        useful: [offer, outside, inside, moving, layers, image, tools, IF_THERE_IS_ROOM].concat(),
         always: ALWAYS,
     }
 }

@@ -65,8 +65,10 @@ fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'s
     if let Some(diagnosis) = document.diagnosis() {
         write_diagnosis(diagnosis, sheet);
     }
-    write_list("Warnings", model.warnings(), Paint::Strong, sheet);
-    write_list("Faults", model.faults(), Paint::Fault, sheet);
+    write_list("Warnings", model.warnings().map(|warning| (warning, None)), Paint::Strong, sheet);
+    let archive = document.contents().filter(|contents| contents.is_archive());
+    let entry = |fault| Some(archive?.part_with(fault)?.shown_name());
+    write_list("Faults", model.faults().map(|fault| (fault, entry(fault))), Paint::Fault, sheet);
     sheet.add_remainder(model.fault_count() as usize, model.faults().count());
     sheet.choose_first_link();
     Ok(counted(model.fault_count(), "fault"))
@@ -96,16 +98,17 @@ fn link_to_bit(text: String, bit: BitPos, sheet: &mut Sheet<Location>) {
 
 fn write_list<'a>(
     heading: &str,
-    faults: impl Iterator<Item = &'a Fault>,
+    faults: impl Iterator<Item = (&'a Fault, Option<String>)>,
     paint: Paint,
     sheet: &mut Sheet<Location>,
 ) {
     let room = sheet.width().saturating_sub(CODE_WIDTH);
-    for (index, fault) in faults.enumerate() {
+    for (index, (fault, entry)) in faults.enumerate() {
         if index == 0 {
             sheet.add_heading(heading);
         }
-        let mut message = wrapped(&fault.message, room, Paint::Plain).into_iter();
+        let entry = entry.map(|name| format!("in {name}, ")).unwrap_or_default();
+        let mut message = wrapped(&(entry + &fault.message), room, Paint::Plain).into_iter();
         let code = vec![painted(format!("{:<CODE_WIDTH$}", fault.code), paint)];
         let location = Location { layer: fault.layer - 1, place: Place::Item(fault.item) };
         sheet.add_link([code, message.next().unwrap_or_default()].concat(), location);

@@ -46,13 +46,14 @@ impl Component for Damage {
     }
 
     fn notify(&mut self, notification: Notification, cx: &mut Context) {
-        if let Notification::Changed(change @ (Change::Model | Change::Stream)) = notification {
+        if matches!(notification, Notification::Changed(Change::Model | Change::Stream)) {
             cx.tasks.cancel(REPAIR);
             cx.tasks.cancel(DIAGNOSE);
-            let is_damaged = cx.document.model().fault_count() > 0;
-            if change == Change::Model && is_damaged && cx.document.diagnosis().is_none() {
-                start_diagnosis(cx);
-            }
+        }
+        let is_due =
+            matches!(notification, Notification::Changed(Change::Model) | Notification::Resumed);
+        if is_due && cx.document.model().fault_count() > 0 && cx.document.diagnosis().is_none() {
+            start_diagnosis(cx);
         }
     }
 
