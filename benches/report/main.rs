@@ -4,6 +4,7 @@
 
 mod explorer;
 mod inputs;
+mod inside;
 mod program;
 #[path = "../../tests/program/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -20,13 +21,14 @@ use std::time::{Duration, Instant};
 
 use lzscope::codec::{Codec, Options, Parse, Settings};
 
-const SECTIONS: [(&str, fn()); 7] = [
+const SECTIONS: [(&str, fn()); 8] = [
     ("size", size::run),
     ("speed", speed::run),
     ("scale", scale::run),
     ("explorer", explorer::run),
     ("repair", repair::run),
     ("sector", sector::run),
+    ("inside", inside::run),
     ("verdicts", verdicts::run),
 ];
 
