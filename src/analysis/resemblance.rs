@@ -9,6 +9,8 @@ use crate::spelled::Spelling;
 const SAMPLE_BYTES: usize = 16 << 10;
 /// Enough text to spell most of a sample, even as a dump.
 const TEXT_BYTES: usize = 64 << 10;
+/// A text with fields cannot be read in part, and is read whole up to this size.
+const WHOLE_TEXT_BYTES: usize = 1 << 20;
 /// More than DEFLATE can make of a sample.
 const MOST_OUTPUT_BYTES: usize = 1100 * SAMPLE_BYTES;
 
@@ -32,9 +34,8 @@ impl Resemblance {
             let found = Self::of_stream(&spelled, bytes.len() > TEXT_BYTES, &options)?;
             Some(Self { spelling: Some(spelling), ..found })
         };
-        Self::of_stream(bytes, false, &options).or_else(|| {
-            [Spelling::Hex, Spelling::Base64, Spelling::Decimal].into_iter().find_map(as_text)
-        })
+        Self::of_stream(bytes, false, &options)
+            .or_else(|| Spelling::ALL.into_iter().find_map(as_text))
     }
 
     fn of_stream(bytes: &[u8], goes_on: bool, options: &Options) -> Option<Self> {
@@ -61,7 +62,7 @@ impl Resemblance {
 
     /// Such as `base64 text of damaged gzip data`.
     pub fn description(&self) -> String {
-        let text = self.spelling.map(|spelling| format!("{} text of ", spelling.name()));
+        let text = self.spelling.map(|spelling| format!("{} of ", spelling.noun()));
         let damaged = if self.is_damaged { "damaged " } else { "" };
         format!("{}{damaged}{} data", text.unwrap_or_default(), self.format.name())
     }
@@ -71,6 +72,10 @@ impl Resemblance {
 fn spelled_start(spelling: Spelling, text: &[u8]) -> Option<Vec<u8>> {
     let read =
         |text: &[u8]| spelling.read(text, MOST_OUTPUT_BYTES).ok().map(|spelled| spelled.bytes);
+    let has_fields = matches!(spelling, Spelling::Json | Spelling::Url);
+    if has_fields {
+        return if text.len() <= WHOLE_TEXT_BYTES { read(text) } else { None };
+    }
     if text.len() <= TEXT_BYTES {
         return read(text);
     }

@@ -48,7 +48,7 @@ pub(super) struct SourceArgs {
     #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["text", "hex", "input_encoding", "skip", "length"])]
     pub tokens: Option<String>,
-    /// The input is text that spells bytes: hex (also dumps), base64 or decimal
+    /// The input is text that spells bytes: hex, base64, decimal, dump, escaped, percent, json, url or chunked
     #[arg(long, value_name = "ENCODING", value_parser = spellings(), hide_possible_values = true)]
     pub input_encoding: Option<Spelling>,
     /// Pass over the first N bytes; sizes take 4096, 0x1000, 4k or 4KiB
@@ -134,7 +134,9 @@ pub(super) fn parses() -> impl TypedValueParser<Value = Parse> {
 
 fn spellings() -> impl TypedValueParser<Value = Spelling> {
     let named = |name: &str| {
-        Spelling::from_str(name.trim(), true).map_err(|_| "choose from hex, base64 and decimal")
+        Spelling::from_str(name.trim(), true).map_err(
+            |_| "choose from hex, base64, decimal, dump, escaped, percent, json, url and chunked",
+        )
     };
     completing(named, Spelling::value_variants().iter().filter_map(Spelling::to_possible_value))
 }

@@ -189,8 +189,8 @@ impl Input {
             .wrap_err_with(|| format!("cannot read the input as {}", spelling.name()))?;
         if !notes.is_empty() {
             let _ = self.remark.set(format!(
-                "reading the {} text {}",
-                spelling.name(),
+                "reading the {} {}",
+                spelling.noun(),
                 notes.join(", and ")
             ));
         }

@@ -3,11 +3,22 @@
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
-use super::{Outcome, Spelled, SpellingError, label};
-use crate::codec::Format;
+use super::likeness::{holds_stream, is_sound_stream, starts_stream};
+use super::{Outcome, Spelled, SpellingError, label, percent};
 use crate::text::counted;
 
 pub(super) fn read(text: &str) -> Outcome {
+    if !percent::has_escapes(text) {
+        return read_labelled(text);
+    }
+    let decoded = percent::decoded(text).bytes;
+    let Ok(decoded) = str::from_utf8(&decoded) else { return read_labelled(text) };
+    let mut spelled = read_labelled(decoded)?;
+    spelled.notes.insert(0, "undid the percent-encoding".into());
+    Ok(spelled)
+}
+
+fn read_labelled(text: &str) -> Outcome {
     if let Some(at) = text.find(";base64,") {
         let (prefix, data) = text.split_at(at + ";base64,".len());
         return Ok(read_pieces(data)?.setting_aside(prefix));
@@ -19,19 +30,34 @@ pub(super) fn read(text: &str) -> Outcome {
         return labelled();
     }
     let Some(name) = label::as_name(label) else { return read_pieces(text) };
-    let starts_stream = |after: &Spelled| {
-        Format::all()
-            .any(|format| format.has_checksum() && format.evidence().is_marked_in(&after.bytes))
-    };
     match labelled() {
-        Ok(after) if starts_stream(&after) => Ok(after),
+        Ok(after) if starts_stream(&after.bytes) => Ok(after),
         _ if name.starts_with(char::is_lowercase) => Err(SpellingError::LabelOrData(name.into())),
         _ => read_pieces(text),
     }
 }
 
-/// Padding in the middle means that separately encoded pieces were joined.
+/// A form's decoder turns each + into a space. They are put back if that gives the better stream.
 fn read_pieces(text: &str) -> Outcome {
+    let as_it_is = read_digits(text);
+    if !text.lines().any(|line| line.trim().contains(' ')) {
+        return as_it_is;
+    }
+    let lines: Vec<String> = text.trim().lines().map(|line| line.replace(' ', "+")).collect();
+    let Ok(mut restored) = read_digits(&lines.join("\n")) else { return as_it_is };
+    let is_better = match &as_it_is {
+        Ok(spelled) => is_sound_stream(&restored.bytes) && !is_sound_stream(&spelled.bytes),
+        Err(_) => holds_stream(&restored.bytes),
+    };
+    if !is_better {
+        return as_it_is;
+    }
+    restored.notes.push("took each space for a + that a URL has lost".into());
+    Ok(restored)
+}
+
+/// Padding in the middle means that separately encoded pieces were joined.
+fn read_digits(text: &str) -> Outcome {
     let config =
         GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
     let strict = GeneralPurpose::new(&base64::alphabet::STANDARD, config);

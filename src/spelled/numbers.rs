@@ -1,10 +1,13 @@
 //! Lists of hex or decimal numbers, bare or as an array in a program.
 
-use super::{Outcome, Spelled, SpellingError, label, literal};
+use super::{Outcome, Spelled, SpellingError, label, literal, quoted};
 
 type ReadWord = fn(&str, &mut Vec<u8>) -> Result<(), &'static str>;
 
 pub(super) fn read_hex(text: &str) -> Outcome {
+    if let Some(outcome) = read_node(text, "<Buffer ", '>', hex_word) {
+        return outcome;
+    }
     let (label, rest) = label::split(text).unwrap_or(("", text));
     if let Some(bytes) = literal::read(rest) {
         return Ok(Spelled::from(bytes).setting_aside(label));
@@ -20,7 +23,34 @@ pub(super) fn read_hex(text: &str) -> Outcome {
 }
 
 pub(super) fn read_decimal(text: &str) -> Outcome {
+    let is_node_array =
+        text.contains("Array(") || text.contains("Buffer") || text.contains(" more item");
+    let array_start = text.rfind('[').filter(|_| is_node_array && text.matches(',').count() > 1);
+    if let Some(at) = array_start.filter(|&at| !text[..at].contains([',', '"']))
+        && let Some(outcome) = read_node(&text[at..], "[", ']', decimal_word)
+    {
+        return Ok(outcome?.setting_aside(&text[..at]));
+    }
     read_list(text, decimal_word)
+}
+
+/// A list as Node prints it, which may end in `... 150 more bytes`.
+fn read_node(text: &str, open: &str, close: char, read_word: ReadWord) -> Option<Outcome> {
+    let (before, rest) = text.split_once(open)?;
+    let (body, after) = rest.split_once(close).unwrap_or((rest, ""));
+    if after.contains(open) {
+        return None;
+    }
+    let (list, left_out) =
+        body.split_once("...").map_or((body, None), |(list, more)| (list, Some(more)));
+    Some(read_words(list, 1 + before.matches('\n').count(), read_word).map(|bytes| {
+        let mut spelled = Spelled::from(bytes).setting_aside(before).setting_aside(after);
+        if let Some(more) = left_out {
+            let mark = quoted(format!("...{more}").trim());
+            spelled.notes.push(format!("found that the list is cut short at {mark}"));
+        }
+        spelled
+    }))
 }
 
 /// All of the text if that can be read. Or else what lies within its braces, or after its label.

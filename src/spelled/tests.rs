@@ -143,10 +143,9 @@ fn a_text_column_may_be_spaces_or_look_like_marks() {
 fn text_that_could_be_read_in_two_ways_is_refused() {
     use Spelling::{Base64, Decimal, Hex};
     for (spelling, text, why) in [
-        (Hex, "00000000: 00088b1f  ....", "reverses the bytes"),
-        (Hex, "000000 8b1f 0008\n000004\n", "reverses the bytes"),
-        (Hex, "000000 0062\n000001\n", "reverses the bytes"),
-        (Hex, "0000000 8b1f 0008\n0000004\n", "reverses the bytes"),
+        (Hex, "00000000: 00088c1f  ....", "reverses the bytes"),
+        (Hex, "000000 8c1f 0008\n000004\n", "reverses the bytes"),
+        (Hex, "0000000 8c1f 0008\n0000004\n", "reverses the bytes"),
         (Hex, "00000000: 01000001 01000010  AB", "another base"),
         (Hex, "00000000  61 62  |ab|\n*\n", "how often"),
         (Hex, "face: 1f8b", "a label or a part of the data"),
@@ -157,7 +156,7 @@ fn text_that_could_be_read_in_two_ways_is_refused() {
         (Decimal, "0000000  31 139\n0000002\n", "offset"),
         (Base64, "msg=QUJD", "a label or a part of the data"),
         (Base64, "data=QUJD\ndata=QUJD", "ends no whole piece"),
-        (Base64, "H4sIAPv AAA 7w==", "put the + back"),
+        (Base64, "QUJDAPv AAA 7w==", "put the + back"),
         (Base64, "H4sI PvAAA==", "put the + back"),
     ] {
         let result = read(spelling, text);
@@ -198,4 +197,84 @@ fn errors_name_the_line_and_the_word() {
     assert!(read(Spelling::Decimal, "256").unwrap_err().starts_with("line 1: '256' is no byte"));
     assert_eq!(read(Spelling::Base64, "ab\u{1b}").unwrap_err(), "line 1: '\\u{1b}' is not base64");
     assert!(read(Spelling::Base64, "abcde").unwrap_err().contains("end missing"));
+}
+
+#[test]
+fn a_dump_is_read_in_whichever_base_its_offsets_fit() {
+    let bytes = b"\x1f\x8b\x08\x00 ";
+    for dump in [
+        "0000000 105437 000010 000040\n0000005\n",
+        "0000000 037 213 010 000 040\n0000005\n",
+        "0000000  31 139   8   0  32  >.... <\n0000005\n",
+        "0000000   35615   00008   00032\n0000005\n",
+        "0000000 037 213  \\b  \\0    \n0000005\n",
+        "000000 8b1f 0008 0020  >.... <\n000005\n",
+        " 037 213 010 000 040\n",
+        "00000000: 00011111 10001011 00001000 00000000 00100000  .... \n",
+        "│\u{1b}[36m00000000\u{1b}[0m│ 1f 8b 08 00 20          ┊                         │•×•0    ┊        │\n",
+    ] {
+        for form in saved_forms(dump) {
+            let spelled = Spelling::Dump.read(&form, 100).map(|spelled| spelled.bytes);
+            assert_eq!(spelled.as_deref(), Ok(&bytes[..]), "{dump}");
+        }
+    }
+}
+
+#[test]
+fn a_dump_that_fits_two_bases_is_refused() {
+    let row = " 01".repeat(16);
+    let error = read(Spelling::Dump, &format!("0000000{row}\n*\n0000100\n")).unwrap_err();
+    assert!(error.contains("ambiguous"), "{error}");
+}
+
+#[test]
+fn the_escapes_of_each_language_give_the_same_bytes() {
+    for text in [
+        r#""\u001f\u008b\n\"'""#,
+        "\"\\u001f\u{8b}\\n\\\"'\"",
+        r#"\037\213\012"'"#,
+        r#"E'\037\213\n"'''"#,
+        "char a[] = \"\\x1f\\213\"\n  \"\\n\\\"'\";\n",
+        r#"{'body': b'\x1f\x8b\n"\'', 'n': 'two'}"#,
+        "http-outgoing-0 >> \"GET\"\nhttp-outgoing-0 << \"[0x1f][0x8b][\\n]\"\nhttp-outgoing-0 << \"\"'\"\n",
+    ] {
+        assert_eq!(read(Spelling::Escaped, text).as_deref(), Ok(&b"\x1f\x8b\n\"'"[..]), "{text}");
+    }
+    assert!(read(Spelling::Escaped, r#"f("\x01", "\x02")"#).unwrap_err().contains("several"));
+}
+
+#[test]
+fn fields_have_their_paths_and_their_bytes() {
+    let found = |text: &str| -> Vec<(String, Vec<u8>)> {
+        fields(text.as_bytes()).into_iter().map(|field| (field.name, field.bytes)).collect()
+    };
+    let json = r#"{"a":{"b":[1.5,{"c":[31,-117]}]},"d":"414243444546","e":{"0":7},"f":"word"}"#;
+    let expected: [(&str, &[u8]); 4] =
+        [("a.b[1].c", b"\x1f\x8b"), ("d", b"ABCDEF"), ("e", b"\x07"), ("f", b"word")];
+    assert_eq!(found(json), expected.map(|(name, bytes)| (name.into(), bytes.into())));
+    assert_eq!(found("/a?b%20c=%1F%8b"), [("b c".into(), vec![0x1f, 0x8b])]);
+    assert_eq!(found("a line of text"), []);
+    assert_eq!(found(&"[".repeat(100_000)), []);
+}
+
+#[test]
+fn no_cut_or_change_of_a_text_causes_a_panic_or_more_bytes_than_allowed() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reported/wrappers");
+    let marks: Vec<char> = "*\n \\\"'|│é[]%0f:=&-".chars().collect();
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let file = std::fs::read(entry.unwrap().path()).unwrap();
+        let original: Vec<char> = String::from_utf8_lossy(&file).chars().take(400).collect();
+        for _ in 0..60 {
+            let mut text = original[..random.usize(1..=original.len())].to_vec();
+            for _ in 0..random.usize(..4) {
+                text.insert(random.usize(..text.len()), marks[random.usize(..marks.len())]);
+            }
+            let text: String = text.into_iter().collect();
+            for spelling in Spelling::ALL {
+                let size = spelling.read(text.as_bytes(), 4000).map_or(0, |read| read.bytes.len());
+                assert!(size <= 4000 + text.len(), "{text}");
+            }
+        }
+    }
 }

@@ -15,6 +15,7 @@ mod sectors;
 #[cfg(unix)]
 mod terminal;
 mod verdicts;
+mod wrappers;
 
 use std::fs;
 use std::path::PathBuf;

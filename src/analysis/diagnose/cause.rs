@@ -104,6 +104,20 @@ pub enum CauseCode {
     ByteError,
     /// A stretch holds other bytes than were written, or some are missing.
     Overwritten,
+    /// The bytes are spelled in a dump, such as one in octal.
+    DumpText,
+    /// The bytes are spelled as a string with escapes.
+    EscapedText,
+    /// The bytes are percent-encoded.
+    PercentEncoded,
+    /// The stream is a field of a JSON text.
+    JsonField,
+    /// The stream is a parameter of a URL or a form.
+    UrlField,
+    /// Several fields of a text hold streams.
+    SeveralStreams,
+    /// The stream is an HTTP body that is still in chunks.
+    Chunked,
 }
 
 impl CauseCode {
@@ -143,6 +157,13 @@ impl CauseCode {
             Self::StrayData => "stray-data",
             Self::Interrupted => "interrupted",
             Self::Overwritten => "overwritten",
+            Self::DumpText => "dump-text",
+            Self::EscapedText => "escaped-text",
+            Self::PercentEncoded => "percent-encoded",
+            Self::JsonField => "json-field",
+            Self::UrlField => "url-field",
+            Self::SeveralStreams => "several-streams",
+            Self::Chunked => "chunked",
         }
     }
 }

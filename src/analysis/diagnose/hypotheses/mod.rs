@@ -15,6 +15,7 @@ mod repeated;
 mod stray;
 mod text;
 mod window;
+mod wrappers;
 mod zeroed;
 
 use std::sync::Arc;
@@ -41,6 +42,7 @@ const HYPOTHESES: &[Hypothesis] = &[
     format::wrong_format,
     bit_flip::in_signature,
     text::utf16,
+    wrappers::several_fields,
     wrapped,
     text::replacement_characters,
     format::beyond_repair,
@@ -67,17 +69,12 @@ const HYPOTHESES: &[Hypothesis] = &[
     ending::interrupted,
     ending::cut_off,
     overwritten::slip,
+    wrappers::without_stream,
 ];
 
-/// Mishaps that wrap a whole stream. Several can show their sign at once, as hex is also base64.
-const WRAPPINGS: &[fn(&Case) -> Option<Undone>] = &[
-    text::hex,
-    text::base64,
-    text::decimal,
-    text::utf8_encoded,
-    leading::preamble,
-    newlines::added_returns,
-];
+/// Mishaps that wrap a whole stream, besides its spellings. Several can show their sign at once.
+const WRAPPINGS: &[fn(&Case) -> Option<Undone>] =
+    &[text::utf8_encoded, leading::preamble, newlines::added_returns];
 
 /// A mishap whose sign the bytes show, and what they were before it.
 struct Undone {
@@ -120,7 +117,8 @@ pub(super) fn examine(trials: &Trials, bytes: Bytes, depth: usize) -> Outcome {
 }
 
 fn wrapped(case: &Case) -> Outcome {
-    let finding = best_of(case, WRAPPINGS.iter().filter_map(|undo| undo(case)))?;
+    let others = WRAPPINGS.iter().filter_map(|undo| undo(case));
+    let finding = best_of(case, wrappers::spellings(case).chain(others))?;
     // What is a stream already can show a sign by chance, so undoing it must lead somewhere.
     Ok(finding.filter(|found| !case.is_stream || found.is_solved() || found.causes.len() > 1))
 }

@@ -1,48 +1,13 @@
-//! The bytes were turned into text, on purpose or by a program that took them for text.
+//! The bytes were turned into text by a program that took them for text.
 
 use super::{MOST_MISHAPS, Outcome, Undone, newlines};
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
+use crate::analysis::diagnose::{Cause, CauseCode, Remedy};
 use crate::codepage::CodePage;
-use crate::spelled::{Spelled, Spelling, as_text};
+use crate::spelled::as_text;
 use crate::text::counted;
 
 pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
-
-/// A declaration or a log's prefix is no longer than this.
-const LONGEST_LABEL: usize = 80;
-
-pub(super) fn hex(case: &Case) -> Option<Undone> {
-    spelled(case, Spelling::Hex, CauseCode::HexText)
-}
-
-pub(super) fn base64(case: &Case) -> Option<Undone> {
-    spelled(case, Spelling::Base64, CauseCode::Base64Text)
-}
-
-pub(super) fn decimal(case: &Case) -> Option<Undone> {
-    spelled(case, Spelling::Decimal, CauseCode::DecimalText)
-}
-
-fn spelled(case: &Case, spelling: Spelling, code: CauseCode) -> Option<Undone> {
-    let Spelled { bytes, notes, unread_chars } =
-        spelling.read(&case.bytes, case.trials.options.max_size).ok()?;
-    // Many a text has a few numbers in braces somewhere.
-    let is_mostly_other_text = unread_chars > LONGEST_LABEL.max(bytes.len());
-    if is_mostly_other_text && !case.trials.is_known_stream(&bytes).ok()? {
-        return None;
-    }
-    let (name, size) = (spelling.name(), counted(bytes.len(), "byte"));
-    let notes = if notes.is_empty() {
-        String::new()
-    } else {
-        format!(" (reading it {})", notes.join(", and "))
-    };
-    let message = format!("the file is {name} text that spells {size}{notes}");
-    let cause = Cause::new(code, message, format!("decoded the {name} text"))
-        .avoided_by(Workaround::Spelling(spelling));
-    (!bytes.is_empty()).then(|| Undone::new(cause, bytes))
-}
 
 pub(super) fn utf8_encoded(case: &Case) -> Option<Undone> {
     let text = str::from_utf8(case.bytes.strip_prefix(UTF8_BOM).unwrap_or(&case.bytes)).ok()?;

@@ -21,7 +21,11 @@ pub(super) fn next_steps(
     let step =
         |name: &str, more: &str, purpose: &str| (line(name, &args, more), purpose.to_owned());
     let repair = |purpose: String| (line("repair", given, &output("repaired")), purpose);
-    let can_be_read = diagnosis.format.is_some() || avoided > 0;
+    // Flags undo one spelling, so no command reads a damaged stream that lies within a second.
+    let is_still_wrapped = diagnosis.causes[avoided..]
+        .iter()
+        .any(|cause| matches!(cause.workaround, Some(Workaround::Spelling(_))));
+    let can_be_read = diagnosis.format.is_some() || avoided > 0 && !is_still_wrapped;
     let is_spelled = given.source.input_encoding.is_some() || given.source.hex.is_some();
     let laid_out = |advice: Advice| {
         Some(match advice {
@@ -61,7 +65,7 @@ pub(super) fn next_steps(
             Advice::NameSpelling => step(
                 "check",
                 "--input-encoding hex",
-                "or base64 or decimal, if it is such text, to see which line is in the way",
+                "or another encoding, if it is such text, to see which line is in the way",
             ),
             Advice::SkipTo(offset) => {
                 let mut later = given.clone();
