@@ -114,6 +114,9 @@ impl Content {
             'U' => number(rest, 16, 8..=8)?,
             _ => {
                 self.bytes.push(named(letter)?);
+                // A string that was escaped twice has its numbers after two backslashes.
+                self.has_numbers |=
+                    letter == '\\' && rest.starts_with(['x', 'u', '0', '1', '2', '3']);
                 return Some(rest);
             }
         };

@@ -25,19 +25,33 @@ pub(crate) struct Field {
 pub(crate) fn fields(input: &[u8]) -> Vec<Field> {
     let Ok(text) = tidied(input) else { return Vec::new() };
     let mut values = of_json(json::values(&text).found);
-    if values.is_empty() {
-        values = of_url(&text);
+    // A URL may lie in a string of the JSON, or beside it in a log.
+    if !values.iter().any(|(_, value)| holds_stream(&value.bytes)) {
+        values.extend(of_url(&text));
     }
     values.into_iter().map(|(name, Spelled { bytes, .. })| Field { name, bytes }).collect()
 }
 
 pub(super) fn read_json(text: &str) -> Outcome {
-    let json::Values { found, other_lines } = json::values(text);
-    Ok(the_stream(of_json(found))?.setting_aside_lines(&other_lines, "of other text"))
+    let json::Values { found, other_text, is_cut } = json::values(text);
+    let mut spelled = the_stream(of_json(found))?;
+    if is_cut {
+        spelled.notes.push("found that the JSON is cut short".into());
+    }
+    if let Some(first) = other_text.first() {
+        spelled
+            .notes
+            .push(format!("set aside the text outside the JSON, from {} on", quoted(first)));
+    }
+    Ok(spelled)
 }
 
 pub(super) fn read_url(text: &str) -> Outcome {
-    the_stream(of_url(text))
+    let mut spelled = the_stream(of_url(text))?;
+    if text.trim().contains(char::is_whitespace) {
+        spelled.notes.push("set aside any text outside the URL".into());
+    }
+    Ok(spelled)
 }
 
 fn of_json(found: Vec<(String, Vec<u8>)>) -> Vec<(String, Spelled)> {

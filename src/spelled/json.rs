@@ -18,8 +18,10 @@ const MOST_NESTINGS: usize = 3;
 #[derive(Default)]
 pub(super) struct Values<'a> {
     pub found: Vec<(String, Vec<u8>)>,
-    /// The lines that are not JSON, among some that are.
-    pub other_lines: Vec<&'a str>,
+    /// The lines, or the parts of lines, that are not JSON.
+    pub other_text: Vec<&'a str>,
+    /// Whether a document breaks off.
+    pub is_cut: bool,
 }
 
 /// Unlike `serde_json::Value`, this keeps every value of a repeated key.
@@ -39,7 +41,7 @@ pub(super) fn values(text: &str) -> Values<'_> {
     } else {
         None
     };
-    let documents = whole.unwrap_or_else(|| on_lines(text, &mut values.other_lines));
+    let documents = whole.unwrap_or_else(|| in_pieces(text, &mut values));
     for (index, document) in documents.iter().enumerate() {
         let path = if documents.len() > 1 { format!("[{index}]") } else { String::new() };
         collect(document, &path, 0, &mut values.found);
@@ -47,17 +49,81 @@ pub(super) fn values(text: &str) -> Values<'_> {
     values
 }
 
-fn on_lines<'a>(text: &'a str, other_lines: &mut Vec<&'a str>) -> Vec<Node> {
-    let mut documents = Vec::new();
-    for line in text.lines().filter(|line| !line.trim().is_empty()) {
+/// The documents of a text that is not just JSON from start to end.
+fn in_pieces<'a>(text: &'a str, values: &mut Values<'a>) -> Vec<Node> {
+    let (mut documents, mut rest) = (Vec::new(), text);
+    // Only the first may span lines, or each broken one would be read to the end of the text.
+    let mut may_span_lines = true;
+    while !rest.is_empty() && (!documents.is_empty() || values.other_text.len() <= LINES_BEFORE) {
+        let (line, later_lines) = rest.split_once('\n').unwrap_or((rest, ""));
         let start = line.bytes().take(LONGEST_PREFIX).position(|byte| byte == b'{');
-        match start.and_then(|start| serde_json::from_str(&line[start..]).ok()) {
-            Some(document) => documents.push(document),
-            None if documents.is_empty() && other_lines.len() > LINES_BEFORE => break,
-            None => other_lines.push(line),
-        }
+        let found = start.and_then(|start| {
+            let spanning =
+                std::mem::take(&mut may_span_lines).then(|| first_document(&rest[start..]));
+            Some((start, spanning.flatten().or_else(|| first_document(&line[start..]))?))
+        });
+        let Some((start, Document { node, length, is_cut })) = found else {
+            values.set_aside(line);
+            rest = later_lines;
+            continue;
+        };
+        documents.push(node);
+        values.is_cut |= is_cut;
+        values.set_aside(&line[..start]);
+        let after = &rest[start + length..];
+        let (line_end, later_lines) = after.split_once('\n').unwrap_or((after, ""));
+        values.set_aside(line_end);
+        rest = later_lines;
     }
     documents
+}
+
+impl<'a> Values<'a> {
+    fn set_aside(&mut self, text: &'a str) {
+        if !text.trim().is_empty() {
+            self.other_text.push(text.trim());
+        }
+    }
+}
+
+struct Document {
+    node: Node,
+    /// In bytes of the text.
+    length: usize,
+    is_cut: bool,
+}
+
+fn first_document(text: &str) -> Option<Document> {
+    let mut documents = serde_json::Deserializer::from_str(text).into_iter();
+    match documents.next()? {
+        Ok(node) => Some(Document { node, length: documents.byte_offset(), is_cut: false }),
+        Err(error) if error.is_eof() => {
+            let node = serde_json::from_str(&closed(text)).ok()?;
+            Some(Document { node, length: text.len(), is_cut: true })
+        }
+        Err(_) => None,
+    }
+}
+
+/// JSON that breaks off within a value, as a log's limit leaves it, with its quote and brackets closed.
+fn closed(text: &str) -> String {
+    // A log may mark the cut with dots.
+    let text = text.trim_end_matches(['.', '…', ',', ' ', '\\']);
+    let (mut closers, mut is_escaped) = (Vec::new(), false);
+    for character in text.chars() {
+        let is_in_string = closers.last() == Some(&'"');
+        match character {
+            _ if is_escaped => is_escaped = false,
+            '\\' => is_escaped = true,
+            _ if closers.last() == Some(&character) => drop(closers.pop()),
+            _ if is_in_string => {}
+            '"' => closers.push('"'),
+            '{' => closers.push('}'),
+            '[' => closers.push(']'),
+            _ => {}
+        }
+    }
+    text.chars().chain(closers.into_iter().rev()).collect()
 }
 
 /// The parser limits the depth, so this recursion is bounded.

@@ -8,6 +8,8 @@ const SAMPLE_BYTES: usize = 16 << 10;
 const MOST_GROWTH: usize = 1100;
 /// A shorter value is not worth a trial in each format.
 const SHORTEST_STREAM: usize = 8;
+/// Less output than this can be readable by chance.
+const SHORTEST_TEXT: usize = 24;
 
 /// Whether the bytes start as a format with a checksum does.
 pub(super) fn starts_stream(bytes: &[u8]) -> bool {
@@ -34,8 +36,14 @@ pub(crate) fn holds_stream(bytes: &[u8]) -> bool {
     if !found.is_guess {
         return true;
     }
-    let decoded = Codec::from(found.format).decode(sample, &options);
-    decoded.is_ok_and(|decoded| detect::is_convincing(found.format, sample, &decoded))
+    let Ok(decoded) = Codec::from(found.format).decode(sample, &options) else { return false };
+    // A short message has too few tokens to convince, but noise does not decode to text.
+    let gives_text = found.format.has_blocks()
+        && decoded.is_sound()
+        && decoded.warnings.is_empty()
+        && decoded.bytes.len() >= SHORTEST_TEXT
+        && is_plain_text(&decoded.bytes);
+    gives_text || detect::is_convincing(found.format, sample, &decoded)
 }
 
 /// Whether the bytes are a stream that reads without a fault.

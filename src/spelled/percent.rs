@@ -5,6 +5,9 @@ use percent_encoding::percent_decode_str;
 use super::likeness::is_sound_stream;
 use super::{Outcome, Spelled, SpellingError};
 
+/// The first URL is looked for in so many lines, which leaves room for the headers before a form.
+const LINES_BEFORE: usize = 40;
+
 pub(super) fn has_escapes(text: &str) -> bool {
     let is_escape = |three: &[u8]| three[0] == b'%' && three[1..].iter().all(u8::is_ascii_hexdigit);
     text.as_bytes().windows(3).any(is_escape)
@@ -31,17 +34,13 @@ pub(super) fn decoded(text: &str) -> Spelled {
     spelled
 }
 
-/// The names and the values, still encoded, of a URL's query and fragment or of a form's body.
+/// The names and the values, still encoded, of the queries and fragments of URLs, or of a form's body.
 pub(super) fn parameters(text: &str) -> Vec<(String, &str)> {
-    let text = text.trim();
-    if text.contains('\n') {
-        return Vec::new();
-    }
-    // A request line or a log's line has other words around the URL.
-    let is_url = |word: &&str| word.contains('=') && word.contains(['?', '&', '#']);
-    let urls = text.split([' ', '\t', '"', '<', '>']).filter(is_url);
     let mut parameters = Vec::new();
-    for url in urls {
+    if text.lines().take(LINES_BEFORE).all(|line| urls(line).is_empty()) {
+        return parameters;
+    }
+    for url in text.lines().flat_map(urls) {
         let query = url.split_once(['?', '#']).map_or(url, |(_, query)| query);
         for (name, value) in query.split(['&', '#']).filter_map(|pair| pair.split_once('=')) {
             let name = name.strip_prefix("amp;").unwrap_or(name);
@@ -49,4 +48,23 @@ pub(super) fn parameters(text: &str) -> Vec<(String, &str)> {
         }
     }
     parameters
+}
+
+fn urls(line: &str) -> Vec<&str> {
+    let line = line.trim();
+    // A URL that has a line to itself may have spaces where a + was.
+    let first_word = line.split(' ').next().unwrap_or_default();
+    if is_url(first_word) && !line.contains(['"', '<', '\t']) && !line.contains(" HTTP/") {
+        return vec![line];
+    }
+    // A request line or a log's line has other words around the URL.
+    line.split([' ', '\t', '"', '<', '>']).filter(|word| is_url(word)).collect()
+}
+
+fn is_url(word: &str) -> bool {
+    let Some((start, _)) = word.split_once('=') else { return false };
+    let is_name = start.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.%".contains(&byte));
+    let has_query = start.contains(['?', '#']) && (start.contains('/') || start.starts_with('?'));
+    let is_form = is_name && word.contains('&');
+    (has_query || is_form) && word.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
 }

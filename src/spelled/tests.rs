@@ -133,6 +133,9 @@ fn the_text_column_shows_the_order_of_a_dumps_words() {
 
 #[test]
 fn a_text_column_may_be_spaces_or_look_like_marks() {
+    let half = "00 ".repeat(8);
+    let zeros = format!(" 00000000  {half}  {half} 00000000 00000000\n 00000010\n");
+    assert_eq!(read(Spelling::Hex, &zeros).unwrap(), [0; 16]);
     assert_eq!(
         read(Spelling::Hex, "00000000: 7c61 207c  |a |\n00000004: 2020   20     \n").unwrap(),
         b"|a |   "
@@ -210,6 +213,7 @@ fn a_dump_is_read_in_whichever_base_its_offsets_fit() {
         "0000000 037 213  \\b  \\0    \n0000005\n",
         "000000 8b1f 0008 0020  >.... <\n000005\n",
         " 037 213 010 000 040\n",
+        " 037 213  \\b  \\0    \n",
         "00000000: 00011111 10001011 00001000 00000000 00100000  .... \n",
         "│\u{1b}[36m00000000\u{1b}[0m│ 1f 8b 08 00 20          ┊                         │•×•0    ┊        │\n",
     ] {

@@ -78,6 +78,10 @@ fn wrappers_stack() {
         (STANDARD.encode(in_json(json!(signed))), &["base64-text", "json-field"]),
         (in_json(in_json(URL_SAFE_NO_PAD.encode(&stream).into()).into()), &["json-field"]),
         (percent(&stream), &["percent-encoded"]),
+        (format!("INFO got {} in 3 ms", in_json(hex::encode(&stream).into())), &["json-field"]),
+        (json!(format!("b'{}'", stream.escape_ascii())).to_string(), &["escaped-text", "hex-text"]),
+        (format!("/a?z={}&n=1", STANDARD.encode(&stream).replace('+', " ")), &["url-field"]),
+        (format!("POST /a HTTP/1.1\r\nHost: a\r\n\r\nn=1&z={}", percent(&stream)), &["url-field"]),
         (percent(STANDARD.encode(&stream).as_bytes()), &["base64-text"]),
         (format!("GET /a?n=1&z={} HTTP/1.1", percent(&stream)), &["url-field"]),
     ] {
@@ -108,7 +112,8 @@ fn several_streams_are_named_and_none_is_picked() {
 fn what_is_cut_short_is_said_to_be_and_can_be_salvaged() {
     let node = format!("<Buffer {} ... 9 more bytes>", hex::encode(&gzip(&log(300))[..900]));
     let dump = &reported("wrappers/od.txt")[..700];
-    for text in [&chunked(&gzip(&log(300)))[..900], node.as_bytes(), dump] {
+    let field = &reported("wrappers/in-a-field.json")[..300];
+    for text in [&chunked(&gzip(&log(300)))[..900], node.as_bytes(), dump, field] {
         let shell = Shell::new().with("f", text);
         let causes = causes(&shell);
         assert!(causes[0]["message"].as_str().unwrap().contains("cut short"), "{causes:?}");

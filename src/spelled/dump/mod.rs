@@ -91,7 +91,8 @@ fn readings(text: &str, notation: Notation, max_size: usize) -> Vec<Outcome> {
 
 /// With no offsets, only a signature can show the notation.
 fn readings_without_offsets(text: &str) -> Vec<Outcome> {
-    let is_row = |line: &str| !line.trim().is_empty() && line.trim() != "*";
+    // In a dump of characters, a line of spaces is data, and so is a `*` after spaces.
+    let is_row = |line: &str| !matches!(line.trim_end_matches('\n'), "" | "*");
     let Some(first) = text.lines().find(|line| is_row(line)) else { return Vec::new() };
     let shows_signature = |&&notation: &&Notation| {
         let columns = Row::without_offset(first).columns(1, notation).unwrap_or_default();

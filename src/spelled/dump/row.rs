@@ -72,7 +72,7 @@ impl<'a> Row<'a> {
     }
 
     pub fn without_offset(line: &'a str) -> Self {
-        Self { offset: "", has_colon: false, is_in_table: false, rest: line.trim_end() }
+        Self { offset: "", has_colon: false, is_in_table: false, rest: line.trim_end_matches('\n') }
     }
 
     fn in_table(text: &'a str) -> Option<Self> {
@@ -120,9 +120,8 @@ impl<'a> Row<'a> {
         if let Some(columns) = self.columns_by_text(notation) {
             return Ok(columns);
         }
-        self.columns_by_gap(line, notation).or_else(|error| {
-            self.columns_by_place().filter(|_| notation == Notation::Hex).ok_or(error)
-        })
+        let by_place = self.columns_by_place().filter(|_| notation == Notation::Hex);
+        by_place.map_or_else(|| self.columns_by_gap(line, notation), Ok)
     }
 
     /// A cell of hex is wider than any cell of text.
@@ -199,9 +198,11 @@ impl<'a> Row<'a> {
 
     /// Two halves of eight bytes, and then a text column in glyphs of the tool's own.
     fn columns_by_place(&self) -> Option<Columns> {
-        let (words, text) = self.rest.trim().split_at_checked(3 * USUAL_COLUMNS)?;
-        let has_halves = words.get(23..25) == Some("  ");
-        let is_text = text.starts_with("  ") && text.trim().chars().count() <= USUAL_COLUMNS + 1;
+        // Each half takes 24 places, and up to two more lie between them.
+        let (words, text) = self.rest.trim().split_at_checked(3 * USUAL_COLUMNS + 2)?;
+        let has_halves = words.get(23..25) == Some("  ") && words.ends_with(' ');
+        let is_more_bytes = text.split_whitespace().all(|word| word.len() == 2 && is_hex(word));
+        let is_text = !is_more_bytes && text.trim().chars().count() <= USUAL_COLUMNS + 1;
         let columns = Columns::of_words(words.split_whitespace(), Notation::Hex)?;
         (has_halves && is_text && columns.width == 1).then_some(columns)
     }
