@@ -7,6 +7,9 @@ use super::likeness::{holds_stream, is_sound_stream, starts_stream};
 use super::{Outcome, Spelled, SpellingError, label, percent};
 use crate::text::counted;
 
+/// No stream with a signature and some content takes fewer digits.
+const SHORTEST_WORD: usize = 16;
+
 pub(super) fn read(text: &str) -> Outcome {
     if !percent::has_escapes(text) {
         return read_labelled(text);
@@ -35,6 +38,33 @@ fn read_labelled(text: &str) -> Outcome {
         _ if name.starts_with(char::is_lowercase) => Err(SpellingError::LabelOrData(name.into())),
         _ => read_pieces(text),
     }
+}
+
+/// The one word among other text that is a whole stream, as in `status=200 body='H4sI…' ms=3`.
+pub(super) fn read_word(text: &str) -> Option<Outcome> {
+    let is_digit = |mark: char| mark.is_ascii_alphanumeric() || "+/-_".contains(mark);
+    let (mut at, mut streams) = (0, Vec::new());
+    for piece in text.split_inclusive(|mark| !is_digit(mark)) {
+        let word = piece.trim_end_matches(|mark| !is_digit(mark));
+        if word.len() >= SHORTEST_WORD
+            && let Ok(spelled) = read_digits(word)
+            && starts_stream(&spelled.bytes)
+            && holds_stream(&spelled.bytes)
+        {
+            streams.push((at..at + word.len(), spelled));
+        }
+        at += piece.len();
+    }
+    if streams.len() > 1 {
+        return Some(Err(SpellingError::SeveralWords(streams.len())));
+    }
+    // A part of a stream is more likely the first line of wrapped text with a fault further on.
+    let (place, spelled) = streams.pop().filter(|(_, spelled)| is_sound_stream(&spelled.bytes))?;
+    let after = text[place.end..].trim_start_matches('=');
+    let before = &text[..place.start];
+    // Headers before a body are a cause of their own.
+    let is_body = before.contains(':') && before.ends_with("\n\n") && after.trim().is_empty();
+    (!is_body).then(|| Ok(spelled.setting_aside(before).setting_aside(after)))
 }
 
 /// A form's decoder turns each + into a space. They are put back if that gives the better stream.

@@ -1,5 +1,6 @@
 //! Strings with backslash escapes, as in JSON, C, Python, Go and PostgreSQL's `bytea`.
 
+use super::likeness::is_sound_stream;
 use super::{Outcome, Spelled, SpellingError};
 use crate::codepage::CodePage;
 
@@ -29,8 +30,22 @@ pub(super) fn read(text: &str) -> Outcome {
     }
 }
 
+/// Without quotes, spaces at the end may be data or an editor's. A sound stream shows which.
 fn read_bare(text: &str) -> Outcome {
     let text = text.trim_matches('\n');
+    let lines: Vec<&str> = text.trim().lines().map(str::trim_end).collect();
+    let trimmed = lines.join("\n");
+    if trimmed.len() < text.len()
+        && let Ok(mut spelled) = read_lines(&trimmed)
+        && is_sound_stream(&spelled.bytes)
+    {
+        spelled.notes.push("set aside the spaces at the ends".into());
+        return Ok(spelled);
+    }
+    read_lines(text)
+}
+
+fn read_lines(text: &str) -> Outcome {
     let mut content = Content::default();
     content.read(text, None)?;
     let mut spelled = content.into_spelled()?;

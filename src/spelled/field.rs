@@ -34,6 +34,11 @@ pub(crate) fn fields(input: &[u8]) -> Vec<Field> {
 
 pub(super) fn read_json(text: &str) -> Outcome {
     let json::Values { found, other_text, is_cut } = json::values(text);
+    if found.is_empty()
+        && let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(text)
+    {
+        return Err(SpellingError::BadJson(error.to_string()));
+    }
     let mut spelled = the_stream(of_json(found))?;
     if is_cut {
         spelled.notes.push("found that the JSON is cut short".into());
@@ -89,7 +94,7 @@ fn spelled_in(value: &[u8]) -> Option<(Spelling, Spelled)> {
     }
     let mut first = None;
     for spelling in [Decimal, Hex, Base64, Percent, Escaped] {
-        let Ok(inner) = spelling.read(value, value.len()) else { continue };
+        let Ok(inner) = spelling.read_whole(value, value.len()) else { continue };
         if holds_stream(&inner.bytes) {
             return Some((spelling, inner));
         }

@@ -198,8 +198,10 @@ impl<'de> Visitor<'de> for NodeVisitor {
         Ok(Node::Other)
     }
 
-    fn visit_f64<E>(self, _: f64) -> Result<Node, E> {
-        Ok(Node::Other)
+    fn visit_f64<E>(self, number: f64) -> Result<Node, E> {
+        // Some languages write every number with a point.
+        let is_byte = number.fract() == 0.0 && (-128.0..256.0).contains(&number);
+        Ok(if is_byte { Node::Byte(number as i16 as u8) } else { Node::Other })
     }
 
     fn visit_u64<E>(self, number: u64) -> Result<Node, E> {

@@ -10,6 +10,8 @@ const MOST_GROWTH: usize = 1100;
 const SHORTEST_STREAM: usize = 8;
 /// Less output than this can be readable by chance.
 const SHORTEST_TEXT: usize = 24;
+/// Among thousands of shorter keys and hashes, some start as a damaged stream might.
+const SHORTEST_DAMAGED: usize = 96;
 
 /// Whether the bytes start as a format with a checksum does.
 pub(super) fn starts_stream(bytes: &[u8]) -> bool {
@@ -37,13 +39,14 @@ pub(crate) fn holds_stream(bytes: &[u8]) -> bool {
         return true;
     }
     let Ok(decoded) = Codec::from(found.format).decode(sample, &options) else { return false };
+    let is_flawless = decoded.is_sound() && decoded.warnings.is_empty();
+    if !is_flawless && bytes.len() < SHORTEST_DAMAGED {
+        return false;
+    }
     // A short message has too few tokens to convince, but noise does not decode to text.
-    let gives_text = found.format.has_blocks()
-        && decoded.is_sound()
-        && decoded.warnings.is_empty()
-        && decoded.bytes.len() >= SHORTEST_TEXT
-        && is_plain_text(&decoded.bytes);
-    gives_text || detect::is_convincing(found.format, sample, &decoded)
+    let gives_text = decoded.bytes.len() >= SHORTEST_TEXT && is_plain_text(&decoded.bytes);
+    is_flawless && gives_text && found.format.has_blocks()
+        || detect::is_convincing(found.format, sample, &decoded)
 }
 
 /// Whether the bytes are a stream that reads without a fault.

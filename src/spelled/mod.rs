@@ -23,6 +23,9 @@ pub(crate) use field::{fields, listed};
 pub(crate) use likeness::{holds_stream, is_plain_text};
 pub(crate) use unicode::as_text;
 
+use std::borrow::Cow;
+
+use crate::codepage::CodePage;
 use crate::text::{clipped, counted, printable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -84,12 +87,16 @@ pub(crate) enum SpellingError {
     BadEscape(String),
     #[error("it has several strings with escaped bytes; keep one")]
     SeveralStrings,
+    #[error("{0} words of base64 hold streams; keep one")]
+    SeveralWords(usize),
     #[error("both {} and {} carry binary data; keep the lines of one", quoted(.0), quoted(.1))]
     SeveralChannels(String, String),
     #[error("it is not one word with escapes such as %8B")]
     NotPercent,
     #[error("it has no field that is seen to hold a stream")]
     NoField,
+    #[error("it is not JSON: {0}")]
+    BadJson(String),
     #[error("{0}; --entry NAME chooses one, without --input-encoding")]
     SeveralFields(String),
     #[error("no whole chunk with its size starts at byte {0}")]
@@ -143,8 +150,21 @@ impl Spelling {
     }
 
     pub fn read(self, file: &[u8], max_size: usize) -> Outcome {
+        let outcome = self.read_whole(file, max_size);
+        if self != Self::Base64 || outcome.is_ok() {
+            return outcome;
+        }
+        // A field has a name, so it is better read as one.
+        let is_in_field = || fields(file).iter().any(|field| holds_stream(&field.bytes));
+        base64::read_word(&tidied(file)?).filter(|_| !is_in_field()).unwrap_or(outcome)
+    }
+
+    fn read_whole(self, file: &[u8], max_size: usize) -> Outcome {
         // Chunks alone are not text.
         let text = if self == Self::Chunked { String::new() } else { tidied(file)? };
+        // A web page pads with no-break spaces. Only in a string can one be data.
+        let text =
+            if matches!(self, Self::Hex | Self::Dump) { text.replace('\u{a0}', " ") } else { text };
         match self {
             Self::Hex if dump::is_one(&text, dump::Notation::Hex) => {
                 dump::read_hex(&text, max_size)
@@ -170,9 +190,15 @@ pub(crate) fn is_dump(file: &[u8]) -> bool {
 
 /// The text without what an editor, a terminal or a chat adds.
 fn tidied(file: &[u8]) -> Result<String, SpellingError> {
-    let text = as_text(file).ok_or(SpellingError::NotText)?;
+    let text = as_text(file).or_else(|| as_legacy_text(file)).ok_or(SpellingError::NotText)?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     Ok(without_fences(&without_colours(&text.replace(['\u{feff}', '\u{200b}', '\u{1a}'], ""))))
+}
+
+/// All spellings are in ASCII, so the code page only matters to what is set aside.
+fn as_legacy_text(file: &[u8]) -> Option<Cow<'_, str>> {
+    let is_shown = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+    file.iter().all(is_shown).then(|| CodePage::WINDOWS_1252.text_of(file).into())
 }
 
 fn without_colours(text: &str) -> String {

@@ -5,7 +5,7 @@ use super::{Outcome, Spelled, SpellingError, label, literal, quoted};
 type ReadWord = fn(&str, &mut Vec<u8>) -> Result<(), &'static str>;
 
 pub(super) fn read_hex(text: &str) -> Outcome {
-    if let Some(outcome) = read_node(text, "<Buffer ", '>', hex_word) {
+    if let Some(outcome) = read_node(text, "<Buffer", '>', hex_word) {
         return outcome;
     }
     let (label, rest) = label::split(text).unwrap_or(("", text));

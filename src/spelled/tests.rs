@@ -179,7 +179,7 @@ fn a_star_in_a_dump_repeats_the_line_before() {
         b"abababc"
     );
     assert!(
-        read(Spelling::Hex, "00000000  61 62  |ab|\n*\nffffffff\n")
+        read(Spelling::Hex, "00000000  61 62  |ab|\n*\nfffffffe\n")
             .unwrap_err()
             .contains("--max-size")
     );
@@ -213,9 +213,10 @@ fn a_dump_is_read_in_whichever_base_its_offsets_fit() {
         "0000000 037 213  \\b  \\0    \n0000005\n",
         "000000 8b1f 0008 0020  >.... <\n000005\n",
         " 037 213 010 000 040\n",
+        "0000000\u{a0}037\u{a0}213 010 000 040\n0000005\n",
         " 037 213  \\b  \\0    \n",
         "00000000: 00011111 10001011 00001000 00000000 00100000  .... \n",
-        "│\u{1b}[36m00000000\u{1b}[0m│ 1f 8b 08 00 20          ┊                         │•×•0    ┊        │\n",
+        " │\u{1b}[36m00000000\u{1b}[0m│ 1f 8b 08 00 20          ┊                         │•×•0    ┊        │\n",
     ] {
         for form in saved_forms(dump) {
             let spelled = Spelling::Dump.read(&form, 100).map(|spelled| spelled.bytes);
@@ -248,16 +249,26 @@ fn the_escapes_of_each_language_give_the_same_bytes() {
 }
 
 #[test]
+fn text_in_a_legacy_code_page_is_read() {
+    let spelled = Spelling::Hex.read(b"r\xe9ponse <Buffer\xa01f 8b>", 100).unwrap();
+    assert_eq!(
+        (spelled.bytes, spelled.notes),
+        (vec![0x1f, 0x8b], vec!["set aside 'réponse'".into()])
+    );
+}
+
+#[test]
 fn fields_have_their_paths_and_their_bytes() {
     let found = |text: &str| -> Vec<(String, Vec<u8>)> {
         fields(text.as_bytes()).into_iter().map(|field| (field.name, field.bytes)).collect()
     };
-    let json = r#"{"a":{"b":[1.5,{"c":[31,-117]}]},"d":"414243444546","e":{"0":7},"f":"word"}"#;
+    let json = r#"{"a":{"b":[1.5,{"c":[31.0,-117]}]},"d":"414243444546","e":{"0":7},"f":"word"}"#;
     let expected: [(&str, &[u8]); 4] =
         [("a.b[1].c", b"\x1f\x8b"), ("d", b"ABCDEF"), ("e", b"\x07"), ("f", b"word")];
     assert_eq!(found(json), expected.map(|(name, bytes)| (name.into(), bytes.into())));
     assert_eq!(found("/a?b%20c=%1F%8b"), [("b c".into(), vec![0x1f, 0x8b])]);
     assert_eq!(found("a line of text"), []);
+    assert!(read(Spelling::Json, "{\"a\":[1,]}").unwrap_err().contains("trailing comma"));
     assert_eq!(found(&"[".repeat(100_000)), []);
 }
 

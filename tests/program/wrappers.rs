@@ -78,6 +78,8 @@ fn wrappers_stack() {
         (STANDARD.encode(in_json(json!(signed))), &["base64-text", "json-field"]),
         (in_json(in_json(URL_SAFE_NO_PAD.encode(&stream).into()).into()), &["json-field"]),
         (percent(&stream), &["percent-encoded"]),
+        (format!("INFO {{'body': '{}', 'ms': 3,}}", STANDARD.encode(&stream)), &["base64-text"]),
+        (format!("{}  \n \n", stream.escape_ascii()), &["escaped-text"]),
         (format!("INFO got {} in 3 ms", in_json(hex::encode(&stream).into())), &["json-field"]),
         (json!(format!("b'{}'", stream.escape_ascii())).to_string(), &["escaped-text", "hex-text"]),
         (format!("/a?z={}&n=1", STANDARD.encode(&stream).replace('+', " ")), &["url-field"]),
@@ -100,6 +102,7 @@ fn several_streams_are_named_and_none_is_picked() {
         (format!("{{\"a\":\"{first}\"}}\n{{\"a\":\"{second}\"}}\n"), "'[0].a', '[1].a'"),
         (format!("{{\"a\":\"{first}\",\"a\":\"{second}\"}}"), "'a', 'a#2'"),
         (format!("https://example.org/?a={first}&a={second}"), "'a', 'a#2'"),
+        (format!("got ({first}), then ({second})"), "2 words of base64"),
     ] {
         let shell = Shell::new().with("f", text);
         assert_eq!(codes(&shell), ["several-streams"]);

@@ -114,7 +114,7 @@ pub enum CauseCode {
     JsonField,
     /// The stream is a parameter of a URL or a form.
     UrlField,
-    /// Several fields of a text hold streams.
+    /// A text holds several streams.
     SeveralStreams,
     /// The stream is an HTTP body that is still in chunks.
     Chunked,

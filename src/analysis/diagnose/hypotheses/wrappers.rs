@@ -3,7 +3,7 @@
 use super::{Outcome, Undone};
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
-use crate::spelled::{self, Spelled, Spelling, holds_stream, is_plain_text};
+use crate::spelled::{self, Spelled, Spelling, SpellingError, holds_stream, is_plain_text};
 use crate::text::counted;
 
 /// A declaration or a log's prefix is no longer than this.
@@ -48,7 +48,7 @@ fn needs_a_clear_stream(case: &Case, spelling: Spelling, spelled: &Spelled) -> b
     }
 }
 
-fn read(case: &Case, spelling: Spelling) -> Result<Spelled, spelled::SpellingError> {
+fn read(case: &Case, spelling: Spelling) -> Result<Spelled, SpellingError> {
     let believed = MOST_REPEATED_BYTES.max(case.bytes.len().saturating_mul(MOST_GROWTH));
     spelling.read(&case.bytes, believed.min(case.trials.options.max_size))
 }
@@ -103,7 +103,7 @@ pub(super) fn several_fields(case: &Case) -> Outcome {
     Ok(Some(Finding::new(if is_shown { cause.into_fact() } else { cause }, Remedy::NONE)))
 }
 
-/// The text spells something that is no stream, or is a dump that cannot be read.
+/// The text spells something that is no stream, holds several without names, or is a dump that cannot be read.
 pub(super) fn without_stream(case: &Case) -> Outcome {
     if case.depth > 0 || case.is_stream {
         return Ok(None);
@@ -119,6 +119,14 @@ pub(super) fn without_stream(case: &Case) -> Outcome {
         if is_plain && is_respelled && !needs_a_clear_stream(case, spelling, &spelled) {
             let message = message(spelling, &spelled);
             return found(spelling, format!("{message}; those are plain text, and not compressed"));
+        }
+    }
+    for spelling in [Spelling::Base64, Spelling::Escaped] {
+        if let Err(error @ (SpellingError::SeveralWords(_) | SpellingError::SeveralChannels(..))) =
+            read(case, spelling)
+        {
+            let cause = Cause::new(CauseCode::SeveralStreams, error.to_string(), "");
+            return Ok(Some(Finding::new(cause, Remedy::NONE)));
         }
     }
     if !spelled::is_dump(&case.bytes) {
