@@ -268,7 +268,7 @@ fn fields_have_their_paths_and_their_bytes() {
     assert_eq!(found(json), expected.map(|(name, bytes)| (name.into(), bytes.into())));
     assert_eq!(found("/a?b%20c=%1F%8b"), [("b c".into(), vec![0x1f, 0x8b])]);
     assert_eq!(found("a line of text"), []);
-    assert!(read(Spelling::Json, "{\"a\":[1,]}").unwrap_err().contains("trailing comma"));
+    assert!(read(Spelling::Json, "{\"a\":[1,]}").unwrap_err().contains("line 1 column 9"));
     assert_eq!(found(&"[".repeat(100_000)), []);
 }
 
