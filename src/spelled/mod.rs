@@ -19,7 +19,7 @@ mod wire;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use field::{fields, listed};
+pub(crate) use field::{Field, fields, listed};
 pub(crate) use likeness::{holds_stream, is_plain_text};
 pub(crate) use unicode::as_text;
 

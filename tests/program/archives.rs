@@ -181,6 +181,15 @@ fn a_stream_in_a_pack_is_repaired_in_its_place() {
 }
 
 #[test]
+fn the_fields_that_hold_streams_are_listed_and_read_by_name() {
+    let [first, second] = [log(5), log(9)].map(|plain| hex::encode(gzip(&plain)));
+    let shell =
+        Shell::new().with("a.json", format!(r#"{{"id": "x", "a": "{first}", "b": ["{second}"]}}"#));
+    assert_eq!(column(&shell, "list a.json --json", "name"), ["a", "b[0]"]);
+    assert_eq!(shell.run("decode a.json --entry b[0]").bytes(), log(9));
+}
+
+#[test]
 fn names_stay_text() {
     let shell = Shell::new().with("a.tar", tar(&[file("\u{1b}[2J\n$(x)", b"x")]));
     for words in ["list a.tar", "list a.tar --json", "extract a.tar -o out"] {

@@ -2,6 +2,7 @@
 
 mod carve;
 mod entries;
+mod fields;
 mod inner;
 mod opening;
 mod part;
@@ -57,7 +58,11 @@ impl Contents {
         if let Some(tar) = tarred::of_bytes(file, marked, &options.job)? {
             return Ok(tar);
         }
-        Ok(Self::new(Holder::Other, carve::streams_in(file, options)?, Vec::new()))
+        let mut parts = carve::streams_in(file, options)?;
+        if parts.is_empty() {
+            parts = fields::streams_in(file, options)?;
+        }
+        Ok(Self::new(Holder::Other, parts, Vec::new()))
     }
 
     /// What is inside the file that a model shows. A diagnosis may tell which files were spared.

@@ -26,6 +26,9 @@ pub(super) fn streams(case: &Case) -> Outcome {
     let (mut file, mut causes, mut format) = (joined(&[&case.bytes])?, Vec::new(), None);
     for (index, part) in contents.parts.iter().enumerate() {
         let Some(stream) = part.stream().filter(|_| part.state.is_damaged()) else { continue };
+        if !Arc::ptr_eq(&stream.holder, &case.bytes) {
+            return Ok(None);
+        }
         // Damage can make a stream end early.
         let end = contents.parts.get(index + 1).map_or(file.len(), |next| next.start);
         let codec = Codec::from(stream.format);
