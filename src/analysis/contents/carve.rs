@@ -27,6 +27,9 @@ const SIBLING_DISTANCE: usize = 256;
 /// And a hash, which may look like a header, is shorter than this.
 const SHORTEST_DAMAGED: usize = 24;
 
+/// An empty zlib stream.
+const SHORTEST_STREAM: usize = 8;
+
 struct Found {
     format: Format,
     start: usize,
@@ -40,6 +43,8 @@ enum Evidence {
     /// It has no fault, and gives so many bytes.
     Proved(usize),
     StartsWell,
+    /// It has no fault and gives nothing. Tables of small numbers have those eight bytes by chance.
+    Empty,
     HeaderOnly,
 }
 
@@ -156,7 +161,9 @@ fn trial(
     let is_cut_off = end == size && fault.is_some();
     let last_fault = decoded.faults.last().filter(|_| is_cut_off);
     found.end = start + last_fault.map_or(end, |fault| fault.bit.byte());
-    if fault.is_none() && decoded.checksums_held > 0 {
+    if fault.is_none() && decoded.bytes.is_empty() && end <= SHORTEST_STREAM {
+        found.evidence = Evidence::Empty;
+    } else if fault.is_none() && decoded.checksums_held > 0 {
         found.evidence = Evidence::Proved(decoded.bytes.len());
     } else if has_tokens(&decoded) && starts_well() || format.is_container() {
         found.evidence = Evidence::StartsWell;
@@ -181,7 +188,7 @@ fn is_sibling(file: &[u8], earlier: &Found, later: &Found) -> bool {
     header(earlier) == header(later) && later.start <= earlier.end + SIBLING_DISTANCE
 }
 
-/// Drops the candidates that have only a header, unless they are siblings of a proved stream.
+/// Drops the candidates that show too little, unless they are siblings of a proved stream.
 fn believed(file: &[u8], candidates: Vec<Found>) -> Vec<Found> {
     let is_proved = |stream: &Found| matches!(stream.evidence, Evidence::Proved(_));
     let mut believed: Vec<Found> = Vec::new();
@@ -199,7 +206,12 @@ fn believed(file: &[u8], candidates: Vec<Found>) -> Vec<Found> {
                         next,
                     )
             });
-        if stream.evidence != Evidence::HeaderOnly || room >= SHORTEST_DAMAGED && is_beside_proved {
+        let is_believed = match stream.evidence {
+            Evidence::Proved(_) | Evidence::StartsWell => true,
+            Evidence::Empty => is_beside_proved || stream.start == 0,
+            Evidence::HeaderOnly => is_beside_proved && room >= SHORTEST_DAMAGED,
+        };
+        if is_believed {
             believed.push(stream);
         }
     }

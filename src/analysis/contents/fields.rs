@@ -7,13 +7,14 @@ use super::inner::{judged, options_inside};
 use crate::codec::{Error, Options, detect};
 use crate::spelled::{self, Field, holds_stream};
 
-/// Reading text is far slower than searching it. So a longer text than this, which nobody has pasted,
-/// is read only if it starts as JSON does.
-const PASTED_BYTES: usize = 1 << 20;
+/// Reading text is far slower than searching it. So only what someone may have pasted is read, and
+/// longer text if it starts as JSON does.
+const MOST_TEXT_BYTES: usize = 1 << 20;
+const MOST_JSON_BYTES: usize = 32 << 20;
 
 pub(super) fn streams_in(file: &[u8], options: &Options) -> Result<Vec<Part>, Error> {
     let starts_json = matches!(file.trim_ascii_start(), [b'{' | b'[', ..]);
-    if file.len() > PASTED_BYTES && !starts_json {
+    if file.len() > if starts_json { MOST_JSON_BYTES } else { MOST_TEXT_BYTES } {
         return Ok(Vec::new());
     }
     let (mut options, mut parts) = (options_inside(options), Vec::new());

@@ -141,6 +141,13 @@ fn declared_format(file: &[u8], options: &Options) -> Result<Option<Format>, Err
 }
 
 fn guessed_format(file: &[u8], options: &mut Options) -> Result<Option<detect::Detected>, Error> {
+    /// A stream has a control code among so many bytes. Text reads for long in some formats.
+    const JUDGED_BYTES: usize = 4096;
+
+    let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+    if file.get(..JUDGED_BYTES).is_some_and(|start| start.iter().all(is_text)) {
+        return Ok(None);
+    }
     let detected = detect::detect(file, &options.for_other_stream())?;
     if detected.as_ref().is_none_or(|found| found.is_guess)
         && let Some(codec) = recover::without_start(file, options)

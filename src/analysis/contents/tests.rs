@@ -138,12 +138,12 @@ fn after_a_bad_sector_later_files_are_found_and_none_is_wrongly_whole() {
         let damaged = overwritten(&archive, at..at + 512, 0);
         assert!(survivors(&damaged, &files).len() >= 3 * tenth - 3);
         let parts = open(&damaged).contents.parts;
-        let is_found = |(name, bytes): &&(String, Vec<u8>)| {
+        let is_found = |right: &&Part| {
             let has_its_name =
-                |part: &Part| part.name() == *name || part.name().starts_with("file-at-");
-            parts.iter().any(|part| part.plain_bytes == bytes.len() && has_its_name(part))
+                |part: &Part| part.name() == right.name() || part.name().starts_with("file-at-");
+            parts.iter().any(|part| part.start == right.start && has_its_name(part))
         };
-        assert!(files.iter().filter(is_found).count() >= 28, "{parts:#?}");
+        assert!(open(&archive).contents.parts.iter().filter(is_found).count() >= 28);
     }
 }
 

@@ -95,7 +95,7 @@ impl Action {
         use Action::*;
         matches!(self, Settings | Compare | Edit | Repair | Write | Search | Diagnose | Range | Image)
             // The rest of the file would take the place of what these open.
-            || matches!(self, Lessons | Practice | Reopen | Open | Sections)
+            || matches!(self, Lessons | Practice | Reopen | Open)
     }
 }
 

@@ -37,7 +37,7 @@ pub struct Inside {
 impl Component for Inside {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
-            Action::Sections if cx.tasks.is_running(LOOK) && cx.document.contents().is_none() => {
+            Action::Sections if is_pending(cx) => {
                 self.is_awaited = true;
             }
             Action::Sections => self.browse(cx),
@@ -102,6 +102,12 @@ impl Inside {
             key(Action::Sections)
         ));
     }
+}
+
+/// Whether the contents are not known yet, but will be.
+fn is_pending(cx: &Context) -> bool {
+    cx.document.contents().is_none()
+        && (cx.tasks.is_running(LOOK) || cx.document.model().is_partial())
 }
 
 fn look(cx: &mut Context) {
