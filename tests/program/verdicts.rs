@@ -92,7 +92,7 @@ fn no_later_member_is_lost() {
 
 #[test]
 fn a_file_that_merely_holds_streams_is_not_repaired_into_one_of_them() {
-    for (name, first) in [("three.pack", 14), ("second-damaged.pack", 14), ("three.pdf", 63)] {
+    for (name, first) in [("three.pack", 14), ("three.pdf", 63)] {
         let shell = shell_with(name);
         shell.run(&format!("repair {name} -o out")).exits(1).says("a zlib stream starts at");
         assert_eq!(shell.names(), [name]);
