@@ -39,7 +39,7 @@ impl Salvage {
             unknown: findings.unknown.without(&findings.guessed),
             guessed: findings.guessed.clone(),
         };
-        summary.unknown.fill(&mut bytes, fill);
+        findings.unknown.fill_from(0, &mut bytes, fill, &findings.guessed);
         (bytes, Some(summary).filter(|summary| summary.fault_count > 0))
     }
 

@@ -45,9 +45,34 @@ pub enum Error {
     /// An allocation failed.
     #[error("out of memory: {} more bytes were needed", grouped(.0))]
     OutOfMemory(usize),
+    /// An input of unknown size has gone on for longer than the limit that was set.
+    #[error("the input passes the limit of {} bytes", grouped(.0))]
+    EndlessInput(usize),
+    /// The stream could not be fetched, for the reason given.
+    #[error("{0}")]
+    Unreadable(String),
     /// The work was called off.
     #[error("cancelled")]
     Cancelled,
+}
+
+impl Error {
+    /// `names` are those that the archive has, as text that is safe to show.
+    pub(crate) fn no_such_entry(
+        wanted: &str,
+        names: impl ExactSizeIterator<Item = String>,
+    ) -> Self {
+        const NAMES_SHOWN: usize = 8;
+
+        let count = names.len();
+        let mut shown: Vec<String> = names.take(NAMES_SHOWN).collect();
+        if count > NAMES_SHOWN {
+            shown.push(format!("and {} more", count - NAMES_SHOWN));
+        }
+        let known =
+            if count == 0 { String::new() } else { format!("; it has {}", shown.join(", ")) };
+        Self::NoSuchEntry(wanted.into(), known)
+    }
 }
 
 /// Makes room for `additional` bytes, with an error where `Vec` would abort.

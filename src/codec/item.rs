@@ -78,6 +78,7 @@ impl Kind {
         !matches!(self, Self::Structure { .. } | Self::Fault { .. })
     }
 
+    pub(crate) const BLOCK_HEADER: &str = "block header";
     pub(crate) const END_OF_BLOCK: &str = "end of block";
 
     /// Whether the tokens of a block stop here, by its end mark or by damage that it cannot survive.

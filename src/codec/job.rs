@@ -16,6 +16,7 @@ struct Meter {
     phase: Mutex<&'static str>,
     done: AtomicUsize,
     total: AtomicUsize,
+    counts_bytes: AtomicBool,
 }
 
 impl Job {
@@ -23,6 +24,19 @@ impl Job {
         *self.meter.phase.lock().unwrap_or_else(PoisonError::into_inner) = phase;
         self.meter.total.store(total, Relaxed);
         self.meter.done.store(0, Relaxed);
+        self.meter.counts_bytes.store(false, Relaxed);
+    }
+
+    /// Starts work that is counted in bytes. Their `total` is 0 if it is not known.
+    pub fn begin_bytes(&self, phase: &'static str, total: usize) {
+        self.begin(phase, total);
+        self.meter.counts_bytes.store(true, Relaxed);
+    }
+
+    /// How many bytes are done, and of how many, if the work is counted so.
+    pub fn bytes(&self) -> Option<(usize, Option<usize>)> {
+        let (done, total) = (self.meter.done.load(Relaxed), self.meter.total.load(Relaxed));
+        self.meter.counts_bytes.load(Relaxed).then_some((done, (total > 0).then_some(total)))
     }
 
     /// Records progress, and fails if the work is no longer wanted.

@@ -24,6 +24,7 @@ mod field;
 mod formats;
 mod item;
 mod job;
+pub(crate) mod large;
 mod position;
 mod prefix;
 pub(crate) mod read;

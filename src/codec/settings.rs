@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::read::{Mending, UnknownBytes};
 use super::search::Rules;
-use super::{Error, Format, Job, Slip};
+use super::{BitPos, Error, Format, Job, Slip};
 
 /// How matches are chosen from those that the search finds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
@@ -208,6 +208,10 @@ pub struct Options {
     pub entry: Option<String>,
     /// The most output that reading may produce, 2 GiB by default.
     pub max_size: usize,
+    /// Whether a stream that is not held in memory may pass that, in step with its own size.
+    pub(crate) is_size_relative: bool,
+    /// Present for raw DEFLATE that was cut from the middle of a stream: where its first block starts.
+    pub(crate) excerpt_start: Option<BitPos>,
     /// How long a diagnosis may search, in place of the usual time.
     pub(crate) search_time: Option<Duration>,
     /// Whether the stream was cut out of a larger file, so that later ones are not a part of it.
@@ -232,6 +236,8 @@ impl From<Settings> for Options {
             dictionary: None,
             entry: None,
             max_size: 2 << 30,
+            is_size_relative: false,
+            excerpt_start: None,
             search_time: None,
             is_carved: false,
             slips: None,

@@ -87,7 +87,7 @@ impl Case {
 pub(crate) fn check_reading(name: &str, cases: &[Case]) {
     for case in cases {
         let mut decoded = codec(name).decode(&bytes(&case.stream), &case.settings.into()).unwrap();
-        decoded.unknown.fill(&mut decoded.bytes, b'?');
+        decoded.unknown.fill_from(0, &mut decoded.bytes, b'?', &decoded.guessed);
         let found = (
             String::from_utf8_lossy(&decoded.bytes).into_owned(),
             decoded.faults.first().map(|fault| (fault.code.name(), fault.bit.0)),

@@ -31,7 +31,8 @@ pub(super) fn layer(
     let damaged =
         if outer.is_empty() { options.unbridged(format, &stream)? } else { Default::default() };
     let doubtful = outer.last().map_or(&damaged, |layer| &layer.findings.unknown);
-    let decoder = Decoder::new(outer.len() + 1, OnFault::ReadOn, options).listing_entries();
+    let mut decoder = Decoder::new(outer.len() + 1, OnFault::ReadOn, options);
+    decoder.list_entries();
     let mut tracer = Tracer::new(decoder, doubtful);
     let mut cursor = format.open(&stream, options)?;
     let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());
@@ -41,7 +42,7 @@ pub(super) fn layer(
         let (bookmark, first_item, offset) =
             (cursor.bookmark(), tracer.decoder.items(), tracer.offset());
         tracer.items.clear();
-        cursor.trace(&stream, &mut tracer);
+        cursor.trace(&*stream, &mut tracer);
         if !tracer.items.is_empty() && !tracer.decoder.has_failed() {
             checkpoints.push(Checkpoint {
                 cursor: bookmark,

@@ -217,7 +217,7 @@ impl Layer {
 
     /// A sink that gives the same items as the first reading, from this output offset on.
     pub(crate) fn lister(&self, offset: usize) -> Lister<'_> {
-        Lister::probing(offset, 0).repeating(&self.output, &self.findings.memo)
+        Lister::probing(offset, 0).repeating(self.output().into(), &self.findings.memo)
     }
 
     /// The items of a page without their details, which is several times as fast.
@@ -241,7 +241,7 @@ impl Layer {
         let ((mut cursor, offset), items) = (self.cursor_at_page(page), self.index.items_of(page));
         let mut lister = adjust(self.lister(offset));
         lister.wanted = (items.end - items.start) as usize;
-        cursor.list(&self.stream, &mut lister);
+        cursor.list(self.stream(), &mut lister);
         lister
     }
 }

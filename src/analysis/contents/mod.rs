@@ -143,21 +143,8 @@ impl Contents {
 
     /// The last part of this name, as that is the one that an archive means.
     pub fn named(&self, name: &str) -> Result<&Part, Error> {
-        const NAMES_SHOWN: usize = 8;
-
-        self.parts.iter().rfind(|part| part.is_called(name)).ok_or_else(|| {
-            let mut shown: Vec<String> =
-                self.parts.iter().take(NAMES_SHOWN).map(Part::shown_name).collect();
-            if self.parts.len() > NAMES_SHOWN {
-                shown.push(format!("and {} more", self.parts.len() - NAMES_SHOWN));
-            }
-            let known = if shown.is_empty() {
-                String::new()
-            } else {
-                format!("; it has {}", shown.join(", "))
-            };
-            Error::NoSuchEntry(name.into(), known)
-        })
+        let found = self.parts.iter().rfind(|part| part.is_called(name));
+        found.ok_or_else(|| Error::no_such_entry(name, self.parts.iter().map(Part::shown_name)))
     }
 
     /// The damaged or unsupported part that a fault of the file's own stream lies in, or is due to.

@@ -14,7 +14,7 @@ fn read_under(text: &str, given: Settings) -> Decoded {
     let typed = TypedStream::new(text, format_of(text), given).unwrap();
     let options = Options { slips: Some(typed.slips.into()), ..typed.settings.into() };
     let mut decoded = Codec::from(typed.format).decode(&typed.bytes, &options).unwrap();
-    decoded.unknown.fill(&mut decoded.bytes, b'?');
+    decoded.unknown.fill_from(0, &mut decoded.bytes, b'?', &decoded.guessed);
     decoded
 }
 

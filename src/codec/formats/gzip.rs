@@ -21,11 +21,10 @@ pub(super) const GZIP: Spec = Spec {
     file_ending: Some("gz"),
     keeps_case: true,
     has_checksum: true,
+    output_checksum: Some(Checksum::Crc32),
     takes_dictionary: false,
     write: Some(write),
-    open: |_, options| {
-        Ok(Cursor::new(Gzip { inflater: None, next_member: 0, is_carved: options.is_carved }))
-    },
+    open: |_, options| Ok(Cursor::new(Gzip { is_carved: options.is_carved, ..Gzip::default() })),
     find_start: find_member,
     find_header: |bytes| memchr::memmem::find(bytes, &MAGIC),
     stated_size,
@@ -110,20 +109,44 @@ pub(super) fn ends_like_member(bytes: &[u8]) -> bool {
     bytes.len() >= SMALLEST_MEMBER && stated_size(bytes).is_some_and(|size| usual.contains(&size))
 }
 
-#[derive(Clone)]
+const SEQUEL: Sequel =
+    Sequel { noun: "member", find: find_member, ends_like_one: ends_like_member };
+
+#[derive(Clone, Default)]
 struct Gzip {
     is_carved: bool,
     /// Absent before a member's header.
     inflater: Option<Inflater>,
-    /// Where the next unmistakable member starts, or else the end of the stream.
-    next_member: usize,
+    /// Where the next unmistakable member starts, if one does before `searched`.
+    next_member: Option<usize>,
+    searched: usize,
+    /// Where the other data started that is being passed over.
+    other_data: Option<BitPos>,
+}
+
+impl Gzip {
+    fn look_for_member<S: Sink>(&mut self, scan: &mut Scanner<S>) {
+        /// The search stays further ahead than reading can get before it pauses.
+        const LEAD: usize = 512 << 10;
+
+        let (at, horizon) = (scan.at().byte(), scan.horizon().byte());
+        if self.next_member.take_if(|next| *next <= at).is_some() {
+            self.searched = at;
+        }
+        let from = self.searched.max(at + 1);
+        if self.next_member.is_none() && from < horizon && from <= at + LEAD {
+            let found = at + scan.extent(|rest| from - at + bytes_to_member(&rest[from - at..]));
+            (self.next_member, self.searched) = ((found < horizon).then_some(found), horizon);
+        }
+    }
 }
 
 impl Parser for Gzip {
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
-        if self.next_member <= scan.at().byte() && !scan.rest().is_empty() {
-            self.next_member = scan.at().byte() + scan.extent(bytes_to_next_member);
+        if self.other_data.is_some() {
+            return sequel::go_on(scan, SEQUEL, &mut self.other_data);
         }
+        self.look_for_member(scan);
         let progress = match &mut self.inflater {
             None => {
                 let inflater =
@@ -150,10 +173,7 @@ impl Parser for Gzip {
         if self.is_carved {
             return scan.finish();
         }
-        sequel::go_on(
-            scan,
-            Sequel { noun: "member", find: find_member, ends_like_one: ends_like_member },
-        )
+        sequel::go_on(scan, SEQUEL, &mut self.other_data)
     }
 
     fn compact(&mut self) {
@@ -218,11 +238,11 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Parse
 fn read_body<S: Sink>(
     scan: &mut Scanner<S>,
     inflater: &mut Inflater,
-    next_member: usize,
+    next_member: Option<usize>,
 ) -> Parsed<Progress> {
-    let end = if inflater.is_among_codes() { next_member } else { usize::MAX };
+    let end = next_member.filter(|_| inflater.is_among_codes()).unwrap_or(usize::MAX);
     match scan.within(end, |scan| inflater.advance(scan, starts_member)) {
-        Err(Stop::CutShort(what)) if end < scan.stream.len() => {
+        Err(Stop::CutShort(what)) if end < scan.stream.end() => {
             scan.skip_damage(BitPos::of_byte(end));
             scan.fault(FaultCode::Truncated, || format!("another member starts inside {what}"));
             Ok(Progress::Abandoned)
@@ -231,13 +251,11 @@ fn read_body<S: Sink>(
     }
 }
 
-/// How far it is to a later header that a valid code table follows, or else to the end.
-fn bytes_to_next_member(rest: &[u8]) -> usize {
+/// How far it is to a header that a valid code table follows, or else to the end.
+fn bytes_to_member(rest: &[u8]) -> usize {
     let is_unmistakable = |&at: &usize| {
         let header = &rest[at..];
-        at > 0
-            && header_size(header)
-                .is_some_and(|size| starts_dynamic_block(header, BitPos::of_byte(size)))
+        header_size(header).is_some_and(|size| starts_dynamic_block(header, BitPos::of_byte(size)))
     };
     memchr::memmem::find_iter(rest, &MAGIC).find(is_unmistakable).unwrap_or(rest.len())
 }

@@ -5,11 +5,11 @@
 use std::sync::Arc;
 
 use super::triples::{self, DAMAGED_TRIPLES, PADDED_TRIPLES, TOKEN_BYTES};
-use super::{Evidence, Format, Spec, Tuning};
+use super::{Evidence, Format, Spec, Streaming, Tuning};
 use crate::codec::bits::{HighFirstWriter, padded};
 use crate::codec::prefix::{ByteCode, Fill, Link, Tree, canonical_codes, code_lengths};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
-use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Span, Subject};
+use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject};
 use crate::text::{counted, printable};
 
 pub(super) const HUF_LZ77: Spec = Spec {
@@ -26,14 +26,16 @@ pub(super) const HUF_LZ77: Spec = Spec {
     },
     has_checksum: true,
     write: Some(write),
-    inner: |stream, _| {
+    // Its header has a CRC of all that follows, on which the reading of the triples depends.
+    streaming: Streaming::Never,
+    inner: Some(|stream, _| {
         let crc = Checksum::Crc32.of(stream.get(CODES_AT..).unwrap_or_default());
         Some(Format(if crc.to_le_bytes() == padded(stream, CRC_AT) {
             &PADDED_TRIPLES
         } else {
             &DAMAGED_TRIPLES
         }))
-    },
+    }),
     ..Spec::new("huf-lz77", "triples, then canonical Huffman, with a CRC-32", |_, _| {
         Ok(Cursor::new(Reader { code: None }))
     })
@@ -100,7 +102,7 @@ impl Parser for Reader {
 }
 
 fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Tree> {
-    if scan.stream.starts_with(EMPTY) {
+    if scan.rest().starts_with(EMPTY) {
         scan.header_bytes(EMPTY.len(), "signature", |_| "HUF1: the input was empty".into())?;
         scan.finish()?;
     }
@@ -139,17 +141,17 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Tree> {
 }
 
 fn verify_crc<S: Sink>(scan: &mut Scanner<S>) -> Parsed<bool> {
-    scan.verify_next((BitOrder::LowFirst, 4), Subject::Stream(CODES_AT..scan.stream.len()))
+    scan.verify_next((BitOrder::LowFirst, 4), Subject::Stream(CODES_AT..scan.stream.end()))
 }
 
 /// Whether the last whole triple, and all after it, fits into up to seven zero bits at the end.
 fn padding_may_be_a_triple<S: Sink>(code: &ByteCode, scan: &Scanner<S>) -> bool {
     let bits = (TOKEN_BYTES + scan.sink.offset() % TOKEN_BYTES) as u64;
-    let tail = Span { start: scan.end().back(bits), bits };
+
     matches!(code.tree().branches[0][0], Link::Leaf(_))
         && scan.sink.offset() > TOKEN_BYTES
         && bits < 8
-        && BitOrder::HighFirst.number(scan.stream, tail) == 0
+        && scan.peek(BitOrder::HighFirst, scan.end().back(bits), bits) == 0
 }
 
 #[cfg(test)]

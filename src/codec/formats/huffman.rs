@@ -10,17 +10,17 @@ use super::{Evidence, Format, Spec, Tuning};
 use crate::codec::bits::HighFirstWriter;
 use crate::codec::prefix::{ByteCode, Code, Link, Tree, canonical_codes, code_lengths};
 use crate::codec::read::{Cursor, Lister, Parsed, Parser, Scanner, Sink, Stop};
-use crate::codec::{BitOrder, BitPos, Decoded, Error, FaultCode, Job, Meaning, Role, Span};
+use crate::codec::{BitOrder, BitPos, Decoded, Error, FaultCode, Job, Meaning, Role};
 use crate::text::counted;
 
 pub(super) const HUFFMAN: Spec = Spec {
     looks_written,
     write: Some(|plain, options| write(plain, 0, &options.job)),
-    inner: |stream, decoded| {
+    inner: Some(|stream, decoded| {
         let is_packed = stream.first().is_some_and(|flags| flags & PACKED_INSIDE != 0);
         // Version 1 wrote empty input as no bytes at all, without the size that `packed` starts with.
         (is_packed && !decoded.is_empty()).then_some(Format(&PACKED))
-    },
+    }),
     ..Spec::new("huffman", "a Huffman code over bytes: the entropy stage for chains", |_, _| {
         Ok(Cursor::new(Reader { header: None }))
     })
@@ -78,7 +78,7 @@ fn write_tree(tree: &Tree, link: Link, out: &mut HighFirstWriter) {
 fn looks_written(stream: &[u8], decoded: &Decoded) -> bool {
     let mut unheard = Lister::probing(0, 0);
     let mut scan = Scanner::new(stream, BitPos(0), &mut unheard);
-    let Ok(tree) = read_flags(&mut scan).and_then(|end| read_tree(&mut scan, end)) else {
+    let Ok(tree) = read_flags(&mut scan).and_then(|unused| read_tree(&mut scan, unused)) else {
         return false;
     };
     let mut leaves: Vec<u16> = tree.table().codes.iter().map(|&(symbol, _)| symbol).collect();
@@ -103,22 +103,23 @@ fn looks_written(stream: &[u8], decoded: &Decoded) -> bool {
 
 #[derive(Clone)]
 struct Reader {
-    /// The code, and where the used bits end. Absent until the header is read.
-    header: Option<(Arc<ByteCode>, BitPos)>,
+    /// The code, and how many bits of the last byte are unused. Absent until the header is read.
+    header: Option<(Arc<ByteCode>, u64)>,
 }
 
 impl Parser for Reader {
     #[inline(always)]
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
-        let Some((code, end)) = &self.header else {
-            let end = read_flags(scan)?;
-            self.header = Some((Arc::new(ByteCode::new(read_tree(scan, end)?)), end));
+        let Some((code, unused)) = &self.header else {
+            let unused = read_flags(scan)?;
+            self.header = Some((Arc::new(ByteCode::new(read_tree(scan, unused)?)), unused));
             return Ok(());
         };
-        if code.read(scan, *end) {
+        let end = scan.end().back(*unused);
+        if code.read(scan, end) {
             return Ok(());
         }
-        if scan.at() < *end {
+        if scan.at() < end {
             return Err(Stop::CutShort("a code"));
         }
         scan.padding(scan.end());
@@ -126,11 +127,11 @@ impl Parser for Reader {
     }
 }
 
-/// Returns where the used bits of the stream end.
-fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Parsed<BitPos> {
+/// Returns how many bits of the last byte are unused.
+fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Parsed<u64> {
     scan.need(8, "the header")?;
     let content =
-        if scan.stream[0] & PACKED_INSIDE == 0 { "plain bytes" } else { "a packed stream" };
+        if scan.rest()[0] & PACKED_INSIDE == 0 { "plain bytes" } else { "a packed stream" };
     scan.field(1, Role::Structure, "content", || Meaning::Text(content.into()));
     let used =
         scan.number((BitOrder::HighFirst, 7), 0, Role::Structure, "bits used in the last byte");
@@ -138,19 +139,20 @@ fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Parsed<BitPos> {
         scan.fault(FaultCode::BadHeader, || {
             format!("the last byte is said to use {used} bits; it must be 1 to 8")
         });
-        return Ok(scan.end());
+        return Ok(0);
     }
     scan.structure("header", || {
         format!("{content} inside; the last byte uses {}", counted(used, "bit"))
     });
-    Ok(scan.end().back(8 - used as u64))
+    Ok(8 - used as u64)
 }
 
-fn read_tree<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> Parsed<Tree> {
+fn read_tree<S: Sink>(scan: &mut Scanner<S>, unused: u64) -> Parsed<Tree> {
+    let end = scan.end().back(unused);
     let mut tree = Tree { branches: Vec::new() };
     let mut open_sides: Vec<(usize, usize)> = Vec::new();
     loop {
-        let is_leaf = BitOrder::HighFirst.is_set(scan.stream, scan.at());
+        let is_leaf = scan.peek(BitOrder::HighFirst, scan.at(), 1) == 1;
         if scan.at() + if is_leaf { 9 } else { 1 } > end {
             return Err(Stop::CutShort("the code tree"));
         }
@@ -159,12 +161,10 @@ fn read_tree<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> Parsed<Tree> {
             let leaves = if is_leaf { "only one leaf" } else { "more than 256 leaves" };
             scan.skip_damage(scan.end());
             scan.fault(FaultCode::BadCodeTable, || format!("the code tree has {leaves}"));
-            return Err(Stop::End);
+            return scan.finish().map(|()| tree);
         }
         let link = if is_leaf {
-            let value = BitOrder::HighFirst
-                .number(scan.stream, Span { start: scan.at() + 1, bits: 8 })
-                as u8;
+            let value = scan.peek(BitOrder::HighFirst, scan.at() + 1, 8) as u8;
             scan.field(9, Role::Table, "leaf", || Meaning::Byte(value));
             Link::Leaf(value)
         } else {

@@ -9,6 +9,7 @@ mod packed;
 mod png;
 mod rle;
 mod sequel;
+mod stored;
 mod tagged;
 mod triples;
 mod typed;
@@ -22,10 +23,12 @@ pub(crate) use deflate::first_block;
 pub(crate) use png::{Pixel, Raster, Spot};
 pub(crate) use typed::{Notation, Slip};
 
+use super::large::Source;
 use super::read::Cursor;
 use super::search::Rules;
 use super::{
-    Allowed, Attachment, BitOrder, Decoded, Error, MatchLimits, Options, Parameter, Settings, Token,
+    Allowed, Attachment, BitOrder, Checksum, Decoded, Error, MatchLimits, Options, Parameter,
+    Settings, Token,
 };
 
 const TABLE: [&Spec; 12] = [
@@ -46,7 +49,19 @@ const TABLE: [&Spec; 12] = [
 type ReadRaster = fn(&[u8]) -> Option<Raster>;
 type Write = fn(&[u8], &Options) -> Result<Vec<u8>, Error>;
 type Close = fn(&[u8], &[u8]) -> Vec<u8>;
+type Inner = fn(&[u8], &[u8]) -> Option<Format>;
 type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
+
+/// How a format is read when its stream is not held in memory.
+#[derive(Clone, Copy)]
+enum Streaming {
+    /// From its start to its end. `open` is given no bytes.
+    Forward,
+    /// The same, once this has fetched what it needs from other places in the file.
+    AfterOpening(fn(&dyn Source, &Options) -> Result<Cursor, Error>),
+    /// It cannot be: it needs all of its stream at once.
+    Never,
+}
 
 /// All that the rest of the program may know about a format.
 struct Spec {
@@ -74,6 +89,9 @@ struct Spec {
     /// What a literal costs, where that is fixed.
     literal_bits: Option<u64>,
     has_checksum: bool,
+    /// The checksum that each member has of its output.
+    output_checksum: Option<Checksum>,
+    streaming: Streaming,
     takes_dictionary: bool,
     has_blocks: bool,
     /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
@@ -84,7 +102,7 @@ struct Spec {
     write: Option<Write>,
     open: Open,
     /// The format that the decoded bytes are in, given the stream and those bytes.
-    inner: fn(&[u8], &[u8]) -> Option<Format>,
+    inner: Option<Inner>,
     /// What closes a stream that was flushed and left open, given it and its last member's output.
     close: Option<Close>,
     /// For a stream whose header states a window: the same stream with the largest one.
@@ -116,6 +134,8 @@ impl Spec {
             unstored: &[],
             literal_bits: None,
             has_checksum: false,
+            output_checksum: None,
+            streaming: Streaming::Forward,
             takes_dictionary: false,
             has_blocks: false,
             is_container: false,
@@ -123,7 +143,7 @@ impl Spec {
             attachments: |_| Vec::new(),
             write: None,
             open,
-            inner: |_, _| None,
+            inner: None,
             close: None,
             widen_window: |_| None,
             notation: None,
@@ -176,6 +196,9 @@ pub(crate) struct Format(&'static Spec);
 impl Format {
     /// What a file that is no stream is compressed with, unless the user chooses.
     pub const DEFAULT: Self = Self(&lz77::LZ77);
+
+    /// Bytes that are not compressed. It is not among [`Self::all`].
+    pub const STORED: Self = Self(&stored::STORED);
 
     pub fn all() -> impl DoubleEndedIterator<Item = Self> {
         TABLE.into_iter().map(Self)
@@ -255,6 +278,37 @@ impl Format {
         self.0.has_checksum
     }
 
+    pub fn output_checksum(self) -> Option<Checksum> {
+        self.0.output_checksum
+    }
+
+    /// Whether it can be read without holding its stream in memory.
+    pub fn is_streamed(self) -> bool {
+        !matches!(self.0.streaming, Streaming::Never)
+    }
+
+    /// Whether that is so even if its stream is the output of another, and can be read only once.
+    pub fn is_streamed_inside(self) -> bool {
+        matches!(self.0.streaming, Streaming::Forward) && self.0.inner.is_none()
+    }
+
+    /// Whether it is read from its end first.
+    pub fn needs_size(self) -> bool {
+        matches!(self.0.streaming, Streaming::AfterOpening(_))
+    }
+
+    pub fn open_source(self, source: &dyn Source, options: &Options) -> Result<Cursor, Error> {
+        match self.0.streaming {
+            Streaming::AfterOpening(open) => open(source, options),
+            Streaming::Forward | Streaming::Never => self.open(&[], options),
+        }
+    }
+
+    /// The most bytes that one token makes, or a little more.
+    pub fn longest_token(self) -> usize {
+        self.limits().map_or(0, |limits| *limits.lengths.end()).max(u8::MAX.into()) + 1
+    }
+
     pub fn takes_dictionary(self) -> bool {
         self.0.takes_dictionary
     }
@@ -272,7 +326,7 @@ impl Format {
     }
 
     pub fn inner(self, stream: &[u8], decoded: &[u8]) -> Option<Self> {
-        (self.0.inner)(stream, decoded)
+        self.0.inner?(stream, decoded)
     }
 
     /// The bytes that close a flushed stream whose last member has this output, if the format has any.

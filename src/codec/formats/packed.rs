@@ -2,7 +2,7 @@
 
 use super::{Spec, Tuning};
 use crate::codec::bits::HighFirstWriter;
-use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink, Stop};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{
     BitOrder, Claim, Error, FaultCode, Match, MatchLimits, Meaning, Options, Role, Span, Subject,
@@ -67,7 +67,7 @@ impl Parser for Reader {
         if scan.sink.offset() >= size || scan.bits_left() < 8 {
             return finish(scan, size);
         }
-        if BitOrder::HighFirst.is_set(scan.stream, scan.at()) {
+        if scan.peek(BitOrder::HighFirst, scan.at(), 1) == 1 {
             scan.need(COSTS.match_bits, "a match")?;
             scan.field(1, Role::Control, "flag", || Meaning::Text("match".into()));
             let distance = scan.number((BitOrder::HighFirst, 12), 0, Role::Distance, "distance");
@@ -107,7 +107,8 @@ impl Reader {
 fn finish<S: Sink>(scan: &mut Scanner<S>, size: usize) -> Parsed {
     let produced = scan.sink.offset();
     if produced == size && scan.bits_left() >= 8 {
-        let left = counted(scan.bits_left() / 8, "byte");
+        let more = if scan.stream.is_last { "" } else { " or more" };
+        let left = counted(scan.bits_left() / 8, "byte") + more;
         scan.skip_damage(scan.end());
         scan.fault(FaultCode::Size, || {
             format!("the stated size of {} is reached with {left} unread", grouped(size))
@@ -122,7 +123,7 @@ fn finish<S: Sink>(scan: &mut Scanner<S>, size: usize) -> Parsed {
             field: Span::of_bytes(0..4),
         });
     }
-    Err(Stop::End)
+    scan.finish()
 }
 
 #[cfg(test)]

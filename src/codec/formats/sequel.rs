@@ -1,9 +1,9 @@
 //! What follows the end of a DEFLATE stream in a container: nothing, other data, or more streams.
 
 use super::deflate::first_block;
-use crate::codec::FaultCode;
 use crate::codec::detect::find_stream;
 use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::{BitPos, FaultCode};
 use crate::text::counted;
 
 /// The remains of a stream are looked for in so many bytes. Its blocks are much shorter than this.
@@ -20,32 +20,45 @@ pub(super) struct Sequel {
 ///
 /// Bytes before another stream are a fault, since they may be all that is left of one. So are bytes
 /// that look like a stream without its start: those are read, so that they fail as one.
+///
+/// Where such bytes reach beyond the horizon, `passed` keeps their start until the next call.
 pub(super) fn go_on<S: Sink>(
     scan: &mut Scanner<S>,
     Sequel { noun, find, ends_like_one }: Sequel,
+    passed: &mut Option<BitPos>,
 ) -> Parsed {
-    let rest = scan.rest();
+    let (rest, is_first_look) = (scan.rest(), passed.is_none());
+    let start = passed.take().unwrap_or(scan.at());
     if rest.is_empty() {
-        return scan.finish();
+        return scan.finish_from(start);
     }
     let gap = scan.extent(|rest| find(rest).unwrap_or(rest.len()));
-    let (between, start) = (&rest[..gap], &rest[..gap.min(REMAINS_BYTES)]);
+    let is_in_sight = scan.reachable(gap) == gap;
+    let (between, first) = (&rest[..gap], &rest[..gap.min(REMAINS_BYTES)]);
     let are_remains = |_: &[u8]| {
         u64::from(
-            find_stream(start).is_none()
-                && (ends_like_one(between) || first_block(start).is_some()),
+            find_stream(first).is_none()
+                && (is_in_sight && ends_like_one(between) || first_block(first).is_some()),
         )
     };
-    if gap == 0 || scan.inspect(are_remains) == Some(1) {
+    if is_first_look && (gap == 0 || scan.inspect(are_remains) == Some(1)) {
         return Ok(());
     }
+    if !is_in_sight {
+        *passed = Some(start);
+        return scan
+            .header_bytes(scan.reachable(gap), "other data", |bytes| counted(bytes.len(), "byte"))
+            .map(drop);
+    }
     if gap == rest.len() {
-        return scan.finish();
+        return scan.finish_from(start);
     }
     scan.skip_damage(scan.at() + 8 * gap as u64);
+    let size = scan.at().byte() - start.byte();
     scan.fault(FaultCode::StrayData, || {
-        let kind = if between.iter().all(|&byte| byte == 0) { "zeros" } else { "other data" };
-        format!("{} of {kind} before another {noun}", counted(gap, "byte"))
+        let is_blank = is_first_look && between.iter().all(|&byte| byte == 0);
+        let kind = if is_blank { "zeros" } else { "other data" };
+        format!("{} of {kind} before another {noun}", counted(size, "byte"))
     });
     Ok(())
 }

@@ -6,6 +6,7 @@ use super::deflate::{
 };
 use super::sequel::{self, Sequel};
 use super::{Evidence, Format, Spec, Widened};
+use crate::codec::bits::padded;
 use crate::codec::read::{Cursor, History, OnFault, Parsed, Parser, Scanner, Scope, Sink};
 use crate::codec::{
     BitOrder, BitPos, Checksum, Codec, Error, FaultCode, Meaning, Options, Role, Subject, joined,
@@ -21,6 +22,7 @@ pub(super) const ZLIB: Spec = Spec {
     ),
     keeps_case: true,
     has_checksum: true,
+    output_checksum: Some(Checksum::Adler32),
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options))),
     find_start: |bytes| (0..bytes.len()).find(|&at| starts_stream(&bytes[at..])),
@@ -34,6 +36,9 @@ pub(super) const ZLIB: Spec = Spec {
     widen_window,
     ..DEFLATE
 };
+
+const SEQUEL: Sequel =
+    Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false };
 
 const DEFLATE_IN_32K: u8 = 0x78;
 const HAS_DICTIONARY: u8 = 0x20;
@@ -144,11 +149,21 @@ pub(super) struct Zlib {
     reads_on: bool,
     /// Absent until the header is read.
     inflater: Option<Inflater>,
+    /// The header of the first stream.
+    first_header: [u8; 2],
+    /// Where the other data started that is being passed over.
+    other_data: Option<BitPos>,
     pub checksum_held: bool,
 }
 
 impl Parser for Zlib {
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        if self.other_data.is_some() {
+            return sequel::go_on(scan, SEQUEL, &mut self.other_data);
+        }
+        if scan.at() == BitPos(0) {
+            self.first_header = padded(scan.rest(), 0);
+        }
         if self.inflater.is_none() && scan.is_in_stretch() {
             self.inflater = Some(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
         }
@@ -175,13 +190,10 @@ impl Parser for Zlib {
         }
         scan.sink.close(Scope::Member);
         self.inflater = None;
-        if starts_alike(scan.rest(), scan.stream) {
+        if starts_alike(scan.rest(), &self.first_header) {
             return Ok(());
         }
-        sequel::go_on(
-            scan,
-            Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false },
-        )
+        sequel::go_on(scan, SEQUEL, &mut self.other_data)
     }
 
     fn compact(&mut self) {
@@ -201,7 +213,14 @@ impl Zlib {
 
     /// A reader of exactly one stream, without a dictionary.
     pub fn alone() -> Self {
-        Self { dictionary: None, reads_on: false, inflater: None, checksum_held: false }
+        Self {
+            dictionary: None,
+            reads_on: false,
+            inflater: None,
+            first_header: [0; 2],
+            other_data: None,
+            checksum_held: false,
+        }
     }
 
     fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<History> {

@@ -1,6 +1,6 @@
 //! A prefix code over bytes as a binary tree, read highest bit first. Codes may be of any length.
 
-use crate::codec::bits::{HighFirstWriter, peek_high_first};
+use crate::codec::bits::HighFirstWriter;
 use crate::codec::read::{FaultOutput, Scanner, Sink};
 use crate::codec::{
     Alphabet, BitOrder, BitPos, CodeTable, Error, FaultCode, Job, Meaning, Role, Token,
@@ -105,12 +105,12 @@ impl ByteCode {
     /// Reads one code as an item. Returns false, having read nothing, if it would pass `end`.
     #[inline(always)]
     pub fn read<S: Sink>(&self, scan: &mut Scanner<S>, end: BitPos) -> bool {
-        let pattern = peek_high_first(scan.stream, scan.at()) >> (64 - SHORTCUT_BITS);
+        let pattern = scan.peek(BitOrder::HighFirst, scan.at(), SHORTCUT_BITS as u64);
         let (mut link, taken) = self.shortcuts[pattern as usize];
         let mut bits = u64::from(taken);
         while let Link::Branch(branch) = link {
             link =
-                self.tree.follow(branch, BitOrder::HighFirst.is_set(scan.stream, scan.at() + bits));
+                self.tree.follow(branch, scan.peek(BitOrder::HighFirst, scan.at() + bits, 1) == 1);
             bits += 1;
         }
         if scan.at() + bits > end {

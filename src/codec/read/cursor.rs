@@ -1,6 +1,6 @@
 //! A parser paused at a place in its stream.
 
-use super::{Decoder, Lister, Scanner, Sink, Tracer};
+use super::{Decoder, Lister, Scanner, Sink, Slice, Tracer};
 use crate::codec::BitPos;
 
 /// The state of reading one format. It holds no borrow, so it can be copied and resumed later.
@@ -19,18 +19,23 @@ pub(crate) enum Stop {
     End,
     /// The stream ends inside or before the thing named.
     CutShort(&'static str),
+    /// Other data follows the stream from this place on, and reaches beyond the horizon.
+    Trailing(BitPos),
 }
+
+/// Where a parser stands, and why it has stopped if it has.
+pub(super) type Standing = (BitPos, Option<Stop>);
 
 /// A resumable position in a stream of any format.
 pub(crate) struct Cursor {
     parser: Box<dyn AnyParser>,
     at: BitPos,
-    finished: bool,
+    stop: Option<Stop>,
 }
 
 impl Cursor {
     pub fn new(parser: impl Parser) -> Self {
-        Self { parser: Box::new(parser), at: BitPos(0), finished: false }
+        Self { parser: Box::new(parser), at: BitPos(0), stop: None }
     }
 
     pub fn position(&self) -> BitPos {
@@ -38,7 +43,7 @@ impl Cursor {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.finished
+        matches!(self.stop, Some(Stop::End))
     }
 
     /// A copy that is small enough to keep by the thousand.
@@ -48,16 +53,30 @@ impl Cursor {
         copy
     }
 
-    pub fn decode(&mut self, stream: &[u8], sink: &mut Decoder) {
-        (self.at, self.finished) = self.parser.decode(Scanner::new(stream, self.at, sink));
+    pub fn decode<'a>(&mut self, stream: impl Into<Slice<'a>>, sink: &mut Decoder) {
+        self.run(Scanner::new(stream.into(), self.at, sink), |parser, scan| parser.decode(scan));
     }
 
-    pub fn trace(&mut self, stream: &[u8], sink: &mut Tracer) {
-        (self.at, self.finished) = self.parser.trace(Scanner::new(stream, self.at, sink));
+    pub fn trace<'a>(&mut self, stream: impl Into<Slice<'a>>, sink: &mut Tracer) {
+        self.run(Scanner::new(stream.into(), self.at, sink), |parser, scan| parser.trace(scan));
     }
 
-    pub fn list(&mut self, stream: &[u8], sink: &mut Lister) {
-        (self.at, self.finished) = self.parser.list(Scanner::new(stream, self.at, sink));
+    pub fn list<'a>(&mut self, stream: impl Into<Slice<'a>>, sink: &mut Lister) {
+        self.run(Scanner::new(stream.into(), self.at, sink), |parser, scan| parser.list(scan));
+    }
+
+    fn run<S: Sink>(
+        &mut self,
+        mut scan: Scanner<S>,
+        parse: impl FnOnce(&mut dyn AnyParser, Scanner<S>) -> Standing,
+    ) {
+        (self.at, self.stop) = match self.stop {
+            Some(Stop::Trailing(start)) => {
+                let stop = scan.finish_from(start).err();
+                (scan.at(), stop)
+            }
+            _ => parse(&mut *self.parser, scan),
+        };
     }
 }
 
@@ -69,23 +88,23 @@ impl Clone for Cursor {
 
 /// [`Parser`] without its type parameter: one compiled copy for each sink.
 trait AnyParser: Send + Sync {
-    fn decode(&mut self, scan: Scanner<Decoder>) -> (BitPos, bool);
-    fn trace(&mut self, scan: Scanner<Tracer>) -> (BitPos, bool);
-    fn list(&mut self, scan: Scanner<Lister>) -> (BitPos, bool);
+    fn decode(&mut self, scan: Scanner<Decoder>) -> Standing;
+    fn trace(&mut self, scan: Scanner<Tracer>) -> Standing;
+    fn list(&mut self, scan: Scanner<Lister>) -> Standing;
     fn compact(&mut self);
     fn boxed(&self) -> Box<dyn AnyParser>;
 }
 
 impl<P: Parser> AnyParser for P {
-    fn decode(&mut self, scan: Scanner<Decoder>) -> (BitPos, bool) {
+    fn decode(&mut self, scan: Scanner<Decoder>) -> Standing {
         scan.run(self)
     }
 
-    fn trace(&mut self, scan: Scanner<Tracer>) -> (BitPos, bool) {
+    fn trace(&mut self, scan: Scanner<Tracer>) -> Standing {
         scan.run(self)
     }
 
-    fn list(&mut self, scan: Scanner<Lister>) -> (BitPos, bool) {
+    fn list(&mut self, scan: Scanner<Lister>) -> Standing {
         scan.run(self)
     }
 

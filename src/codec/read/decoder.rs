@@ -5,14 +5,19 @@ use std::ops::Range;
 
 use super::entries::EntryLog;
 use super::output::Output;
-use super::{Damage, FaultOutput, Memo, Mending, Question, Scope, Sink, Stretch, UnknownBytes};
+use super::{
+    Damage, FaultOutput, Memo, Mending, Produced, Question, Scope, Sink, Slice, Stretch,
+    UnknownBytes,
+};
 use crate::codec::{
-    BitPos, EntryRead, EntryStart, Error, Fault, FaultCode, Options, Span, Subject, Token,
+    BitPos, EntryRead, EntryStart, Error, Fault, FaultCode, Format, Options, Span, Subject, Token,
     fault_message,
 };
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
 const KEPT: usize = 1000;
+/// Reading pauses once so many bits have gone into items that are no tokens, and may be of any size.
+const PAUSE_BITS: u64 = 8 * (256 << 10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum OnFault {
@@ -30,6 +35,8 @@ pub struct Decoded {
     pub faults: Vec<Fault>,
     /// The first thousand warnings of each layer.
     pub warnings: Vec<Fault>,
+    /// How many bytes were decoded, whether or not they were kept.
+    pub(crate) size: usize,
     pub(crate) unknown: UnknownBytes,
     /// The unknown bytes that hold a guess instead of 0.
     pub(crate) guessed: UnknownBytes,
@@ -103,6 +110,10 @@ pub(crate) struct Decoder {
     items: u64,
     non_tokens: u64,
     pause_at: u64,
+    /// The bits of stored bytes, structure and faults since the last request.
+    passed_bits: u64,
+    /// Whether costly answers are kept for a second reading.
+    remembers: bool,
     /// The starts of the stretches that a fault stands for.
     bridged: HashSet<usize>,
     entries: Option<EntryLog>,
@@ -123,18 +134,25 @@ impl Decoder {
             items: 0,
             non_tokens: 0,
             pause_at: 0,
+            passed_bits: 0,
+            remembers: true,
             error: None,
         }
     }
 
     /// Has the entries or members listed too.
-    pub fn listing_entries(self) -> Self {
-        Self { entries: Some(EntryLog::default()), ..self }
+    pub fn list_entries(&mut self) {
+        self.entries = Some(EntryLog::default());
+    }
+
+    /// The entries that have ended since the last call.
+    pub fn take_entries(&mut self) -> Vec<EntryRead> {
+        self.entries.as_mut().map(EntryLog::take).unwrap_or_default()
     }
 
     /// Asks for about `items` more. Returns false if reading should not go on.
     pub fn request(&mut self, items: u64) -> bool {
-        self.pause_at = self.items + items;
+        (self.pause_at, self.passed_bits) = (self.items + items, 0);
         self.error.is_none() && (self.on_fault == OnFault::ReadOn || self.result.is_sound())
     }
 
@@ -148,15 +166,26 @@ impl Decoder {
     }
 
     pub fn finish(mut self) -> Result<Decoded, Error> {
-        self.report_other_stretches();
-        if let Some(error) = self.error {
-            return Err(error);
-        }
-        if let Some(entries) = self.entries {
-            self.result.entry_list = entries.finish(self.output.len());
-        }
+        self.failure()?;
+        let findings = self.take_findings();
         let (bytes, unknown, guessed) = self.output.finish()?;
-        Ok(Decoded { bytes, unknown, guessed, tokens: self.items - self.non_tokens, ..self.result })
+        Ok(Decoded { bytes, unknown, guessed, ..findings })
+    }
+
+    pub fn failure(&self) -> Result<(), Error> {
+        self.error.clone().map_or(Ok(()), Err)
+    }
+
+    /// Ends the reading, and returns all but the bytes.
+    pub fn take_findings(&mut self) -> Decoded {
+        self.report_other_stretches();
+        self.close(Scope::Member);
+        Decoded {
+            size: self.offset(),
+            tokens: self.items - self.non_tokens,
+            entry_list: self.take_entries(),
+            ..std::mem::take(&mut self.result)
+        }
     }
 
     /// A stretch that the parser did not bridge, such as one in a header, is a fault all the same.
@@ -226,6 +255,10 @@ impl Decoder {
     }
 
     fn pass(&mut self, span: Span) {
+        self.passed_bits += span.bits;
+        if self.passed_bits >= PAUSE_BITS {
+            self.pause_at = 0;
+        }
         if let Some(entries) = &mut self.entries {
             entries.pass(span);
         }
@@ -244,6 +277,69 @@ impl Decoder {
             reason,
             mismatch: None,
         }
+    }
+}
+
+/// For a stream that is not held in memory.
+impl Decoder {
+    /// Makes it one that can drop all output but the format's window, and whose caller limits the size.
+    pub fn sliding(self, format: Format) -> Self {
+        Self { output: self.output.sliding(format), ..self }
+    }
+
+    pub fn drop_output_before(&mut self, offset: usize) {
+        self.output.drop_before(offset);
+        if !self.remembers {
+            self.result.memo.forget();
+        }
+    }
+
+    pub fn remember_answers(&mut self) {
+        self.remembers = true;
+    }
+
+    /// A copy with only the window, that has found nothing yet.
+    pub fn snapshot(&self) -> Self {
+        let fresh = Self::new(self.layer, self.on_fault, &Options::default());
+        Self {
+            output: self.output.window(),
+            items: self.items,
+            non_tokens: self.non_tokens,
+            remembers: false,
+            ..fresh
+        }
+    }
+
+    /// The same under the stretches and guesses of these options.
+    pub fn resumed(&self, on_fault: OnFault, options: &Options) -> Self {
+        let mut resumed = Self { on_fault, ..self.snapshot() };
+        resumed.result.memo.mending = options.mending.clone().filter(|_| self.layer == 1);
+        resumed.output.set_mending(resumed.result.memo.mending.clone());
+        resumed
+    }
+
+    pub fn layer(&self) -> usize {
+        self.layer
+    }
+
+    /// The output that it still has.
+    pub fn output(&self) -> Slice<'_> {
+        self.output.produced().kept
+    }
+
+    /// Which of those bytes are unknown, and which of the unknown ones are guessed.
+    pub fn doubtful(&self) -> (&UnknownBytes, &UnknownBytes) {
+        self.output.doubtful()
+    }
+
+    /// Where the output of the present member or entry starts.
+    pub fn member_start(&self) -> usize {
+        self.output.member_start()
+    }
+
+    /// The faults, warnings and counts so far.
+    pub fn findings(&self) -> &Decoded {
+        &self.result
     }
 }
 
@@ -314,9 +410,13 @@ impl Sink for Decoder {
         }
     }
 
-    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+    fn ask(
+        &mut self,
+        question: Question,
+        work: impl FnOnce(Produced) -> (u64, usize),
+    ) -> Option<u64> {
         let unwanted = self.on_fault == OnFault::Stop && matches!(question, Question::Resume(_));
-        (!unwanted).then(|| self.result.memo.record(question, work(self.output.bytes())))
+        (!unwanted).then(|| self.result.memo.record(question, work(self.output.produced())))
     }
 
     fn warn(&mut self, span: Span, code: FaultCode, why: impl FnOnce() -> String) {
@@ -358,6 +458,9 @@ impl Sink for Decoder {
     }
 
     fn open(&mut self, scope: Scope, _: impl FnOnce() -> String) {
+        if scope != Scope::Block {
+            self.output.start_member();
+        }
         match scope {
             Scope::Member => self.result.last_member = self.offset(),
             Scope::Entry => self.result.entries += 1,

@@ -40,8 +40,8 @@ impl EntryLog {
         }
     }
 
-    pub fn finish(mut self, offset: usize) -> Vec<EntryRead> {
-        self.close(offset);
-        self.closed
+    /// Those that were closed since the last call.
+    pub fn take(&mut self) -> Vec<EntryRead> {
+        std::mem::take(&mut self.closed)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Damage, Memo, Question, Sink, Stretch};
+use super::{Damage, Memo, Produced, Question, Sink, Slice, Stretch};
 use crate::codec::{BitPos, CodeTable, Detail, Field, Item, Kind, Meaning, Role, Span, Token};
 
 pub(crate) struct Lister<'a> {
@@ -14,7 +14,7 @@ pub(crate) struct Lister<'a> {
     open_detail: Option<Detail>,
     offset: usize,
     /// The output and the memo of the first reading.
-    earlier: Option<(&'a [u8], &'a Memo)>,
+    earlier: Option<(Slice<'a>, &'a Memo)>,
 }
 
 impl<'a> Lister<'a> {
@@ -32,7 +32,7 @@ impl<'a> Lister<'a> {
     }
 
     /// Gives exactly the items of the reading that left this output and memo.
-    pub fn repeating(self, output: &'a [u8], memo: &'a Memo) -> Self {
+    pub fn repeating(self, output: Slice<'a>, memo: &'a Memo) -> Self {
         Self { earlier: Some((output, memo)), ..self }
     }
 
@@ -87,9 +87,13 @@ impl Sink for Lister<'_> {
         }
     }
 
-    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+    fn ask(
+        &mut self,
+        question: Question,
+        work: impl FnOnce(Produced) -> (u64, usize),
+    ) -> Option<u64> {
         let (output, memo) = self.earlier?;
-        memo.recall(question).or_else(|| Some(work(output).0))
+        memo.recall(question).or_else(|| Some(work(output.into()).0))
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ mod mending;
 mod output;
 mod scanner;
 mod sink;
+mod slice;
 mod tracer;
 mod unknown;
 
@@ -19,7 +20,9 @@ pub(crate) use decoder::{Decoder, OnFault};
 pub(crate) use history::History;
 pub(crate) use lister::Lister;
 pub(crate) use mending::{Harm, Mending, Stretch};
+pub(crate) use output::Produced;
 pub(crate) use scanner::Scanner;
 pub(crate) use sink::{Damage, FaultOutput, Memo, Question, Scope, Sink};
+pub(crate) use slice::{OwnedSlice, Slice};
 pub(crate) use tracer::{Section, Tracer};
 pub(crate) use unknown::UnknownBytes;

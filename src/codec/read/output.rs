@@ -1,27 +1,72 @@
-//! The growing output of a decoder.
+//! The output of a decoder: all of it, or as much as is still needed.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Mending, UnknownBytes};
-use crate::codec::{Error, Match, Options, Token, reserve};
+use super::{Mending, Slice, UnknownBytes};
+use crate::codec::{Checksum, Error, Format, Match, Options, Token, reserve};
 
 /// Copies move this many bytes at a time, whatever their length, and may overshoot into the slack.
 const STRIDE: usize = 32;
 /// The buffer is zeroed this far ahead: little enough to still be in the cache when it is filled.
 const GROWTH: usize = 64 << 10;
 
+/// Output is dropped once there is so much of it. More would leave the cache, and less would mean
+/// moving the window more often.
+const DROPPED_AT_ONCE: usize = 256 << 10;
+/// Even without a window so much is kept: a short member, or the target of a link.
+const LEAST_KEPT: usize = 8 << 10;
+
+/// The output so far, as far as a question about it needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Produced<'a> {
+    pub kept: Slice<'a>,
+    /// The checksum of the present member's bytes before those.
+    dropped_sum: Option<u32>,
+}
+
+impl<'a> From<Slice<'a>> for Produced<'a> {
+    fn from(kept: Slice<'a>) -> Self {
+        Self { kept, dropped_sum: None }
+    }
+}
+
+impl Produced<'_> {
+    /// The checksum of a range, which starts among the bytes kept or else where the member does.
+    pub fn sum(self, checksum: Checksum, range: Range<usize>) -> u32 {
+        let kept = self.kept.get(range.start.max(self.kept.start)..range.end).unwrap_or_default();
+        match self.dropped_sum.filter(|_| range.start < self.kept.start) {
+            Some(sum) => checksum.continued(sum, kept),
+            None => checksum.of(kept),
+        }
+    }
+}
+
+/// What is remembered of the present member's bytes that were dropped.
+#[derive(Clone, Copy, Default)]
+struct Dropped {
+    member_start: usize,
+    sum: Option<u32>,
+    has_unfilled: bool,
+}
+
 pub(super) struct Output {
-    /// The output, followed by slack.
+    /// The output from `start` on, followed by slack.
     buffer: Vec<u8>,
+    start: usize,
+    /// How much of the buffer is output.
     len: usize,
+    /// So many bytes are never dropped.
+    window: usize,
+    checksum: Option<Checksum>,
+    dropped: Dropped,
     unknown: UnknownBytes,
     /// The unknown bytes that hold a guess.
     guessed: UnknownBytes,
     mending: Option<Arc<Mending>>,
     /// Copies cannot see across this offset, because bytes are missing there.
     gap: Option<usize>,
-    /// From this offset on, every byte is known and no gap intervenes.
+    /// From this index of the buffer on, every byte is known and no gap intervenes.
     trusted_from: usize,
     preset: Arc<[u8]>,
     max_size: usize,
@@ -31,7 +76,11 @@ impl Output {
     pub fn new(options: &Options, mending: Option<Arc<Mending>>) -> Self {
         Self {
             buffer: Vec::new(),
+            start: 0,
             len: 0,
+            window: usize::MAX,
+            checksum: None,
+            dropped: Dropped::default(),
             unknown: UnknownBytes::default(),
             guessed: UnknownBytes::default(),
             mending,
@@ -42,12 +91,14 @@ impl Output {
         }
     }
 
+    #[inline(always)]
     pub fn len(&self) -> usize {
-        self.len
+        self.start + self.len
     }
 
-    pub fn bytes(&self) -> &[u8] {
-        &self.buffer[..self.len]
+    pub fn produced(&self) -> Produced<'_> {
+        let kept = Slice { bytes: &self.buffer[..self.len], start: self.start, is_last: false };
+        Produced { kept, dropped_sum: self.dropped.sum }
     }
 
     /// The bytes, which of them are unknown, and which of those are guessed.
@@ -141,10 +192,10 @@ impl Output {
     #[cold]
     fn copy_with_care(&mut self, copy: Match) -> bool {
         let mut marked = true;
-        for at in self.len..self.len + copy.length() {
+        for at in self.len()..self.len() + copy.length() {
             let value = match (at.checked_sub(copy.distance()), self.gap) {
                 (Some(from), Some(gap)) if from < gap => None,
-                (Some(from), _) => (!self.unknown.contains(from)).then(|| self.buffer[from]),
+                (Some(from), _) => self.kept(from).filter(|_| !self.unknown.contains(from)),
                 (None, Some(_)) => None,
                 (None, None) => self.preset.iter().rev().nth(copy.distance() - at - 1).copied(),
             };
@@ -155,17 +206,21 @@ impl Output {
                     .checked_sub(copy.distance())
                     .filter(|&from| self.gap.is_none_or(|gap| from >= gap));
                 if let Some(from) = from.filter(|&from| self.guessed.contains(from)) {
-                    marked &= self.guess(at, self.buffer[from]);
+                    marked &= self.guess(at, self.kept(from).unwrap_or(0));
                 }
             }
         }
         marked
     }
 
+    fn kept(&self, offset: usize) -> Option<u8> {
+        self.produced().kept.byte(offset)
+    }
+
     /// Gives up on bytes that were already written. False if memory ran out.
     pub fn mark_unknown(&mut self, range: Range<usize>) -> bool {
-        self.trusted_from = self.trusted_from.max(range.end);
-        self.buffer[range.clone()].fill(0);
+        self.trusted_from = self.trusted_from.max(range.end - self.start);
+        self.buffer[range.start - self.start..range.end - self.start].fill(0);
         let mending = self.mending.take_if(|mending| !mending.values.is_empty());
         let mut marked = self.unknown.insert(range.clone());
         if let Some(mending) = mending {
@@ -177,13 +232,13 @@ impl Output {
     }
 
     fn guess(&mut self, offset: usize, value: u8) -> bool {
-        self.buffer[offset] = value;
+        self.buffer[offset - self.start] = value;
         self.guessed.insert(offset..offset + 1)
     }
 
-    pub fn has_unfilled(&self, mut range: Range<usize>) -> bool {
-        !self.unknown.is_empty()
-            && range.any(|offset| self.unknown.contains(offset) && !self.guessed.contains(offset))
+    pub fn has_unfilled(&self, range: Range<usize>) -> bool {
+        range.start < self.start && self.dropped.has_unfilled
+            || self.unknown.ranges_in(range).flatten().any(|offset| !self.guessed.contains(offset))
     }
 
     /// Takes the guesses in a range for known bytes, and returns how many they are.
@@ -193,7 +248,78 @@ impl Output {
     }
 
     pub fn mark_gap(&mut self) {
-        self.gap = Some(self.len);
+        self.gap = Some(self.len());
         self.trusted_from = self.len;
+    }
+}
+
+/// Keeping only the window.
+impl Output {
+    pub fn sliding(self, format: Format) -> Self {
+        let window = format.limits().map_or(0, |limits| limits.max_window).max(LEAST_KEPT);
+        Self { window, checksum: format.output_checksum(), max_size: usize::MAX, ..self }
+    }
+
+    pub fn set_mending(&mut self, mending: Option<Arc<Mending>>) {
+        self.mending = mending;
+    }
+
+    pub fn doubtful(&self) -> (&UnknownBytes, &UnknownBytes) {
+        (&self.unknown, &self.guessed)
+    }
+
+    pub fn start_member(&mut self) {
+        self.dropped = Dropped { member_start: self.len(), ..Dropped::default() };
+    }
+
+    pub fn member_start(&self) -> usize {
+        self.dropped.member_start
+    }
+
+    /// Drops the bytes before an offset that lie outside the window, if they are enough to be worth it.
+    pub fn drop_before(&mut self, offset: usize) {
+        let count = offset.saturating_sub(self.start).min(self.len.saturating_sub(self.window));
+        if count >= DROPPED_AT_ONCE.max(self.len - count) {
+            self.dropped = self.dropped_with(count);
+            self.buffer.copy_within(count..self.len, 0);
+            self.forget(count);
+        }
+    }
+
+    /// A copy that has only the window.
+    pub fn window(&self) -> Self {
+        let count = self.len.saturating_sub(self.window);
+        let mut copy = Self {
+            buffer: self.buffer[count..self.len].to_vec(),
+            dropped: self.dropped_with(count),
+            unknown: self.unknown.clone(),
+            guessed: self.guessed.clone(),
+            mending: None,
+            preset: Arc::clone(&self.preset),
+            ..*self
+        };
+        copy.forget(count);
+        copy
+    }
+
+    /// What is to be remembered once so many more bytes are dropped.
+    fn dropped_with(&self, count: usize) -> Dropped {
+        let Dropped { member_start, has_unfilled, .. } = self.dropped;
+        let end = self.start + count;
+        if member_start >= end {
+            return self.dropped;
+        }
+        Dropped {
+            member_start,
+            sum: self.checksum.map(|checksum| self.produced().sum(checksum, member_start..end)),
+            has_unfilled: has_unfilled || self.has_unfilled(member_start..end),
+        }
+    }
+
+    fn forget(&mut self, count: usize) {
+        (self.start, self.len) = (self.start + count, self.len - count);
+        self.trusted_from = self.trusted_from.saturating_sub(count);
+        self.unknown.forget_before(self.start);
+        self.guessed.forget_before(self.start);
     }
 }

@@ -1,48 +1,53 @@
 //! The parser's hand on the stream. Moving forward always names a field, and ending an item always
 //! takes the bits since the last one, so no bit can be skipped or counted twice.
 
-use super::{Damage, FaultOutput, Parsed, Parser, Question, Sink, Stop, Stretch};
+use super::cursor::Standing;
+use super::{Damage, FaultOutput, Parsed, Parser, Produced, Question, Sink, Slice, Stop, Stretch};
 use crate::codec::{
     BitOrder, BitPos, Checksum, Claim, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
 };
 use crate::text::{counted, grouped};
 
 pub(crate) struct Scanner<'a, S> {
-    pub stream: &'a [u8],
+    pub stream: Slice<'a>,
     pub sink: &'a mut S,
     item_start: BitPos,
     at: BitPos,
 }
 
 impl<'a, S: Sink> Scanner<'a, S> {
-    pub fn new(stream: &'a [u8], at: BitPos, sink: &'a mut S) -> Self {
-        Self { stream, sink, item_start: at, at }
+    pub fn new(stream: impl Into<Slice<'a>>, at: BitPos, sink: &'a mut S) -> Self {
+        Self { stream: stream.into(), sink, item_start: at, at }
     }
 
-    /// Steps the parser while the sink wants more. Returns the position, and whether it is the end.
-    pub fn run(mut self, parser: &mut impl Parser) -> (BitPos, bool) {
+    /// Steps the parser while the sink wants more.
+    pub fn run(mut self, parser: &mut impl Parser) -> Standing {
         while self.sink.wants_more() {
             if let Err(stop) = parser.advance(&mut self) {
-                self.halt(stop);
-                return (self.at, true);
+                let stop = self.halt(stop);
+                return (self.at, Some(stop));
             }
         }
-        (self.at, false)
+        (self.at, None)
     }
 
-    /// Accounts for a stream that ends too soon.
-    pub fn halt(&mut self, stop: Stop) {
-        if let Stop::CutShort(what) = stop {
-            self.skip_damage(self.end());
-            let place = if self.at == self.item_start { "before" } else { "inside" };
-            self.fault(FaultCode::Truncated, || format!("the stream ends {place} {what}"));
+    /// Accounts for a stream that ends too soon, and says what is left to do.
+    pub fn halt(&mut self, stop: Stop) -> Stop {
+        let Stop::CutShort(what) = stop else { return stop };
+        self.skip_damage(self.end());
+        if !self.stream.is_last {
+            self.fault(FaultCode::BadHeader, || format!("{what} goes on for megabytes"));
+            return Stop::Trailing(self.at);
         }
+        let place = if self.at == self.item_start { "before" } else { "inside" };
+        self.fault(FaultCode::Truncated, || format!("the stream ends {place} {what}"));
+        Stop::End
     }
 
     /// Runs `read` as if the stream ended at byte `end`.
     #[inline(always)]
     pub fn within<T>(&mut self, end: usize, read: impl FnOnce(&mut Scanner<S>) -> T) -> T {
-        let stream = &self.stream[..end.min(self.stream.len())];
+        let stream = self.stream.until(end);
         let mut part = Scanner { stream, sink: &mut *self.sink, ..*self };
         let result = read(&mut part);
         (self.item_start, self.at) = (part.item_start, part.at);
@@ -58,8 +63,30 @@ impl<'a, S: Sink> Scanner<'a, S> {
         self.at
     }
 
+    /// The end of what is in sight. Unless the stream ends there, it lies megabytes ahead.
     pub fn end(&self) -> BitPos {
-        BitPos::of_byte(self.stream.len())
+        BitPos::of_byte(self.stream.end())
+    }
+
+    /// No item may reach further. What is longer is read as several items.
+    pub fn horizon(&self) -> BitPos {
+        BitPos::of_byte(self.stream.horizon()).max(self.at)
+    }
+
+    /// Whether a search that came to this place was only stopped by the horizon.
+    pub fn is_at_horizon(&self, at: BitPos) -> bool {
+        !self.stream.is_last && at >= self.horizon()
+    }
+
+    /// How many of the next `count` bytes one item can take.
+    pub fn reachable(&self, count: usize) -> usize {
+        if self.stream.is_last { count } else { count.min(self.horizon().byte() - self.at.byte()) }
+    }
+
+    /// The number in some bits from `at` on. Bits past the end read as 0.
+    #[inline(always)]
+    pub fn peek(&self, order: BitOrder, at: BitPos, bits: u64) -> u64 {
+        order.number(self.stream.bytes, Span { start: self.stream.local(at), bits })
     }
 
     pub fn bits_left(&self) -> u64 {
@@ -68,7 +95,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
 
     /// The bytes from the current one on.
     pub fn rest(&self) -> &'a [u8] {
-        &self.stream[self.at.byte()..]
+        self.stream.after(self.at.byte())
     }
 
     /// The bits of the item being read, so far.
@@ -105,7 +132,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
         role: Role,
         name: &'static str,
     ) -> usize {
-        let value = order.number(self.stream, Span { start: self.at, bits }) as usize + bias;
+        let value = self.peek(order, self.at, bits) as usize + bias;
         self.field(bits, role, name, || Meaning::Number(value as u64));
         value
     }
@@ -113,7 +140,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     /// Reads the eight bits of a literal, highest first.
     #[inline(always)]
     pub fn literal_byte(&mut self) -> u8 {
-        let value = BitOrder::HighFirst.number(self.stream, Span { start: self.at, bits: 8 }) as u8;
+        let value = self.peek(BitOrder::HighFirst, self.at, 8) as u8;
         self.field(8, Role::Literal, "value", || Meaning::Byte(value));
         value
     }
@@ -216,14 +243,22 @@ impl<'a, S: Sink> Scanner<'a, S> {
 
     /// Ends the stream. Whatever is left gets a warning.
     pub fn finish(&mut self) -> Parsed {
-        let left = self.rest().len();
+        self.finish_from(self.at)
+    }
+
+    /// The same where the stream has ended at `start`, and what came since has its items already.
+    pub fn finish_from(&mut self, start: BitPos) -> Parsed {
+        let left = self.reachable(self.rest().len());
+        self.take_bytes(left, "trailing data")?;
+        let all = Span::between(start, self.at);
+        if self.stream.is_last && all.bits > 0 {
+            let why = || format!("{} after the end of the stream", counted(all.bits / 8, "byte"));
+            self.sink.warn(all, FaultCode::TrailingData, why);
+        }
         if left > 0 {
-            self.take_bytes(left, "trailing data")?;
-            let why = || format!("{} after the end of the stream", counted(left, "byte"));
-            self.warn(FaultCode::TrailingData, why);
             self.structure("trailing data", || counted(left, "byte"));
         }
-        Err(Stop::End)
+        Err(if self.stream.is_last { Stop::End } else { Stop::Trailing(start) })
     }
 
     /// Adds the bits up to `end` to the item being read, as bits that cannot be understood.
@@ -256,14 +291,15 @@ impl<'a, S: Sink> Scanner<'a, S> {
         });
     }
 
-    /// Where `search` says that reading can go on. `None` for a sink that stops at a fault.
+    /// Where `search` says that reading can go on, but no further than the horizon. It is given what
+    /// is in sight, and counts from the start of that. `None` for a sink that stops at a fault.
     pub fn resume_point(&mut self, search: impl FnOnce(&[u8], BitPos) -> BitPos) -> Option<BitPos> {
         /// Searching a byte takes about as long as summing this many.
         const COST_PER_BYTE: usize = 8;
 
-        let (stream, from) = (self.stream, self.at);
-        let work = |_: &[u8]| {
-            let found = search(stream, from);
+        let (stream, from, horizon) = (self.stream, self.at, self.horizon());
+        let work = |_: Produced| {
+            let found = stream.global(search(stream.bytes, stream.local(from))).min(horizon);
             (found.0, (found.byte() - from.byte()) * COST_PER_BYTE)
         };
         self.sink.ask(Question::Resume(from), work).map(BitPos)
@@ -272,7 +308,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
     /// How many bytes from here on `measure` finds the next field to have.
     pub fn extent(&mut self, measure: impl Fn(&[u8]) -> usize) -> usize {
         let rest = self.rest();
-        let work = |_: &[u8]| {
+        let work = |_: Produced| {
             let bytes = measure(rest);
             (bytes as u64, bytes)
         };
@@ -282,7 +318,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
 
     /// What `look` finds in the output so far, which may take long. `None` for a sink without output.
     pub fn inspect(&mut self, look: impl FnOnce(&[u8]) -> u64) -> Option<u64> {
-        self.sink.ask(Question::Content(self.at), |output| (look(output), usize::MAX))
+        self.sink.ask(Question::Content(self.at), |output| (look(output.kept.bytes), usize::MAX))
     }
 
     /// Reads a stated checksum or size, and checks it.
@@ -329,17 +365,13 @@ impl<'a, S: Sink> Scanner<'a, S> {
 
     fn measure(&mut self, claim: &Claim) -> Option<u64> {
         let question = Question::Checksum(claim.field.start);
-        let sum = |checksum: Checksum, bytes: Option<&[u8]>| {
-            let bytes = bytes.unwrap_or_default();
-            (checksum.of(bytes).into(), bytes.len())
-        };
         let whole = match claim.about.clone() {
-            Subject::Output(checksum, range) => {
-                self.sink.ask(question, |output| sum(checksum, output.get(range)))
-            }
+            Subject::Output(checksum, range) => self
+                .sink
+                .ask(question, |output| (output.sum(checksum, range.clone()).into(), range.len())),
             Subject::Stream(range) => {
-                let covered = self.stream.get(range);
-                self.sink.ask(question, |_| sum(Checksum::Crc32, covered))
+                let covered = self.stream.get(range).unwrap_or_default();
+                self.sink.ask(question, |_| (Checksum::Crc32.of(covered).into(), covered.len()))
             }
             Subject::SizeSince(start) => Some((self.sink.offset() - start) as u64),
             Subject::CompressedSize(size) => Some(size as u64),

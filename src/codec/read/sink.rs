@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Mending, Stretch};
+use super::{Mending, Produced, Stretch};
 use crate::codec::{
     BitPos, CodeTable, EntryStart, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
 };
@@ -31,7 +31,11 @@ pub(crate) trait Sink {
     ///
     /// `work` gets the output so far and returns the answer with a measure of its cost in bytes.
     /// A sink that reads a stream for the second time may know the answer already.
-    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64>;
+    fn ask(
+        &mut self,
+        question: Question,
+        work: impl FnOnce(Produced) -> (u64, usize),
+    ) -> Option<u64>;
 
     fn warn(&mut self, _span: Span, _code: FaultCode, _why: impl FnOnce() -> String) {}
 
@@ -153,6 +157,10 @@ impl Memo {
             self.answers.insert(question, answer);
         }
         answer
+    }
+
+    pub fn forget(&mut self) {
+        self.answers.clear();
     }
 
     pub fn recall(&self, question: Question) -> Option<u64> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Damage, Decoder, Question, Scope, Sink, Stretch, UnknownBytes};
+use super::{Damage, Decoder, Produced, Question, Scope, Sink, Stretch, UnknownBytes};
 use crate::codec::{
     BitPos, EntryStart, FaultCode, Item, Kind, Meaning, Role, Span, Subject, Token,
 };
@@ -50,6 +50,16 @@ impl<'a> Tracer<'a> {
             unknown_input,
             bits_read: BitPos(0),
         }
+    }
+
+    pub fn starting_at(self, at: BitPos) -> Self {
+        Self { bits_read: at, ..self }
+    }
+
+    /// Empties the items, for those from this place on.
+    pub fn start_batch(&mut self, at: BitPos) {
+        self.items.clear();
+        self.bits_read = at;
     }
 
     /// Keeps an item that the decoder has just carried out.
@@ -114,7 +124,11 @@ impl Sink for Tracer<'_> {
         self.keep(span, offset, Kind::Fault { code });
     }
 
-    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+    fn ask(
+        &mut self,
+        question: Question,
+        work: impl FnOnce(Produced) -> (u64, usize),
+    ) -> Option<u64> {
         self.decoder.ask(question, work)
     }
 

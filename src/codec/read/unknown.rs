@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-/// A bit for each byte up to the last unknown one, so a sound stream pays nothing.
+/// A bit for each byte from the first unknown one to the last, so a sound stream pays nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct UnknownBytes {
+    /// The first and the last are not 0.
     words: Vec<u64>,
+    /// How many words of zeros come before those.
+    skipped: usize,
 }
 
 impl UnknownBytes {
@@ -13,12 +16,37 @@ impl UnknownBytes {
         self.words.is_empty()
     }
 
-    pub fn contains(&self, offset: usize) -> bool {
-        self.words.get(offset / 64).is_some_and(|word| word >> (offset % 64) & 1 == 1)
+    fn word(&self, index: usize) -> u64 {
+        self.words.get(index.wrapping_sub(self.skipped)).copied().unwrap_or(0)
     }
 
-    pub fn touches(&self, mut range: Range<usize>) -> bool {
-        !self.is_empty() && range.any(|offset| self.contains(offset))
+    /// The offsets that the words stand for.
+    fn extent(&self) -> Range<usize> {
+        64 * self.skipped..64 * (self.skipped + self.words.len())
+    }
+
+    pub fn contains(&self, offset: usize) -> bool {
+        self.word(offset / 64) >> (offset % 64) & 1 == 1
+    }
+
+    pub fn touches(&self, range: Range<usize>) -> bool {
+        !self.is_empty() && self.first(range, true).is_some()
+    }
+
+    /// The first offset in a range that is unknown, or else that is known.
+    fn first(&self, range: Range<usize>, is_unknown: bool) -> Option<usize> {
+        let (mut at, mut end) = (range.start, range.end);
+        if is_unknown {
+            (at, end) = (at.max(self.extent().start), end.min(self.extent().end));
+        }
+        while at < end {
+            let word = if is_unknown { self.word(at / 64) } else { !self.word(at / 64) };
+            match word >> (at % 64) {
+                0 => at += 64 - at % 64,
+                rest => return Some(at + rest.trailing_zeros() as usize).filter(|&at| at < end),
+            }
+        }
+        None
     }
 
     pub fn count(&self) -> usize {
@@ -28,15 +56,26 @@ impl UnknownBytes {
     /// Marks a range. Returns false if there is no memory to do so.
     #[must_use]
     pub fn insert(&mut self, range: Range<usize>) -> bool {
-        let mut offset = range.start;
-        while offset < range.end {
-            let missing = (offset / 64 + 1).saturating_sub(self.words.len());
-            if self.words.try_reserve(missing).is_err() {
+        if range.is_empty() {
+            return true;
+        }
+        if self.is_empty() {
+            self.skipped = range.start / 64;
+        }
+        let before = self.skipped.saturating_sub(range.start / 64);
+        let after = range.end.div_ceil(64).saturating_sub(self.skipped + self.words.len());
+        if before + after > 0 {
+            if self.words.try_reserve(before + after).is_err() {
                 return false;
             }
-            self.words.extend(std::iter::repeat_n(0, missing));
+            self.words.splice(..0, std::iter::repeat_n(0, before));
+            self.words.extend(std::iter::repeat_n(0, after));
+            self.skipped -= before;
+        }
+        let mut offset = range.start;
+        while offset < range.end {
             let bits = (64 - offset % 64).min(range.end - offset);
-            self.words[offset / 64] |= u64::MAX >> (64 - bits) << (offset % 64);
+            self.words[offset / 64 - self.skipped] |= u64::MAX >> (64 - bits) << (offset % 64);
             offset += bits;
         }
         true
@@ -44,30 +83,46 @@ impl UnknownBytes {
 
     /// Unmarks a range, and returns how many bytes of it were marked.
     pub fn remove(&mut self, range: Range<usize>) -> usize {
+        let (mut offset, end) =
+            (range.start.max(self.extent().start), range.end.min(self.extent().end));
         let mut removed = 0;
-        for offset in range.start..range.end.min(self.words.len() * 64) {
-            removed += usize::from(self.contains(offset));
-            self.words[offset / 64] &= !(1 << (offset % 64));
+        while offset < end {
+            let bits = (64 - offset % 64).min(end - offset);
+            let (word, mask) = (
+                &mut self.words[offset / 64 - self.skipped],
+                u64::MAX >> (64 - bits) << (offset % 64),
+            );
+            removed += (*word & mask).count_ones() as usize;
+            *word &= !mask;
+            offset += bits;
         }
-        while self.words.pop_if(|word| *word == 0).is_some() {}
+        self.trim();
         removed
+    }
+
+    /// Unmarks all before an offset, and gives back the memory for it.
+    pub fn forget_before(&mut self, offset: usize) {
+        self.remove(0..offset);
+        self.words.shrink_to_fit();
+    }
+
+    fn trim(&mut self) {
+        while self.words.pop_if(|word| *word == 0).is_some() {}
+        let zeros = self.words.iter().take_while(|&&word| word == 0).count();
+        self.words.drain(..zeros);
+        self.skipped = if self.is_empty() { 0 } else { self.skipped + zeros };
     }
 
     /// Those that are not among the `others`.
     pub fn without(&self, others: &Self) -> Self {
-        let others = others.words.iter().chain(std::iter::repeat(&0));
-        let mut words: Vec<u64> =
-            self.words.iter().zip(others).map(|(word, other)| word & !other).collect();
-        while words.pop_if(|word| *word == 0).is_some() {}
-        Self { words }
+        let words =
+            (self.skipped..).zip(&self.words).map(|(index, word)| word & !others.word(index));
+        let mut rest = Self { words: words.collect(), skipped: self.skipped };
+        rest.trim();
+        rest
     }
 
-    /// Puts `value` in place of each unknown byte.
-    pub fn fill(&self, bytes: &mut [u8], value: u8) {
-        self.ranges().for_each(|range| bytes[range].fill(value));
-    }
-
-    /// The same for bytes that start at this offset, and without those that are `spared`.
+    /// Puts `value` in place of each unknown byte that is not `spared`, among bytes from `start` on.
     pub fn fill_from(&self, start: usize, bytes: &mut [u8], value: u8, spared: &Self) {
         let unknown = self.ranges_in(start..start + bytes.len()).flatten();
         for offset in unknown.filter(|&offset| !spared.contains(offset)) {
@@ -77,16 +132,17 @@ impl UnknownBytes {
 
     /// The unknown stretches, in order.
     pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
-        self.ranges_in(0..usize::MAX)
+        self.ranges_in(self.extent())
     }
 
     /// The parts of them that lie in a range.
-    pub fn ranges_in(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let end = range.end.min(self.words.len() * 64);
-        let mut from = range.start;
+    pub fn ranges_in(
+        &self,
+        Range { start: mut from, end }: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
         std::iter::from_fn(move || {
-            let start = (from..end).find(|&offset| self.contains(offset))?;
-            from = (start..end).find(|&offset| !self.contains(offset)).unwrap_or(end);
+            let start = self.first(from..end, true)?;
+            from = self.first(start..end, false).unwrap_or(end);
             Some(start..from)
         })
     }

@@ -37,7 +37,12 @@ pub(super) const DEFLATE: Spec = Spec {
     ..Spec::new(
         "deflate",
         "raw DEFLATE: matches and Huffman codes, with no header",
-        |_, options| Ok(Cursor::new(Raw::new(options.preset().len()))),
+        |_, options| {
+            Ok(Cursor::new(Raw {
+                excerpt_start: options.excerpt_start,
+                ..Raw::new(options.preset().len())
+            }))
+        },
     )
 };
 
@@ -74,28 +79,42 @@ fn looks_written(stream: &[u8], decoded: &Decoded) -> bool {
 }
 
 #[derive(Clone)]
-pub(super) struct Raw(Inflater);
+pub(super) struct Raw {
+    inflater: Inflater,
+    excerpt_start: Option<BitPos>,
+}
 
 impl Raw {
     pub fn new(preset_bytes: usize) -> Self {
-        Self(Inflater::new(History::new(0, WINDOW).with_preset(preset_bytes)))
+        let inflater = Inflater::new(History::new(0, WINDOW).with_preset(preset_bytes));
+        Self { inflater, excerpt_start: None }
     }
 
     /// Whether the last block was read, and no bytes are missing before it.
     pub fn is_whole(&self) -> bool {
-        self.0.is_finished() && !self.0.history.has_gap
+        self.inflater.is_finished() && !self.inflater.history.has_gap
     }
 }
 
 impl Parser for Raw {
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
-        match self.0.advance(scan, |_| false)? {
-            Progress::Reading => Ok(()),
-            Progress::Finished | Progress::Abandoned => scan.finish(),
+        if let Some(start) = self.excerpt_start.filter(|&start| scan.at() < start) {
+            scan.need(start - scan.at(), "the first block")?;
+            scan.padding(start);
         }
+        if self.inflater.advance(scan, |_| false)? == Progress::Reading {
+            return Ok(());
+        }
+        // An excerpt is made only of what is known to be damaged.
+        if self.excerpt_start.is_some() {
+            scan.fault(FaultCode::Checksum, || {
+                "the checksum that fails lies outside the excerpt".into()
+            });
+        }
+        scan.finish()
     }
 
     fn compact(&mut self) {
-        self.0.compact();
+        self.inflater.compact();
     }
 }

@@ -29,6 +29,11 @@ pub(super) fn next_block(stream: &[u8], from: BitPos, landmark: Landmark) -> Bit
         if at.within_byte() == 0 && landmark(&stream[at.byte()..]) {
             return at;
         }
+        // A stored block of no bytes has the most zeros before its first one, and those are 26.
+        if peek_low_first(stream, at) == 0 {
+            at += 24;
+            continue;
+        }
         if has_checkable_header(stream, at) {
             let Err(failed_at) = trial(stream, at, landmark) else { return at };
             wasted_bits += failed_at - at;
@@ -103,7 +108,7 @@ pub(in crate::codec) fn has_checkable_header(stream: &[u8], at: BitPos) -> bool 
 pub(in crate::codec) fn starts_dynamic_block(stream: &[u8], at: BitPos) -> bool {
     peek_low_first(stream, at) >> 1 & 3 == 2
         && precode_is_complete(stream, at + 13)
-        && Lengths::peek(stream, at + 3).is_ok()
+        && Lengths::are_at(stream, at + 3)
 }
 
 /// The test that turns away nearly all false headers, without building anything.
@@ -134,7 +139,7 @@ fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
             Ok(Progress::Reading) => continue,
             Ok(Progress::Finished) => follows_last_block(scan.rest(), landmark),
             Err(Stop::CutShort(_)) => items >= ITEMS_BEFORE_CUT,
-            Ok(Progress::Abandoned) | Err(Stop::End) => false,
+            Ok(Progress::Abandoned) | Err(_) => false,
         };
         let fault = scan.sink.items.iter().find(|item| matches!(item.kind, Kind::Fault { .. }));
         return if believed { Ok(()) } else { Err(fault.map_or(scan.at(), |fault| fault.bit)) };

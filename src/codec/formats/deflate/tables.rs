@@ -8,7 +8,7 @@ use super::symbols::{
     DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
     PRECODE_ORDER, distance_bucket, fixed_lengths, length_bucket, repeat_bucket,
 };
-use crate::codec::bits::peek_low_first;
+
 use crate::codec::prefix::Fill;
 use crate::codec::read::{Lister, Scanner, Sink};
 use crate::codec::{BitOrder, BitPos, CodeTable, Meaning, Role};
@@ -17,10 +17,12 @@ use crate::codec::{BitOrder, BitPos, CodeTable, Meaning, Role};
 pub(super) struct Codes {
     pub literals: Lookup<2048>,
     pub distances: Lookup<512>,
+    /// What they were made from, which takes a fiftieth of the memory.
+    pub lengths: Arc<Lengths>,
 }
 
 pub(super) static FIXED_CODES: LazyLock<Arc<Codes>> =
-    LazyLock::new(|| Arc::new(Lengths::fixed().codes()));
+    LazyLock::new(|| Lengths::codes(Lengths::fixed().into()));
 
 pub(super) struct Lengths {
     literals: Vec<u8>,
@@ -92,11 +94,9 @@ impl Lengths {
         Ok(Self { literals, distances })
     }
 
-    /// Reads the tables at a place without telling any sink, and gives the place after them.
-    pub fn peek(stream: &[u8], at: BitPos) -> Result<(Self, BitPos), TableError> {
-        let mut unheard = Lister::probing(0, 0);
-        let mut scan = Scanner::new(stream, at, &mut unheard);
-        Ok((Self::read(&mut scan)?, scan.at()))
+    /// Whether valid tables lie at a place.
+    pub fn are_at(stream: &[u8], at: BitPos) -> bool {
+        Self::read(&mut Scanner::new(stream, at, &mut Lister::probing(0, 0))).is_ok()
     }
 
     pub fn tables(&self) -> Vec<CodeTable> {
@@ -112,15 +112,16 @@ impl Lengths {
         )
     }
 
-    pub fn codes(&self) -> Codes {
+    pub fn codes(self: Arc<Self>) -> Arc<Codes> {
         let length = |symbol| {
             (FIRST_LENGTH..LITERAL_SYMBOLS).contains(&symbol).then(|| length_bucket(symbol))
         };
         let distance = |symbol| (symbol < DISTANCE_SYMBOLS).then(|| distance_bucket(symbol));
-        Codes {
+        Arc::new(Codes {
             literals: Lookup::new(&self.literals, length),
             distances: Lookup::new(&self.distances, distance),
-        }
+            lengths: self,
+        })
     }
 }
 
@@ -158,7 +159,7 @@ fn read_lengths<S: Sink>(
 ) -> Result<Vec<u8>, TableError> {
     let mut lengths = Vec::with_capacity(count);
     while lengths.len() < count {
-        let bits = peek_low_first(scan.stream, scan.at());
+        let bits = scan.peek(BitOrder::LowFirst, scan.at(), 16);
         let code: DecodedCode = precode.decode(bits);
         if code.total_bits() > scan.bits_left() {
             return Err(TableError::CutShort);

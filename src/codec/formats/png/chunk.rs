@@ -45,7 +45,7 @@ impl Chunk {
     /// Reads the length and the type, or else skips a broken chunk as a fault.
     pub fn read_head<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Option<Self>> {
         scan.need(8 * HEAD_BYTES as u64, "a chunk header")?;
-        let Some(chunk) = Self::at(scan.stream, scan.at().byte()) else {
+        let Some(chunk) = Self::at(scan.stream.bytes, scan.at().byte()) else {
             let kind = &scan.rest()[4..HEAD_BYTES];
             let next = |file: &[u8], from: BitPos| {
                 BitPos::of_byte(Self::next_after_damage(file, from.byte()))

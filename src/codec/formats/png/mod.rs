@@ -19,7 +19,7 @@ use memchr::memmem;
 
 use super::deflate::{DEFLATE, Raw};
 use super::zlib::{self, Zlib};
-use super::{Evidence, Spec, Widened};
+use super::{Evidence, Spec, Streaming, Widened};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode, joined};
 use crate::text::{counted, grouped, spaced_hex};
@@ -43,6 +43,8 @@ pub(super) const PNG: Spec = Spec {
     attachments: attachments::attachments,
     has_its_end: |file, _| file.ends_with(END_CHUNK),
     has_checksum: true,
+    // Its image data is joined before it is read, and its rows are checked afterwards.
+    streaming: Streaming::Never,
     takes_dictionary: false,
     write: None,
     open: |stream, _| {
@@ -105,15 +107,15 @@ impl Parser for Png {
             }
             Phase::Chunks => self.read_chunk(scan),
             Phase::Image(body, at) => {
-                let mut seams = Seams::new(&self.image, scan.stream, *at, scan.sink);
+                let mut seams = Seams::new(&self.image, scan.stream.bytes, *at, scan.sink);
                 let inner = Scanner::new(&self.image.bytes, *at, &mut seams);
-                let ((next, finished), is_whole) = match body {
+                let ((next, stop), is_whole) = match body {
                     Body::Zlib(zlib) => (inner.run(zlib), zlib.checksum_held),
                     Body::Raw(raw) => (inner.run(raw), raw.is_whole()),
                 };
                 *at = next;
                 scan.continue_at(self.image.file_position(next));
-                if finished { self.finish_image(scan, is_whole) } else { Ok(()) }
+                if stop.is_some() { self.finish_image(scan, is_whole) } else { Ok(()) }
             }
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::SIGNATURE;
 use super::chunk::{Chunk, END, HEAD_BYTES, IMAGE};
 use super::order::SPLIT_IMAGE;
-use crate::codec::read::{Damage, Parsed, Question, Scanner, Scope, Sink, Stretch};
+use crate::codec::read::{Damage, Parsed, Produced, Question, Scanner, Scope, Sink, Stretch};
 use crate::codec::{
     BitPos, CodeTable, Error, FaultCode, Meaning, Role, Span, Subject, Token, reserve,
 };
@@ -97,7 +97,7 @@ impl ImageData {
     }
 
     fn read_crc<S: Sink>(&self, piece: usize, scan: &mut Scanner<S>) -> Parsed<bool> {
-        self.chunk_of(scan.stream, piece).map_or(Ok(false), |chunk| chunk.read_crc(scan))
+        self.chunk_of(scan.stream.bytes, piece).map_or(Ok(false), |chunk| chunk.read_crc(scan))
     }
 
     /// Returns whether its CRC holds.
@@ -232,7 +232,11 @@ impl<S: Sink> Sink for Seams<'_, S> {
         self.item(span, |sink, span| sink.fault(span, damage, why));
     }
 
-    fn ask(&mut self, question: Question, work: impl FnOnce(&[u8]) -> (u64, usize)) -> Option<u64> {
+    fn ask(
+        &mut self,
+        question: Question,
+        work: impl FnOnce(Produced) -> (u64, usize),
+    ) -> Option<u64> {
         self.sink.ask(question.moved(|at| self.image.file_position(at)), work)
     }
 

@@ -7,6 +7,10 @@ use super::records::{
     LOCATOR, METHOD, Record,
 };
 
+use crate::codec::read::Slice;
+
+/// The end records and their comment lie within so many bytes of the end of the file.
+pub(super) const END_BYTES: usize = 2 * END_SEARCH_BYTES;
 /// The end record is followed by a comment of up to 64 KiB, and some files add more.
 const END_SEARCH_BYTES: usize = 128 << 10;
 /// So many end records are tried. A comment can hold one, and so can an archive stored in this one.
@@ -41,18 +45,33 @@ pub(super) enum Unusable {
 }
 
 /// The end records near the end of the file, the last first.
-fn last_ends(file: &[u8]) -> impl Iterator<Item = Record<'_>> {
-    let from = file.len().saturating_sub(END_SEARCH_BYTES);
-    let ends = memmem::rfind_iter(&file[from..], END.signature);
+fn last_ends(file: Slice<'_>) -> impl Iterator<Item = Record<'_>> {
+    let from = file.end().saturating_sub(END_SEARCH_BYTES).max(file.start);
+    let ends = memmem::rfind_iter(file.after(from), END.signature);
     ends.filter_map(move |at| END.at(file, from + at)).take(MOST_ENDS)
+}
+
+/// Gives the method of the local header at an offset, if one lies there.
+type MethodAt<'a> = &'a dyn Fn(usize) -> Option<u64>;
+
+/// Where the last end record says that the directory starts.
+pub(super) fn stated_start(file: Slice) -> Option<usize> {
+    let end = last_ends(file).next()?;
+    Some(placement(zip64_end(file, end).unwrap_or(end))?.0)
 }
 
 impl Directory {
     pub fn find(file: &[u8]) -> Result<Self, Unusable> {
-        let starts_with_entry = file.starts_with(LOCAL.signature);
+        Self::find_in(file.into(), &|at| Some(LOCAL.at(file, at)?.get(METHOD).value))
+    }
+
+    /// The same for a file of which only the end is at hand.
+    pub fn find_in(file: Slice, method_at: MethodAt) -> Result<Self, Unusable> {
+        let starts_with_entry =
+            file.after(0).starts_with(LOCAL.signature) || method_at(0).is_some();
         let mut ends = last_ends(file).peekable();
         let last = ends.peek().copied();
-        let flaw = match last.map(|end| Self::behind(file, end)) {
+        let flaw = match last.map(|end| Self::behind(file, end, method_at)) {
             // An entry at byte 0 starts the file's own archive, so a shifted one is inside or after it.
             Some(Ok(directory)) if starts_with_entry && directory.shift > 0 => Unusable::OfAnother,
             Some(Ok(directory)) => return Ok(directory),
@@ -60,27 +79,30 @@ impl Directory {
             None => Unusable::Missing,
         };
         if starts_with_entry {
-            return Self::of_first_archive(file).ok_or(flaw);
+            return Self::of_first_archive(file, method_at).ok_or(flaw);
         }
         // If the file's last bytes are an end record, only one whose comment holds that can outrank it.
-        let last_ends_file = last.is_some_and(|end| end.end() == file.len());
-        let earlier = ends.skip(1).filter(|end| end.end() == file.len() || !last_ends_file);
-        earlier.filter_map(|end| Self::behind(file, end).ok()).next().ok_or(flaw)
+        let last_ends_file = last.is_some_and(|end| end.end() == file.end());
+        let earlier = ends.skip(1).filter(|end| end.end() == file.end() || !last_ends_file);
+        earlier.filter_map(|end| Self::behind(file, end, method_at).ok()).next().ok_or(flaw)
     }
 
     /// The directory whose offsets count from the start of the file, however much follows it.
-    fn of_first_archive(file: &[u8]) -> Option<Self> {
-        let ends = memmem::find_iter(file, END.signature).filter_map(|at| END.at(file, at));
+    fn of_first_archive(file: Slice, method_at: MethodAt) -> Option<Self> {
+        let ends = memmem::find_iter(file.bytes, END.signature)
+            .filter_map(|at| END.at(file, file.start + at));
         let is_unshifted = |&end: &Record| {
             placement(zip64_end(file, end).unwrap_or(end)).is_some_and(|(_, shift)| shift == 0)
         };
-        ends.filter(is_unshifted).take(MOST_ENDS).find_map(|end| Self::behind(file, end).ok())
+        ends.filter(is_unshifted)
+            .take(MOST_ENDS)
+            .find_map(|end| Self::behind(file, end, method_at).ok())
     }
 
-    fn behind(file: &[u8], short_end: Record) -> Result<Self, Unusable> {
+    fn behind(file: Slice, short_end: Record, method_at: MethodAt) -> Result<Self, Unusable> {
         let end = zip64_end(file, short_end).unwrap_or(short_end);
-        let listed =
-            Self::listed(file, end).map(|directory| Self { end: short_end.end(), ..directory });
+        let listed = Self::listed(file, end, method_at)
+            .map(|directory| Self { end: short_end.end(), ..directory });
         match (listed, end.get(DISK).value) {
             (Err(_), disk @ 1..) if end.get(DIRECTORY_DISK).value <= disk => {
                 Err(Unusable::Split(disk + 1))
@@ -89,15 +111,16 @@ impl Directory {
         }
     }
 
-    fn listed(file: &[u8], end: Record) -> Result<Self, Unusable> {
+    fn listed(file: Slice, end: Record, method_at: MethodAt) -> Result<Self, Unusable> {
         let misplaced = Unusable::Broken(end.start, "the end record does not lead to a directory");
         let (start, shift) = placement(end).ok_or(misplaced)?;
         let (mut listings, mut record_at) = (Vec::new(), start);
         while record_at < end.start {
             let record = CENTRAL.at(file, record_at).ok_or(misplaced)?;
             let header_at = record.extents().header_offset.bytes() + shift;
-            let agrees = |local: Record| local.get(METHOD).value == record.get(METHOD).value;
-            if !LOCAL.at(&file[..start], header_at).is_some_and(agrees) {
+            let is_before = header_at + LOCAL.fixed_bytes() <= start
+                && LOCAL.at(file, header_at).is_none_or(|local| local.end() <= start);
+            if !is_before || method_at(header_at) != Some(record.get(METHOD).value) {
                 return Err(Unusable::Broken(
                     record_at,
                     "the directory record does not match its local header",
@@ -123,11 +146,11 @@ pub(super) struct Remains {
 }
 
 impl Remains {
-    pub fn find(file: &[u8]) -> Option<Self> {
+    pub fn find(file: Slice) -> Option<Self> {
         let short_end = last_ends(file).next()?;
         let end = zip64_end(file, short_end).unwrap_or(short_end);
         let (start, shift) = placement(end)?;
-        let records = memmem::find_iter(&file[start..end.start], CENTRAL.signature)
+        let records = memmem::find_iter(file.get(start..end.start)?, CENTRAL.signature)
             .filter_map(|at| CENTRAL.at(file, start + at));
         let listing = |record: Record| Listing {
             header_at: record.extents().header_offset.bytes() + shift,
@@ -143,11 +166,11 @@ impl Remains {
         &self.listings
     }
 
-    /// The record of the entry whose header should be at this offset.
-    pub fn record_for<'a>(&self, file: &'a [u8], offset: usize) -> Option<Record<'a>> {
+    /// That of the entry whose header should be at this offset.
+    pub fn listing_at(&self, offset: usize) -> Option<Listing> {
         let index =
             self.listings.binary_search_by_key(&offset, |listing| listing.header_at).ok()?;
-        CENTRAL.at(file, self.listings[index].record_at)
+        Some(self.listings[index])
     }
 
     /// Where the next entry after this offset starts, or else the directory.
@@ -167,26 +190,26 @@ fn placement(end: Record) -> Option<(usize, usize)> {
 /// Whether an archive ends at or near the end of the file, whatever has happened to its start.
 pub(super) fn ends_archive(file: &[u8]) -> bool {
     let follows_directory = |short_end: Record| {
-        let end = zip64_end(file, short_end).unwrap_or(short_end);
+        let end = zip64_end(file.into(), short_end).unwrap_or(short_end);
         let start = end.start.checked_sub(end.get(DIRECTORY_SIZE).bytes());
         short_end.end() == file.len()
             && start.is_some_and(|start| CENTRAL.at(file, start).is_some())
     };
     match Directory::find(file) {
         Ok(directory) => !directory.listings.is_empty(),
-        Err(_) => last_ends(file).next().is_some_and(follows_directory),
+        Err(_) => last_ends(file.into()).next().is_some_and(follows_directory),
     }
 }
 
 /// Whether the file ends in an end record of its own, even one that does not fit.
 pub(super) fn has_own_end(file: &[u8]) -> bool {
-    last_ends(file).next().is_some_and(|end| end.end() == file.len())
+    last_ends(file.into()).next().is_some_and(|end| end.end() == file.len())
         && !matches!(Directory::find(file), Err(Unusable::OfAnother))
 }
 
-fn zip64_end<'a>(file: &'a [u8], end: Record) -> Option<Record<'a>> {
+fn zip64_end<'a>(file: Slice<'a>, end: Record) -> Option<Record<'a>> {
     let locator = LOCATOR.at(file, end.start.checked_sub(LOCATOR.fixed_bytes())?)?;
-    let from = locator.start.saturating_sub(END_SEARCH_BYTES);
-    let records = memmem::rfind_iter(&file[from..locator.start], END64.signature);
+    let from = locator.start.saturating_sub(END_SEARCH_BYTES).max(file.start);
+    let records = memmem::rfind_iter(file.get(from..locator.start)?, END64.signature);
     records.filter_map(|at| END64.at(file, from + at)).find(|record| record.end() == locator.start)
 }

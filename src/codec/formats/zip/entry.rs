@@ -1,8 +1,10 @@
 //! The data of one ZIP entry, and the checks that follow it.
 
+use std::sync::Arc;
+
 use super::names;
 use super::records::{
-    CENTRAL, CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name,
+    CRC, DESCRIPTOR_SIGNATURE, FLAGS, Layout, METHOD, Record, Stated, method_name,
 };
 use crate::codec::formats::deflate::{Inflater, Progress, WINDOW};
 use crate::codec::read::{History, Parsed, Scanner, Sink, Stop};
@@ -16,10 +18,36 @@ pub(super) const DEFLATED: u64 = 8;
 /// A stored entry is given in items of at most this size, so that reading can pause.
 const STORED_ITEM_BYTES: usize = 1 << 20;
 
+/// The CRC, the plain size and the compressed size.
+type Totals = [Stated; 3];
+
+/// What the records say of an entry. They may be out of sight by the time that it ends.
+struct Claims {
+    data_at: usize,
+    /// `None` if a descriptor states them.
+    own: Option<Totals>,
+    listed: Option<Totals>,
+    is_zip64: bool,
+}
+
+impl Claims {
+    fn of(local: Record, listed: Option<Record>) -> Self {
+        let totals = |record: Record| {
+            [record.get(CRC), record.extents().plain_size, record.extents().stream_size]
+        };
+        Self {
+            data_at: local.end(),
+            own: (local.get(FLAGS).value & HAS_DESCRIPTOR == 0).then(|| totals(local)),
+            listed: listed.map(totals),
+            is_zip64: local.zip64_values().is_some(),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Entry {
-    header_at: usize,
-    record_at: Option<usize>,
+    /// `None` if the local header is destroyed.
+    claims: Option<Arc<Claims>>,
     /// Where the data ends, if that is known before reading it.
     data_end: Option<usize>,
     output_start: usize,
@@ -68,11 +96,11 @@ impl Entry {
         if matches!(body, Body::Unread) {
             skip_data(scan, local, size.unwrap_or(0), wanted)?;
         }
-        let (header_at, record_at) = (local.start, listed.map(|record| record.start));
+        let claims = Some(Arc::new(Claims::of(local, listed)));
         // Some writers mark an empty entry as deflated and give it no data at all.
         let body =
             if size == Some(0) && matches!(body, Body::Deflated(_)) { Body::Stored } else { body };
-        Ok(Self { header_at, record_at, data_end, output_start: scan.sink.offset(), body })
+        Ok(Self { claims, data_end, output_start: scan.sink.offset(), body })
     }
 
     /// Starts on an entry whose local header is destroyed, and which lies before `end`. The fault
@@ -97,17 +125,15 @@ impl Entry {
             }
         } else {
             let data_at = end.saturating_sub(listed.extents().stream_size.bytes());
-            if readable && method == STORED && flags & HAS_DESCRIPTOR == 0 && data_at > header_at {
+            let is_placed = (header_at + 1..scan.horizon().byte()).contains(&data_at);
+            if readable && method == STORED && flags & HAS_DESCRIPTOR == 0 && is_placed {
                 body = Body::Stored;
             }
-            scan.skip_damage(BitPos::of_byte(if matches!(body, Body::Stored) {
-                data_at
-            } else {
-                end
-            }));
+            let resume = if matches!(body, Body::Stored) { data_at } else { end };
+            scan.skip_damage(BitPos::of_byte(resume).min(scan.horizon()));
             scan.fault(FaultCode::BadHeader, why);
         }
-        Self { header_at, record_at: None, data_end: Some(end), output_start, body }
+        Self { claims: None, data_end: Some(end), output_start, body }
     }
 
     pub fn compact(&mut self) {
@@ -120,6 +146,11 @@ impl Entry {
     pub fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<bool> {
         let end = self.data_end.unwrap_or(usize::MAX);
         let is_whole = match &mut self.body {
+            Body::Unread if scan.at().byte() < end => {
+                let count = scan.reachable(end - scan.at().byte());
+                scan.header_bytes(count, "the entry's data", |_| counted(count, "byte"))?;
+                return Ok(false);
+            }
             Body::Unread => false,
             Body::Stored => {
                 scan.stored((end - scan.at().byte()).min(STORED_ITEM_BYTES))?;
@@ -136,7 +167,7 @@ impl Entry {
                     Ok(Progress::Abandoned) if self.data_end.is_none() => return Ok(true),
                     Ok(Progress::Abandoned) => false,
                     Ok(Progress::Finished) => !inflater.history.has_gap,
-                    Err(Stop::CutShort(what)) if end < scan.stream.len() => {
+                    Err(Stop::CutShort(what)) if end < scan.stream.end() => {
                         scan.skip_damage(BitPos::of_byte(end));
                         scan.fault(FaultCode::Truncated, || {
                             format!("the entry's data ends inside {what}")
@@ -155,11 +186,11 @@ impl Entry {
     /// Returns whether there was none.
     fn skip_unused_data<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<bool> {
         let unused = self.data_end.map_or(0, |end| end - scan.at().byte());
-        if LOCAL.at(scan.stream, self.header_at).is_none() {
+        if self.claims.is_none() {
             // Without the header, it is not known where the data ends and a descriptor starts.
-            scan.header_bytes(unused, "end of the entry", |_| String::new())?;
+            scan.header_bytes(scan.reachable(unused), "end of the entry", |_| String::new())?;
         } else if unused > 0 {
-            scan.take_bytes(unused, "the entry's data")?;
+            scan.take_bytes(scan.reachable(unused), "the entry's data")?;
             let why =
                 || format!("the last block ends {} before the stated end", counted(unused, "byte"));
             scan.fault(FaultCode::BadBlock, why);
@@ -174,17 +205,13 @@ impl Entry {
         is_whole: bool,
         fills_its_place: bool,
     ) -> Parsed {
-        let Some(local) = LOCAL.at(scan.stream, self.header_at) else { return Ok(()) };
+        let Some(claims) = &self.claims else { return Ok(()) };
         let subjects = [
             Subject::Output(Checksum::Crc32, self.output_start..scan.sink.offset()),
             Subject::SizeSince(self.output_start),
-            Subject::CompressedSize(scan.at().byte() - local.end()),
+            Subject::CompressedSize(scan.at().byte() - claims.data_at),
         ];
-        let totals = |record: Record| {
-            [record.get(CRC), record.extents().plain_size, record.extents().stream_size]
-        };
-        let has_descriptor = local.get(FLAGS).value & HAS_DESCRIPTOR != 0;
-        let own = if has_descriptor { read_descriptor(scan, local)? } else { totals(local) };
+        let own = claims.own.map_or_else(|| read_descriptor(scan, claims), Ok)?;
         if !is_whole {
             return Ok(());
         }
@@ -196,10 +223,9 @@ impl Entry {
         for (about, stated) in checked.iter().zip(own) {
             verify(about, stated);
         }
-        let Some(listed) = self.record_at.and_then(|at| CENTRAL.at(local.file, at)) else {
-            return Ok(());
-        };
-        for ((about, listed), own) in checked.iter().zip(totals(listed)).zip(own) {
+        for ((about, listed), own) in
+            checked.iter().zip(claims.listed.into_iter().flatten()).zip(own)
+        {
             if listed.value != own.value {
                 verify(about, listed);
             }
@@ -236,6 +262,7 @@ pub(super) fn hold_against_directory<S: Sink>(
 }
 
 fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted: bool) -> Parsed {
+    let size = scan.reachable(size);
     if !wanted {
         return scan.header_bytes(size, "other entry", |_| names::shown(&local)).map(drop);
     }
@@ -254,21 +281,20 @@ fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted:
 /// The size of data that only a descriptor ends: the first one that states its own offset.
 fn bytes_before_descriptor(rest: &[u8]) -> usize {
     let states_offset =
-        |&at: &usize| Stated::at(rest, at + 8..at + 12).value == u64::from(at as u32);
+        |&at: &usize| Stated::at(rest.into(), at + 8..at + 12).value == u64::from(at as u32);
     memchr::memmem::find_iter(rest, DESCRIPTOR_SIGNATURE)
         .find(states_offset)
         .unwrap_or(rest.len() + 1)
 }
 
-/// Returns the CRC, the plain size and the compressed size that the descriptor states.
-fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, local: Record) -> Parsed<[Stated; 3]> {
-    let stream_size = scan.at().byte() - local.end();
+fn read_descriptor<S: Sink>(scan: &mut Scanner<S>, claims: &Claims) -> Parsed<Totals> {
+    let stream_size = scan.at().byte() - claims.data_at;
     if scan.rest().starts_with(DESCRIPTOR_SIGNATURE) {
         scan.header_bytes(DESCRIPTOR_SIGNATURE.len(), "data descriptor", |_| String::new())?;
     }
     // Writers differ on when the sizes are wide, so what follows the descriptor decides first.
     let record_after = |width: usize| scan.rest().get(4 + 2 * width..).is_some_and(starts_record);
-    let must_be_wide = local.zip64_values().is_some() || stream_size > u32::MAX as usize;
+    let must_be_wide = claims.is_zip64 || stream_size > u32::MAX as usize;
     let width = if !record_after(4) && (record_after(8) || must_be_wide) { 8 } else { 4 };
 
     let mut field = |bytes: usize, name: &'static str, describe: fn(u64) -> String| {

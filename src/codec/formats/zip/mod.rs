@@ -3,6 +3,7 @@
 //! A sound central directory says where each entry lies. Without one, the local headers are walked,
 //! and the archive has a fault.
 
+mod archive;
 mod directory;
 mod entry;
 mod metadata;
@@ -17,13 +18,14 @@ use std::sync::Arc;
 use memchr::memmem;
 
 use super::deflate::DEFLATE;
-use super::{Evidence, Spec};
+use super::{Evidence, Spec, Streaming};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Scope, Sink, Stop};
-use crate::codec::{BitPos, Error, FaultCode, Options};
+use crate::codec::{BitPos, Checksum, FaultCode};
 use crate::text::{counted, spaced_hex};
-use directory::{Directory, Listing, Remains, Unusable};
+use archive::Archive;
+use directory::{Listing, Unusable};
 use entry::{Entry, hold_against_directory, starts_record};
-use records::{CENTRAL, DESCRIPTOR_SIGNATURE, END, LOCAL, Layout, METHOD, Record, known_method};
+use records::{DESCRIPTOR_SIGNATURE, END, LOCAL, Layout, METHOD, Record, known_method};
 
 pub(super) const ZIP: Spec = Spec {
     name: "zip",
@@ -36,7 +38,11 @@ pub(super) const ZIP: Spec = Spec {
     has_checksum: true,
     takes_dictionary: false,
     write: None,
-    open,
+    output_checksum: Some(Checksum::Crc32),
+    open: |file, options| Archive::of(file, options).map(Zip::cursor),
+    streaming: Streaming::AfterOpening(|source, options| {
+        Archive::of_source(source, options).map(Zip::cursor)
+    }),
     close: None,
     find_start: find_entry,
     find_header: find_entry,
@@ -72,59 +78,6 @@ fn find_entry(bytes: &[u8]) -> Option<usize> {
         .find(|&at| LOCAL.at(bytes, at).is_some_and(is_believable))
 }
 
-fn open(file: &[u8], options: &Options) -> Result<Cursor, Error> {
-    let directory = Directory::find(file);
-    let is_broken = matches!(directory, Err(Unusable::Broken(..)));
-    let remains = is_broken.then(|| Remains::find(file)).flatten().unwrap_or_default();
-    let archive = Archive { directory, remains, wanted: options.entry.clone() };
-    if let Some(wanted) = &archive.wanted {
-        archive.check_has(file, wanted)?;
-    }
-    Ok(Cursor::new(Zip {
-        archive: Arc::new(archive),
-        next_listing: 0,
-        entry: None,
-        flaw_reported: false,
-    }))
-}
-
-struct Archive {
-    directory: Result<Directory, Unusable>,
-    /// These name the entries whose local headers are destroyed.
-    remains: Remains,
-    wanted: Option<String>,
-}
-
-impl Archive {
-    fn check_has(&self, file: &[u8], wanted: &str) -> Result<(), Error> {
-        const NAMES_SHOWN: usize = 8;
-
-        let (listings, walked_from) = match &self.directory {
-            Ok(directory) => (&directory.listings[..], directory.end),
-            Err(_) => (self.remains.listings(), 0),
-        };
-        let listed = listings.iter().filter_map(|listing| CENTRAL.at(file, listing.record_at));
-        let walked = memmem::find_iter(&file[walked_from..], LOCAL.signature)
-            .filter_map(|at| LOCAL.at(file, walked_from + at));
-        let is_unlisted = |local: &Record| self.remains.record_for(file, local.start).is_none();
-        let records: Vec<Record> = listed.chain(walked.filter(is_unlisted)).collect();
-        if records.iter().any(|record| self.wants(record)) {
-            return Ok(());
-        }
-        let mut shown: Vec<String> = records.iter().take(NAMES_SHOWN).map(names::shown).collect();
-        if records.len() > NAMES_SHOWN {
-            shown.push(format!("and {} more", records.len() - NAMES_SHOWN));
-        }
-        let known =
-            if shown.is_empty() { String::new() } else { format!("; it has {}", shown.join(", ")) };
-        Err(Error::NoSuchEntry(wanted.into(), known))
-    }
-
-    fn wants(&self, record: &Record) -> bool {
-        self.wanted.as_ref().is_none_or(|wanted| names::is_called(record, wanted))
-    }
-}
-
 #[derive(Clone)]
 struct Zip {
     archive: Arc<Archive>,
@@ -150,11 +103,11 @@ impl Parser for Zip {
         let listing = directory.listings.get(self.next_listing).copied();
         let expected = listing.map_or(directory.start, |listing| listing.header_at);
         if offset < expected {
-            return skip_unlisted(scan, expected - offset);
+            return skip_unlisted(scan, scan.reachable(expected - offset));
         }
         self.next_listing += usize::from(listing.is_some());
         if let Some(listing) = listing.filter(|_| offset > expected) {
-            self.announce(scan, expected, CENTRAL.at(scan.stream, listing.record_at));
+            self.announce(scan, expected, self.archive.record(scan.stream, listing));
             scan.fault(FaultCode::BadHeader, || {
                 format!("the entry at {expected:#x} overlaps the one before it")
             });
@@ -172,9 +125,17 @@ impl Parser for Zip {
 }
 
 impl Zip {
+    fn cursor(archive: Archive) -> Cursor {
+        Cursor::new(Self {
+            archive: Arc::new(archive),
+            next_listing: 0,
+            entry: None,
+            flaw_reported: false,
+        })
+    }
     /// Names a part of a split archive. Returns whether the file starts with the mark of one.
     fn read_split_mark<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<bool> {
-        let has_mark = has_split_mark(scan.stream);
+        let (start, has_mark) = (scan.rest(), has_split_mark(scan.rest()));
         if has_mark {
             scan.header_bytes(SPLIT_MARK_BYTES, "split mark", |_| String::new())?;
         }
@@ -185,7 +146,7 @@ impl Zip {
             Err(Unusable::Split(parts)) => {
                 format!("is the last of the {parts} parts of a split archive")
             }
-            Err(Unusable::Missing) if scan.stream.starts_with(SPLIT_MARKS[0]) => {
+            Err(Unusable::Missing) if start.starts_with(SPLIT_MARKS[0]) => {
                 "is the first part of a split archive".into()
             }
             _ => return Ok(has_mark),
@@ -198,10 +159,7 @@ impl Zip {
         scan.need(32, "the central directory")?;
         let Some(layout) = Layout::of(scan.rest()) else { return self.skip_to_record(scan) };
         if layout.is(&LOCAL) {
-            return self.open_entry(
-                scan,
-                listing.and_then(|listing| CENTRAL.at(scan.stream, listing.record_at)),
-            );
+            return self.open_entry(scan, listing);
         }
         let record = layout.read(scan)?;
         // The walk can miss the broken record, but the archive must not pass for sound.
@@ -219,9 +177,10 @@ impl Zip {
         if layout.is(&END) { skip_to_next_archive(scan) } else { Ok(()) }
     }
 
-    fn open_entry<S: Sink>(&mut self, scan: &mut Scanner<S>, listed: Option<Record>) -> Parsed {
+    fn open_entry<S: Sink>(&mut self, scan: &mut Scanner<S>, listing: Option<Listing>) -> Parsed {
         let header_at = scan.at().byte();
-        let remaining = self.archive.remains.record_for(scan.stream, header_at);
+        let listed = listing.and_then(|listing| self.archive.record(scan.stream, listing));
+        let remaining = self.archive.remaining_record(scan.stream, header_at);
         let wanted = self.announce(scan, header_at, listed.or(remaining));
         let local = LOCAL.read(scan)?;
         if let Some(record) = remaining {
@@ -252,17 +211,19 @@ impl Zip {
         let (offset, found) = (scan.at().byte(), &scan.rest()[..4]);
         let why = || format!("no ZIP record starts with {}", spaced_hex(found));
         let next_listed = self.archive.remains.next_after(offset);
-        if let Some(lost) = self.archive.remains.record_for(scan.stream, offset).zip(next_listed) {
+        if let Some(lost) = self.archive.remaining_record(scan.stream, offset).zip(next_listed) {
             let wanted = self.announce(scan, offset, Some(lost.0));
             self.entry = Some(Entry::open_headless(scan, lost, wanted, why));
             return Ok(());
         }
         let next_record = |file: &[u8], from: BitPos| {
-            let rest = &file[from.byte()..next_listed.unwrap_or(file.len())];
+            let rest = &file[from.byte()..];
+            let rest =
+                &rest[..next_listed.map_or(usize::MAX, |next| next - offset).min(rest.len())];
             let next = memmem::find_iter(rest, b"PK").find(|&at| starts_record(&rest[at..]));
             BitPos::of_byte(from.byte() + next.unwrap_or(rest.len()))
         };
-        let resume = scan.resume_point(next_record).unwrap_or(scan.end());
+        let resume = scan.resume_point(next_record).unwrap_or(scan.horizon());
         scan.skip_damage(resume);
         scan.fault(FaultCode::BadHeader, why);
         if scan.rest().is_empty() { Err(Stop::End) } else { Ok(()) }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{metadata, names};
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, Slice};
 use crate::codec::{BitOrder, Span};
 use crate::text::{counted, excerpt, grouped};
 
@@ -167,10 +167,17 @@ impl Layout {
     }
 
     /// The record at this offset, if it is of this kind and all there.
-    pub fn at<'a>(&'static self, file: &'a [u8], start: usize) -> Option<Record<'a>> {
-        let record = Record { layout: self, file, start };
-        (file.get(start..)?.starts_with(self.signature) && record.end() <= file.len())
-            .then_some(record)
+    pub fn at<'a>(&'static self, file: impl Into<Slice<'a>>, start: usize) -> Option<Record<'a>> {
+        self.starting_at(file.into(), start).filter(|record| record.end() <= record.file.end())
+    }
+
+    /// The same, even if its end is not at hand.
+    pub fn starting_at<'a>(&'static self, file: Slice<'a>, start: usize) -> Option<Record<'a>> {
+        file.after(start).starts_with(self.signature).then_some(Record {
+            layout: self,
+            file,
+            start,
+        })
     }
 
     /// Reads a record of this kind as one item for each field.
@@ -205,7 +212,7 @@ pub(super) struct Stated {
 }
 
 impl Stated {
-    pub fn at(file: &[u8], bytes: Range<usize>) -> Self {
+    pub fn at(file: Slice, bytes: Range<usize>) -> Self {
         let digits = file.get(bytes.clone()).unwrap_or_default().iter().rev();
         Self {
             value: digits.fold(0, |value, &byte| value << 8 | u64::from(byte)),
@@ -222,7 +229,7 @@ impl Stated {
 #[derive(Clone, Copy)]
 pub(super) struct Record<'a> {
     layout: &'static Layout,
-    pub file: &'a [u8],
+    pub file: Slice<'a>,
     pub start: usize,
 }
 

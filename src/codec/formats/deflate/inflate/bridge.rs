@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Inflater, Phase, Progress};
+use super::{Inflater, Phase, Progress, pass_unreadable};
 use crate::codec::formats::deflate::rejoin::Block;
-use crate::codec::formats::deflate::resync::{Landmark, can_end_block, is_landmark, next_block};
-use crate::codec::formats::deflate::tables::Lengths;
-use crate::codec::read::{Question, Scanner, Scope, Sink, Stretch};
+use crate::codec::formats::deflate::resync::{Landmark, can_end_block, next_block};
+use crate::codec::read::{Produced, Question, Scanner, Scope, Sink, Slice, Stretch};
 use crate::codec::{BitPos, Span};
 
 /// So many later stretches are read across to find the end of one block.
@@ -21,18 +20,27 @@ impl Inflater {
         (span, stretch): (Span, Stretch),
         landmark: Landmark,
     ) -> Progress {
+        if scan.is_at_horizon(span.end()) {
+            pass_unreadable(scan, scan.horizon());
+            return Progress::Reading;
+        }
         let (start, end) = (scan.at(), span.end().max(scan.at()).min(scan.end()));
         let next_stretch = |span: &Span| Some(scan.sink.stretch_ahead(span.end())?.0);
+        let later = std::iter::successors(Some(span), next_stretch).skip(1).take(MOST_IN_A_BLOCK);
+        let (stream, horizon) = (scan.stream, scan.horizon());
         let later: Vec<Span> =
-            std::iter::successors(Some(span), next_stretch).skip(1).take(MOST_IN_A_BLOCK).collect();
+            later.map(|span| Span { start: stream.local(span.start), ..span }).collect();
 
-        let stream = scan.stream;
-        let search = |_: &[u8]| {
-            let block = next_block(stream, end, landmark);
-            let inside = self.place_in_block(stream, end..block, &later, landmark);
-            (inside.unwrap_or(block).0 << 1 | u64::from(inside.is_some()), usize::MAX)
+        let search = |_: Produced| {
+            let block = next_block(stream.bytes, stream.local(end), landmark);
+            let inside = self.place_in_block(stream, stream.local(end)..block, &later, landmark);
+            let resume = stream.global(inside.unwrap_or(block));
+            (
+                resume.min(horizon).0 << 1 | u64::from(inside.is_some() && resume <= horizon),
+                usize::MAX,
+            )
         };
-        let answer = scan.sink.ask(Question::Bridge(start), search).unwrap_or(scan.end().0 << 1);
+        let answer = scan.sink.ask(Question::Bridge(start), search).unwrap_or(horizon.0 << 1);
         let (resume, is_same_block) = (BitPos(answer >> 1), answer & 1 == 1);
 
         let is_stored = is_same_block && matches!(self.phase, Phase::Stored { .. });
@@ -45,29 +53,27 @@ impl Inflater {
             return Progress::Reading;
         }
         scan.sink.close(Scope::Block);
-        *self = Self::new(self.history);
-        if is_landmark(stream, resume, landmark) { Progress::Abandoned } else { Progress::Reading }
+        self.go_on(Self::landing(scan, resume, landmark))
     }
 
-    /// Where among these bits the open block goes on, if it does.
+    /// Where among these bits the open block goes on, if it does. They count from the slice's start.
     fn place_in_block(
         &self,
-        stream: &[u8],
+        slice: Slice,
         bits: std::ops::Range<BitPos>,
         later: &[Span],
         landmark: Landmark,
     ) -> Option<BitPos> {
+        let stream = slice.bytes;
         let is_true_end = |at| can_end_block(stream, at, self.in_last_block, landmark);
         let codes = match &self.phase {
-            Phase::BlockHeader => return None,
+            Phase::BlockHeader | Phase::Lost => return None,
             Phase::Stored { end } => {
-                let end = BitPos::of_byte(*end);
+                let end = BitPos::of_byte(end.checked_sub(slice.start)?);
                 return (bits.start <= end && is_true_end(end)).then_some(bits.start);
             }
-            Phase::Tokens(codes, _) => Arc::clone(codes),
-            Phase::TokensWithoutCodes(tables_at) => {
-                Arc::new(Lengths::peek(stream, *tables_at).ok()?.0.codes())
-            }
+            Phase::Tokens(codes) => Arc::clone(codes),
+            Phase::TokensWithoutCodes(lengths) => Arc::clone(lengths).codes(),
         };
         Block { stream, codes: &codes, limit: bits.end }.rejoin(bits.start, later, is_true_end)
     }

@@ -1,19 +1,17 @@
 //! Reading DEFLATE blocks (RFC 1951, 3.2.3 to 3.2.6).
 
 mod bridge;
+mod tokens;
 
 use std::sync::Arc;
 
-use super::lookup::DecodedCode;
 use super::resync::{Landmark, is_landmark, next_block};
-use super::symbols::{
-    DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
-};
+use super::symbols::{END_OF_BLOCK, LITERALS};
 use super::tables::{Codes, FIXED_CODES, Lengths, TableError};
-use crate::codec::bits::peek_low_first;
 use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
-use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Match, Meaning, Role, Span, Subject, Token};
+use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Meaning, Role, Subject};
 use crate::text::counted;
+use tokens::{Pause, read_tokens};
 
 /// So many bad distances in one block mean that its tokens are noise, and not that one field is hit.
 const NOISE_THRESHOLD: u8 = 2;
@@ -42,16 +40,27 @@ enum Phase {
     Stored {
         end: usize,
     },
-    Tokens(Arc<Codes>, Option<BitPos>),
-    /// Among the tokens of a dynamic block whose tables, at this place, were dropped.
-    TokensWithoutCodes(BitPos),
+    Tokens(Arc<Codes>),
+    /// Among the tokens of a block whose codes were dropped to save memory.
+    TokensWithoutCodes(Arc<Lengths>),
+    /// After damage, with no block found yet.
+    Lost,
 }
 
-/// Why the tokens of a block stopped coming.
-enum Pause {
-    SinkIsFull,
-    EndOfBlock(DecodedCode),
-    BadSymbol { bits: u64, what: &'static str },
+/// Where a search for a block has ended.
+#[derive(Clone, Copy)]
+enum Landing {
+    Block(BitPos),
+    /// At a landmark, or at the end of the stream.
+    End(BitPos),
+    Horizon(BitPos),
+}
+
+impl Landing {
+    fn place(self) -> BitPos {
+        let (Self::Block(at) | Self::End(at) | Self::Horizon(at)) = self;
+        at
+    }
 }
 
 impl Inflater {
@@ -60,8 +69,10 @@ impl Inflater {
     }
 
     pub fn compact(&mut self) {
-        if let Phase::Tokens(_, Some(tables_at)) = self.phase {
-            self.phase = Phase::TokensWithoutCodes(tables_at);
+        if let Phase::Tokens(codes) = &self.phase
+            && !Arc::ptr_eq(codes, &FIXED_CODES)
+        {
+            self.phase = Phase::TokensWithoutCodes(Arc::clone(&codes.lengths));
         }
     }
 
@@ -100,21 +111,25 @@ impl Inflater {
         let pause = match &self.phase {
             Phase::BlockHeader => return self.read_block_header(scan, landmark),
             &Phase::Stored { end } => return self.read_stored_bytes(scan, end),
-            Phase::TokensWithoutCodes(tables_at) => {
-                let (lengths, _) = Lengths::peek(scan.stream, *tables_at).map_err(|_| Stop::End)?;
-                self.phase = Phase::Tokens(Arc::new(lengths.codes()), Some(*tables_at));
+            Phase::Lost => {
+                let landing = Self::next_block(scan, landmark);
+                pass_unreadable(scan, landing.place());
+                return Ok(self.go_on(landing));
+            }
+            Phase::TokensWithoutCodes(lengths) => {
+                self.phase = Phase::Tokens(Arc::clone(lengths).codes());
                 return Ok(Progress::Reading);
             }
-            Phase::Tokens(codes, _) => {
+            Phase::Tokens(codes) => {
                 let (history, bad_distances) = (self.history, &mut self.bad_distances);
                 scan.within(usize::MAX, |scan| read_tokens(scan, codes, history, bad_distances))?
             }
         };
         Ok(match pause {
             Pause::SinkIsFull => Progress::Reading,
-            Pause::EndOfBlock(code) => {
-                let symbol = || Meaning::Symbol(LITERALS, code.symbol);
-                scan.field(code.code_bits.into(), Role::Structure, "code", symbol);
+            Pause::EndOfBlock { bits } => {
+                let symbol = || Meaning::Symbol(LITERALS, END_OF_BLOCK as u16);
+                scan.field(bits, Role::Structure, "code", symbol);
                 scan.structure(Kind::END_OF_BLOCK, String::new);
                 self.end_block(scan)
             }
@@ -133,15 +148,16 @@ impl Inflater {
         landmark: Landmark,
     ) -> Parsed<Progress> {
         scan.need(3, "a block header")?;
-        let header = BitOrder::LowFirst.number(scan.stream, Span { start: scan.at(), bits: 3 });
+        let header = scan.peek(BitOrder::LowFirst, scan.at(), 3);
         let kind = ["stored", "fixed", "dynamic", "reserved"][header as usize >> 1];
         self.in_last_block = header & 1 == 1;
         let rank = if self.in_last_block { "last" } else { "not last" };
         scan.sink.open(Scope::Block, || kind.into());
         scan.field(1, Role::Structure, "final flag", || Meaning::Text(rank.into()));
         scan.field(2, Role::Structure, "block type", || Meaning::Text(kind.into()));
-        let end_header =
-            |scan: &mut Scanner<S>| scan.structure("block header", || format!("{kind}, {rank}"));
+        let end_header = |scan: &mut Scanner<S>| {
+            scan.structure(Kind::BLOCK_HEADER, || format!("{kind}, {rank}"))
+        };
         match header >> 1 {
             0 => {
                 end_header(scan);
@@ -150,7 +166,7 @@ impl Inflater {
             1 => {
                 scan.sink.code_tables(|| Lengths::fixed().tables());
                 end_header(scan);
-                self.phase = Phase::Tokens(Arc::clone(&FIXED_CODES), None);
+                self.phase = Phase::Tokens(Arc::clone(&FIXED_CODES));
                 Ok(Progress::Reading)
             }
             2 => {
@@ -196,12 +212,11 @@ impl Inflater {
         scan: &mut Scanner<S>,
         landmark: Landmark,
     ) -> Parsed<Progress> {
-        let tables_at = scan.at();
         match Lengths::read(scan) {
             Ok(lengths) => {
                 scan.sink.code_tables(|| lengths.tables());
                 scan.structure("code tables", || lengths.summary());
-                self.phase = Phase::Tokens(Arc::new(lengths.codes()), Some(tables_at));
+                self.phase = Phase::Tokens(Arc::new(lengths).codes());
                 Ok(Progress::Reading)
             }
             Err(TableError::CutShort) => Err(Stop::CutShort("the code tables")),
@@ -232,13 +247,22 @@ impl Inflater {
         code: FaultCode,
         why: impl FnOnce() -> String,
     ) -> Progress {
-        let resume = Self::next_block(scan, landmark);
-        scan.skip_damage(resume.unwrap_or_else(|end| end));
+        let landing = Self::next_block(scan, landmark);
+        scan.skip_damage(landing.place());
         scan.fault(code, why);
         scan.sink.close(Scope::Block);
         self.history.lose(scan.sink);
+        self.go_on(landing)
+    }
+
+    fn go_on(&mut self, landing: Landing) -> Progress {
         *self = Self::new(self.history);
-        if resume.is_ok() { Progress::Reading } else { Progress::Abandoned }
+        match landing {
+            Landing::Block(_) => {}
+            Landing::Horizon(_) => self.phase = Phase::Lost,
+            Landing::End(_) => return Progress::Abandoned,
+        }
+        Progress::Reading
     }
 
     /// Reads and checks a field of the container's trailer. With bytes missing, it cannot hold.
@@ -259,7 +283,7 @@ impl Inflater {
 
     /// After a trailer that did not hold: goes on at a later block, if the end was only noise.
     pub fn reopen<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> bool {
-        let Ok(block) = Self::next_block(scan, landmark) else { return false };
+        let Landing::Block(block) = Self::next_block(scan, landmark) else { return false };
         scan.skip_damage(block);
         scan.fault(FaultCode::BadBlock, || {
             "more blocks follow, so the end before this was false".into()
@@ -270,69 +294,27 @@ impl Inflater {
     }
 
     /// The next block that reads cleanly, or else the landmark or end that came first.
-    fn next_block<S: Sink>(scan: &mut Scanner<S>, landmark: Landmark) -> Result<BitPos, BitPos> {
-        let found = scan
-            .resume_point(|stream, from| next_block(stream, from, landmark))
-            .unwrap_or(scan.end());
-        if is_landmark(scan.stream, found, landmark) { Err(found) } else { Ok(found) }
+    fn next_block<S: Sink>(scan: &mut Scanner<S>, landmark: Landmark) -> Landing {
+        let found = scan.resume_point(|stream, from| next_block(stream, from, landmark));
+        Self::landing(scan, found.unwrap_or(scan.horizon()), landmark)
+    }
+
+    fn landing<S: Sink>(scan: &Scanner<S>, at: BitPos, landmark: Landmark) -> Landing {
+        if scan.is_at_horizon(at) {
+            Landing::Horizon(at)
+        } else if is_landmark(scan.stream.bytes, scan.stream.local(at), landmark) {
+            Landing::End(at)
+        } else {
+            Landing::Block(at)
+        }
     }
 }
 
-/// The hot loop. One look at the stream gives 57 bits, and no token takes more than 48.
-#[inline(always)]
-fn read_tokens<S: Sink>(
-    scan: &mut Scanner<S>,
-    codes: &Codes,
-    history: History,
-    bad_distances: &mut u8,
-) -> Parsed<Pause> {
-    while scan.sink.wants_more() {
-        let bits = peek_low_first(scan.stream, scan.at());
-        let first = codes.literals.decode(bits);
-        if usize::from(first.symbol) < END_OF_BLOCK {
-            scan.need(first.code_bits.into(), "a literal")?;
-            scan.field(first.code_bits.into(), Role::Literal, "code", || {
-                Meaning::Symbol(LITERALS, first.symbol)
-            });
-            scan.token(Token::Literal(first.symbol as u8));
-            continue;
-        }
-        if !(FIRST_LENGTH..LITERAL_SYMBOLS).contains(&first.symbol.into()) {
-            let bits = u64::from(first.code_bits).max(1);
-            scan.need(bits, "the end of its block")?;
-            return Ok(match usize::from(first.symbol) {
-                END_OF_BLOCK => Pause::EndOfBlock(first),
-                _ => Pause::BadSymbol { bits, what: "literal or length" },
-            });
-        }
-
-        let distance_bits = bits >> first.total_bits();
-        let second = codes.distances.decode(distance_bits);
-        if usize::from(second.symbol) >= DISTANCE_SYMBOLS {
-            let bits = first.total_bits() + u64::from(second.code_bits).max(1);
-            scan.need(bits, "a match")?;
-            return Ok(Pause::BadSymbol { bits, what: "distance" });
-        }
-        scan.need(first.total_bits() + second.total_bits(), "a match")?;
-        let (length, distance) = (first.value(bits), second.value(distance_bits));
-        scan.field(first.code_bits.into(), Role::Length, "length code", || {
-            Meaning::Symbol(LITERALS, first.symbol)
-        });
-        scan.field(first.extra_bits.into(), Role::Length, "extra bits", || {
-            Meaning::ExtraBits(length as u64)
-        });
-        scan.field(second.code_bits.into(), Role::Distance, "distance code", || {
-            Meaning::Symbol(DISTANCES, second.symbol)
-        });
-        scan.field(second.extra_bits.into(), Role::Distance, "extra bits", || {
-            Meaning::ExtraBits(distance as u64)
-        });
-        let copy = Match::new(distance, length);
-        if !history.admit(scan, copy, Token::Match(copy))
-            && !history.has_source(distance, scan.sink.offset() - length)
-        {
-            *bad_distances = bad_distances.saturating_add(1);
-        }
+/// Reads a part of some damage that is too long for one item. Its fault is another item's.
+fn pass_unreadable<S: Sink>(scan: &mut Scanner<S>, end: BitPos) {
+    let bits = end - scan.at();
+    if bits > 0 {
+        scan.skip_damage(end);
+        scan.structure("unreadable", || counted(bits / 8, "byte"));
     }
-    Ok(Pause::SinkIsFull)
 }
