@@ -36,11 +36,10 @@ impl Character {
 
     /// Any character around this offset that text could hold.
     fn decoded(layer: &Layer, offset: usize) -> Option<Self> {
-        let output = layer.output();
-        let is_first = |&at: &usize| output.get(at).is_some_and(|byte| byte & 0xc0 != 0x80);
+        let is_first = |&at: &usize| layer.output_byte(at).is_some_and(|byte| byte & 0xc0 != 0x80);
         let start = (offset.saturating_sub(3)..=offset).rfind(is_first)?;
-        let bytes = start..start + (output[start].leading_ones() as usize).max(1);
-        let value = str::from_utf8(output.get(bytes.clone())?).ok()?.chars().next()?;
+        let bytes = start..start + (layer.output_byte(start)?.leading_ones() as usize).max(1);
+        let value = str::from_utf8(&layer.output_range(bytes.clone())).ok()?.chars().next()?;
         let is_known = bytes.clone().all(|at| layer.known_byte(at).is_some());
         let is_text = !value.is_control() || value.is_ascii_whitespace();
         (bytes.contains(&offset) && is_known && is_text).then_some(Self { bytes, value })
@@ -49,7 +48,7 @@ impl Character {
     fn is_in_text(&self, layer: &Layer) -> bool {
         let before = |at: &usize| Some(Self::decoded(layer, at.checked_sub(1)?)?.bytes.start);
         let after = |at: &usize| Some(Self::decoded(layer, *at)?.bytes.end);
-        let enough = LEAST_TEXT_BYTES.min(layer.output().len());
+        let enough = LEAST_TEXT_BYTES.min(layer.output_len());
         let mut start = self.bytes.start;
         for earlier in successors(Some(start), before) {
             start = earlier;

@@ -96,14 +96,15 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
     const MOST_BITS: u64 = 24;
 
     let Span { start, bits } = field.span;
-    let order = layer.format().bit_order();
+
     let is_bit_packed = matches!(field.meaning, Meaning::Symbol(..) | Meaning::ExtraBits(_));
     if field.span.is_whole_bytes() && !is_bit_packed {
-        let bytes = &layer.stream()[field.span.bytes()];
-        return spaced_hex(&bytes[..bytes.len().min(MOST_BYTES)])
-            + if bytes.len() > MOST_BYTES { " …" } else { "" };
+        let bytes = field.span.bytes();
+        return spaced_hex(
+            &layer.stream_range(bytes.start..bytes.end.min(bytes.start + MOST_BYTES)),
+        ) + if bytes.len() > MOST_BYTES { " …" } else { "" };
     }
-    let digit = |bit| if order.is_set(layer.stream(), bit) { '1' } else { '0' };
+    let digit = |bit| if layer.is_set(bit) { '1' } else { '0' };
     let shown = Span { start, bits: bits.min(MOST_BITS) };
     shown.positions().map(digit).chain((bits > MOST_BITS).then_some('…')).collect()
 }
@@ -131,9 +132,9 @@ pub(crate) fn stages(model: &Model) -> Option<String> {
         .layers()
         .iter()
         .rev()
-        .map(|layer| format!(" → {} {}", layer.format().name(), grouped(layer.stream().len())));
+        .map(|layer| format!(" → {} {}", layer.format().name(), grouped(layer.stream_len())));
     (model.layers().len() > 1)
-        .then(|| format!("plain {}{}", grouped(model.plain().len()), after.collect::<String>()))
+        .then(|| format!("plain {}{}", grouped(model.plain_len()), after.collect::<String>()))
 }
 
 /// A bit of a stream as people would look for it in a hex editor.
@@ -142,8 +143,7 @@ pub(crate) fn place_name(bit: BitPos) -> String {
 }
 
 /// The flip of one bit as the change that it makes to its byte.
-pub(crate) fn flip_name(stream: &[u8], order: BitOrder, bit: BitPos) -> String {
-    let found = stream[bit.byte()];
+pub(crate) fn flip_name(found: u8, order: BitOrder, bit: BitPos) -> String {
     format!("byte {:#x} from {found:02x} to {:02x}", bit.byte(), found ^ order.mask(bit))
 }
 

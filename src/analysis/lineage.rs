@@ -59,7 +59,7 @@ pub(crate) fn ancestry(layer: &Layer, offset: usize) -> (Vec<Hop>, bool) {
 pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
     let last_landing = offset.saturating_add(layer.stats().distance_bound());
     let reach =
-        layer.pages_of_output(offset..layer.output().len().min(last_landing.saturating_add(1)));
+        layer.pages_of_output(offset..layer.output_len().min(last_landing.saturating_add(1)));
     let copy_of_it = |item: Item| {
         let copy = item.back_reference()?;
         let landing = offset + copy.distance();

@@ -25,10 +25,6 @@ impl BitOrder {
         BitPos::of_byte(offset) + before.into()
     }
 
-    pub fn is_set(self, stream: &[u8], bit: BitPos) -> bool {
-        stream.get(bit.byte()).is_some_and(|byte| byte & self.mask(bit) != 0)
-    }
-
     pub fn flip(self, stream: &mut [u8], bit: BitPos) {
         stream[bit.byte()] ^= self.mask(bit);
     }

@@ -29,6 +29,8 @@ pub(crate) enum EntryKind {
 }
 
 impl EntryKind {
+    /// The longest path that systems allow.
+    pub const LONGEST_TARGET: usize = 4096;
     /// The name that the JSON output uses.
     pub fn name(&self) -> &'static str {
         match self {

@@ -10,7 +10,7 @@ use crate::codec::{Error, Format, Options};
 
 /// Items between two checkpoints. They are read again in about a tenth of a millisecond, and the
 /// index stays at a few percent of the data even when every token is one byte.
-const PAGE_ITEMS: u64 = 1024;
+pub(super) const PAGE_ITEMS: u64 = 1024;
 /// Enough output for any first screen.
 const PREVIEW_BYTES: usize = 64 << 10;
 
@@ -60,13 +60,23 @@ pub(super) fn layer(
     }
 
     tracer.close(Scope::Member);
-    let Tracer { decoder, bits_by_role, sections, section_counts, .. } = tracer;
+    stats.take_from(&mut tracer);
+    let decoder = tracer.decoder;
     let index = Index { checkpoints, item_count: decoder.items() };
     let mut findings = decoder.finish()?;
     if extent == Extent::Preview {
         (findings.faults, findings.warnings, findings.fault_count) = Default::default();
     }
     let output = Arc::new(std::mem::take(&mut findings.bytes));
-    let stats = Stats { bits_by_role, sections, section_counts, ..stats }.with_output(&output);
-    Ok(Layer { format, stream, output, findings, index, stats, pages: PageCache::default() })
+    stats.count_bytes(&output);
+    Ok(Layer {
+        format,
+        stream,
+        output,
+        findings,
+        index,
+        sparse: None,
+        stats,
+        pages: PageCache::default(),
+    })
 }

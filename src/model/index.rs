@@ -38,6 +38,9 @@ impl Mark {
 pub(super) struct Marks(u128);
 
 impl Marks {
+    pub fn with(self, others: Self) -> Self {
+        Self(self.0 | others.0)
+    }
     pub fn has(self, mark: Mark) -> bool {
         self.0 & mark.bit() != 0
     }
@@ -56,6 +59,7 @@ pub(super) struct Checkpoint {
     pub marks: Marks,
 }
 
+/// Its checkpoints start pages. In a large layer, they start segments, each with an index of its own.
 pub(super) struct Index {
     pub checkpoints: Vec<Checkpoint>,
     pub item_count: u64,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::index::Index;
 use super::page::{Page, PageCache};
+use super::sparse::Sparse;
 use super::{Bytes, DetailedItem, Mark, Stats};
 use crate::codec::read::{Cursor, Lister, Scope, Section};
 use crate::codec::{BitPos, Decoded, Format, Item};
@@ -17,6 +18,8 @@ pub struct Layer {
     /// All that reading found, but for the bytes, which are in `output`.
     pub(super) findings: Decoded,
     pub(super) index: Index,
+    /// Present if the stream is not held in memory. `stream` and `output` are then empty.
+    pub(super) sparse: Option<Box<Sparse>>,
     pub(super) stats: Stats,
     pub(super) pages: PageCache,
 }
@@ -67,19 +70,14 @@ impl Layer {
         self.index.item_count
     }
 
-    /// The byte at this offset of the output, if there is one and it could be recovered.
-    pub(crate) fn known_byte(&self, offset: usize) -> Option<u8> {
-        self.output.get(offset).copied().filter(|_| !self.findings.unknown.contains(offset))
-    }
-
-    /// The guess at an unknown byte, if there is one.
-    pub(crate) fn guessed_byte(&self, offset: usize) -> Option<u8> {
-        self.output.get(offset).copied().filter(|_| self.findings.guessed.contains(offset))
+    /// The number of the first item, which is not 0 if this is only a segment of a layer.
+    pub(crate) fn first_item(&self) -> u64 {
+        self.index.checkpoints.first().map_or(0, |first| first.first_item)
     }
 
     /// The bytes that the items with these numbers make.
     pub(crate) fn output_of(&self, items: Range<u64>) -> Range<usize> {
-        let start = |number| self.detailed(number).map_or(self.output().len(), |item| item.offset);
+        let start = |number| self.detailed(number).map_or(self.output_len(), |item| item.offset);
         start(items.start)..start(items.end)
     }
 
@@ -108,20 +106,20 @@ impl Layer {
     }
 
     pub(crate) fn detailed(&self, number: u64) -> Option<DetailedItem> {
-        let page = self.page(self.index.page_of_item(number)?);
-        let slot = (number - page.first_item) as usize;
+        let page = self.page(self.page_of_item(number)?);
+        let slot = number.checked_sub(page.first_item)? as usize;
         DetailedItem::at(page, slot)
     }
 
     pub(crate) fn detailed_at_offset(&self, offset: usize) -> Option<DetailedItem> {
-        let page = self.page(self.index.page_of_offset(offset)?);
+        let page = self.page(self.page_of_offset(offset)?);
         let slot = page.items.partition_point(|item| item.output().end <= offset);
         DetailedItem::at(page, slot)
     }
 
     pub(crate) fn detailed_at_bit(&self, bit: BitPos) -> Option<DetailedItem> {
         // An item's bits can lie on both sides of later items, so the last to start may not hold it.
-        let page = self.page(self.index.page_of_bit(bit)?);
+        let page = self.page(self.page_of_bit(bit)?);
         let started = page.items.partition_point(|item| item.bit <= bit);
         (0..started)
             .rev()
@@ -131,19 +129,19 @@ impl Layer {
 
     /// Like [`Self::item_at_offset`], but quicker for a place that will not be looked at again.
     pub(crate) fn item_at_offset_once(&self, offset: usize) -> Option<Item> {
-        self.items_of_page(self.index.page_of_offset(offset)?)
+        self.items_of_page(self.page_of_offset(offset)?)
             .into_iter()
             .find(|item| item.output().contains(&offset))
     }
 
     pub(crate) fn items_from(&self, number: u64) -> impl Iterator<Item = Item> {
-        let first = self.index.page_of_item(number).unwrap_or(self.page_count());
-        let before = self.index.checkpoints.get(first).map_or(0, |page| number - page.first_item);
+        let first = self.page_of_item(number).unwrap_or(self.page_count());
+        let before = self.first_item_of(first).map_or(0, |first_item| number - first_item);
         (first..self.page_count()).flat_map(|page| self.items_of_page(page)).skip(before as usize)
     }
 
     pub(crate) fn detailed_from(&self, number: u64) -> impl Iterator<Item = DetailedItem> {
-        let pages = self.index.page_of_item(number).unwrap_or(self.page_count())..self.page_count();
+        let pages = self.page_of_item(number).unwrap_or(self.page_count())..self.page_count();
         pages
             .flat_map(|page| DetailedItem::all(self.page(page)))
             .skip_while(move |item| item.number() < number)
@@ -162,13 +160,13 @@ impl Layer {
 
     /// The first item from this one on that has the mark.
     pub(crate) fn next_marked(&self, from: u64, mark: Mark) -> Option<DetailedItem> {
-        let pages = self.index.page_of_item(from)?..self.page_count();
+        let pages = self.page_of_item(from)?..self.page_count();
         self.marked_items(pages, mark).find(|item| item.number() >= from)
     }
 
     /// The last item before this one that has the mark.
     pub(crate) fn previous_marked(&self, before: u64, mark: Mark) -> Option<DetailedItem> {
-        let pages = 0..self.index.page_of_item(before.checked_sub(1)?)? + 1;
+        let pages = 0..self.page_of_item(before.checked_sub(1)?)? + 1;
         self.marked_items(pages, mark).rfind(|item| item.number() < before)
     }
 
@@ -177,8 +175,7 @@ impl Layer {
         pages: Range<usize>,
         mark: Mark,
     ) -> impl DoubleEndedIterator<Item = DetailedItem> {
-        let pages = pages.filter(move |&page| self.index.checkpoints[page].marks.has(mark));
-        pages
+        self.pages_with(pages, mark)
             .flat_map(|page| DetailedItem::all(self.page(page)))
             .filter(move |item| mark.fits(item))
     }
@@ -192,24 +189,20 @@ impl Layer {
         kept.iter().map(|fault| fault.offset).chain(faulty_pages.map(|page| page.offset))
     }
 
-    pub(crate) fn page_count(&self) -> usize {
-        self.index.checkpoints.len()
-    }
-
     /// The pages that hold any of these bits.
     pub(crate) fn pages_of_bits(&self, bits: Range<BitPos>) -> Range<usize> {
-        let page = |bit| self.index.page_of_bit(bit);
+        let page = |bit| self.page_of_bit(bit);
         page(bits.start).unwrap_or(0)..page(bits.end.back(1)).map_or(0, |last| last + 1)
     }
 
     /// The pages that produce any of these bytes.
     pub(crate) fn pages_of_output(&self, output: Range<usize>) -> Range<usize> {
-        let page = |offset| self.index.page_of_offset(offset);
+        let page = |offset| self.page_of_offset(offset);
         page(output.start).unwrap_or(0)
             ..page(output.end.saturating_sub(1)).map_or(0, |last| last + 1)
     }
 
-    /// A reader at the start of a page, and the output offset there.
+    /// A reader at the start of a page, and the output offset there. The layer must be in memory.
     pub(crate) fn cursor_at_page(&self, page: usize) -> (Cursor, usize) {
         let checkpoint = &self.index.checkpoints[page];
         (checkpoint.cursor.clone(), checkpoint.offset)
@@ -220,28 +213,19 @@ impl Layer {
         Lister::probing(offset, 0).repeating(self.output().into(), &self.findings.memo)
     }
 
-    /// The items of a page without their details, which is several times as fast.
-    pub(crate) fn items_of_page(&self, page: usize) -> Vec<Item> {
-        self.list(page, |lister| lister).items
+    fn page_of_item(&self, number: u64) -> Option<usize> {
+        self.page_where(|index| index.page_of_item(number))
+    }
+
+    fn page_of_offset(&self, offset: usize) -> Option<usize> {
+        self.page_where(|index| index.page_of_offset(offset))
+    }
+
+    fn page_of_bit(&self, bit: BitPos) -> Option<usize> {
+        self.page_where(|index| index.page_of_bit(bit))
     }
 
     fn page(&self, page: usize) -> Arc<Page> {
-        self.pages.get_or_read(page, || {
-            let first_item = self.index.checkpoints[page].first_item;
-            let Lister { items, details, .. } = self.list(page, Lister::with_details);
-            Page { first_item, items, details }
-        })
-    }
-
-    fn list<'a>(
-        &'a self,
-        page: usize,
-        adjust: impl FnOnce(Lister<'a>) -> Lister<'a>,
-    ) -> Lister<'a> {
-        let ((mut cursor, offset), items) = (self.cursor_at_page(page), self.index.items_of(page));
-        let mut lister = adjust(self.lister(offset));
-        lister.wanted = (items.end - items.start) as usize;
-        cursor.list(self.stream(), &mut lister);
-        lister
+        self.pages.get_or_read(page, || self.list(page, |lister| lister.with_details()))
     }
 }

@@ -16,11 +16,15 @@
 //! ```
 
 mod build;
+mod held;
 mod index;
+mod large;
 mod layer;
 mod loader;
 mod page;
 mod profile;
+mod segment;
+mod sparse;
 mod stats;
 
 #[cfg(test)]
@@ -31,6 +35,7 @@ use std::sync::Arc;
 pub use layer::Layer;
 
 pub(crate) use index::Mark;
+pub(crate) use large::Keeping;
 pub(crate) use loader::{Loader, OpenError, Opened, Reading, Remark};
 pub(crate) use page::DetailedItem;
 pub(crate) use profile::Profile;
@@ -162,6 +167,14 @@ impl Model {
         self.layers.iter().flat_map(|layer| &layer.findings.faults)
     }
 
+    pub(crate) fn stream_len(&self) -> usize {
+        self.layers[0].stream_len()
+    }
+
+    pub(crate) fn plain_len(&self) -> usize {
+        self.last_layer().output_len()
+    }
+
     pub(crate) fn warnings(&self) -> impl Iterator<Item = &Fault> {
         self.layers.iter().flat_map(|layer| &layer.findings.warnings)
     }
@@ -235,7 +248,7 @@ impl Model {
 
     /// Stream ÷ plain.
     pub(crate) fn ratio(&self) -> Option<f64> {
-        ratio(self.stream().len(), self.plain().len())
+        ratio(self.stream_len(), self.plain_len())
     }
 
     /// Where in the file itself a fault of any layer lies.
@@ -243,7 +256,7 @@ impl Model {
         self.layers[..fault.layer - 1].iter().rev().fold(fault.bit, |bit, outer| {
             outer
                 .item_at_offset(bit.byte())
-                .map_or(BitPos::of_byte(outer.stream().len()), |item| item.bit)
+                .map_or(BitPos::of_byte(outer.stream_len()), |item| item.bit)
         })
     }
 }

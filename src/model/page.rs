@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::codec::{BitPos, Detail, Field, Item};
 
+#[derive(Default)]
 pub(super) struct Page {
     pub first_item: u64,
     pub items: Vec<Item>,

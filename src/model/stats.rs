@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::index::Marks;
 use super::{Layer, Mark, Profile};
-use crate::codec::read::{Scope, Section};
+use crate::codec::read::{Scope, Section, Tracer};
 use crate::codec::{ByteCode, Item, Kind, Role};
 use crate::text::counted;
 
@@ -143,12 +143,19 @@ impl Stats {
         marks
     }
 
-    pub(super) fn with_output(self, output: &[u8]) -> Self {
+    /// Takes what a tracer has counted, once it has read all.
+    pub(super) fn take_from(&mut self, tracer: &mut Tracer) {
+        (self.bits_by_role, self.section_counts) = (tracer.bits_by_role, tracer.section_counts);
+        self.sections = std::mem::take(&mut tracer.sections);
+    }
+
+    pub(super) fn count_bytes(&mut self, output: &[u8]) {
         let sum = |left: [u64; 256], right: [u64; 256]| {
             std::array::from_fn(|byte| left[byte] + right[byte])
         };
         let counts = output.par_chunks(4 << 20).map(ByteCode::count).reduce(|| [0; 256], sum);
-        Self { byte_counts: counts.to_vec(), ..self }
+        self.byte_counts.resize(counts.len(), 0);
+        self.byte_counts.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
     }
 
     pub fn histogram(&self, measure: Measure) -> &Histogram {

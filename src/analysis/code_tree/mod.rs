@@ -202,10 +202,9 @@ fn count_by_code(leaves: &mut [Leaf], layer: &Layer, defined_at: u64) {
 
 /// The leaf of a symbol. Among twins, it is the one whose code stands at `bit`.
 fn find_leaf(leaves: &[Leaf], layer: &Layer, symbol: usize, bit: BitPos) -> Option<usize> {
-    let order = layer.format().bit_order();
     let stands_there = |&leaf: &usize| {
         let mut digits = (0u64..).zip(leaves[leaf].code.chars());
-        digits.all(|(index, digit)| order.is_set(layer.stream(), bit + index) == (digit == '1'))
+        digits.all(|(index, digit)| layer.is_set(bit + index) == (digit == '1'))
     };
     let mut found = (0..leaves.len()).filter(|&leaf| usize::from(leaves[leaf].symbol) == symbol);
     let first = found.clone().next();

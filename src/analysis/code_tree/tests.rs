@@ -49,8 +49,7 @@ fn each_path_is_the_bits_that_the_stream_has() {
                 let source = definition(layer, &item).unwrap();
                 let trees = CodeTree::all_of(&model, layer, &source).unwrap();
                 let tree = trees.iter().find(|tree| tree.alphabet == alphabet).unwrap();
-                let is_set =
-                    |bit| layer.format().bit_order().is_set(&stream, field.span.start + bit);
+                let is_set = |bit| layer.is_set(field.span.start + bit);
                 let bits: String =
                     (0..field.span.bits).map(|bit| if is_set(bit) { '1' } else { '0' }).collect();
                 let path = tree.shape.code(tree.leaf_of(layer, &item).unwrap());

@@ -80,9 +80,8 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
     if let Some(replay) = Replay::at(model, layer, item.offset).filter(|_| searched) {
         return replay.explain(item, model.author());
     }
-    let ahead = &layer.output()[item.offset..];
-    let run =
-        ahead.iter().take(LONGEST_RUN_SEEN).take_while(|&byte| Some(byte) == ahead.first()).count();
+    let ahead = layer.output_range(item.offset..item.offset + LONGEST_RUN_SEEN);
+    let run = ahead.iter().take_while(|&byte| Some(byte) == ahead.first()).count();
     let min_run = layer
         .format()
         .allowed(Parameter::MinRun)
@@ -96,7 +95,7 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
         (Kind::Literal { .. }, Some(_)) => Reason::Foreign { taken: None, longest: None },
         (Kind::Literal { value }, None) => {
             let uses = layer.stats().byte_counts[usize::from(value)];
-            Reason::Coded { bits: item.bits, share: uses as f64 / layer.output().len() as f64 }
+            Reason::Coded { bits: item.bits, share: uses as f64 / layer.output_len() as f64 }
         }
         (Kind::Fault { .. }, _) => Reason::Damaged,
         _ => Reason::Stored,

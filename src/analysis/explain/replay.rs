@@ -27,15 +27,15 @@ impl Replay {
         let rules = layer.format().rules(Settings { level, ..model.settings() })?;
         let member = layer
             .member_at(offset)
-            .map_or(0..layer.output().len(), |member| member.offset..member.offset + member.length);
+            .map_or(0..layer.output_len(), |member| member.offset..member.offset + member.length);
         let wanted = rules.window + rules.window.max(JUST_OUTSIDE);
-        let before = &layer.output()[member.start.max(offset.saturating_sub(wanted))..offset];
+        let before = layer.output_range(member.start.max(offset.saturating_sub(wanted))..offset);
         let preset = if layer.format().takes_dictionary() { model.options().preset() } else { &[] };
         let preset = &preset[preset.len().saturating_sub(wanted - before.len())..];
         // One byte more for the lazy look, and one for a literal that may have to follow.
-        let ahead = &layer.output()[offset..member.end.min(offset + rules.max_match + 2)];
+        let ahead = layer.output_range(offset..member.end.min(offset + rules.max_match + 2));
         Some(Self {
-            data: [preset, before, ahead].concat(),
+            data: [preset, &before, &ahead].concat(),
             at: preset.len() + before.len(),
             history: before.len(),
             rules,

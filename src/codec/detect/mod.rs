@@ -44,7 +44,7 @@ pub(crate) struct Detected {
 }
 
 impl Detected {
-    fn known(format: Format) -> Self {
+    pub fn known(format: Format) -> Self {
         Self { format, is_guess: false, rivals: Vec::new(), twins: Vec::new() }
     }
 
@@ -79,7 +79,7 @@ pub(crate) fn find_stream(bytes: &[u8]) -> Option<(usize, Format)> {
 }
 
 /// The format that the start of the bytes proves: by a signature, or by a header and decoding.
-fn by_start(bytes: &[u8], options: &Options) -> Option<Format> {
+pub(crate) fn by_start(bytes: &[u8], options: &Options) -> Option<Format> {
     let reads = |format: Format, decoded: Decoded| {
         let outlasts_sample = bytes.len() > SAMPLE_BYTES
             && decoded.faults.iter().all(|fault| fault.code == FaultCode::Truncated);

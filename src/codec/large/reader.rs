@@ -139,6 +139,10 @@ impl Reader {
         self.outer.as_ref().map_or(self.position().byte(), |outer| outer.reader().file_offset())
     }
 
+    pub fn has_outer_layer(&self) -> bool {
+        self.outer.is_some()
+    }
+
     pub fn offset(&self) -> usize {
         self.tracer.offset()
     }
@@ -178,6 +182,29 @@ impl Reader {
             cursor.trace(stream, tracer);
         })?;
         Ok(has_read.then_some(&self.tracer.items))
+    }
+
+    /// Hands on a range of the output in pieces, each with its offset. The range may not start before
+    /// the last one ended. Returns how far the output went.
+    pub fn pass_on<E: From<Error>>(
+        &mut self,
+        Range { mut start, end }: Range<usize>,
+        mut take: impl FnMut(Slice, &Decoder) -> Result<(), E>,
+    ) -> Result<usize, E> {
+        /// Large enough to be worth a call to the system.
+        const PIECE_BYTES: usize = 128 << 10;
+
+        while start < end {
+            self.hold_from = start;
+            while self.offset() < end.min(start + PIECE_BYTES) && self.decode()? {}
+            let bytes = self.output().until(end).after(start);
+            if bytes.is_empty() {
+                break;
+            }
+            take(Slice { bytes, start, is_last: false }, self.decoder())?;
+            start += bytes.len();
+        }
+        Ok(start)
     }
 
     fn step(

@@ -1,5 +1,6 @@
 //! The sink that turns items into bytes and faults.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ops::Range;
 
@@ -330,6 +331,15 @@ impl Decoder {
     /// Which of those bytes are unknown, and which of the unknown ones are guessed.
     pub fn doubtful(&self) -> (&UnknownBytes, &UnknownBytes) {
         self.output.doubtful()
+    }
+
+    /// A piece of that output, with `fill` for each unknown byte that has no guess.
+    pub fn filled<'a>(&self, piece: Slice<'a>, fill: u8) -> Cow<'a, [u8]> {
+        let ((unknown, guessed), mut bytes) = (self.doubtful(), Cow::from(piece.bytes));
+        if unknown.touches(piece.start..piece.end()) {
+            unknown.fill_from(piece.start, bytes.to_mut(), fill, guessed);
+        }
+        bytes
     }
 
     /// Where the output of the present member or entry starts.

@@ -114,7 +114,12 @@ impl Mending {
     pub fn cut_to(&self, part: &Range<usize>) -> Option<Arc<Self>> {
         let moved = |offset: usize| offset.clamp(part.start, part.end) - part.start;
         let cut = |stretch: &Stretch| {
-            Stretch::new(moved(stretch.bytes.start)..moved(stretch.bytes.end), stretch.harm)
+            let bytes = moved(stretch.bytes.start)..moved(stretch.bytes.end);
+            Stretch {
+                length: stretch.length.filter(|_| bytes.len() == stretch.bytes.len()),
+                bytes,
+                harm: stretch.harm,
+            }
         };
         let inside = Self::of(self.stretches.iter().map(cut));
         (!inside.stretches.is_empty()).then(|| inside.into())

@@ -113,15 +113,6 @@ impl UnknownBytes {
         self.skipped = if self.is_empty() { 0 } else { self.skipped + zeros };
     }
 
-    /// Those that are not among the `others`.
-    pub fn without(&self, others: &Self) -> Self {
-        let words =
-            (self.skipped..).zip(&self.words).map(|(index, word)| word & !others.word(index));
-        let mut rest = Self { words: words.collect(), skipped: self.skipped };
-        rest.trim();
-        rest
-    }
-
     /// Puts `value` in place of each unknown byte that is not `spared`, among bytes from `start` on.
     pub fn fill_from(&self, start: usize, bytes: &mut [u8], value: u8, spared: &Self) {
         let unknown = self.ranges_in(start..start + bytes.len()).flatten();
