@@ -43,6 +43,9 @@ pub(crate) fn error(error: &(dyn StdError + 'static)) -> String {
         Some(Error::OutputTooLarge(limit)) => {
             format!("the decoded output passes --max-size ({} bytes)", grouped(limit))
         }
+        Some(Error::EndlessInput(limit)) => {
+            format!("the input is larger than --max-size ({} bytes)", grouped(limit))
+        }
         Some(Error::OutOfMemory(_)) => {
             format!("{error}; --max-size or --length can bound the work")
         }

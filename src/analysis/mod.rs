@@ -29,6 +29,7 @@ pub(crate) mod explain;
 pub(crate) mod find;
 pub(crate) mod flags;
 pub(crate) mod infer;
+pub(crate) mod large;
 pub(crate) mod lineage;
 pub(crate) mod offset;
 pub(crate) mod picture;

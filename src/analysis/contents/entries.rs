@@ -3,35 +3,54 @@
 use super::part::name_by_offset;
 use super::trust::Trust;
 use super::{Part, Source, State};
-use crate::codec::{EntryHeader, EntryKind, EntryRead, FaultCode, Span};
+use crate::analysis::large::FirstPass;
+use crate::codec::large::LargeStream;
+use crate::codec::read::Mending;
+use crate::codec::{EntryHeader, EntryKind, EntryRead, Fault, FaultCode, Format, Span};
 use crate::model::Model;
-
-/// The longest path that systems allow.
-const LONGEST_TARGET: usize = 4096;
 
 /// The entries or members of the last layer.
 pub(super) fn of_model(model: &Model) -> Vec<Part> {
-    let trust = Trust::vouched_in(model);
-    let entries = &model.last_layer().findings().entry_list;
-    entries.iter().map(|entry| part(model, entry, &trust)).collect()
+    let (trust, layer) = (Trust::vouched_in(model), model.last_layer());
+    let marks = model.options().mending.as_deref().filter(|_| model.layers().len() == 1);
+    let with_target = |entry: &EntryRead| {
+        let mut part = part(entry, layer.format(), &trust, marks);
+        if let EntryKind::Link(target) = &mut part.header.kind {
+            target
+                .extend(model.plain()[entry.output.clone()].iter().take(EntryKind::LONGEST_TARGET));
+        }
+        part
+    };
+    layer.findings().entry_list.iter().map(with_target).collect()
 }
 
-fn part(model: &Model, entry: &EntryRead, trust: &Trust) -> Part {
+/// The entries or members that a pass has kept, or else the stream itself.
+pub(super) fn of_large(stream: &LargeStream, first: &FirstPass) -> Vec<Part> {
+    let (decoded, format) = (&first.decoded, stream.codec.stages()[0]);
+    let trust = Trust::vouched_by(decoded);
+    if decoded.entry_list.is_empty() && !format.is_archive() {
+        let state = trust.state_of(0..decoded.size);
+        return vec![all_of(
+            format,
+            (first.stream_bytes, decoded.size),
+            decoded.faults.first(),
+            state,
+        )];
+    }
+    let marks = stream.options.mending.as_deref();
+    decoded.entry_list.iter().map(|entry| part(entry, format, &trust, marks)).collect()
+}
+
+fn part(entry: &EntryRead, format: Format, trust: &Trust, marks: Option<&Mending>) -> Part {
     let EntryRead { start, output, stream_end, .. } = entry;
     let mut header = start.header.clone();
     if header.name.is_empty() {
-        let what = if model.last_layer().format().is_archive() { "file" } else { start.method };
+        let what = if format.is_archive() { "file" } else { start.method };
         header.name = name_by_offset(what, start.data_at);
-    }
-    if let EntryKind::Link(target) = &mut header.kind {
-        target.extend(model.plain()[output.clone()].iter().take(LONGEST_TARGET));
     }
     let extent = start.header_at..*stream_end;
     let is_marked =
-        model.layers().len() == 1
-            && model.options().mending.as_ref().is_some_and(|mending| {
-                mending.within(Span::of_bytes(extent.clone())).next().is_some()
-            });
+        marks.is_some_and(|marks| marks.within(Span::of_bytes(extent.clone())).next().is_some());
     let state = match (&entry.fault, trust.state_of(output.clone())) {
         (Some((FaultCode::Unsupported, reason)), _) => State::Unsupported(reason.clone()),
         // Its stretch was filled in, and the checksum holds.
@@ -62,16 +81,25 @@ pub(super) fn whole(model: &Model) -> Part {
         !format.is_container() || sound_state != State::Verified || code == FaultCode::BadImage
     };
     let fault = model.faults().find(|fault| harms(fault.code));
+    all_of(format, (model.stream().len(), size), fault, sound_state)
+}
+
+fn all_of(
+    format: Format,
+    (stream_bytes, size): (usize, usize),
+    fault: Option<&Fault>,
+    sound_state: State,
+) -> Part {
     let name =
         if format.has_raster() { b"image-data".into() } else { name_by_offset(format.name(), 0) };
     Part {
         header: EntryHeader { name, ..EntryHeader::default() },
         format: format.name(),
         start: 0,
-        stream_bytes: model.stream().len(),
+        stream_bytes,
         plain_bytes: size,
-        state: fault.map_or(sound_state.clone(), |fault| State::damaged(&fault.reason)),
-        extent: 0..model.stream().len(),
+        state: fault.map_or(sound_state, |fault| State::damaged(&fault.reason)),
+        extent: 0..stream_bytes,
         source: Source::Plain(0..size),
     }
 }

@@ -2,8 +2,10 @@
 
 mod carve;
 mod entries;
+mod extractor;
 mod fields;
 mod inner;
+mod large;
 mod opening;
 mod part;
 mod tar;
@@ -13,9 +15,11 @@ mod trust;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use extractor::Extractor;
 pub(crate) use inner::options_inside;
 pub(crate) use opening::Opened as OpenedFile;
 pub(crate) use part::{InnerStream, Part, Source, State};
+pub(crate) use tar::starts_tar;
 
 use super::Diagnosis;
 use super::diagnose::Remedy;
@@ -75,16 +79,28 @@ impl Contents {
         if model.author() == Author::Us {
             return Self::of_plain(&model.shared_plain(), &UnknownBytes::default(), &options);
         }
+        if let Some(stream) = model.large() {
+            let (mut contents, _) =
+                Self::of_large(&stream.with_options(stream.options.for_job(job)))?;
+            if let Some(flip) = diagnosis.and_then(Diagnosis::flip) {
+                contents.narrow_by(flip);
+            }
+            return Ok(contents);
+        }
         let repair = diagnosis.and_then(proved_repair).filter(|_| !model.doubts().is_unvouched);
         let mut contents = Self::of_stream(model, repair, &options)?;
         contents.is_repairable = repair.is_some();
-        let outside = model.faults().find(|fault| contents.part_with(fault).is_none());
-        if let Some(fault) =
-            outside.filter(|_| !model.is_made_whole() && contents.holder != Holder::Other)
-        {
-            contents.flaws.insert(0, format!("{}: {}", fault.code, fault.message));
+        if !model.is_made_whole() && contents.holder != Holder::Other {
+            contents.add_first_flaw(model.faults());
         }
         Ok(contents)
+    }
+
+    /// Names the first of some faults that lies in no part.
+    fn add_first_flaw<'a>(&mut self, mut faults: impl Iterator<Item = &'a Fault>) {
+        if let Some(fault) = faults.find(|fault| self.part_with(fault).is_none()) {
+            self.flaws.insert(0, format!("{}: {}", fault.code, fault.message));
+        }
     }
 
     fn of_stream(model: &Model, repair: Option<&[u8]>, options: &Options) -> Result<Self, Error> {

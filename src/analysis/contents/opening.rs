@@ -1,13 +1,13 @@
 //! From the bytes of a file to its contents, and from a part to its bytes.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Contents, Holder, Part, Source, options_inside, tar};
 use crate::analysis::Diagnosis;
 use crate::analysis::diagnose::{Effort, diagnose};
+use crate::analysis::large::FirstPass;
 use crate::analysis::recover::{self, Reach};
-use crate::analysis::salvage::Salvage;
+use crate::codec::large::LargeStream;
 use crate::codec::read::{Harm, Mending, Stretch, UnknownBytes};
 use crate::codec::{Codec, Error, Format, Options, detect, joined};
 use crate::model::{Bytes, Doubts, Loader, Model, Reading};
@@ -17,12 +17,16 @@ pub(crate) struct Opened {
     pub contents: Contents,
     /// How its format was found, if it is a stream and nobody named one.
     pub detected: Option<detect::Detected>,
-    file: Bytes,
+    pub(super) file: Bytes,
     /// Absent if the file is no stream.
-    model: Option<Model>,
-    marked: UnknownBytes,
-    options: Options,
-    guesses: bool,
+    pub(super) model: Option<Model>,
+    /// Present in place of those two if the file is not held in memory.
+    pub(super) large: Option<LargeStream>,
+    /// Whether that had no fault when it was first read.
+    pub(super) was_sound: bool,
+    pub(super) marked: UnknownBytes,
+    pub(super) options: Options,
+    pub(super) guesses: bool,
 }
 
 impl Opened {
@@ -80,41 +84,44 @@ impl Opened {
                 plain.map_or_else(|| Contents::of_plain(&file, &marked, &options), Ok)?
             }
         };
-        Ok(Self { contents, detected, file, model, marked, options, guesses })
+        Ok(Self {
+            contents,
+            detected,
+            file,
+            model,
+            large: None,
+            was_sound: false,
+            marked,
+            options,
+            guesses,
+        })
+    }
+
+    /// A large stream, of which a first pass has given these contents.
+    pub fn of_large(
+        stream: &LargeStream,
+        (contents, first): (Contents, &FirstPass),
+        guesses: bool,
+    ) -> Result<Self, Error> {
+        let (contents, large) = contents.recovered(stream, first, guesses)?;
+        let (file, marked, options) =
+            (Bytes::default(), UnknownBytes::default(), large.options.clone());
+        Ok(Self {
+            contents,
+            detected: None,
+            file,
+            model: None,
+            large: Some(large),
+            was_sound: first.decoded.is_sound(),
+            marked,
+            options,
+            guesses,
+        })
     }
 
     /// Whether it is in a format whose reader takes `Options::entry` itself.
     pub fn is_archive_format(&self) -> bool {
         matches!(self.contents.holder, Holder::Archive(_))
-    }
-
-    /// The bytes that are written for a part, with `fill` for each unknown one. A container that was
-    /// found among other bytes is given as the file that it is.
-    pub fn bytes_of(&self, part: &Part, fill: u8) -> Result<Vec<u8>, Error> {
-        match &part.source {
-            Source::Plain(range) => self.plain_bytes(range.clone(), fill),
-            Source::Stream(stream) if stream.format.is_container() => stream.bytes(),
-            Source::Stream(stream) => {
-                let (codec, options) = (stream.format.into(), options_inside(&self.options));
-                if stream.fault.is_none() {
-                    return Ok(Codec::decode(&codec, &stream.bytes()?, &options)?.bytes);
-                }
-                let model = recovered(stream.bytes()?.into(), &codec, &options, self.guesses)?;
-                Ok(Salvage::of_model(&model, fill).0)
-            }
-        }
-    }
-
-    fn plain_bytes(&self, range: Range<usize>, fill: u8) -> Result<Vec<u8>, Error> {
-        let Some(model) = &self.model else {
-            let mut bytes = joined(&[&self.file[range.clone()]])?;
-            self.marked.fill_from(range.start, &mut bytes, fill, &UnknownBytes::default());
-            return Ok(bytes);
-        };
-        let (mut bytes, findings) =
-            (joined(&[&model.plain()[range.clone()]])?, model.last_layer().findings());
-        findings.unknown.fill_from(range.start, &mut bytes, fill, &findings.guessed);
-        Ok(bytes)
     }
 
     /// A part as a stream of its own with its codec, unless it shares its stream with other files.
@@ -158,7 +165,7 @@ fn guessed_format(file: &[u8], options: &mut Options) -> Result<Option<detect::D
 }
 
 /// A stream read with its damaged stretches bridged.
-fn recovered(
+pub(super) fn recovered(
     stream: Bytes,
     codec: &Codec,
     options: &Options,
@@ -169,12 +176,26 @@ fn recovered(
     if guesses { Ok(recover::guessed(&model, &options.job)?.unwrap_or(model)) } else { Ok(model) }
 }
 
+/// Of a part of a large stream, so many bytes show whether it is a stream itself.
+const HEAD_BYTES: usize = 64 << 10;
+/// And one of up to this size is opened as a document of its own.
+const MOST_TAKEN_OUT: usize = 128 << 20;
+
 impl Part {
     /// Whether it is a stream, given the plain bytes of the model that it was found in.
     pub fn is_stream(&self, model: &Model) -> bool {
         match self.plain_range() {
             Some(range) => {
-                detect::declared(&model.plain()[range], &options_inside(model.options())).is_some()
+                let judged = if model.large().is_some() {
+                    range.start..range.end.min(range.start + HEAD_BYTES)
+                } else {
+                    range
+                };
+                detect::declared(
+                    &model.last_layer().output_range(judged),
+                    &options_inside(model.options()),
+                )
+                .is_some()
             }
             None => true,
         }
@@ -182,7 +203,9 @@ impl Part {
 
     /// The same as far as its first bytes show, which takes no time.
     pub fn shows_as_stream(&self, model: &Model) -> bool {
-        self.plain_range().is_none_or(|range| detect::by_signature(&model.plain()[range]).is_some())
+        let has_signature =
+            |range| model.plain().get(range).and_then(detect::by_signature).is_some();
+        self.plain_range().is_none_or(has_signature)
     }
 
     /// A model of its own, as if it were opened as a file. `outer` is the one it was found in.
@@ -191,9 +214,14 @@ impl Part {
         let (bytes, format) = match &self.source {
             Source::Stream(stream) => (stream.bytes()?, Some(stream.format)),
             Source::Plain(range) => {
-                let bytes = joined(&[&outer.plain()[range.clone()]])?;
+                if outer.large().is_some() && range.len() > MOST_TAKEN_OUT {
+                    return Err(Error::Unreadable(
+                        "that is too large to open from here; lzscope extract writes it".into(),
+                    ));
+                }
+                let bytes = joined(&[&outer.last_layer().output_range(range.clone())])?;
                 let format = detect::declared(&bytes, &options);
-                let unknown = outer.last_layer().findings().unknown.ranges_in(range.clone());
+                let unknown = outer.last_layer().unknown_in(range.clone()).into_iter();
                 let marks = unknown.map(|bad| {
                     Stretch::new(bad.start - range.start..bad.end - range.start, Harm::Given)
                 });

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::tar::{self, InMemory, Tar, TarFile};
+use super::tar::{self, InMemory, Keeping, Tar, TarFile};
 use super::trust::{IN_DOUBT, Trust};
 use super::{Contents, Holder, Part, Source, State};
 use crate::codec::read::UnknownBytes;
@@ -14,7 +14,11 @@ pub(super) fn walk_sound(bytes: &[u8], job: &Job) -> Result<Option<Tar>, Error> 
     if !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
         return Ok(None);
     }
-    tar::walk(&mut InMemory { bytes, unknown: &UnknownBytes::default(), breaks: &[] }, job)
+    tar::walk(
+        &mut InMemory { bytes, unknown: &UnknownBytes::default(), breaks: &[] },
+        Keeping::All,
+        job,
+    )
 }
 
 /// The files of a tar that is not compressed. `marked` are the bytes that are known to be bad.
@@ -26,8 +30,8 @@ pub(super) fn of_bytes(
     if !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
         return Ok(None);
     }
-    let tar = tar::walk(&mut InMemory { bytes, unknown: marked, breaks: &[] }, job)?;
-    Ok(tar.map(|tar| contents(tar, &Trust::but_for(marked.clone()), |offset| offset, None)))
+    let tar = tar::walk(&mut InMemory { bytes, unknown: marked, breaks: &[] }, Keeping::All, job)?;
+    Ok(tar.map(|tar| contents(tar, Trust::but_for(marked.clone()), |offset| offset, None)))
 }
 
 /// The files of the tar that a stream decodes to. `repaired` is what it decodes to after a repair.
@@ -40,24 +44,18 @@ pub(super) fn of_model(
     if model.fault_count() == 0 && !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
         return Ok(None);
     }
-    let mut trust = Trust::of(model);
+    let trust = Trust::of(model);
     let mut plain = InMemory { bytes, unknown: &findings.unknown, breaks: &trust.breaks };
-    let Some(tar) = tar::walk(&mut plain, job)? else { return Ok(None) };
+    let Some(tar) = tar::walk(&mut plain, Keeping::All, job)? else { return Ok(None) };
     // A sound start that is no header belongs to some other file, which merely holds a tar.
     let is_start_sound = trust.breaks.first() != Some(&0) && !trust.state_of(0..512).is_damaged();
     if is_start_sound && !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
         return Ok(None);
     }
-    for &slip in &tar.slips {
-        // The stretch before it was given a wrong length, so the copies across it are shifted.
-        if let Some(&stretch) = trust.measured.iter().rfind(|&&stretch| stretch < slip) {
-            trust.doubt(stretch..bytes.len());
-        }
-    }
     let mut layers: Vec<_> = model.layers().iter().rev().map(Costs::new).collect();
     let file_offset =
         |offset| layers.iter_mut().fold(offset, |offset, layer| layer.stream_offset(offset));
-    let mut contents = contents(tar, &trust, file_offset, Some(model.codec().to_string()));
+    let mut contents = contents(tar, trust, file_offset, Some(model.codec().to_string()));
     if let Some(repaired) = repaired {
         hold_against_repair(&mut contents.parts, model, repaired, job)?;
     }
@@ -65,13 +63,19 @@ pub(super) fn of_model(
 }
 
 /// `file_offset` says where in the file a plain offset is decoded from.
-fn contents(
+pub(super) fn contents(
     tar: Tar,
-    trust: &Trust,
+    mut trust: Trust,
     mut file_offset: impl FnMut(usize) -> usize,
     compression: Option<String>,
 ) -> Contents {
-    let Tar { files, mut flaws, lacks_end, .. } = tar;
+    let Tar { files, mut flaws, lacks_end, slips } = tar;
+    for slip in slips {
+        // The stretch before it was given a wrong length, so the copies across it are shifted.
+        if let Some(&stretch) = trust.measured.iter().rfind(|&&stretch| stretch < slip) {
+            trust.doubt(stretch..usize::MAX);
+        }
+    }
     // Some writers leave out the end, and a checksum shows that they meant to.
     if lacks_end && !files.last().is_some_and(|last| trust.is_vouched(&last.data)) {
         flaws.push("the tar has no end mark, so files may be missing after the last".into());

@@ -51,7 +51,7 @@ fn survivors(archive: &[u8], files: &Files) -> Vec<String> {
     let opened = open(archive);
     let whole = opened.contents.parts.iter().filter(|part| part.state.trouble().is_none());
     let name = |part: &Part| {
-        let (name, bytes) = (part.name(), opened.bytes_of(part, 0).unwrap());
+        let (name, bytes) = (part.name(), opened.extractor(0).bytes_of(part).unwrap());
         let is_it = |(own, right): &(String, Vec<u8>)| {
             *right == bytes && (*own == name || name.starts_with("file-at-"))
         };
@@ -126,7 +126,7 @@ fn after_damage_in_a_plain_tar_the_next_header_is_found() {
     }
     let headless = open(&overwritten(&tar, third - 512..third, 0));
     assert_eq!(headless.contents.parts[2].name(), format!("file-at-{third:#x}"));
-    assert_eq!(headless.bytes_of(&headless.contents.parts[2], 0).unwrap(), files[2].1);
+    assert_eq!(headless.extractor(0).bytes_of(&headless.contents.parts[2]).unwrap(), files[2].1);
 }
 
 #[test]
@@ -200,7 +200,7 @@ fn a_zip_entry_whose_header_is_destroyed_is_named_from_the_directory() {
         listed,
         [("a.txt".into(), "verified"), ("b.raw".into(), "damaged"), ("c.txt".into(), "verified")]
     );
-    assert_eq!(opened.bytes_of(&opened.contents.parts[1], 0).unwrap(), inner);
+    assert_eq!(opened.extractor(0).bytes_of(&opened.contents.parts[1]).unwrap(), inner);
 }
 
 #[test]
@@ -264,7 +264,9 @@ fn a_png_has_its_texts_profile_and_frames_as_parts() {
         parts.iter().map(Part::name).collect::<Vec<_>>(),
         ["image-data", "zTXt-Comment", "iTXt-a_b", "frame-1"]
     );
-    assert!(parts[1..].iter().all(|part| opened.bytes_of(part, 0).unwrap() == b"some words"));
+    assert!(
+        parts[1..].iter().all(|part| opened.extractor(0).bytes_of(part).unwrap() == b"some words")
+    );
     assert!(opened.contents.is_sound());
 }
 
@@ -289,7 +291,7 @@ fn a_mutated_archive_never_has_a_wrong_file_that_is_verified() {
                 continue;
             };
             for part in &opened.contents.parts {
-                let bytes = opened.bytes_of(part, 0).unwrap();
+                let bytes = opened.extractor(0).bytes_of(part).unwrap();
                 let is_right = bytes.is_empty() || files.iter().any(|(_, right)| *right == bytes);
                 assert!(is_right || part.state != State::Verified, "{part:?}");
             }

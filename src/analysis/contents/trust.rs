@@ -9,8 +9,9 @@ use std::ops::Range;
 
 use super::State;
 use crate::analysis::diagnose::suspect_bit;
+use crate::codec::large::LargeStream;
 use crate::codec::read::{Scope, UnknownBytes};
-use crate::codec::{Decoded, Fault, FaultCode, Subject};
+use crate::codec::{Decoded, Fault, FaultCode, Format, Options, Subject};
 use crate::model::{Layer, Model};
 
 #[derive(Default)]
@@ -24,6 +25,16 @@ pub(super) struct Trust {
     /// Where a stretch was bridged with a length that was worked out, in order.
     pub measured: Vec<usize>,
     unknown: UnknownBytes,
+    /// Where those were not kept: for each file that has any, one of them. In order.
+    some_unknown: Vec<usize>,
+}
+
+/// What is known of the blocks and members of a stream.
+#[derive(Clone, Copy)]
+enum Layout<'a> {
+    Of(&'a Layer),
+    /// It is not held in memory, and is in this format.
+    Unknown(Format),
 }
 
 pub(super) const IN_DOUBT: &str = "the stream is damaged, and nothing shows that this was spared";
@@ -40,28 +51,62 @@ impl Trust {
         Self { vouched, ..Self::but_for(findings.unknown.clone()) }
     }
 
-    pub fn of(model: &Model) -> Self {
-        let layer = model.last_layer();
-        let (findings, size) = (layer.findings(), model.plain().len());
-        let mut trust = Self::vouched_in(model);
-        let in_items = || findings.faults.iter().filter(|fault| fault.is_in_item);
-        let located = in_items().filter(|fault| !fault.code.is_summary());
-        trust.breaks = located.map(|fault| fault.offset).collect();
-        let is_measured = |fault: &&Fault| {
-            fault.code == FaultCode::Stretch && findings.unknown.contains(fault.offset)
+    /// The same for a stream that is not held in memory.
+    pub fn vouched_by(decoded: &Decoded) -> Self {
+        let is_all_vouched = decoded.is_sound() && decoded.checksums_held > 0;
+        let vouched = if is_all_vouched {
+            std::iter::once(0..decoded.size).collect()
+        } else {
+            decoded.vouched.clone()
         };
-        trust.measured = in_items().filter(is_measured).map(|fault| fault.offset).collect();
+        Self { vouched, ..Self::default() }
+    }
 
-        let mut doubted: Vec<_> = in_items().filter_map(|fault| reach(layer, fault)).collect();
-        doubted.extend(before_first_fault(model));
-        if findings.fault_count > findings.faults.len() as u64 {
-            doubted.extend(findings.faults.last().map(|last| last.offset..size));
-        }
-        if model.fault_count() > findings.fault_count {
-            doubted.extend(after_outer_faults(model));
-        }
-        doubted.into_iter().for_each(|range| trust.doubt(range));
+    pub fn of(model: &Model) -> Self {
+        let (layer, mut trust) = (model.last_layer(), Self::vouched_in(model));
+        trust.add_faults(layer.findings(), Layout::Of(layer), model.options());
+        before_first_fault(model)
+            .into_iter()
+            .chain(after_outer_faults(model))
+            .for_each(|range| trust.doubt(range));
         trust
+    }
+
+    pub fn of_large(decoded: &Decoded, stream: &LargeStream, some_unknown: Vec<usize>) -> Self {
+        let mut trust = Self { some_unknown, ..Self::vouched_by(decoded) };
+        trust.add_faults(decoded, Layout::Unknown(stream.codec.stages()[0]), &stream.options);
+        if stream.is_chain()
+            && decoded.faults.iter().any(|fault| fault.code != FaultCode::Truncated)
+        {
+            trust.doubt(0..decoded.size);
+        }
+        trust
+    }
+
+    fn add_faults(&mut self, findings: &Decoded, layout: Layout, options: &Options) {
+        let mending = options.mending.clone().unwrap_or_default();
+        for fault in findings.faults.iter().filter(|fault| fault.is_in_item) {
+            if !fault.code.is_summary() {
+                self.breaks.push(fault.offset);
+            }
+            if fault.code == FaultCode::Stretch
+                && mending.within(fault.span()).any(|it| it.length.is_some())
+            {
+                self.measured.push(fault.offset);
+            }
+            let has_guesses = !mending.values.is_empty();
+            let reach = if fault.code.is_summary() {
+                reach_of_claim(findings, fault, has_guesses)
+            } else {
+                layout.reach(fault)
+            };
+            reach.into_iter().for_each(|range| self.doubt(range));
+        }
+        if let Some(last) =
+            findings.faults.last().filter(|_| findings.fault_count > findings.faults.len() as u64)
+        {
+            self.doubt(last.offset..usize::MAX);
+        }
     }
 
     /// For bytes that no checksum covers, of which these are known to be bad.
@@ -84,7 +129,9 @@ impl Trust {
             ranges.get(ranges.partition_point(|range| range.end <= bytes.start)).cloned()
         };
         let next_break = self.breaks.get(self.breaks.partition_point(|&at| at <= bytes.start));
-        if self.unknown.touches(bytes.clone()) {
+        let next_unknown =
+            self.some_unknown.get(self.some_unknown.partition_point(|&at| at < bytes.start));
+        if self.unknown.touches(bytes.clone()) || next_unknown.is_some_and(|&at| at < bytes.end) {
             State::damaged("some of its bytes are unknown")
         } else if self.is_vouched(&bytes) {
             State::Verified
@@ -103,29 +150,47 @@ impl Trust {
     }
 }
 
-/// The output that a fault puts in doubt.
-fn reach(layer: &Layer, fault: &Fault) -> Option<Range<usize>> {
-    let size = layer.output().len();
-    match fault.code {
-        FaultCode::Checksum | FaultCode::Size => reach_of_claim(layer.findings(), fault),
-        FaultCode::Stretch
-        | FaultCode::Truncated
-        | FaultCode::BadHeader
-        | FaultCode::StrayData
-        | FaultCode::ExtraStream => None,
-        _ if !layer.format().has_blocks() => Some(fault.offset..size),
-        // After these, copies from before are marked unknown.
-        FaultCode::BadSymbol | FaultCode::BadBlock | FaultCode::BadCodeTable => {
-            Some(block_start(layer, fault)..fault.offset)
+impl Layout<'_> {
+    /// The output that a broken rule puts in doubt.
+    fn reach(self, fault: &Fault) -> Option<Range<usize>> {
+        let format = match self {
+            Self::Of(layer) => layer.format(),
+            Self::Unknown(format) => format,
+        };
+        match fault.code {
+            FaultCode::Stretch
+            | FaultCode::Truncated
+            | FaultCode::BadHeader
+            | FaultCode::StrayData
+            | FaultCode::ExtraStream => None,
+            _ if !format.has_blocks() => Some(fault.offset..usize::MAX),
+            // After these, copies from before are marked unknown.
+            FaultCode::BadSymbol | FaultCode::BadBlock | FaultCode::BadCodeTable => {
+                Some(self.block_start(fault)..fault.offset)
+            }
+            _ => Some(self.block_start(fault)..self.member_end(fault)),
         }
-        _ => {
-            let member = layer.member_at(fault.offset);
-            Some(block_start(layer, fault)..member.map_or(size, |it| it.offset + it.length))
-        }
+    }
+
+    /// Where the last block starts that made output before a fault, or else a place before that.
+    fn block_start(self, fault: &Fault) -> usize {
+        /// No block of a usual encoder makes more.
+        const BLOCK_BYTES: usize = 16 << 20;
+
+        let Self::Of(layer) = self else { return fault.offset.saturating_sub(BLOCK_BYTES) };
+        let sections = &layer.stats().sections;
+        let before = &sections[..sections.partition_point(|section| section.offset < fault.offset)];
+        before.iter().rfind(|section| section.scope == Scope::Block).map_or(0, |block| block.offset)
+    }
+
+    fn member_end(self, fault: &Fault) -> usize {
+        let Self::Of(layer) = self else { return usize::MAX };
+        layer.member_at(fault.offset).map_or(usize::MAX, |member| member.offset + member.length)
     }
 }
 
-fn reach_of_claim(findings: &Decoded, fault: &Fault) -> Option<Range<usize>> {
+/// The output that a checksum or a size puts in doubt by failing.
+fn reach_of_claim(findings: &Decoded, fault: &Fault, has_guesses: bool) -> Option<Range<usize>> {
     let covered = match &fault.mismatch.as_ref()?.claim.about {
         Subject::Output(_, output) => output.clone(),
         Subject::SizeSince(start) => *start..fault.offset,
@@ -135,22 +200,11 @@ fn reach_of_claim(findings: &Decoded, fault: &Fault) -> Option<Range<usize>> {
         |other: &&Fault| other.code == FaultCode::Stretch && covered.contains(&other.offset);
     match findings.faults.iter().find(is_stretch_in_it) {
         // With guesses in it, the checksum was not expected to hold.
-        Some(_)
-            if fault.code == FaultCode::Checksum && findings.unknown.touches(covered.clone()) =>
-        {
-            None
-        }
+        Some(_) if fault.code == FaultCode::Checksum && has_guesses => None,
         // The stretch was given a wrong length, so the copies across it are shifted.
         Some(stretch) if fault.code == FaultCode::Size => Some(stretch.offset..covered.end),
         _ => Some(covered),
     }
-}
-
-/// Where the last block starts that made output before a fault.
-fn block_start(layer: &Layer, fault: &Fault) -> usize {
-    let sections = &layer.stats().sections;
-    let before = &sections[..sections.partition_point(|section| section.offset < fault.offset)];
-    before.iter().rfind(|section| section.scope == Scope::Block).map_or(0, |block| block.offset)
 }
 
 /// From where the matches show that damage starts, to where it first breaks a rule.

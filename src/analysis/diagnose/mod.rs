@@ -9,6 +9,7 @@ mod cause;
 mod flip;
 mod habits;
 mod hypotheses;
+mod large;
 pub(crate) mod merge;
 mod odds;
 pub(crate) mod remarks;
@@ -39,7 +40,7 @@ use case::Finding;
 use trials::Trials;
 
 /// How hard to search for a cause.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
     /// For a report that someone is waiting for.
     Quick,
@@ -82,6 +83,8 @@ pub struct Diagnosis {
     pub(crate) unchecked_bytes: u64,
     /// How the format was found, unless it was named.
     pub(crate) detected: Option<Detected>,
+    /// What was not looked for because the stream is too large, in words.
+    pub(crate) not_searched: Option<String>,
 }
 
 impl Diagnosis {
@@ -168,6 +171,7 @@ impl Diagnosis {
             certainty: Certainty::of(&decoded),
             unchecked_bytes: decoded.unchecked_bits() / 8,
             detected,
+            not_searched: None,
             faults: decoded.faults,
             warnings: decoded.warnings,
         })

@@ -28,8 +28,9 @@ pub(crate) fn on_stream(
     let mut remarks: Vec<Fault> = unread
         .filter_map(|part| other_stream(&stream[..part.end.min(stream.len())], part.start))
         .collect();
-    if decoded.is_sound() {
-        remarks.extend(nested_stream(codec, decoded, options));
+    // The output of several entries is no one file.
+    if decoded.is_sound() && decoded.entries <= 1 {
+        remarks.extend(nested_stream(codec, &decoded.bytes, options));
     }
     if decoded.is_sound() && decoded.entries == 0 {
         remarks.extend(flaw_in_tar(&decoded.bytes, &options.job));
@@ -58,15 +59,8 @@ pub(super) fn other_stream(file: &[u8], from: usize) -> Option<Fault> {
     ))
 }
 
-fn nested_stream(codec: &Codec, decoded: &Decoded, options: &Options) -> Option<Fault> {
-    // The output of several entries is no one file.
-    if decoded.entries > 1 {
-        return None;
-    }
-    let reason = match (
-        detect::unread_format(&decoded.bytes),
-        detect::declared(&decoded.bytes, options),
-    ) {
+pub(crate) fn nested_stream(codec: &Codec, output: &[u8], options: &Options) -> Option<Fault> {
+    let reason = match (detect::unread_format(output), detect::declared(output, options)) {
         (Some(name), _) => {
             format!("the output is itself {name} data, which lzscope does not read yet")
         }

@@ -1,6 +1,7 @@
 //! What can be done about a damaged stream.
 
 use crate::analysis::Certainty;
+use crate::analysis::large::flip::Flip;
 use crate::codec::{BitPos, Codec};
 use crate::model::Bytes;
 
@@ -26,7 +27,9 @@ impl Remedy {
 
 #[derive(Debug)]
 pub(crate) struct Repair {
+    /// Empty for a stream that is not held in memory, whose repair is the `flip`.
     pub stream: Bytes,
+    pub flip: Option<Flip>,
     pub format: Codec,
     pub certainty: Certainty,
     /// How many checksums hold that were there before.
@@ -35,7 +38,7 @@ pub(crate) struct Repair {
 
 impl Repair {
     pub fn new(stream: Bytes, format: Codec, certainty: Certainty) -> Self {
-        Self { stream, format, certainty, checksums_held: 0 }
+        Self { stream, flip: None, format, certainty, checksums_held: 0 }
     }
 
     pub fn assurance(&self) -> String {

@@ -7,10 +7,12 @@
 mod extensions;
 mod header;
 mod plain;
+mod streamed;
 
 use std::ops::Range;
 
 pub(crate) use plain::{InMemory, Plain};
+pub(crate) use streamed::Streamed;
 
 use super::State;
 use super::part::name_by_offset;
@@ -66,13 +68,33 @@ pub(crate) fn starts_tar(bytes: &[u8]) -> bool {
     plain.view(0, BLOCK).block(0).and_then(header).is_some()
 }
 
+/// Whether a tar starts here, or the first bytes are too damaged to tell.
+pub(crate) fn may_start_tar(plain: &mut impl Plain) -> bool {
+    let view = plain.view(0, BLOCK);
+    starts_tar(view.bytes)
+        || view.unknown.touches(0..BLOCK)
+        || plain.first_break(0..BLOCK).is_some()
+}
+
 /// Whether the bytes have the size and the last blocks of a tar, whatever has become of their start.
 pub(crate) fn ends_tar(bytes: &[u8]) -> bool {
     bytes.len().is_multiple_of(BLOCK) && bytes.ends_with(&[0; 2 * BLOCK])
 }
 
+/// Which files a walk returns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keeping {
+    All,
+    /// The last, and the first that is damaged. Those take no more memory for more files.
+    FirstTrouble,
+}
+
 /// The files in the bytes. `None` if they have no whole header.
-pub(crate) fn walk(plain: &mut impl Plain, job: &Job) -> Result<Option<Tar>, Error> {
+pub(crate) fn walk(
+    plain: &mut impl Plain,
+    keeping: Keeping,
+    job: &Job,
+) -> Result<Option<Tar>, Error> {
     let mut walk = Walk {
         plain,
         job,
@@ -83,6 +105,10 @@ pub(crate) fn walk(plain: &mut impl Plain, job: &Job) -> Result<Option<Tar>, Err
     let mut next = walk.header_at_or_after(0)?;
     while let Some((at, header)) = next {
         job.check_cancelled()?;
+        if keeping == Keeping::FirstTrouble {
+            walk.tar.files.retain(|file| file.trouble.as_ref().is_some_and(State::is_damaged));
+            walk.tar.files.truncate(1);
+        }
         next = walk.read_entry(at, &header)?;
     }
     Ok((walk.earlier != [0; BLOCK]).then_some(walk.tar))
@@ -107,7 +133,9 @@ impl<P: Plain> Walk<'_, P> {
             self.earlier = *whole;
         }
         let flag = header.type_flag().unwrap_or(b'0');
+        self.plain.note(at);
         let start = self.data_start(at, header);
+        self.plain.note(start);
         if Extensions::has_type(flag) {
             return self.read_extension(at, header, flag);
         }
@@ -235,6 +263,7 @@ impl<P: Plain> Walk<'_, P> {
         if let Some(header) = self.due_header(due) {
             return Ok(Some((due, header)));
         }
+        self.plain.note(due);
         let (next, written) = self.search_noting_data(due..usize::MAX, None)?;
         let end = next.as_ref().map_or_else(|| self.plain.size_up_to(usize::MAX), |&(at, _)| at);
         self.note_slip(due, &next);

@@ -16,6 +16,9 @@ pub(crate) trait Plain {
 
     /// The first place within a range where the stream has a fault.
     fn first_break(&mut self, range: Range<usize>) -> Option<usize>;
+
+    /// Says that a header or some data starts at an offset that was just viewed.
+    fn note(&mut self, _offset: usize) {}
 }
 
 pub(crate) const LOOK_BACK: usize = 1 << 20;

@@ -72,17 +72,23 @@ fn finding(DamagedStream { model, suspect_bit, .. }: &DamagedStream, fits: &[Fit
             Some(Finding::new(cause, Remedy::Repaired(repair)).at(Some(only.bit)))
         }
         several => {
-            let named = several.iter().map(|fit| (fit.bit, flip_name(stream, order, fit.bit)));
+            let named = several
+                .iter()
+                .map(|fit| (fit.bit, flip_name(stream[fit.bit.byte()], order, fit.bit)));
             Some(Finding::without_cause(Remedy::Ambiguous(named.collect())).at(*suspect_bit))
         }
     })
 }
 
 pub(super) fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
-    let (offset, found) = (bit.byte(), stream[bit.byte()]);
+    cause_in_byte(stream[bit.byte()], order, bit)
+}
+
+/// `found` is the byte that has the wrong bit.
+pub(crate) fn cause_in_byte(found: u8, order: BitOrder, bit: BitPos) -> Cause {
+    let (offset, right) = (bit.byte(), found ^ order.mask(bit));
     let message = format!(
-        "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {:02x}",
-        found ^ order.mask(bit)
+        "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {right:02x}"
     );
-    Cause::new(CauseCode::BitFlip, message, format!("changed {}", flip_name(stream, order, bit)))
+    Cause::new(CauseCode::BitFlip, message, format!("changed {}", flip_name(found, order, bit)))
 }

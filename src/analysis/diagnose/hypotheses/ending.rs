@@ -76,10 +76,15 @@ pub(super) fn cut_off(case: &Case) -> Outcome {
     {
         return Ok(None);
     }
-    let message = format!(
-        "the end of the stream is missing; what is there decodes to {}",
-        counted(model.plain().len(), "byte")
-    );
-    let cause = Cause::new(CauseCode::CutOff, message, "");
+    let cause = cut_off_cause(model.plain().len());
     Ok(Some(Finding::new(cause, Remedy::NONE).at(Some(model.file_position(first_fault)))))
+}
+
+pub(crate) fn cut_off_cause(plain_bytes: usize) -> Cause {
+    let size = counted(plain_bytes, "byte");
+    Cause::new(
+        CauseCode::CutOff,
+        format!("the end of the stream is missing; what is there decodes to {size}"),
+        "",
+    )
 }

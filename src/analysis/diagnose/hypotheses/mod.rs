@@ -19,6 +19,10 @@ mod window;
 mod wrappers;
 mod zeroed;
 
+pub(super) use bit_flip::cause_in_byte as flip_cause;
+pub(super) use ending::cut_off_cause;
+pub(super) use overwritten::stretch_cause;
+
 use std::sync::Arc;
 
 use super::case::{Case, Finding};

@@ -50,10 +50,14 @@ fn found(case: &Case, reach: Reach, remedy: Remedy) -> Outcome {
     let Some(first) = stretches.iter().find(|stretch| stretch.harm != Harm::LostStart) else {
         return Ok(None);
     };
+    let cause = stretch_cause(first, stretches);
+    Ok(Some(Finding::new(cause, remedy).at(damaged.suspect_bit.or(Some(first.span().start)))))
+}
+
+pub(crate) fn stretch_cause(first: &Stretch, all: &[Stretch]) -> Cause {
     let code =
         if first.harm == Harm::Blanked(0) { CauseCode::Zeroed } else { CauseCode::Overwritten };
-    let cause = Cause::new(code, with_others(first, stretches), "");
-    Ok(Some(Finding::new(cause, remedy).at(damaged.suspect_bit.or(Some(first.span().start)))))
+    Cause::new(code, with_others(first, all), "")
 }
 
 fn with_others(first: &Stretch, all: &[Stretch]) -> String {

@@ -1,0 +1,189 @@
+//! The diagnosis of a stream that is not held in memory. It knows the mishaps that strike in one place.
+
+use std::sync::Arc;
+
+use super::hypotheses::{cut_off_cause, flip_cause, stretch_cause};
+use super::{CauseCode, Diagnosis, Effort, Remedy, Repair, diagnose, remarks};
+use crate::analysis::Certainty;
+use crate::analysis::large::flip::{self, Outcome};
+use crate::analysis::large::{Extent, FirstPass, Survey};
+use crate::analysis::recover::Reach;
+use crate::codec::detect::Detected;
+use crate::codec::large::LargeStream;
+use crate::codec::read::Harm;
+use crate::codec::{BitOrder, BitPos, Error, Fault, FaultCode, Options};
+use crate::text::counted;
+
+/// A member of up to this size is searched in memory, as a file of its own would be.
+const SMALL_MEMBER_BYTES: usize = 4 << 20;
+
+impl Effort {
+    /// How many times the rest of a large stream may be read to prove a repair.
+    pub(crate) fn passes(self) -> usize {
+        match self {
+            Self::Quick => 2,
+            Self::Thorough => 24,
+        }
+    }
+}
+
+impl Diagnosis {
+    /// Also returns the stream with the damage bridged, as far as `extent` has it looked for.
+    pub(crate) fn of_large(
+        stream: &LargeStream,
+        first: &FirstPass,
+        detected: Option<Detected>,
+        (effort, extent): (Effort, Extent),
+    ) -> Result<(Self, LargeStream), Error> {
+        let decoded = &first.decoded;
+        let mut diagnosis = Self {
+            format: Some(stream.codec.clone()),
+            faults: decoded.faults.clone(),
+            warnings: decoded.warnings.clone(),
+            causes: Vec::new(),
+            suspect_bit: None,
+            fault_count: decoded.fault_count,
+            checksums_held: decoded.checksums_held,
+            plain_bytes: decoded.size,
+            had_dictionary: stream.options.dictionary.is_some(),
+            time_limit: effort.time(&stream.options),
+            remedy: if decoded.is_sound() { Remedy::NotNeeded } else { Remedy::NONE },
+            certainty: Certainty::of(decoded),
+            unchecked_bytes: decoded.unchecked_bits() / 8,
+            detected,
+            not_searched: None,
+        };
+        let Some(fault) = decoded.faults.first() else {
+            let is_one_file = decoded.entries <= 1;
+            diagnosis.warnings.extend(
+                remarks::nested_stream(&stream.codec, &first.head, &stream.options)
+                    .filter(|_| is_one_file),
+            );
+            return Ok((diagnosis, stream.clone()));
+        };
+        diagnosis.suspect_bit =
+            Some(fault.bit).filter(|_| !fault.code.is_summary() && fault.layer == 1);
+        let survey = Survey::of(stream, first, Reach::All, extent)?;
+        diagnosis.look_for_cause(stream, first, &survey, effort)?;
+        let is_proved = matches!(diagnosis.remedy, Remedy::Repaired(_));
+        let causes = std::mem::take(&mut diagnosis.causes).into_iter();
+        diagnosis.causes = causes
+            .map(|cause| if is_proved { cause.into_fact() } else { cause.worded() })
+            .collect();
+        Ok((diagnosis, survey.stream))
+    }
+
+    /// The repair of a large stream, if one was found.
+    pub(crate) fn flip(&self) -> Option<flip::Flip> {
+        if let Remedy::Repaired(repair) = &self.remedy { repair.flip } else { None }
+    }
+
+    fn look_for_cause(
+        &mut self,
+        stream: &LargeStream,
+        first: &FirstPass,
+        survey: &Survey,
+        effort: Effort,
+    ) -> Result<(), Error> {
+        let stretch = survey.stretches().first();
+        if survey.has_located_damage() {
+            self.suspect_bit = survey.best_sign().map(|sign| sign.bit);
+        }
+        if let Some(stretch) =
+            stretch.filter(|stretch| matches!(stretch.harm, Harm::Given | Harm::Blanked(_)))
+        {
+            self.causes.push(stretch_cause(stretch, survey.stretches()).into_fact());
+            self.suspect_bit = Some(stretch.span().start);
+            return Ok(());
+        }
+        let is_cut = |fault: &Fault| {
+            fault.code == FaultCode::Truncated && fault.span().end().byte() == first.stream_bytes
+        };
+        if !survey.has_located_damage() && self.faults.first().is_some_and(is_cut) {
+            self.causes.push(cut_off_cause(self.plain_bytes));
+            return Ok(());
+        }
+        if self
+            .faults
+            .iter()
+            .all(|fault| matches!(fault.code, FaultCode::Unsupported | FaultCode::NeedsDictionary))
+        {
+            return Ok(());
+        }
+        if !stream.can_resume() || !stream.format().has_blocks() || !stream.format().has_checksum()
+        {
+            let what = if stream.source.can_rewind() {
+                "a stream of this size and format"
+            } else {
+                "so long a pipe; save it to a file"
+            };
+            self.not_searched = Some(format!("no cause is looked for in {what}"));
+            return Ok(());
+        }
+        self.look_for_flip(stream, first, survey, effort)?;
+        if self.causes.is_empty() {
+            self.causes.extend(stretch.map(|stretch| stretch_cause(stretch, survey.stretches())));
+        }
+        Ok(())
+    }
+
+    fn look_for_flip(
+        &mut self,
+        stream: &LargeStream,
+        first: &FirstPass,
+        survey: &Survey,
+        effort: Effort,
+    ) -> Result<(), Error> {
+        let outcome = match flip_in_small_member(stream, first, effort)? {
+            Some(flip) => Outcome::Found(flip),
+            None => flip::find(stream, first, survey.best_sign(), effort.passes())?,
+        };
+        match outcome {
+            Outcome::Found(flip) => {
+                let byte = stream.source.read(flip.bit.byte()..flip.bit.byte() + 1)?.bytes;
+                self.causes.extend(
+                    byte.first().map(|&byte| flip_cause(byte, BitOrder::LowFirst, flip.bit)),
+                );
+                self.suspect_bit = Some(flip.bit);
+                let repair = Repair::new(Arc::default(), stream.codec.clone(), flip.certainty);
+                self.remedy = Remedy::Repaired(Repair { flip: Some(flip), ..repair });
+            }
+            Outcome::NotFound { untried } => {
+                self.remedy =
+                    Remedy::NotFound { gave_up: untried > 0 && matches!(effort, Effort::Quick) };
+                self.not_searched = Some(match (untried, survey.has_located_damage()) {
+                    (1.., _) => format!("each repair that is tried takes a reading of the stream, so {} near the damage went untried", counted(untried, "more flipped bit")),
+                    (0, true) => "in a stream of this size, only one flipped bit near the damage is looked for".into(),
+                    (0, false) => "nothing shows where the damage lies, and a search of all of a stream of this size cannot be afforded".into(),
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The one flip that mends the only faulty member, if that is small and a stream by itself.
+fn flip_in_small_member(
+    stream: &LargeStream,
+    first: &FirstPass,
+    effort: Effort,
+) -> Result<Option<flip::Flip>, Error> {
+    let Some(member) = first
+        .only_faulty_member()
+        .filter(|member| member.len() <= SMALL_MEMBER_BYTES && !stream.format().is_archive())
+    else {
+        return Ok(None);
+    };
+    let bytes = stream.source.read(member.clone())?.bytes;
+    let options =
+        Options { max_size: 32 * SMALL_MEMBER_BYTES, ..stream.options.for_other_stream() };
+    let diagnosis = match diagnose(&bytes, Some(&stream.codec), &options, effort.time(&options)) {
+        Err(Error::OutputTooLarge(_)) => return Ok(None),
+        diagnosis => diagnosis?,
+    };
+    let is_one_flip = matches!(&diagnosis.causes[..], [cause] if cause.code == CauseCode::BitFlip);
+    let bit = diagnosis.suspect_bit.filter(|_| is_one_flip && diagnosis.repaired().is_some());
+    bit.map_or(Ok(None), |bit| {
+        flip::prove_bit(stream, first, BitPos::of_byte(member.start) + bit.0)
+    })
+}
