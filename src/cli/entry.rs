@@ -60,7 +60,7 @@ pub(super) fn taken_out(input: Vec<u8>, loader: &mut Loader) -> Result<Vec<u8>> 
     }
     loader.reading = if loader.codec.is_some() { Reading::Plain } else { Reading::Declared };
     loader.options = loader.options.for_other_stream();
-    Ok(opened.bytes_of(&part, 0)?)
+    Ok(opened.extractor(0).bytes_of(&part)?)
 }
 
 /// Why a file of a tar cannot be had, as a fault.

@@ -3,15 +3,17 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 
 use super::args::{InputArgs, SourceArgs};
+use super::source::{FileSource, Keeping, PipeSource, Sequential};
 use super::{output, typed};
-use crate::codec::{Codec, Format, Job, Options, Settings, reserve};
+use crate::codec::large::Source;
+use crate::codec::{Codec, Error, Format, Job, Options, Settings, reserve};
 use crate::files::{reason, shown};
 use crate::model::{Loader, Reading};
 use crate::spelled::{Spelled, Spelling};
@@ -39,6 +41,14 @@ pub(super) struct Input {
     /// The latest start of a range that is said to be damaged.
     last_marked: Option<usize>,
     remark: OnceLock<String>,
+}
+
+/// An input of which only the start has been read.
+pub(super) struct Opened {
+    pub source: Arc<dyn Source>,
+    /// The same, if it is a pipe.
+    pub pipe: Option<Arc<PipeSource>>,
+    pub head: Vec<u8>,
 }
 
 impl SourceArgs {
@@ -86,6 +96,7 @@ impl SourceArgs {
         Ok(Options {
             dictionary: dictionary.transpose()?.map(Into::into),
             entry: self.entry.clone(),
+            is_size_relative: self.max_size.is_none(),
             search_time: search_time()?,
             mending: self.marks()?,
             is_carved: self.skip.is_some_and(|skip| skip > 0),
@@ -170,13 +181,18 @@ impl Input {
     /// Reads it all, and hands the first part to `on_start` as soon as that is there.
     pub fn read_with_start(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {
         let bytes = self.read_spelled(job, on_start)?;
-        if let Some(start) = self.last_marked.filter(|&start| start >= bytes.len()) {
+        self.check_marks(bytes.len())?;
+        Ok(bytes)
+    }
+
+    fn check_marks(&self, size: usize) -> Result<()> {
+        if let Some(start) = self.last_marked.filter(|&start| start >= size) {
             bail!(
                 "--damaged starts at {start:#x}, past the end of the stream, which has {}",
-                counted(bytes.len(), "byte")
+                counted(size, "byte")
             );
         }
-        Ok(bytes)
+        Ok(())
     }
 
     fn read_spelled(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {
@@ -200,10 +216,12 @@ impl Input {
     /// Reads it all, and tells the user what was set aside on the way.
     pub fn read(&self, job: &Job) -> Result<Vec<u8>> {
         let bytes = self.read_with_start(job, &mut |_| {})?;
-        if let Some(remark) = self.remark() {
-            output::say(remark);
-        }
+        self.say_remark();
         Ok(bytes)
+    }
+
+    pub fn say_remark(&self) {
+        self.remark().into_iter().for_each(output::say);
     }
 
     /// What reading has set aside or assumed, if anything.
@@ -249,25 +267,14 @@ impl Input {
         job: &Job,
         on_start: &mut dyn FnMut(&[u8]),
     ) -> Result<Vec<u8>> {
-        let too_large = || {
-            eyre!("{} is larger than --max-size ({} bytes)", self.name(), grouped(self.max_size))
-        };
-        let skipped = io::copy(&mut source.take((self.skip - passed) as u64), &mut io::sink())
-            .map_err(|error| self.failure(&error))?;
-        let skipped = passed + skipped as usize;
-        ensure!(
-            skipped == self.skip,
-            "--skip {} lies past the end of {}, which has {}",
-            self.skip,
-            self.name(),
-            counted(skipped, "byte")
-        );
+        let too_large = || self.too_large();
+        self.skip_in(source, passed)?;
         let expected = size.map_or(0, |size| size.saturating_sub(self.skip).min(self.length));
         if expected > self.max_size {
             return Err(too_large());
         }
 
-        job.begin("loading", expected);
+        job.begin_bytes("loading", expected);
         let (mut bytes, limit) = (Vec::new(), self.length.min(self.max_size.saturating_add(1)));
         loop {
             let is_first = bytes.is_empty();
@@ -296,9 +303,142 @@ impl Input {
         }
     }
 
-    fn failure(&self, error: &io::Error) -> color_eyre::Report {
-        eyre!("cannot read {}: {}", self.name(), reason(error))
+    /// Moves to the start of the slice, in a source of which `passed` bytes are behind.
+    fn skip_in(&self, source: &mut dyn Read, passed: usize) -> Result<()> {
+        let skipped = io::copy(&mut source.take((self.skip - passed) as u64), &mut io::sink())
+            .map_err(|error| self.failure(&error))?;
+        let skipped = passed + skipped as usize;
+        ensure!(
+            skipped == self.skip,
+            "--skip {} lies past the end of {}, which has {}",
+            self.skip,
+            self.name(),
+            counted(skipped, "byte")
+        );
+        Ok(())
     }
+
+    fn too_large(&self) -> color_eyre::Report {
+        eyre!("{} is larger than --max-size ({} bytes)", self.name(), grouped(self.max_size))
+    }
+
+    fn failure(&self, error: &io::Error) -> color_eyre::Report {
+        match error.get_ref().and_then(|inner| inner.downcast_ref::<Error>()) {
+            Some(named) => named.clone().into(),
+            None => eyre!("cannot read {}: {}", self.name(), reason(error)),
+        }
+    }
+}
+
+/// Reading as it is needed.
+impl Input {
+    /// Reads more than `head_bytes` of a file or a pipe, if it has so many. `None` for other input, and
+    /// for a file that the usual way of reading has something to say about.
+    pub fn open(
+        &self,
+        head_bytes: usize,
+        on_start: &mut dyn FnMut(&[u8]),
+    ) -> Result<Option<Opened>> {
+        let mut pipe: Box<dyn Read + Send> = match &self.origin {
+            _ if self.spelling.is_some() => return Ok(None),
+            Origin::Given(..) => return Ok(None),
+            Origin::StandardInput => Box::new(io::stdin()),
+            Origin::File(path) if path.is_dir() => return Ok(None),
+            Origin::File(path) => {
+                let mut file = File::open(path).map_err(|error| self.failure(&error))?;
+                match size_of(&mut file) {
+                    Some(size) if size < self.skip => return Ok(None),
+                    Some(size) => {
+                        return self.open_file(file, size, head_bytes, on_start).map(Some);
+                    }
+                    None => Box::new(file),
+                }
+            }
+        };
+        self.skip_in(&mut pipe, 0)?;
+        let (mut pipe, mut head) = (pipe.take(self.length as u64), Vec::new());
+        let mut read = |head: &mut Vec<u8>, end: usize| {
+            pipe.by_ref()
+                .take((end - head.len()) as u64)
+                .read_to_end(head)
+                .map_err(|error| self.failure(&error))
+        };
+        read(&mut head, FIRST_READ_BYTES)?;
+        on_start(&head);
+        // A terminal would wait for a second end of its input.
+        if head.len() == FIRST_READ_BYTES {
+            read(&mut head, head_bytes + 1)?;
+        }
+        if head.len() <= head_bytes {
+            return Ok(Some(Opened { source: Arc::new(head.clone()), pipe: None, head }));
+        }
+        let pipe = Arc::new(PipeSource::new(self.name(), head.clone(), Box::new(pipe)));
+        Ok(Some(Opened { source: pipe.clone(), pipe: Some(pipe), head }))
+    }
+
+    fn open_file(
+        &self,
+        file: File,
+        size: usize,
+        head_bytes: usize,
+        on_start: &mut dyn FnMut(&[u8]),
+    ) -> Result<Opened> {
+        let size = (size - self.skip).min(self.length);
+        let source = FileSource { name: self.name(), file: file.into(), start: self.skip, size };
+        let head = source.read(0..head_bytes + 1)?.bytes;
+        on_start(&head[..head.len().min(FIRST_READ_BYTES)]);
+        Ok(Opened { source: Arc::new(source), pipe: None, head })
+    }
+
+    /// Reads all of what was opened. A `pipe` need then be kept no longer.
+    pub fn read_source(
+        &self,
+        source: &dyn Source,
+        pipe: Option<&PipeSource>,
+        job: &Job,
+    ) -> Result<Vec<u8>> {
+        pipe.inspect(|pipe| pipe.keep(Keeping::UpTo(0)));
+        let whole = Self { skip: 0, length: usize::MAX, ..self.clone() };
+        let bytes = whole.read_from(
+            &mut Sequential { source, offset: 0 },
+            source.size(),
+            0,
+            job,
+            &mut |_| {},
+        )?;
+        self.check_marks(bytes.len())?;
+        Ok(bytes)
+    }
+
+    /// Reads a pipe to its end, for a format that is read from there.
+    pub fn spool(&self, pipe: &PipeSource, job: &Job) -> Result<()> {
+        let (mut buffer, mut offset) = (vec![0; FIRST_READ_BYTES], 0);
+        job.begin_bytes("loading", 0);
+        while pipe.size().is_none() {
+            offset += pipe.read_at(offset, &mut buffer)?;
+            ensure!(offset <= self.max_size, self.too_large());
+            job.reach(offset)?;
+        }
+        Ok(())
+    }
+
+    /// Holds the size of a large stream against the flags. Only a limit that was given applies to it.
+    pub fn check_size(&self, size: Option<usize>, is_size_relative: bool) -> Result<()> {
+        let Some(size) = size else { return Ok(()) };
+        ensure!(is_size_relative || size <= self.max_size, self.too_large());
+        self.check_marks(size)
+    }
+}
+
+/// The size of a file or a disk that can be read at any place.
+fn size_of(file: &mut File) -> Option<usize> {
+    let about = file.metadata().ok()?;
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_block_device(&about.file_type()) {
+        return file.seek(SeekFrom::End(0)).ok().map(|size| size as usize);
+    }
+    // Files that the system makes up as they are read claim to be empty, or to fill a page.
+    (about.is_file() && about.len() > FIRST_READ_BYTES as u64).then_some(about.len() as usize)
 }
 
 /// The time that the environment gives each search for a cause, if it does.

@@ -5,12 +5,14 @@ use color_eyre::eyre::eyre;
 
 use super::args::InputArgs;
 use super::input::Input;
+use super::large::{self, Large, Loaded, Purpose};
 use super::{Status, entry, output, progress};
 use crate::analysis::flags;
+use crate::analysis::large::{Extent, FirstPass, Survey};
 use crate::analysis::recover::{self, Reach};
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::{Error, Fault, Job};
-use crate::model::{Author, Layer, Loader, Model, Opened, Reading};
+use crate::model::{Author, Doubts, Keeping, Layer, Loader, Model, Opened, Reading};
 use crate::text::counted;
 
 /// The value, after telling the user how it came about.
@@ -25,11 +27,74 @@ pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
     load(args, &args.input()?, &args.loader(Reading::Declared)?)
 }
 
+/// A model, or else the stream if it is too large for one.
+pub(super) enum Traced {
+    Model(Box<Model>),
+    Large(Box<Large>),
+}
+
+/// The input for a command that goes through its items once.
+pub(super) fn traced(args: &InputArgs, input: &Input, loader: &Loader) -> Result<Traced> {
+    let job = &loader.options.job;
+    let loaded =
+        progress::showing(job, || large::load(input, loader, Purpose::Tracing, &mut |_| {}))?;
+    input.say_remark();
+    let mut large = match loaded {
+        Loaded::Whole(bytes) => return Ok(Traced::Model(from_bytes(args, bytes, loader)?.into())),
+        Loaded::Large(large) => large,
+    };
+    // Tokens would mislead across a stretch, so any is bridged first. A long pipe goes by only once.
+    if large.stream.source.size().is_some() && large.stream.format().has_blocks() {
+        let first = progress::showing(job, || FirstPass::of(&large.stream))?;
+        if !first.decoded.is_sound()
+            && let Some(bytes) = large.whole_if_in_doubt(&first)?
+        {
+            return Ok(Traced::Model(from_bytes(args, bytes, loader)?.into()));
+        }
+        large.stream = progress::showing(job, || {
+            Survey::of(&large.stream, &first, Reach::Stretches, Extent::All)
+        })?
+        .stream;
+    }
+    large.announce();
+    Ok(Traced::Large(large))
+}
+
+/// The model of a large stream, with any plainly damaged stretches bridged.
+pub(super) fn indexed(large: &Large) -> Result<Model, Error> {
+    let (stream, is_format_guessed) =
+        (&large.stream, large.detected.as_ref().is_some_and(|found| found.is_guess));
+    let mut model = Model::read_large(stream, Keeping::Index)?;
+    if model.fault_count() > 0 && stream.format().has_blocks() {
+        let bridged =
+            Survey::of(stream, &FirstPass::of(stream)?, Reach::Stretches, Extent::All)?.stream;
+        if bridged.options.mending != stream.options.mending {
+            drop(model);
+            model = Model::read_large(&bridged, Keeping::Index)?;
+        }
+    }
+    Ok(model.with_doubts(Doubts { is_format_guessed, ..Doubts::default() }))
+}
+
 pub(super) fn load(args: &InputArgs, input: &Input, loader: &Loader) -> Result<Model> {
+    let job = &loader.options.job;
+    match progress::showing(job, || large::load(input, loader, Purpose::Exploring, &mut |_| {}))? {
+        Loaded::Whole(bytes) => {
+            input.say_remark();
+            from_bytes(args, bytes, loader)
+        }
+        Loaded::Large(large) => {
+            large.announce();
+            Ok(progress::showing(job, || indexed(&large))?)
+        }
+    }
+}
+
+fn from_bytes(args: &InputArgs, bytes: Vec<u8>, loader: &Loader) -> Result<Model> {
     let job = &loader.options.job;
     let opened = progress::showing(job, || {
         let mut loader = loader.clone();
-        let bytes = entry::taken_out(input.read(job)?, &mut loader)?;
+        let bytes = entry::taken_out(bytes, &mut loader)?;
         Result::<_>::Ok(bridged(loader.model(bytes)?, job)?)
     })?;
     if let Some(found) = resemblance(args, &opened) {
@@ -81,12 +146,16 @@ pub(super) fn summary(fault: &Fault) -> String {
 
 /// Names a model's first fault, if it has one.
 pub(super) fn status_of(model: &Model) -> Status {
-    if let Some(fault) = model.faults().next() {
+    status_after(model.faults().next(), model.fault_count())
+}
+
+pub(super) fn status_after(first: Option<&Fault>, fault_count: u64) -> Status {
+    if let Some(fault) = first {
         output::say(format_args!(
             "the stream has {}; the first is {}",
-            counted(model.fault_count(), "fault"),
+            counted(fault_count, "fault"),
             summary(fault)
         ));
     }
-    Status::of_stream(model.fault_count() == 0)
+    Status::of_stream(fault_count == 0)
 }

@@ -19,6 +19,8 @@ use crate::text::{clipped, parse_size, printable};
 /// A disk with a million bad areas has a map of half this size.
 const MOST_MAP_BYTES: usize = 64 << 20;
 
+pub(super) const NEEDLESS: &str = "the checksum holds, so the bytes marked as damaged do no harm";
+
 /// `A..B`, of which `B` is left out. Either end may be missing.
 pub(super) fn parse_range(typed: &str) -> Result<Range<usize>, String> {
     let (start, end) =
@@ -67,7 +69,7 @@ pub(super) fn drop_needless(stream: &[u8], loader: &mut Loader) {
     let format = loader.input_format(stream).ok().and_then(|format| format.value);
     let decoded = format.and_then(|format| format.read(stream, OnFault::Stop, &unmarked).ok());
     if decoded.is_some_and(|decoded| Certainty::of(&decoded) == Certainty::Verified) {
-        output::say("the checksum holds, so the bytes marked as damaged do no harm");
+        output::say(NEEDLESS);
         loader.options.mending = None;
     }
 }

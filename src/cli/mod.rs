@@ -6,11 +6,13 @@ mod completing;
 mod entry;
 mod input;
 mod json;
+mod large;
 mod loading;
 mod marks;
 mod output;
 mod progress;
 mod shell;
+mod source;
 mod threads;
 mod typed;
 

@@ -67,17 +67,43 @@ impl<'a> Destination<'a> {
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
-        let Some(path) = self.file else {
-            ensure!(
-                !self.is_terminal() || is_harmless(bytes),
-                "the output is binary, and standard output is a terminal; use -o OUT or a pipe"
-            );
-            return print(|out| out.write_all(bytes));
+        ensure!(
+            !self.is_terminal() || is_harmless(bytes),
+            "the output is binary, and standard output is a terminal; use -o OUT or a pipe"
+        );
+        self.write_in_pieces(|out| Ok(out.write_all(bytes).map(|()| true)?))
+    }
+
+    /// Whether nothing shows there until all is written.
+    pub fn is_drafted(&self) -> bool {
+        self.file.is_some_and(files::is_drafted)
+    }
+
+    /// Has `write` make the bytes. If it fails, or does not accept them in the end, a draft is dropped.
+    /// Any I/O error of its own is taken for one of writing.
+    pub fn write_in_pieces(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> Result<bool>,
+    ) -> Result<()> {
+        let mut other_error = None;
+        let write = |out: &mut dyn Write| {
+            write(out).or_else(|error| match error.downcast::<io::Error>() {
+                Ok(error) => Err(error),
+                Err(error) => {
+                    other_error = Some(error);
+                    Ok(false)
+                }
+            })
         };
-        files::write_atomically(path, bytes, self.if_exists).map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => error.into(),
-            _ => eyre!("cannot write {}: {}", shown(path), reason(&error)),
-        })
+        match self.file {
+            None => print(|out| write(out).map(drop))?,
+            Some(path) => files::write_if_accepted(path, self.if_exists, |file| write(file))
+                .map_err(|error| match error.kind() {
+                    io::ErrorKind::BrokenPipe => error.into(),
+                    _ => eyre!("cannot write {}: {}", shown(path), reason(&error)),
+                })?,
+        }
+        other_error.map_or(Ok(()), Err)
     }
 }
 

@@ -39,16 +39,26 @@ pub(super) fn showing<T>(job: &Job, work: impl FnOnce() -> T) -> T {
 }
 
 fn update(bar: &ProgressBar, job: &Job) {
-    let (phase, share) = job.progress();
-    let template = if share.is_some() {
-        "{msg} {wide_bar} {percent:>3}% {elapsed}"
-    } else {
-        "{msg} {spinner} {elapsed}"
+    let ((phase, share), bytes) = (job.progress(), job.bytes());
+    let template = match (bytes, share) {
+        (Some(_), Some(_)) => {
+            "{msg} {wide_bar} {binary_bytes} of {binary_total_bytes}, {binary_bytes_per_sec}, {eta} left"
+        }
+        (Some(_), None) => "{msg} {spinner} {binary_bytes}, {binary_bytes_per_sec}, {elapsed}",
+        (None, Some(_)) => "{msg} {wide_bar} {percent:>3}% {elapsed}",
+        (None, None) => "{msg} {spinner} {elapsed}",
     };
     bar.set_style(
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
     );
-    bar.set_position((share.unwrap_or(0.0) * STEPS) as u64);
+    let (done, total) =
+        bytes.unwrap_or(((share.unwrap_or(0.0) * STEPS) as usize, Some(STEPS as usize)));
+    let is_new_phase = bar.message() != phase || (done as u64) < bar.position();
+    bar.set_length(total.unwrap_or(0) as u64);
+    bar.set_position(done as u64);
+    if is_new_phase {
+        bar.reset_eta();
+    }
     bar.set_message(phase);
     bar.tick();
 }

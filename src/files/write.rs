@@ -58,12 +58,28 @@ pub(crate) fn would_replace(path: &Path) -> bool {
 /// Writes beside the target and then renames, so that a failure leaves the target as it was. A link
 /// stays a link, and a stream is only added to.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8], if_exists: IfExists) -> io::Result<()> {
+    write_if_accepted(path, if_exists, |file| file.write_all(bytes).map(|()| true))
+}
+
+/// Whether what is written here can be taken back.
+pub(crate) fn is_drafted(path: &Path) -> bool {
+    matches!(Target::of(path), Ok(Target::File(_)))
+}
+
+/// The same for bytes that come in pieces. If `write` does not accept them in the end, a file stays as it was.
+pub(crate) fn write_if_accepted(
+    path: &Path,
+    if_exists: IfExists,
+    write: impl FnOnce(&mut File) -> io::Result<bool>,
+) -> io::Result<()> {
     let Target::File(target) = Target::of(path)? else {
-        return File::options().append(true).open(path)?.write_all(bytes);
+        return write(&mut File::options().append(true).open(path)?).map(drop);
     };
     let existing = fs::metadata(&target).ok();
     let mut draft = draft_for(&target, existing.is_some())?;
-    draft.as_file_mut().write_all(bytes)?;
+    if !write(draft.as_file_mut())? {
+        return Ok(());
+    }
     if let Some(existing) = &existing {
         take_over(draft.as_file(), existing)?;
     }

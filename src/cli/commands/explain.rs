@@ -42,7 +42,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         eyre!(
             "--at {} lies past the end: the output has {}",
             at,
-            counted(layer.output().len(), "byte")
+            counted(layer.output_len(), "byte")
         )
     };
     let answer = Answer::at(&model, layer, at).ok_or_else(past_end)?;
@@ -62,7 +62,7 @@ fn plain_offset(layer: &Layer, offset: Offset) -> Result<usize> {
         Offset::Plain(offset) => Ok(offset),
         Offset::Stream(offset) => (0..8)
             .filter_map(|bit| layer.item_at_bit(first_bit(offset) + bit))
-            .find(|item| item.length > 0 && offset < layer.stream().len())
+            .find(|item| item.length > 0 && offset < layer.stream_len())
             .map(|item| item.offset)
             .ok_or_else(|| eyre!("no token lies at stream offset {offset:#x}")),
     }

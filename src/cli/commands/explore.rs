@@ -13,7 +13,8 @@ use crate::analysis::offset::Offset;
 use crate::analysis::practice::Plan;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
-use crate::cli::loading::{bridged, load, resemblance};
+use crate::cli::large::{self, Purpose};
+use crate::cli::loading::{bridged, indexed, resemblance};
 use crate::cli::output::{self, Destination};
 use crate::cli::{Status, entry, progress, shell};
 use crate::codec::Job;
@@ -159,7 +160,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         );
         ui::explore(launch(args.input, input, loader, args.against, opening))?;
     } else {
-        return stats::print(&load(&args.input, &input, &loader)?, false);
+        return stats::print(&args.input, &input, &loader, false);
     }
     Ok(Status::Done)
 }
@@ -235,7 +236,23 @@ fn launch(
                 show_preview(preview);
             }
         };
-        let bytes = input.read_with_start(job, &mut preview)?;
+        // Two streams are laid side by side only in memory.
+        let loaded = match against {
+            Some(_) => large::Loaded::Whole(input.read_with_start(job, &mut preview)?),
+            None => large::load(&input, &loader, Purpose::Exploring, &mut preview)?,
+        };
+        let bytes = match loaded {
+            large::Loaded::Whole(bytes) => bytes,
+            large::Loaded::Large(large) => {
+                let remarks = large.detected.iter().map(flags::detected).collect();
+                return Ok(Loaded {
+                    model: indexed(&large)?,
+                    remarks,
+                    resemblance: None,
+                    against: None,
+                });
+            }
+        };
         let bytes = entry::taken_out(bytes, &mut loader)?;
         let opened = bridged(loader.model(bytes)?, job)?;
         let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();

@@ -8,9 +8,10 @@ use serde_json::{Value, json};
 use crate::analysis::contents::{Contents, Holder, OpenedFile, Part};
 use crate::analysis::flags;
 use crate::cli::args::InputArgs;
+use crate::cli::large::{self, Large, Loaded, Purpose};
 use crate::cli::output::say;
 use crate::cli::{Status, json, marks, output, progress};
-use crate::model::Reading;
+use crate::model::{Loader, Reading};
 use crate::text::{grouped, printable};
 
 #[derive(clap::Args)]
@@ -23,7 +24,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let contents = open(&args.input, false)?.contents;
+    let contents = open(&args.input, Purpose::Listing { reads_twice: false }, false)?.contents;
     output::print(|out| {
         if args.json {
             contents.parts.iter().try_for_each(|part| json::write_line(out, &to_json(part)))
@@ -35,12 +36,19 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 }
 
 /// Reads the input for what is inside it, or for the one part that `--entry` names.
-pub(super) fn open(args: &InputArgs, guesses: bool) -> Result<OpenedFile> {
+pub(super) fn open(args: &InputArgs, purpose: Purpose, guesses: bool) -> Result<OpenedFile> {
     let is_plain = args.source.from == Some(Reading::Plain) && args.codec.codec.is_none();
     let mut loader = if is_plain { args.loader(Reading::Plain)? } else { args.stream_loader()? };
     let (input, job) = (args.input()?, loader.options.job.clone());
     let mut opened = progress::showing(&job, || {
-        let file = input.read(&job)?;
+        let file = match large::load(&input, &loader, purpose, &mut |_| {})? {
+            Loaded::Whole(file) => file,
+            Loaded::Large(large) => match open_large(*large, &mut loader, guesses)? {
+                Ok(opened) => return Ok(opened),
+                Err(file) => file,
+            },
+        };
+        input.say_remark();
         marks::drop_needless(&file, &mut loader);
         Result::<_>::Ok(OpenedFile::new(file.into(), &loader, guesses)?)
     })?;
@@ -54,6 +62,23 @@ pub(super) fn open(args: &InputArgs, guesses: bool) -> Result<OpenedFile> {
         opened.contents.flaws.clear();
     }
     Ok(opened)
+}
+
+/// The opened stream, or else its bytes if they are better looked at in memory.
+fn open_large(
+    mut large: Large,
+    loader: &mut Loader,
+    guesses: bool,
+) -> Result<Result<OpenedFile, Vec<u8>>> {
+    large.drop_needless_marks()?;
+    loader.options.mending.clone_from(&large.stream.options.mending);
+    let (contents, first) = Contents::of_large(&large.stream)?;
+    if let Some(file) = large.whole_if_in_doubt(&first)? {
+        return Ok(Err(file));
+    }
+    let mut opened = OpenedFile::of_large(&large.stream, (contents, &first), guesses)?;
+    opened.detected = large.detected;
+    Ok(Ok(opened))
 }
 
 /// Says what is wrong beyond the parts themselves.

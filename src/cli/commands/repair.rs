@@ -15,6 +15,7 @@ use crate::cli::input::{Input, Origin};
 use crate::cli::loading::summary;
 use crate::cli::output::{Destination, say};
 use crate::cli::{Status, progress};
+use crate::codec::large::Source;
 use crate::files::shown;
 use crate::model::Reading;
 use crate::text::counted;
@@ -67,14 +68,17 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     }
     match &diagnosis.remedy {
         Remedy::NotNeeded => {
-            destination.write(&stream)?;
+            copy(&*stream, &destination)?;
             say(format_args!(
                 "the stream has no fault; wrote it unchanged to {}",
                 shown(&args.output)
             ));
         }
         Remedy::Repaired(repair) => {
-            destination.write(&repair.stream)?;
+            match repair.flip {
+                Some(flip) => copy(&flip.applied_to(stream), &destination)?,
+                None => destination.write(&repair.stream)?,
+            }
             say(diagnosis.changes());
             say(format_args!("wrote {}, {}", shown(&args.output), repair.assurance()));
         }
@@ -84,6 +88,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
         Remedy::ReadAs(format) => say(format_args!("nothing was written: use --from {format}")),
         Remedy::NotFound { gave_up } => {
+            diagnosis.not_searched.iter().for_each(say);
             let seconds = diagnosis.time_limit.as_secs();
             let limit = if *gave_up {
                 format!(" within {}", counted(seconds, "second"))
@@ -94,6 +99,24 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         }
     }
     Ok(Status::of_stream(is_repaired || diagnosis.faults.is_empty()))
+}
+
+fn copy(source: &dyn Source, destination: &Destination) -> Result<()> {
+    const PIECE_BYTES: usize = 1 << 20;
+
+    if destination.is_terminal() {
+        return destination.write(&source.read(0..usize::MAX)?.bytes);
+    }
+    destination.write_in_pieces(|out| {
+        for start in (0..).step_by(PIECE_BYTES) {
+            let piece = source.read(start..start + PIECE_BYTES)?;
+            out.write_all(&piece.bytes)?;
+            if piece.is_last {
+                break;
+            }
+        }
+        Ok(true)
+    })
 }
 
 fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Status> {

@@ -7,20 +7,32 @@ use serde_json::{Map, Value, json};
 
 use crate::analysis::compare::Setup;
 use crate::analysis::describe::{section_heading, section_row, stages};
-use crate::cli::args::ReportArgs;
-use crate::cli::loading::{model_of, status_of, summary};
-use crate::cli::{Status, json, output};
-use crate::model::{Measure, Model, Stats};
+use crate::cli::args::{InputArgs, ReportArgs};
+use crate::cli::input::Input;
+use crate::cli::loading::{Traced, status_of, summary, traced};
+use crate::cli::{Status, json, output, progress};
+use crate::model::{Keeping, Loader, Measure, Model, Reading, Stats};
 use crate::text::{bar, counted, grouped, percent};
 
 const SECTIONS_SHOWN: usize = 20;
 const WIDTH: usize = 64;
 
 pub(super) fn run(args: &ReportArgs) -> Result<Status> {
-    print(&model_of(&args.input)?, args.json)
+    print(&args.input, &args.input.input()?, &args.input.loader(Reading::Declared)?, args.json)
 }
 
-pub(super) fn print(model: &Model, as_json: bool) -> Result<Status> {
+pub(super) fn print(
+    args: &InputArgs,
+    input: &Input,
+    loader: &Loader,
+    as_json: bool,
+) -> Result<Status> {
+    let model = &match traced(args, input, loader)? {
+        Traced::Model(model) => *model,
+        Traced::Large(large) => progress::showing(&loader.options.job, || {
+            Model::read_large(&large.stream, Keeping::Figures)
+        })?,
+    };
     output::print(|out| {
         if as_json { json::write_line(out, &to_json(model)) } else { write_text(out, model) }
     })?;
@@ -44,7 +56,7 @@ fn to_json(model: &Model) -> Value {
             .collect()
     };
     let layers = model.layers().iter().map(|layer| {
-        json!({ "format": layer.format().name(), "stream_bytes": layer.stream().len(), "output_bytes": layer.output().len() })
+        json!({ "format": layer.format().name(), "stream_bytes": layer.stream_len(), "output_bytes": layer.output_len() })
     });
     let sections = stats.sections.iter().map(|section| {
         json!({
@@ -54,8 +66,8 @@ fn to_json(model: &Model) -> Value {
     });
     json!({
         "format": model.codec().to_string(),
-        "plain_bytes": model.plain().len(),
-        "stream_bytes": model.stream().len(),
+        "plain_bytes": model.plain_len(),
+        "stream_bytes": model.stream_len(),
         "ratio": model.ratio(),
         "literals": stats.literals,
         "matches": stats.matches,
@@ -84,8 +96,8 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
                     .map_or_else(|| model.codec().to_string(), |setup| setup.to_string()),
             ),
         ),
-        ("plain", Some(counted(model.plain().len(), "byte"))),
-        ("stream", Some(counted(model.stream().len(), "byte"))),
+        ("plain", Some(counted(model.plain_len(), "byte"))),
+        ("stream", Some(counted(model.stream_len(), "byte"))),
         ("ratio", Some(percent(model.ratio()))),
         ("stages", stages(model)),
         ("literals", Some(grouped(stats.literals))),

@@ -7,10 +7,11 @@ use color_eyre::Result;
 use crate::analysis::describe::produced;
 use crate::analysis::textbook;
 use crate::cli::args::InputArgs;
-use crate::cli::loading::{layer_of, model_of, status_of};
+use crate::cli::loading::{Traced, layer_of, status_after, status_of, traced};
 use crate::cli::{Status, json, output};
 use crate::codec::{Item, Kind, Match, Token};
-use crate::model::Layer;
+use crate::model::{Layer, Reading};
+use color_eyre::eyre::bail;
 
 const BYTES_SHOWN: usize = 32;
 
@@ -30,33 +31,64 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let model = model_of(&args.input)?;
-    let layer = layer_of(&model, args.layer)?;
-    output::print(|out| {
-        if args.textbook {
-            textbook::of_layer(layer).try_for_each(|token| out.write_all(token.as_bytes()))?;
-            return writeln!(out);
+    let (input, loader) = (args.input.input()?, args.input.loader(Reading::Declared)?);
+    let large = match traced(&args.input, &input, &loader)? {
+        Traced::Large(large) => large,
+        Traced::Model(model) => {
+            let layer = layer_of(&model, args.layer)?;
+            output::print(|out| {
+                write_heading(out, args)?;
+                write_items(out, layer, args)?;
+                write_end(out, args)
+            })?;
+            return Ok(status_of(&model));
         }
-        if !args.json {
-            writeln!(
-                out,
-                "{:>10} {:>6} {:>10}  {:<9} {:>5} {:>6}  bytes",
-                "bit", "bits", "offset", "kind", "dist", "length"
-            )?;
-        }
-        for (number, item) in (0..).zip(layer.items()) {
-            // Only structure and faults have a note, and reading details takes time.
-            let detailed = if item.kind.is_token() { None } else { layer.detailed(number) };
-            let note = detailed.as_ref().map_or("", |detailed| &detailed.detail().note);
-            if args.json {
-                json::write_line(out, &json::item(number, &item, note))
-            } else {
-                write_row(out, layer, &item, note)
-            }?;
-        }
-        Ok(())
-    })?;
-    Ok(status_of(&model))
+    };
+    if let Some(number) = args.layer.filter(|&number| number != 1) {
+        bail!("--layer {number} is out of range: {} has 1 layer", large.stream.codec);
+    }
+    let (mut first_fault, mut fault_count) = (None, 0);
+    output::print(|out| write_heading(out, args))?;
+    for segment in Layer::segments(&large.stream)? {
+        let segment = segment?;
+        output::print(|out| write_items(out, &segment, args))?;
+        first_fault = first_fault.or(segment.findings().faults.first().cloned());
+        fault_count += segment.findings().fault_count;
+    }
+    output::print(|out| write_end(out, args))?;
+    Ok(status_after(first_fault.as_ref(), fault_count))
+}
+
+fn write_heading(out: &mut impl Write, args: &Args) -> io::Result<()> {
+    if args.json || args.textbook {
+        return Ok(());
+    }
+    writeln!(
+        out,
+        "{:>10} {:>6} {:>10}  {:<9} {:>5} {:>6}  bytes",
+        "bit", "bits", "offset", "kind", "dist", "length"
+    )
+}
+
+fn write_end(out: &mut impl Write, args: &Args) -> io::Result<()> {
+    if args.textbook { writeln!(out) } else { Ok(()) }
+}
+
+fn write_items(out: &mut impl Write, layer: &Layer, args: &Args) -> io::Result<()> {
+    if args.textbook {
+        return textbook::of_layer(layer).try_for_each(|token| out.write_all(token.as_bytes()));
+    }
+    for (number, item) in (layer.first_item()..).zip(layer.items()) {
+        // Only structure and faults have a note, and reading details takes time.
+        let detailed = if item.kind.is_token() { None } else { layer.detailed(number) };
+        let note = detailed.as_ref().map_or("", |detailed| &detailed.detail().note);
+        if args.json {
+            json::write_line(out, &json::item(number, &item, note))
+        } else {
+            write_row(out, layer, &item, note)
+        }?;
+    }
+    Ok(())
 }
 
 fn write_row(out: &mut impl Write, layer: &Layer, item: &Item, note: &str) -> io::Result<()> {

@@ -1,7 +1,10 @@
 //! `lzscope check`: a report in the manner of a compiler's.
 
 mod advice;
+mod examine;
 mod inside;
+
+pub(super) use examine::{Examined, examine};
 
 use std::io::{self, Write};
 
@@ -11,12 +14,13 @@ use serde_json::{Value, json};
 use crate::analysis::contents::Contents;
 use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::{Effort, Remedy};
-use crate::analysis::{Diagnosis, diagnose, flags};
+use crate::analysis::{Diagnosis, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
-use crate::cli::entry::{self, Picked};
-use crate::cli::{Status, json, marks, output, progress};
+use crate::cli::{Status, json, output};
+use crate::codec::large::Source;
+use crate::codec::read::OwnedSlice;
 use crate::codec::{Fault, Span};
-use crate::model::{Bytes, Loader, Reading};
+
 use crate::text::{counted, glyph, grouped, spaced_hex};
 
 /// Of the faults and of the warnings, so many are shown with their bytes.
@@ -24,46 +28,14 @@ const SHOWN: usize = 3;
 const BYTES_BEFORE: usize = 6;
 const BYTES_SHOWN: usize = 16;
 
-pub(super) struct Examined {
-    pub stream: Bytes,
-    pub diagnosis: Diagnosis,
-    loader: Loader,
-}
-
-/// Reads the input and diagnoses it. For a file of a tar, that is the stream that it shares.
-pub(super) fn examine(args: &InputArgs, effort: Effort) -> Result<Examined> {
-    let (input, mut loader) = (args.input()?, args.stream_loader()?);
-    let job = loader.options.job.clone();
-    progress::showing(&job, || {
-        let stream = input.read(&job)?;
-        marks::drop_needless(&stream, &mut loader);
-        let stream = match entry::pick(stream, &mut loader, false)? {
-            Picked::Stream(stream) => stream.into(),
-            Picked::File { input, part, .. } => {
-                let (name, state) = (part.shown_name(), part.state.name());
-                output::say(format_args!(
-                    "'{name}' is {state}; what follows is about all of the archive"
-                ));
-                input
-            }
-        };
-        let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
-        let diagnosis = diagnose(&stream, format, &loader.options, effort.time(&loader.options))?;
-        Ok(Examined { stream, diagnosis, loader })
-    })
-}
-
 pub(super) fn run(args: &ReportArgs, program: &clap::Command) -> Result<Status> {
-    let Examined { stream, mut diagnosis, loader } = examine(&args.input, Effort::Quick)?;
-    let contents = progress::showing(&loader.options.job, || {
-        inside::contents(&stream, &loader, &mut diagnosis)
-    });
+    let Examined { stream, diagnosis, contents } = examine(&args.input, Effort::Quick)?;
     let report = Report {
         contents: contents.as_ref(),
         name: args.input.input()?.name(),
         args: &args.input,
         commands: program.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect(),
-        stream: &stream,
+        stream: &*stream,
         diagnosis: &diagnosis,
     };
     output::print(|out| {
@@ -76,7 +48,7 @@ struct Report<'a> {
     name: String,
     args: &'a InputArgs,
     commands: Vec<&'a str>,
-    stream: &'a [u8],
+    stream: &'a dyn Source,
     diagnosis: &'a Diagnosis,
     contents: Option<&'a Contents>,
 }
@@ -116,6 +88,7 @@ impl Report<'_> {
             "also_fits": others.map(|format| format.name()).collect::<Vec<_>>(),
             "format_guessed": self.is_guess(),
             "certainty": certainty,
+            "not_searched": diagnosis.not_searched,
             "entries": inside::to_json(self.contents),
         })
     }
@@ -175,6 +148,9 @@ impl Report<'_> {
         diagnosis.causes.iter().try_for_each(|cause| {
             writeln!(out, "cause[{}]: {}", cause.code.name(), cause.message)
         })?;
+        if let Some(limit) = &diagnosis.not_searched {
+            writeln!(out, "note: {limit}")?;
+        }
         if let Some(contents) = self.contents {
             inside::write(out, contents)?;
         }
@@ -191,7 +167,7 @@ impl Report<'_> {
             } else {
                 fault.span()
             };
-            return if span.bits == 0 || self.stream.is_empty() {
+            return if span.bits == 0 || self.stream.size() == Some(0) {
                 writeln!(out)
             } else {
                 self.write_bytes(out, span)
@@ -215,9 +191,12 @@ impl Report<'_> {
 
     /// A row of the stream's bytes with a marker under those of the span.
     fn write_bytes(&self, out: &mut impl Write, span: Span) -> io::Result<()> {
-        let (marked, end) = (span.bytes(), self.stream.len());
+        let (marked, end) = (span.bytes(), self.stream.size().unwrap_or(usize::MAX));
         let start = marked.start.min(end).saturating_sub(BYTES_BEFORE);
-        let bytes = &self.stream[start..end.min(start + BYTES_SHOWN)];
+        // A long pipe has passed by now.
+        let Ok(OwnedSlice { bytes, .. }) = &self.stream.read(start..start + BYTES_SHOWN) else {
+            return writeln!(out);
+        };
         let text: String = bytes.iter().map(|&byte| glyph(byte)).collect();
         let label = format!("{start:#06x}");
         let marker = "^"

@@ -1,19 +1,21 @@
 //! `lzscope decode`.
 
-use std::ops::Range;
+mod large;
 use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
 use serde_json::json;
 
-use crate::analysis::contents::{OpenedFile, Part, State};
+use crate::analysis::contents::{Contents, Extractor, OpenedFile, Part, State};
 use crate::analysis::diagnose::remarks;
+use crate::analysis::large::FirstPass;
 use crate::analysis::recover::{self, Reach};
-use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
+use crate::analysis::salvage::{DEFAULT_FILL, Doubtful, Salvage};
 use crate::cli::args::{InputArgs, OutputArgs};
 use crate::cli::entry::{self, Picked};
 use crate::cli::input::Input;
+use crate::cli::large::{Loaded, Purpose, load};
 use crate::cli::loading::{announced, summary};
 use crate::cli::output::{Destination, say};
 use crate::cli::{Status, marks, progress};
@@ -24,6 +26,12 @@ use crate::text::parse_size;
 
 /// Of the faults and of the warnings, so many are named.
 const NAMED: usize = 5;
+
+const NOTHING_WRITTEN: &str =
+    "nothing was written; lzscope check looks for the cause, and --salvage writes what survives";
+const GUESS_HINT: &str =
+    "--guess infers unknown bytes from their contexts, and lzscope check looks for a repair";
+const REFERENCE_UNUSED: &str = "the reference fills no gap: it must have what lies on both sides of one, the same distance apart";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -73,7 +81,52 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     // Salvage wants all that there is, even from a slice.
     loader.options.is_carved &= !args.salvage;
     let job = loader.options.job.clone();
-    let stream = progress::showing(&job, || input.read(&job))?;
+    let purpose = match loader.options.entry {
+        Some(_) => Purpose::Listing { reads_twice: true },
+        None => Purpose::Decoding { reads_twice: args.salvage || !destination.is_drafted() },
+    };
+    // What goes to a terminal is looked at as a whole first.
+    let loaded = progress::showing(&job, || match destination.is_terminal() {
+        true => input.read_with_start(&job, &mut |_| {}).map(Loaded::Whole),
+        false => load(&input, &loader, purpose, &mut |_| {}),
+    })?;
+    input.say_remark();
+    let mut large = match loaded {
+        Loaded::Whole(stream) => return in_memory(stream, loader, (destination, map), args),
+        Loaded::Large(large) => large,
+    };
+    progress::showing(&job, || large.drop_needless_marks())?;
+    loader.options.mending.clone_from(&large.stream.options.mending);
+    let name =
+        loader.options.entry.clone().filter(|_| !large.stream.codec.stages()[0].is_archive());
+    if name.is_none() && !args.salvage {
+        return large::strictly(&large, &destination);
+    }
+    let (contents, first) = progress::showing(&job, || match name {
+        Some(_) => {
+            Contents::of_large(&large.stream).map(|(contents, first)| (Some(contents), first))
+        }
+        None => FirstPass::of(&large.stream).map(|first| (None, first)),
+    })?;
+    if let Some(stream) = large.whole_if_in_doubt(&first)? {
+        return in_memory(stream, loader, (destination, map), args);
+    }
+    let Some((contents, name)) = contents.zip(name) else {
+        return large::salvaging(&large, &first, (&destination, map.as_ref()), args);
+    };
+    let opened = progress::showing(&job, || {
+        OpenedFile::of_large(&large.stream, (contents, &first), args.guess)
+    })?;
+    write_file(&opened, opened.contents.named(&name)?, &destination, args)
+}
+
+fn in_memory(
+    stream: Vec<u8>,
+    mut loader: Loader,
+    (destination, map): (Destination, Option<Destination>),
+    args: &Args,
+) -> Result<Status> {
+    let job = loader.options.job.clone();
     progress::showing(&job, || marks::drop_needless(&stream, &mut loader));
     let stream = match progress::showing(&job, || entry::pick(stream, &mut loader, args.guess))? {
         Picked::Stream(stream) => stream,
@@ -82,7 +135,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let format = format_of(&stream, &mut loader, args.salvage)?;
 
     let strict = progress::showing(&job, || format.read(&stream, OnFault::Stop, &loader.options));
-    let (bytes, salvage) = match strict {
+    let Written { bytes, salvage, map: lines } = match strict {
         Ok(decoded) if decoded.is_sound() || !args.salvage => {
             let remarks = remarks::on_stream(&stream, &format, &decoded, &loader.options);
             report(
@@ -90,12 +143,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
                 decoded.faults.iter().take(1),
             );
             if !decoded.is_sound() {
-                say(
-                    "nothing was written; lzscope check looks for the cause, and --salvage writes what survives",
-                );
+                say(NOTHING_WRITTEN);
                 return Ok(Status::Damaged);
             }
-            (decoded.bytes, None)
+            Written { bytes: decoded.bytes, salvage: None, map: String::new() }
         }
         Err(error) if !args.salvage => return Err(error.into()),
         _ => salvaged(stream, &format, &loader.options, args)?,
@@ -103,14 +154,29 @@ pub(super) fn run(args: &Args) -> Result<Status> {
 
     destination.write(&bytes)?;
     if let Some(map) = map {
-        let line = |(range, state): (Range<usize>, &str)| {
-            json!({ "offset": range.start, "length": range.len(), "state": state }).to_string()
-                + "\n"
-        };
-        map.write(salvage.iter().flat_map(Salvage::map).map(line).collect::<String>().as_bytes())?;
+        map.write(lines.as_bytes())?;
     }
     salvage.iter().flat_map(Salvage::lines).for_each(say);
     Ok(Status::of_stream(salvage.is_none()))
+}
+
+struct Written {
+    bytes: Vec<u8>,
+    salvage: Option<Salvage>,
+    /// Empty unless it was asked for.
+    map: String,
+}
+
+fn map_line(stretch: Doubtful) -> String {
+    let (offset, length) = (stretch.bytes.start, stretch.bytes.len());
+    json!({ "offset": offset, "length": length, "state": stretch.state() }).to_string() + "\n"
+}
+
+fn reference(args: &Args, options: &Options) -> Result<Option<Vec<u8>>> {
+    args.reference
+        .as_ref()
+        .map(|path| Input::whole_file(path, options.max_size).read(&options.job))
+        .transpose()
 }
 
 /// Writes one file of a tar.
@@ -133,7 +199,17 @@ fn write_file(
     let fault = entry::fault_of(part);
     fault.iter().map(summary).for_each(say);
     if fault.is_none() || args.salvage && part.state.is_damaged() {
-        destination.write(&opened.bytes_of(part, args.fill.unwrap_or(DEFAULT_FILL))?)?;
+        let mut extractor = opened.extractor(args.fill.unwrap_or(DEFAULT_FILL));
+        if destination.is_terminal() {
+            destination.write(&extractor.bytes_of(part)?)?;
+        } else {
+            extractor.begin();
+            let write = |out: &mut dyn std::io::Write| {
+                Extractor::reading_error(extractor.write(part, out))??;
+                Ok(extractor.finish().map(|()| true)?)
+            };
+            progress::showing(opened.job(), || destination.write_in_pieces(write))?;
+        }
     } else if part.state.is_damaged() {
         say("nothing was written; --salvage writes what survives");
     }
@@ -168,16 +244,8 @@ fn report<'a>(warnings: impl Iterator<Item = &'a Fault>, faults: impl Iterator<I
 }
 
 /// Bridges the damaged stretches, and fills them as far as the flags allow.
-fn salvaged(
-    stream: Vec<u8>,
-    format: &Codec,
-    options: &Options,
-    args: &Args,
-) -> Result<(Vec<u8>, Option<Salvage>)> {
-    let job = &options.job;
-    let reference =
-        args.reference.as_ref().map(|path| Input::whole_file(path, options.max_size).read(job));
-    let reference = reference.transpose()?;
+fn salvaged(stream: Vec<u8>, format: &Codec, options: &Options, args: &Args) -> Result<Written> {
+    let (job, reference) = (&options.job, reference(args, options)?);
     let mut model = progress::showing(job, || {
         let model = recover::read(stream.into(), format, options)?;
         Ok::<_, Error>(recover::bridged(&model, Reach::All, job)?.unwrap_or(model))
@@ -186,9 +254,7 @@ fn salvaged(
     if let Some(reference) = reference {
         let values = recover::values_from(&model.layers()[0], &reference);
         if values.is_empty() {
-            say(
-                "the reference fills no gap: it must have what lies on both sides of one, the same distance apart",
-            );
+            say(REFERENCE_UNUSED);
         } else {
             model = progress::showing(job, || recover::with_values(&model, values, job))?;
         }
@@ -200,9 +266,8 @@ fn salvaged(
     let (bytes, salvage) = Salvage::of_model(&model, args.fill.unwrap_or(DEFAULT_FILL));
     let has_gap = recover::gaps(&model.layers()[0]).any(|gap| gap.length > 0);
     if has_gap && !args.guess && salvage.as_ref().is_some_and(Salvage::has_unknown) {
-        say(
-            "--guess infers unknown bytes from their contexts, and lzscope check looks for a repair",
-        );
+        say(GUESS_HINT);
     }
-    Ok((bytes, salvage))
+    let map = Salvage::map(&model).take_while(|_| args.map.is_some()).map(map_line).collect();
+    Ok(Written { bytes, salvage, map })
 }

@@ -2,7 +2,7 @@
 
 mod plan;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
@@ -11,12 +11,13 @@ use color_eyre::eyre::{bail, ensure, eyre};
 
 use super::decode::fill_byte;
 use super::list;
-use crate::analysis::contents::{OpenedFile, Part, State};
+use crate::analysis::contents::{Extractor, Part, State};
 use crate::analysis::salvage::DEFAULT_FILL;
 use crate::cli::args::InputArgs;
+use crate::cli::large::Purpose;
 use crate::cli::output::say;
 use crate::cli::{Status, progress};
-use crate::codec::{Job, Modified, Options};
+use crate::codec::{Job, Modified};
 use crate::files::{Attributes, Folder, IfExists, reason, shown};
 use crate::text::{counted, grouped};
 use plan::{Plan, Reason, Step, Work};
@@ -55,9 +56,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         !args.output.exists() || args.output.is_dir(),
         "cannot write into {place}: it is no folder"
     );
-    let opened = list::open(&args.input, args.guess)?;
+    let opened = list::open(&args.input, Purpose::Listing { reads_twice: true }, args.guess)?;
     let plan = Plan::new(&opened.contents.parts, args.salvage);
-    check_size(&plan, args.input.source.max_size.unwrap_or(Options::default().max_size))?;
+    // Without the flag, reading has already held the total to what the input can honestly make.
+    args.input.source.max_size.map_or(Ok(()), |max_size| check_size(&plan, max_size))?;
 
     let mut failures = Vec::new();
     if !plan.steps.is_empty() {
@@ -73,9 +75,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
                 shown(&args.output.join(&step.path))
             );
         }
-        let job = Job::default();
-        let writer = Writer { folder, opened: &opened, fill: args.fill.unwrap_or(DEFAULT_FILL) };
-        failures = progress::showing(&job, || writer.write_all(&plan, &job))?;
+        let (job, extractor) = (opened.job(), opened.extractor(args.fill.unwrap_or(DEFAULT_FILL)));
+        failures = progress::showing(job, || Writer { folder, extractor }.write_all(&plan, job))?;
     }
 
     report(&plan, &failures, args);
@@ -103,8 +104,7 @@ fn is_in_the_way(folder: &Folder, step: &Step) -> bool {
 
 struct Writer<'a> {
     folder: Folder,
-    opened: &'a OpenedFile,
-    fill: u8,
+    extractor: Extractor<'a>,
 }
 
 type Failure<'a> = (&'a Step<'a>, io::Error);
@@ -112,16 +112,16 @@ type Failure<'a> = (&'a Step<'a>, io::Error);
 impl Writer<'_> {
     /// Links come after the files, so that nothing is written through one. A folder gets its time and
     /// its permissions last, since writing in it would change the one and may need other ones.
-    fn write_all<'a>(&self, plan: &'a Plan, job: &Job) -> Result<Vec<Failure<'a>>> {
+    fn write_all<'a>(mut self, plan: &'a Plan, job: &Job) -> Result<Vec<Failure<'a>>> {
         let is_new_folder =
             |step: &&Step| step.work == Work::Folder && !self.folder.has(&step.path);
         let mut new_folders: Vec<&Step> = plan.steps.iter().filter(is_new_folder).collect();
         let (links, others): (Vec<&Step>, Vec<&Step>) =
             plan.steps.iter().partition(|step| matches!(step.work, Work::Link(_)));
         let mut failures = Vec::new();
-        job.begin("writing", plan.steps.len());
+        self.extractor.begin();
         for (done, step) in others.into_iter().chain(links).enumerate() {
-            job.reach(done)?;
+            job.check_cancelled()?;
             match self.write(step)? {
                 Err(error) if affects_all(&error) => {
                     let written = counted(done - failures.len(), "entry");
@@ -141,14 +141,17 @@ impl Writer<'_> {
             let finished = self.folder.finish_folder(&step.path, attributes(step.part));
             failures.extend(finished.err().map(|error| (step, error)));
         }
+        self.extractor.finish()?;
         Ok(failures)
     }
 
-    fn write(&self, Step { part, path, work, .. }: &Step) -> Result<io::Result<()>> {
+    fn write(&mut self, Step { part, path, work, .. }: &Step) -> Result<io::Result<()>> {
         Ok(match work {
             Work::File => {
-                let bytes = self.opened.bytes_of(part, self.fill)?;
-                self.folder.write_file(path, attributes(part), |file| file.write_all(&bytes))
+                let written = self
+                    .folder
+                    .write_file(path, attributes(part), |file| self.extractor.write(part, file));
+                Extractor::reading_error(written)?
             }
             Work::Folder => self.folder.make_folder(path),
             Work::HardLink(target) => self.folder.make_hard_link(path, target),
