@@ -19,6 +19,11 @@ impl App {
             if action.needs_whole_file() && cx.document.model().is_partial() {
                 return cx.tell("That needs the whole file, which is still loading.");
             }
+            if action.needs_memory() && cx.document.model().large().is_some() {
+                return cx.tell(
+                    "That needs the file in memory; a --max-size above its sizes holds it there.",
+                );
+            }
             // Features come before closing a screen, so that Back first cancels what they run.
             if !stack.offer_to_features(action, cx) && action == Action::Back {
                 match stack.screen {

@@ -86,11 +86,11 @@ fn settings(settings: Settings) -> Vec<String> {
 fn sizes(model: &Model) -> Vec<Segment> {
     if model.is_partial() {
         return vec![painted(
-            format!("partial: the first {}", size(model.plain().len())),
+            format!("partial: the first {}", size(model.plain_len())),
             Paint::Strong,
         )];
     }
-    let sizes = format!("{} → {}  ", size(model.plain().len()), size(model.stream().len()));
+    let sizes = format!("{} → {}  ", size(model.plain_len()), size(model.stream_len()));
     vec![painted(sizes, Paint::Plain), painted(percent(model.ratio()), Paint::Strong)]
 }
 
@@ -102,6 +102,9 @@ fn health(document: &Document) -> Vec<Segment> {
     });
     let soundness = match (model.fault_count(), model.checksums_held()) {
         _ if model.is_partial() => None,
+        _ if model.read_failure().is_some() => {
+            Some(painted("  ✗ changed or unreadable", Paint::Fault))
+        }
         _ if model.is_made_whole() => Some(painted("  ✓ filled in: checksum holds", Paint::Good)),
         (1.., _) if model.faults().any(|fault| fault.code == FaultCode::Checksum) => {
             Some(painted("  ✗ checksum fails", Paint::Fault))

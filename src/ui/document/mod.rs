@@ -199,8 +199,7 @@ impl Document {
     /// Shows the same stream read with other stretches or guesses, and keeps the place and the diagnosis.
     pub fn show_reading(&mut self, model: Arc<Model>) {
         let (diagnosis, Selection { offset, bit, .. }) = (self.diagnosis.take(), self.selection);
-        let keeps_offsets =
-            model.layers()[0].output().len() == self.model.layers()[0].output().len();
+        let keeps_offsets = model.layers()[0].output_len() == self.model.layers()[0].output_len();
         self.edits.take_if(|edits| edits.patches().is_empty());
         if self.original.as_ref().is_some_and(|original| Arc::ptr_eq(original, &self.model)) {
             self.original = Some(Arc::clone(&model));

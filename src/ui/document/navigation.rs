@@ -86,7 +86,7 @@ impl Document {
 
 /// The layer's size in the unit of the place, if the place lies beyond its end.
 fn size_if_beyond(layer: &Layer, place: Place) -> Option<String> {
-    let (output, stream, items) = (layer.output().len(), layer.stream().len(), layer.item_count());
+    let (output, stream, items) = (layer.output_len(), layer.stream_len(), layer.item_count());
     match place {
         Place::Offset(offset) if offset >= output.max(1) => Some(counted(output, "byte")),
         Place::Bit(bit) if bit.byte() >= stream => Some(counted(stream, "byte")),

@@ -32,14 +32,14 @@ impl Document {
         };
         let (pane, bytes) = match self.focus {
             Focus::Stream => {
-                (Focus::Stream, between(anchor.bit.byte(), cursor.bit.byte(), layer.stream().len()))
+                (Focus::Stream, between(anchor.bit.byte(), cursor.bit.byte(), layer.stream_len()))
             }
             Focus::Tokens => {
                 let first = layer.detailed(anchor.item.min(cursor.item))?;
                 let last = layer.detailed(anchor.item.max(cursor.item))?;
                 (Focus::Plain, first.offset..last.output().end)
             }
-            _ => (Focus::Plain, between(anchor.offset, cursor.offset, layer.output().len())),
+            _ => (Focus::Plain, between(anchor.offset, cursor.offset, layer.output_len())),
         };
         Some(PaneRange { pane, bytes })
     }

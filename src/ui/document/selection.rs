@@ -30,7 +30,7 @@ impl Selection {
     pub fn at(model: &Model, layer: usize, place: Place) -> Self {
         let index = layer.min(model.layers().len() - 1);
         let layer = &model.layers()[index];
-        let last_byte = layer.output().len().saturating_sub(1);
+        let last_byte = layer.output_len().saturating_sub(1);
         let last_item = || layer.detailed(layer.item_count().saturating_sub(1));
         let of = |item: Option<DetailedItem>| match item.or_else(last_item) {
             Some(item) => Self {
@@ -44,19 +44,17 @@ impl Selection {
         match place {
             Place::Item(number) => of(layer.detailed(number)),
             Place::Bit(bit) => Self {
-                bit: bit.min(BitPos::of_byte(layer.stream().len())),
+                bit: bit.min(BitPos::of_byte(layer.stream_len())),
                 ..of(layer.detailed_at_bit(bit))
             },
-            Place::Offset(_) if layer.output().is_empty() => of(layer.detailed(0)),
+            Place::Offset(_) if layer.output_len() == 0 => of(layer.detailed(0)),
             Place::Offset(offset) => Self {
                 offset: offset.min(last_byte),
                 ..of(layer.detailed_at_offset(offset.min(last_byte)))
             },
-            Place::Share(share) => Self::at(
-                model,
-                index,
-                Place::Offset((share * layer.output().len() as f64) as usize),
-            ),
+            Place::Share(share) => {
+                Self::at(model, index, Place::Offset((share * layer.output_len() as f64) as usize))
+            }
         }
     }
 

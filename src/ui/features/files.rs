@@ -24,6 +24,9 @@ pub struct Files {
 impl Component for Files {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
+            Action::Write if !can_write(cx.document) => {
+                cx.tell("Of so large a file, w writes only a range of up to 64 MiB; lzscope decode writes all.");
+            }
             Action::Write => {
                 ask_for_name(
                     cx.document.range().map_or(Content::Stream, |range| {
@@ -46,6 +49,12 @@ impl Component for Files {
         }
         Response::Handled
     }
+}
+
+fn can_write(document: &Document) -> bool {
+    const MOST_OF_LARGE: usize = 64 << 20;
+    document.model().large().is_none()
+        || document.range().is_some_and(|it| it.bytes.len() <= MOST_OF_LARGE)
 }
 
 fn ask_for_name(content: Content, cx: &mut Context) {
@@ -115,7 +124,7 @@ fn bytes_in(range: &PaneRange, layer: usize, model: &Model) -> (Bytes, String) {
         return Default::default();
     };
     if range.pane == Focus::Stream {
-        return (Arc::new(layer.stream().get(offsets).unwrap_or_default().to_vec()), String::new());
+        return (Arc::new(layer.stream_range(offsets).into_owned()), String::new());
     }
     let bytes = offsets.clone().map(|offset| layer.known_byte(offset).unwrap_or(DEFAULT_FILL));
     let caveat = match offsets.clone().filter(|&offset| layer.known_byte(offset).is_none()).count()

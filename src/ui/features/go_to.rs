@@ -88,7 +88,7 @@ impl Destination {
         Some(if let Some(tokens) = amount.strip_prefix('#') {
             Place::Item(moved(selection.item as usize, parse_size(tokens).ok()?) as u64)
         } else if amount.ends_with('%') {
-            let bytes = share(amount)? * document.layer().output().len() as f64;
+            let bytes = share(amount)? * document.layer().output_len() as f64;
             Place::Offset(moved(selection.offset, bytes as usize))
         } else if self.is_in_stream {
             Place::Bit(first_bit(moved(selection.bit.byte(), offset(amount)?)))

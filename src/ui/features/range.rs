@@ -134,7 +134,7 @@ fn copy(spell: Spell, cx: &mut Context) {
     let Some(PaneRange { pane, bytes }) = cx.document.range() else { return };
     let (layer, count) = (cx.document.layer(), bytes.len());
     let byte = |offset| match pane {
-        Focus::Stream => layer.stream().get(offset).copied(),
+        Focus::Stream => layer.stream_byte(offset),
         _ => layer.known_byte(offset),
     };
     // No text is shorter than its bytes, so one byte more than the limit is enough to tell.

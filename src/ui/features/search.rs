@@ -1,11 +1,13 @@
 //! Searching the plain bytes, or the stream when that has the keys.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::api::{Component, Context, Notification, Prompt, Purpose, Response};
 use crate::analysis::find::{Haystack, Hits, Needle};
+use crate::codec::read::UnknownBytes;
 use crate::codec::{BitPos, Error, Job};
-use crate::model::Model;
+use crate::model::{Layer, Model};
 use crate::spelled::Spelling;
 use crate::text::{grouped, printable};
 use crate::ui::document::{Change, PaneRange, Place};
@@ -67,6 +69,9 @@ impl Search {
         let pane = if cx.document.focus == Focus::Stream { Focus::Stream } else { Focus::Plain };
         let query = Query { pattern, layer: cx.document.selection().layer, pane };
         cx.tasks.cancel(SEARCH);
+        if cx.document.model().large().is_some() {
+            return find_in_large(query, direction, cx);
+        }
         if let Some(found) = self.found.as_ref().filter(|found| found.query == query) {
             return found.show_next(direction, cx);
         }
@@ -81,6 +86,30 @@ impl Search {
             keep(found, cx);
         }
     }
+}
+
+/// Goes to the nearest hit. To count all hits would take a reading of the whole stream.
+fn find_in_large(query: Query, direction: Direction, cx: &mut Context) {
+    let (model, selection, pane) =
+        (Arc::clone(cx.document.model()), cx.document.selection(), query.pane);
+    let cursor = if pane == Focus::Stream { selection.bit.byte() } else { selection.offset };
+    let from = cursor + usize::from(direction == Direction::Forward && cx.document.hit.is_some());
+    let pattern = printable(&query.pattern);
+    let work = move |job: &Job| query.find_nearest(&model.layers()[0], from, direction, job);
+    cx.try_spawn(SEARCH, work, move |hit, cx| {
+        cx.document.hit = hit.clone().map(|bytes| PaneRange { pane, bytes });
+        match hit {
+            Some(hit) => cx.document.jump(0, place_of(pane, hit.start)),
+            None if direction == Direction::Forward => {
+                cx.tell_error(format!("“{pattern}” does not come after this place."))
+            }
+            None => cx.tell_error(format!("“{pattern}” does not come before this place.")),
+        }
+    });
+}
+
+fn place_of(pane: Focus, offset: usize) -> Place {
+    if pane == Focus::Stream { Place::Bit(BitPos::of_byte(offset)) } else { Place::Offset(offset) }
 }
 
 struct Pattern;
@@ -111,6 +140,72 @@ impl Query {
             Focus::Stream => Haystack { bytes: layer.stream(), unknown: None },
             _ => Haystack { bytes: layer.output(), unknown: Some(&layer.findings().unknown) },
         }
+    }
+
+    /// The first hit that starts at `from` or later, or else the last that starts before.
+    fn find_nearest(
+        &self,
+        layer: &Layer,
+        from: usize,
+        direction: Direction,
+        job: &Job,
+    ) -> Result<Option<Range<usize>>, Error> {
+        let size = if self.pane == Focus::Stream { layer.stream_len() } else { layer.output_len() };
+        let pieces = match direction {
+            Direction::Forward => size.saturating_sub(from).div_ceil(INSTANT_BYTES),
+            Direction::Backward => from.div_ceil(INSTANT_BYTES),
+        };
+        job.begin("searching", pieces);
+        for done in 0..pieces {
+            job.reach(done)?;
+            let passed = done * INSTANT_BYTES;
+            let starts = match direction {
+                Direction::Forward => from + passed..from + passed + INSTANT_BYTES,
+                Direction::Backward => (from - passed).saturating_sub(INSTANT_BYTES)..from - passed,
+            };
+            let hits = self.ends_among(layer, starts, direction)?.into_iter();
+            let nearest = match direction {
+                Direction::Forward => hits.min_by_key(|hit| hit.start),
+                Direction::Backward => hits.max_by_key(|hit| hit.start),
+            };
+            if nearest.is_some() {
+                return Ok(nearest);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The first or the last hit that starts in a range, as text and as hex.
+    fn ends_among(
+        &self,
+        layer: &Layer,
+        starts: Range<usize>,
+        direction: Direction,
+    ) -> Result<Vec<Range<usize>>, Error> {
+        // In another letter case, a character may take more bytes.
+        let range = starts.start..starts.end + 4 * self.pattern.len();
+        let mut unknown = UnknownBytes::default();
+        let bytes = if self.pane == Focus::Stream {
+            layer.stream_range(range.clone())
+        } else {
+            layer.output_range(range.clone())
+        };
+        for lost in layer.unknown_in(range).into_iter().filter(|_| self.pane != Focus::Stream) {
+            if !unknown.insert(lost.start - starts.start..lost.end - starts.start) {
+                return Err(Error::OutOfMemory(bytes.len() / 8));
+            }
+        }
+        let (haystack, mut found) =
+            (Haystack { bytes: &bytes, unknown: Some(&unknown) }, Vec::new());
+        for needle in [as_text(&self.pattern)].into_iter().chain(as_hex(&self.pattern)) {
+            let hits = Hits::of(needle, haystack, &Job::default())?;
+            let last = hits.before(haystack, starts.len().min(bytes.len())).checked_sub(1);
+            let hit = last.and_then(|last| {
+                hits.get(haystack, if direction == Direction::Forward { 0 } else { last })
+            });
+            found.extend(hit.map(|hit| starts.start + hit.start..starts.start + hit.end));
+        }
+        Ok(found)
     }
 
     /// The hits as text, or if there are none, as hex.
@@ -148,11 +243,7 @@ impl Found {
             let bytes = if *pane == Focus::Stream { "stream" } else { "plain bytes" };
             return cx.tell_error(format!("“{}” is not in the {bytes}.", printable(pattern)));
         };
-        let place = match pane {
-            Focus::Stream => Place::Bit(BitPos::of_byte(hit.start)),
-            _ => Place::Offset(hit.start),
-        };
-        cx.document.jump(*layer, place);
+        cx.document.jump(*layer, place_of(*pane, hit.start));
         cx.tell(format!(
             "{}hit {} of {}{}.",
             if self.is_hex { "no such text; found as hex bytes: " } else { "" },

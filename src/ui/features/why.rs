@@ -87,7 +87,7 @@ fn write_lineage(document: &Document, answer: &Answer, sheet: &mut Sheet<Locatio
 fn write_hops(document: &Document, hops: &[Hop], sheet: &mut Sheet<Location>) {
     for hop in hops {
         let offset = painted(
-            Offset::Plain(hop.offset).among(document.layer().output().len()) + "  ",
+            Offset::Plain(hop.offset).among(document.layer().output_len()) + "  ",
             Paint::Label,
         );
         let line = vec![offset, painted(hop.description(document.layer()), Paint::Plain)];

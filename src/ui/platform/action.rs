@@ -90,6 +90,12 @@ pub enum Action {
 }
 
 impl Action {
+    /// Whether it works only on a stream that is held in memory.
+    pub fn needs_memory(self) -> bool {
+        use Action::*;
+        matches!(self, Settings | Compare | Edit | Undo | Redo | Repair | Image | Reopen)
+            || matches!(self, MarkDamaged | MoveEnd(..) | ToggleGuesses | SetByte)
+    }
     /// Whether a preview of the file's start is not enough for it.
     pub fn needs_whole_file(self) -> bool {
         use Action::*;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::model::Layer;
 use crate::ui::platform::Direction;
 
 /// A line of text that runs on for this long is broken at the next multiple of it.
@@ -12,14 +13,43 @@ pub enum Rows<'a> {
     /// So many bytes to a row, for a total of so many.
     Grid { width: usize, len: usize },
     /// Lines of text, wrapped between words to at most `width` bytes.
-    Prose { width: usize, bytes: &'a [u8] },
+    Prose { width: usize, bytes: &'a dyn Text },
+}
+
+/// Bytes that need not all be in memory.
+pub trait Text {
+    fn size(&self) -> usize;
+
+    /// 0 past the end.
+    fn at(&self, offset: usize) -> u8;
+}
+
+impl Text for Layer {
+    fn size(&self) -> usize {
+        self.output_len()
+    }
+
+    fn at(&self, offset: usize) -> u8 {
+        self.output_byte(offset).unwrap_or(0)
+    }
+}
+
+#[cfg(test)]
+impl<B: AsRef<[u8]>> Text for B {
+    fn size(&self) -> usize {
+        self.as_ref().len()
+    }
+
+    fn at(&self, offset: usize) -> u8 {
+        self.as_ref()[offset]
+    }
 }
 
 impl Rows<'_> {
     fn len(self) -> usize {
         match self {
             Self::Grid { len, .. } => len,
-            Self::Prose { bytes, .. } => bytes.len(),
+            Self::Prose { bytes, .. } => bytes.size(),
         }
     }
 
@@ -76,17 +106,18 @@ impl Rows<'_> {
     }
 }
 
-fn starts_line(bytes: &[u8], at: usize) -> bool {
-    let breaks_long_line =
-        || at.is_multiple_of(LONG_LINE) && !bytes[at - LONG_LINE..at].contains(&b'\n');
-    at == 0 || bytes[at - 1] == b'\n' || breaks_long_line()
+fn starts_line(bytes: &dyn Text, at: usize) -> bool {
+    let breaks_long_line = || {
+        at.is_multiple_of(LONG_LINE) && (at - LONG_LINE..at).rev().all(|at| bytes.at(at) != b'\n')
+    };
+    at == 0 || bytes.at(at - 1) == b'\n' || breaks_long_line()
 }
 
-fn row_end(bytes: &[u8], start: usize, width: usize) -> usize {
-    let most = bytes.len().min(start + width);
-    let line_end = (start + 1..=most).find(|&at| at == bytes.len() || starts_line(bytes, at));
-    let word_end = || (start + width / 2 + 1..=most).rfind(|&at| bytes[at - 1] == b' ');
-    let character_end = || (start + 1..=most).rev().take(4).find(|&at| bytes[at] & 0xc0 != 0x80);
+fn row_end(bytes: &dyn Text, start: usize, width: usize) -> usize {
+    let most = bytes.size().min(start + width);
+    let line_end = (start + 1..=most).find(|&at| at == bytes.size() || starts_line(bytes, at));
+    let word_end = || (start + width / 2 + 1..=most).rfind(|&at| bytes.at(at - 1) == b' ');
+    let character_end = || (start + 1..=most).rev().take(4).find(|&at| bytes.at(at) & 0xc0 != 0x80);
     line_end.or_else(word_end).or_else(character_end).unwrap_or(most)
 }
 
@@ -98,8 +129,9 @@ mod tests {
     #[test]
     fn text_breaks_at_line_ends_and_between_words() {
         let bytes = "one two three\n\nfour éééééé".as_bytes();
-        let rows =
-            Rows::Prose { width: 9, bytes }.from(0).map(|row| str::from_utf8(&bytes[row]).unwrap());
+        let rows = Rows::Prose { width: 9, bytes: &bytes }
+            .from(0)
+            .map(|row| str::from_utf8(&bytes[row]).unwrap());
         assert_eq!(rows.collect::<Vec<_>>(), ["one two ", "three\n", "\n", "four ", "éééé", "éé"]);
     }
 

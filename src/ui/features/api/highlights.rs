@@ -39,7 +39,7 @@ impl Highlights {
         let source = step.distance.and_then(|distance| step.target.start.checked_sub(distance));
         Self {
             source: source.map(|start| start..start + step.target.len().max(1)),
-            cursor: step.target.start.min(document.layer().output().len().saturating_sub(1)),
+            cursor: step.target.start.min(document.layer().output_len().saturating_sub(1)),
             target: step.target,
             in_view: explanation
                 .map(|explanation| explanation.window.start..explanation.lookahead.end),

@@ -193,7 +193,7 @@ fn painted_by_field(view: &View, range: Range<usize>) -> (Vec<Byte>, Vec<Claim>)
                     None => selected_items.contains(&item.number()),
                 };
                 let byte = &mut bytes[index];
-                byte.value = Value::Known(layer.stream()[offset]);
+                byte.value = layer.stream_byte(offset).map_or(Value::Absent, Value::Known);
                 byte.continues |= field.span.contains(own.start) && item.bit < own.start;
                 let claim = Claim { is_selected, bits: field.span.overlap(own).bits };
                 if claim > claims[index] {
@@ -214,7 +214,7 @@ fn paint(item: &DetailedItem, field: &Field, is_selected: bool) -> Paint {
 /// The bits of the byte under the stream's cursor, highest first, with the cursor's bit lit.
 pub(super) fn bits_at_cursor(view: &View) -> Vec<Segment> {
     let (cursor, layer) = (view.selection.bit, view.layer);
-    let Some(byte) = layer.stream().get(cursor.byte()) else { return Vec::new() };
+    let Some(byte) = layer.stream_byte(cursor.byte()) else { return Vec::new() };
     let digit = |mask: u8| {
         let paint = if mask == layer.format().bit_order().mask(cursor) {
             Paint::Selected

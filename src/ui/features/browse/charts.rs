@@ -58,7 +58,7 @@ fn paint_of(layer: &Layer, output: Range<usize>) -> Paint {
 /// The cost along the file, with the faults and the selection marked. Returns the highest cost.
 pub(super) fn along(view: &View, area: Rect, canvas: &mut Canvas) -> f64 {
     let (layer, columns) = (view.layer, usize::from(area.width));
-    let len = layer.output().len();
+    let len = layer.output_len();
     let costs: Vec<f64> = chart::slices(len, columns)
         .map(|slice| layer.stats().profile.bits_per_byte(slice))
         .collect();

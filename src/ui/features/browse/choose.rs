@@ -45,7 +45,7 @@ impl Chart {
         let (layer, selection) = (view.layer, view.selection);
         match self {
             Self::Along => {
-                let len = layer.output().len();
+                let len = layer.output_len();
                 let stride = len.div_ceil(usize::from(view.layout.stats.width).max(1));
                 Some(Place::Offset(direction.moved(
                     selection.offset,

@@ -52,7 +52,7 @@ pub(super) fn draw(view: &View, canvas: &mut Canvas) {
         bytes,
         target: Target::StreamByte,
         offset: Offset::Stream,
-        len: view.layer.stream().len(),
+        len: view.layer.stream_len(),
     }
     .draw_hex(layout.stream, &|_| None, canvas);
 }
@@ -79,7 +79,7 @@ fn draw_plain(view: &View, canvas: &mut Canvas) {
             bytes,
             target: Target::PlainByte,
             offset: Offset::Plain,
-            len: view.layer.output().len(),
+            len: view.layer.output_len(),
         };
         if view.options.as_text {
             rows.draw_text(area, canvas)

@@ -59,8 +59,12 @@ pub(super) fn key_bar(document: &Document, chart: Chart) -> KeyBar {
     };
     let outside: &[Hint] =
         if document.outer_names().is_empty() { &[] } else { &[(&[Leave], "leave")] };
-    KeyBar {
-        useful: [offer, outside, inside, moving, layers, image, tools, IF_THERE_IS_ROOM].concat(),
-        always: ALWAYS,
+    let mut useful =
+        [offer, outside, inside, moving, layers, image, tools, IF_THERE_IS_ROOM].concat();
+    if model.large().is_some() {
+        useful.retain(|(actions, _)| {
+            !actions.iter().any(|&action| action.needs_memory() || action == Write)
+        });
     }
+    KeyBar { useful, always: ALWAYS }
 }

@@ -36,8 +36,8 @@ impl PaneLayout {
         let (upper, stats) = split_bottom(area, stats_rows(area.height, document.focus, scene));
 
         let [plain_offset, stream_offset] = [
-            Offset::Plain(0).among(layer.output().len()),
-            Offset::Stream(0).among(layer.stream().len()),
+            Offset::Plain(0).among(layer.output_len()),
+            Offset::Stream(0).among(layer.stream_len()),
         ];
         let offset_width = plain_offset.len().max(stream_offset.len());
         let width = usize::from(upper.width);
@@ -51,7 +51,7 @@ impl PaneLayout {
             false => split_columns(upper, hex_pane_width(offset_width, bytes_per_row)),
         };
 
-        let needed = layer.output().len().div_ceil(bytes_per_row);
+        let needed = layer.output_len().div_ceil(bytes_per_row);
         let plain_rows = plain_rows(inside(hex).height.into(), needed, options, document.focus);
         let (plain, rest) = split_rows(inside(hex), plain_rows);
         let (hex_rule, stream) = split_rows(rest, usize::from(plain.height > 0));

@@ -62,7 +62,7 @@ fn of_plain(layer: &Layer, bytes: Range<usize>) -> Vec<(&'static str, String)> {
         if is_whole { "" } else { "about " },
         counted(bits.round(), "bit"),
         bits / bytes.len() as f64,
-        percent(Some(bits / (8.0 * layer.stream().len() as f64)))
+        percent(Some(bits / (8.0 * layer.stream_len() as f64)))
     );
     let Kinds { literals, matches, runs, structure_bits } = kinds.unwrap_or_default();
     let counts = [

@@ -59,7 +59,7 @@ fn describe_choice(view: &View) -> Option<String> {
             let size = counted(section.bits.div_ceil(8), "byte");
             format!("{scope} {label}: {} → {size}", grouped(section.length))
         }
-        Chart::Along => percent(ratio(view.selection.offset, layer.output().len())) + " along",
+        Chart::Along => percent(ratio(view.selection.offset, layer.output_len())) + " along",
     })
 }
 
@@ -87,7 +87,7 @@ fn spending(stats: &Stats) -> Vec<(Role, f64)> {
 }
 
 fn bits_per_byte(view: &View) -> f64 {
-    8.0 * ratio(view.layer.stream().len(), view.layer.output().len()).unwrap_or(0.0)
+    8.0 * ratio(view.layer.stream_len(), view.layer.output_len()).unwrap_or(0.0)
 }
 
 fn draw_lines(view: &View, area: Rect, canvas: &mut Canvas) {
@@ -202,7 +202,7 @@ fn figure_lines(view: &View) -> Vec<Vec<Segment>> {
     let stats = view.layer.stats();
     let mut figures = token_counts(stats);
     figures.extend([
-        format!("{} from repeats", percent(ratio(stats.repeated_bytes, view.layer.output().len()))),
+        format!("{} from repeats", percent(ratio(stats.repeated_bytes, view.layer.output_len()))),
         format!("{:.2} bits a byte", bits_per_byte(view)),
         format!("{:.2} entropy", stats.entropy()),
     ]);

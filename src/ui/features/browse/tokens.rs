@@ -58,7 +58,7 @@ pub(super) fn draw_cover(area: Rect, canvas: &mut Canvas) {
 
 fn offset_text(view: &View, offset: usize) -> String {
     // The items after the last token lie at the end of the output.
-    Offset::Plain(offset).among(view.layer.output().len() + 1)
+    Offset::Plain(offset).among(view.layer.output_len() + 1)
 }
 
 fn draw_list(view: &View, canvas: &mut Canvas) {

@@ -88,18 +88,18 @@ impl<'a> View<'a> {
     }
 
     pub fn plain_rows(&self) -> Rows<'a> {
-        let (bytes, layout) = (self.layer.output(), &self.layout);
+        let (bytes, layout) = (self.layer, &self.layout);
         if self.options.as_text {
             let width = usize::from(layout.plain.width).saturating_sub(layout.offset_width + 1);
             Rows::Prose { width: width.max(1), bytes }
         } else {
-            Rows::Grid { width: layout.bytes_per_row, len: bytes.len() }
+            Rows::Grid { width: layout.bytes_per_row, len: bytes.output_len() }
         }
     }
 
     /// The places for the stream's cursor. An editor's can stand after the last byte, to add more.
     pub fn stream_len(&self) -> usize {
-        self.layer.stream().len() + usize::from(self.scene.is_editing)
+        self.layer.stream_len() + usize::from(self.scene.is_editing)
     }
 
     pub fn stream_rows(&self) -> Rows<'a> {

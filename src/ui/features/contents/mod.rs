@@ -40,6 +40,13 @@ impl Component for Inside {
             Action::Sections if is_pending(cx) => {
                 self.is_awaited = true;
             }
+            // Listing a large stream takes another reading of it, so it waits until it is asked for.
+            Action::Sections
+                if cx.document.model().large().is_some() && cx.document.contents().is_none() =>
+            {
+                self.is_awaited = true;
+                look(cx);
+            }
             Action::Sections => self.browse(cx),
             Action::Back if self.is_awaited => self.is_awaited = false,
             Action::Leave if cx.document.outer_names().is_empty() => {
@@ -52,12 +59,14 @@ impl Component for Inside {
     }
 
     fn notify(&mut self, notification: Notification, cx: &mut Context) {
-        let contents = cx.document.contents();
+        let (contents, is_large) = (cx.document.contents(), cx.document.model().large().is_some());
+        if notification == Notification::Changed(Change::Model) {
+            self.kept = None;
+            cx.tasks.cancel(LOOK);
+        }
         match notification {
-            Notification::Changed(Change::Model) => {
-                self.kept = None;
-                look(cx);
-            }
+            _ if is_large && !self.is_awaited => {}
+            Notification::Changed(Change::Model) => look(cx),
             Notification::Resumed if contents.is_none() => look(cx),
             // A repair shows which files were spared.
             Notification::Changed(Change::Diagnosis)

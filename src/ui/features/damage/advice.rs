@@ -9,10 +9,16 @@ use crate::ui::platform::{Action, key};
 
 /// So many fit on a line.
 const CLAUSES: usize = 2;
+/// A stream that is not held in memory cannot be edited or written from here.
+const SALVAGE_COMMAND: &str = "lzscope decode --salvage writes what survives.";
 
 pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String, String) {
     let [repair, edit, undo] = [Action::Repair, Action::Edit, Action::Undo].map(key);
+    let is_large = document.model().large().is_some();
     let Some(diagnosis) = document.diagnosis() else {
+        if is_large {
+            return ("Being looked for.".into(), SALVAGE_COMMAND.into());
+        }
         return (
             "Not known yet.".into(),
             format!("{repair} searches for a repair, {edit} edits the stream."),
@@ -31,6 +37,14 @@ pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String,
         (true, None) if diagnosis.suspect_bit.is_some() => "None of the usual ones.".into(),
         (true, None) => "None of the usual ones, and nothing shows where the damage lies.".into(),
     };
+    if is_large {
+        let advice = if diagnosis.repaired().is_some() {
+            "lzscope repair writes it repaired."
+        } else {
+            SALVAGE_COMMAND
+        };
+        return (cause, advice.into());
+    }
     if document.edit_count() > 0 {
         return (cause, format!("{undo} undoes the last edit, {repair} looks for a repair."));
     }

@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use crate::analysis::Diagnosis;
 use crate::analysis::diagnose::{Effort, diagnose, suspect_bit};
+use crate::analysis::large::{Extent, FirstPass};
+use crate::codec::read::{Harm, Mending};
 use crate::codec::{Error, Job};
 use crate::model::Model;
 use crate::ui::document::{Change, Document, Place, Selection};
@@ -73,6 +75,19 @@ impl Component for Damage {
 
 fn examine(model: &Model, job: &Job, effort: Effort) -> Result<Diagnosis, Error> {
     let options = model.options().for_job(job);
+    if let Some(stream) = model.large() {
+        // The stretches that were found are found again. Only those that were marked are given.
+        let stretches = options.mending.iter().flat_map(|mending| mending.stretches());
+        let marked = Mending::of(stretches.filter(|it| it.harm == Harm::Given).cloned());
+        let stream = stream.with_options(options).with_mending(marked);
+        return Ok(Diagnosis::of_large(
+            &stream,
+            &FirstPass::of(&stream)?,
+            None,
+            (effort, Extent::FirstDamage),
+        )?
+        .0);
+    }
     diagnose(model.stream(), Some(model.codec()), &options, effort.time(&options))
 }
 
@@ -80,7 +95,9 @@ fn examine(model: &Model, job: &Job, effort: Effort) -> Result<Diagnosis, Error>
 /// shows it.
 pub fn first_trouble(model: &Model) -> Option<(usize, Place)> {
     let fault = model.faults().next()?;
-    let is_quick = fault.code.is_summary() && model.layers()[0].output().len() <= INSTANT_BYTES;
+    let is_quick = fault.code.is_summary()
+        && model.large().is_none()
+        && model.layers()[0].output_len() <= INSTANT_BYTES;
     if is_quick && let Some(bit) = suspect_bit(model) {
         return Some((0, Place::Bit(bit)));
     }

@@ -39,7 +39,7 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     let (rest, gains) = split_columns(rest, usize::from(rest.width).saturating_sub(GAIN_WIDTH));
     let sides = <[Rect; 2]>::from(split_columns(rest, usize::from(rest.width) / 2));
     for (side, area) in sides.into_iter().enumerate() {
-        let stream = format!(", {}", size(view.models[side].stream().len()));
+        let stream = format!(", {}", size(view.models[side].stream_len()));
         let name =
             clipped(&view.names[side], usize::from(area.width).saturating_sub(stream.len() + 4));
         let title = [
@@ -99,7 +99,7 @@ fn faded(line: Vec<Segment>) -> Vec<Segment> {
 
 pub(super) fn summary(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     let difference = &view.difference;
-    let total = gain(view.models.each_ref().map(|model| 8 * model.stream().len() as u64));
+    let total = gain(view.models.each_ref().map(|model| 8 * model.stream_len() as u64));
     let title = match total / 8 {
         0 => "A and B are the same size".into(),
         bytes @ 1.. => format!("B is {} smaller", counted(bytes, "byte")),

@@ -39,7 +39,7 @@ struct SideBySide {
 
 impl SideBySide {
     fn len(&self) -> usize {
-        self.models[0].plain().len().max(self.models[1].plain().len())
+        self.models[0].plain_len().max(self.models[1].plain_len())
     }
 
     /// The token of each side that covers an offset.

@@ -87,7 +87,7 @@ impl Viewing {
 
     fn select(&self, (column, row): (usize, usize), cx: &mut Context) {
         match self.thumbnail.raster.offset_of(column, row) {
-            Some(offset) if offset < cx.document.layer().output().len() => {
+            Some(offset) if offset < cx.document.layer().output_len() => {
                 cx.document.select(Place::Offset(offset));
             }
             _ => cx.tell("The data ends before that pixel."),

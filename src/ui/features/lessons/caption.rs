@@ -9,7 +9,7 @@ use crate::ui::document::Document;
 
 pub(super) fn of(lesson: &Lesson, page: usize, document: &Document) -> String {
     let previous = page.checked_sub(1).and_then(|page| lesson.model(page).ok());
-    let numbers = numbers(document, previous.map(|model| model.stream().len()));
+    let numbers = numbers(document, previous.map(|model| model.stream_len()));
     let numbers = numbers.into_iter().map(|(name, number)| (name, number.map(grouped)));
     let mut caption = lesson.pages[page].say.trim().to_owned();
     for (name, value) in numbers.chain(texts(document)) {
@@ -27,11 +27,11 @@ fn numbers(document: &Document, before: Option<usize>) -> Vec<(&'static str, Opt
     let literal_bits = layer.format().literal_bits().map(|bits| bits as usize);
     let length = item.as_ref().and_then(|item| item.repeat_length());
     vec![
-        ("plain", Some(model.plain().len())),
-        ("stream", Some(model.stream().len())),
+        ("plain", Some(model.plain_len())),
+        ("stream", Some(model.stream_len())),
         ("before", before),
-        ("saved", before.and_then(|before| before.checked_sub(model.stream().len()))),
-        ("inner", Some(model.last_layer().stream().len())),
+        ("saved", before.and_then(|before| before.checked_sub(model.stream_len()))),
+        ("inner", Some(model.last_layer().stream_len())),
         ("literals", Some(layer.stats().literals as usize)),
         ("matches", Some(layer.stats().matches as usize)),
         ("unknown", Some(layer.findings().unknown.count())),

@@ -45,7 +45,7 @@ pub(super) fn move_end(end: Direction, direction: Direction, is_guessing: bool, 
         ));
     };
     let (Range { start, end: after }, size) =
-        (nearest.bytes.clone(), cx.document.model().stream().len());
+        (nearest.bytes.clone(), cx.document.model().stream_len());
     let bytes = match end {
         Direction::Backward => direction.moved(start, STEP_BYTES, after)..after,
         Direction::Forward => start..direction.moved(after, STEP_BYTES, size + 1).max(start + 1),

@@ -33,7 +33,7 @@ pub(super) fn ask(recover: Recover, cx: &mut Context) {
             None => "unknown".into(),
         };
         let title = format!("The byte at {offset:#x}, {state}");
-        let lines = lines(&weighing, root, layer.output().len());
+        let lines = lines(&weighing, root, layer.output_len());
         cx.open_popup(Prompt::new(Value { recover, offset, title, lines }, String::new()));
     });
 }

@@ -63,18 +63,25 @@ pub(super) fn draw(stepper: &Stepper, document: &Document, scene: &Scene, canvas
 impl Tape {
     /// `token` is the offset at which the selected token starts.
     fn new(layer: &Layer, token: usize, step: &Step, highlights: &Highlights, area: Rect) -> Self {
-        let (width, output) = (usize::from(area.width), layer.output());
-        let is_text = (token.saturating_sub(64)..output.len().min(token + 64)).all(|at| {
-            glyph(output[at]) != '·' || output[at] == b'\r' || Character::at(layer, at).is_some()
+        let (width, size) = (usize::from(area.width), layer.output_len());
+        let near = token.saturating_sub(64)..size.min(token + 64);
+        let is_text = near.clone().zip(layer.output_range(near).iter()).all(|(at, &byte)| {
+            glyph(byte) != '·' || byte == b'\r' || Character::at(layer, at).is_some()
         });
-        let pitch = match output.len() + 1 {
+        let pitch = match size + 1 {
             cells if cells * 3 <= width || !is_text => 3,
-            cells if cells <= width && cells * 2 > width && output.is_ascii() => 1,
+            cells
+                if cells <= width
+                    && cells * 2 > width
+                    && layer.output_range(0..size).is_ascii() =>
+            {
+                1
+            }
             _ => 2,
         };
         let slots = (width / pitch).max(4);
         let source = highlights.source.as_ref().map(|source| source.start);
-        let parts = visible_parts(output.len(), slots, token..step.target.start, source);
+        let parts = visible_parts(size, slots, token..step.target.start, source);
         Self { area, parts, pitch, is_text }
     }
 
@@ -92,8 +99,7 @@ impl Tape {
     }
 
     fn draw_bytes(&self, layer: &Layer, highlights: &Highlights, canvas: &mut Canvas) {
-        let exists =
-            |&offset: &usize| offset < layer.output().len() && highlights.is_written(offset);
+        let exists = |&offset: &usize| offset < layer.output_len() && highlights.is_written(offset);
         for (start, part) in self.placed_parts() {
             if start > 0 {
                 canvas.text(self.area, (start - 2 * self.pitch, BYTE_ROW), " …", Paint::Label);
