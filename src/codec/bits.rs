@@ -64,6 +64,45 @@ pub(crate) fn peek_high_first(stream: &[u8], at: BitPos) -> u64 {
     u64::from_be_bytes(padded(stream, at.byte())) << at.within_byte()
 }
 
+/// The next 64 bits of a stream in a register, the first of them lowest. It stops short of the end.
+pub(crate) struct LowFirstReader<'a> {
+    stream: &'a [u8],
+    bits: u64,
+    /// The first byte of which not all bits count as loaded, and how many loaded bits are left.
+    next_byte: usize,
+    loaded: u64,
+}
+
+impl<'a> LowFirstReader<'a> {
+    pub fn new(stream: &'a [u8], at: BitPos) -> Self {
+        let first = u64::from(stream.get(at.byte()).copied().unwrap_or(0));
+        let passed = u64::from(at.within_byte());
+        Self { stream, bits: first >> passed, next_byte: at.byte() + 1, loaded: 8 - passed }
+    }
+
+    pub fn position(&self) -> BitPos {
+        BitPos::of_byte(self.next_byte).back(self.loaded)
+    }
+
+    /// All 64 bits, unless the end is near. It has no branch that depends on the data.
+    #[inline(always)]
+    pub fn refill(&mut self) -> Option<u64> {
+        let word = self.stream.get(self.next_byte..self.next_byte + 8)?.first_chunk()?;
+        self.bits |= u64::from_le_bytes(*word) << self.loaded;
+        self.next_byte += (7 - self.loaded / 8) as usize;
+        self.loaded |= 56;
+        Some(self.bits)
+    }
+
+    /// Drops at most 56 bits after a refill, and returns those that are left.
+    #[inline(always)]
+    pub fn consume(&mut self, count: u64) -> u64 {
+        self.bits >>= count;
+        self.loaded -= count;
+        self.bits
+    }
+}
+
 pub(crate) type HighFirstWriter = BitWriter<true>;
 pub(crate) type LowFirstWriter = BitWriter<false>;
 

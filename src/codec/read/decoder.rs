@@ -354,6 +354,7 @@ impl Decoder {
 }
 
 impl Sink for Decoder {
+    const TAKES_TOKENS: bool = true;
     #[inline(always)]
     fn offset(&self) -> usize {
         self.output.len()
@@ -368,6 +369,12 @@ impl Sink for Decoder {
     fn token(&mut self, _: Span, token: Token) {
         self.items += 1;
         self.apply(token);
+    }
+
+    #[inline(always)]
+    fn take_tokens(&mut self, earliest: usize, next: impl FnMut(usize) -> Option<Token>) {
+        let wanted = self.pause_at.saturating_sub(self.items);
+        self.items += self.output.apply_all(wanted, earliest, next);
     }
 
     fn stored(&mut self, span: Span, bytes: &[u8]) {

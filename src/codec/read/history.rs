@@ -9,7 +9,7 @@ use crate::text::counted;
 pub(crate) struct History {
     /// Where the output of this stream, member or entry starts.
     pub start: usize,
-    window: usize,
+    pub window: usize,
     /// How many dictionary bytes precede the start.
     preset: usize,
     /// Whether an unknown number of bytes is missing, so that no distance is known to be too far.

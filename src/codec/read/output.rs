@@ -150,6 +150,33 @@ impl Output {
         true
     }
 
+    /// Carries out up to so many literals and copies, while there is room. Returns how many it did.
+    /// All that changes stays in registers meanwhile.
+    #[inline(always)]
+    pub fn apply_all(&mut self, most: u64, earliest: usize, mut next: impl FnMut(usize) -> Option<Token>) -> u64 {
+        const LONGEST_COPY: usize = 258;
+
+        let floor = self.trusted_from.max(earliest.saturating_sub(self.start));
+        let (buffer, mut at, mut left) = (&mut self.buffer[floor..], self.len - floor, most);
+        let full = buffer.len().saturating_sub(LONGEST_COPY + STRIDE);
+        while left > 0 && at < full {
+            match next(at) {
+                Some(Token::Literal(value)) => {
+                    buffer[at] = value;
+                    at += 1;
+                }
+                Some(Token::Match(copy)) => {
+                    copy_back(buffer, at, copy);
+                    at += copy.length();
+                }
+                _ => break,
+            }
+            left -= 1;
+        }
+        self.len = floor + at;
+        most - left
+    }
+
     #[inline(always)]
     fn push(&mut self, value: u8) {
         let at = self.len;
@@ -164,27 +191,11 @@ impl Output {
 
     #[inline(always)]
     fn copy(&mut self, copy: Match) -> bool {
-        let (distance, length, at) = (copy.distance(), copy.length(), self.len);
-        if distance > at - self.trusted_from {
+        if copy.distance() > self.len - self.trusted_from {
             return self.copy_with_care(copy);
         }
-        let reach = &mut self.buffer[at - distance..at + length + STRIDE];
-        if length <= STRIDE.min(distance) {
-            reach.copy_within(..STRIDE, distance);
-        } else if distance >= STRIDE {
-            for done in (0..length).step_by(STRIDE) {
-                reach.copy_within(done..done + STRIDE, distance + done);
-            }
-        } else {
-            // The copy repeats with the distance as its period, so each pass can double it.
-            let mut filled = distance;
-            while filled < distance + length {
-                let count = filled.min(distance + length - filled);
-                reach.copy_within(..count, filled);
-                filled += count;
-            }
-        }
-        self.len = at + length;
+        copy_back(&mut self.buffer, self.len, copy);
+        self.len += copy.length();
         true
     }
 
@@ -250,6 +261,23 @@ impl Output {
     pub fn mark_gap(&mut self) {
         self.gap = Some(self.len());
         self.trusted_from = self.len;
+    }
+}
+
+/// Carries out a copy at an index. Its source and a stride of slack after it must lie in the buffer.
+///
+/// A copy that rereads its own output repeats with the distance as its period. So while the source is
+/// nearer than a stride, each move makes only that many bytes right, and the next can reach twice as far.
+#[inline(always)]
+fn copy_back(buffer: &mut [u8], mut to: usize, copy: Match) {
+    let (mut distance, end) = (copy.distance(), to + copy.length());
+    loop {
+        buffer.copy_within(to - distance..to - distance + STRIDE, to);
+        to += distance.min(STRIDE);
+        if to >= end {
+            return;
+        }
+        distance <<= usize::from(distance < STRIDE);
     }
 }
 

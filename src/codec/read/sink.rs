@@ -13,6 +13,8 @@ use crate::codec::{
 ///
 /// Text is passed as closures, so that a sink with no use for it pays nothing.
 pub(crate) trait Sink {
+    /// Whether [`Self::take_tokens`] is worth a call.
+    const TAKES_TOKENS: bool = false;
     /// How many bytes the items so far have produced.
     fn offset(&self) -> usize;
 
@@ -20,6 +22,11 @@ pub(crate) trait Sink {
     fn wants_more(&self) -> bool;
 
     fn token(&mut self, span: Span, token: Token);
+
+    /// A quicker way for a sink that needs neither spans nor fields, which may take any number of
+    /// tokens, or none. `next` is told how far back a copy may reach, and gives `None` for any item that
+    /// needs a closer look. No copy may start before the offset `earliest`, or be longer than 258.
+    fn take_tokens(&mut self, _earliest: usize, _next: impl FnMut(usize) -> Option<Token>) {}
 
     fn stored(&mut self, span: Span, bytes: &[u8]);
 

@@ -6,27 +6,44 @@ use crate::codec::{Alphabet, CodeTable};
 
 /// A decoded symbol with all that the inflater needs of it, small enough for a register.
 #[derive(Clone, Copy, Debug)]
-#[repr(align(8))]
+#[repr(C, align(8))]
 pub(super) struct DecodedCode {
+    /// Those of the code and its extra bits. It comes first, so that it can be shifted by at once.
+    bits: u8,
     pub code_bits: u8,
-    pub extra_bits: u8,
     pub symbol: u16,
-    pub base: u16,
+    base: u16,
+    extra_mask: u16,
 }
 
 impl DecodedCode {
     /// Bits that are no code. Its symbol lies past every alphabet.
-    const NONE: Self = Self { code_bits: 0, extra_bits: 0, symbol: u16::MAX, base: 0 };
+    const NONE: Self = Self { bits: 0, code_bits: 0, symbol: u16::MAX, base: 0, extra_mask: 0 };
 
-    /// The value, given the bits that start with this decoded's code.
+    fn new(symbol: usize, code_bits: u32, Bucket { base, extra_bits }: Bucket) -> Self {
+        Self {
+            bits: (code_bits + extra_bits) as u8,
+            code_bits: code_bits as u8,
+            symbol: symbol as u16,
+            base: base as u16,
+            extra_mask: (1 << extra_bits) - 1,
+        }
+    }
+
+    /// The value, given the bits that start with its code.
     #[inline(always)]
-    pub fn value(self, bits: u64) -> usize {
-        usize::from(self.base) + ((bits >> self.code_bits) & ((1 << self.extra_bits) - 1)) as usize
+    pub fn value(&self, bits: u64) -> usize {
+        usize::from(self.base) + usize::from((bits >> self.code_bits) as u16 & self.extra_mask)
     }
 
     #[inline(always)]
-    pub fn total_bits(self) -> u64 {
-        u64::from(self.code_bits) + u64::from(self.extra_bits)
+    pub fn extra_bits(self) -> u64 {
+        (self.bits - self.code_bits).into()
+    }
+
+    #[inline(always)]
+    pub fn total_bits(&self) -> u64 {
+        self.bits.into()
     }
 }
 
@@ -45,11 +62,8 @@ impl<const SIZE: usize> Lookup<SIZE> {
         for (symbol, code) in
             canonical_codes(lengths).enumerate().filter(|(_, code)| code.length > 0)
         {
-            let Bucket { base, extra_bits } =
-                bucket(symbol).unwrap_or(Bucket { base: 0, extra_bits: 0 });
-            let (code_bits, extra_bits) = (code.length as u8, extra_bits as u8);
-            let decoded =
-                DecodedCode { code_bits, extra_bits, symbol: symbol as u16, base: base as u16 };
+            let bucket = bucket(symbol).unwrap_or(Bucket { base: 0, extra_bits: 0 });
+            let decoded = DecodedCode::new(symbol, code.length, bucket);
             if code.length <= SIZE.ilog2() {
                 let slots = lookup.short[code.reversed().bits as usize..].iter_mut();
                 slots.step_by(1 << code.length).for_each(|slot| *slot = decoded);
@@ -63,15 +77,15 @@ impl<const SIZE: usize> Lookup<SIZE> {
         lookup
     }
 
-    /// The decoded for the code that `bits` start with, if it is a short one.
+    /// What the code stands for that `bits` start with, if it is a short one.
     #[inline(always)]
-    pub fn short(&self, bits: u64) -> DecodedCode {
-        self.short[bits as usize % SIZE]
+    pub fn short(&self, bits: u64) -> &DecodedCode {
+        &self.short[bits as usize % SIZE]
     }
 
     #[inline(always)]
     pub fn decode(&self, bits: u64) -> DecodedCode {
-        let decoded = self.short(bits);
+        let decoded = *self.short(bits);
         if decoded.code_bits == 0 { self.decode_long(bits) } else { decoded }
     }
 

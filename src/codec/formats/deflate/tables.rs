@@ -16,7 +16,7 @@ use crate::codec::{BitOrder, BitPos, CodeTable, Meaning, Role};
 /// The two codes of a block, ready for decoding.
 pub(super) struct Codes {
     pub literals: Lookup<2048>,
-    pub distances: Lookup<512>,
+    pub distances: Lookup<1024>,
     /// What they were made from, which takes a fiftieth of the memory.
     pub lengths: Arc<Lengths>,
 }

@@ -1,6 +1,7 @@
 //! The tokens of a block. Nearly all the time of reading DEFLATE goes here.
 
-use crate::codec::bits::peek_low_first;
+use crate::codec::bits::{LowFirstReader, peek_low_first};
+use crate::codec::formats::deflate::WINDOW;
 use crate::codec::formats::deflate::symbols::{
     DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
 };
@@ -23,7 +24,14 @@ pub(super) fn read_tokens<S: Sink>(
     history: History,
     bad_distances: &mut u8,
 ) -> Parsed<Pause> {
-    while scan.sink.wants_more() {
+    loop {
+        // No distance that has a code passes the largest window.
+        if S::TAKES_TOKENS && history.window == WINDOW {
+            pass_plain_tokens(scan, codes, history);
+        }
+        if !scan.sink.wants_more() {
+            return Ok(Pause::SinkIsFull);
+        }
         let bits = peek_low_first(scan.stream.bytes, scan.stream.local(scan.at()));
         let first = codes.literals.decode(bits);
         if usize::from(first.symbol) < END_OF_BLOCK {
@@ -55,13 +63,13 @@ pub(super) fn read_tokens<S: Sink>(
         scan.field(first.code_bits.into(), Role::Length, "length code", || {
             Meaning::Symbol(LITERALS, first.symbol)
         });
-        scan.field(first.extra_bits.into(), Role::Length, "extra bits", || {
+        scan.field(first.extra_bits(), Role::Length, "extra bits", || {
             Meaning::ExtraBits(length as u64)
         });
         scan.field(second.code_bits.into(), Role::Distance, "distance code", || {
             Meaning::Symbol(DISTANCES, second.symbol)
         });
-        scan.field(second.extra_bits.into(), Role::Distance, "extra bits", || {
+        scan.field(second.extra_bits(), Role::Distance, "extra bits", || {
             Meaning::ExtraBits(distance as u64)
         });
         let copy = Match::new(distance, length);
@@ -71,5 +79,32 @@ pub(super) fn read_tokens<S: Sink>(
             *bad_distances = bad_distances.saturating_add(1);
         }
     }
-    Ok(Pause::SinkIsFull)
+    }
+
+/// Hands on literals and sound copies for as long as they come. Anything else is left to [`read_tokens`].
+///
+/// The next code is looked up before the bits are refilled, so that neither waits for the other.
+#[inline(never)]
+fn pass_plain_tokens<S: Sink>(scan: &mut Scanner<S>, codes: &Codes, history: History) {
+    let mut reader = LowFirstReader::new(scan.stream.bytes, scan.stream.local(scan.at()));
+    let Some(bits) = reader.refill() else { return };
+    let mut ahead = codes.literals.short(bits);
+    scan.sink.take_tokens(history.start, #[inline(always)] |reach| {
+        let bits = reader.refill()?;
+        let first = ahead;
+        if usize::from(first.symbol) < END_OF_BLOCK {
+            ahead = codes.literals.short(reader.consume(first.total_bits()));
+            return Some(Token::Literal(first.symbol as u8));
+        }
+        let distance_bits = bits >> first.total_bits();
+        let second = codes.distances.short(distance_bits);
+        let copy = Match::new(second.value(distance_bits), first.value(bits));
+        // The end of a block has no length. Nor has a code that is long or invalid, or any distance.
+        if copy.length() == 0 || copy.distance().wrapping_sub(1) >= reach {
+            return None;
+        }
+        ahead = codes.literals.short(reader.consume(first.total_bits() + second.total_bits()));
+        Some(Token::Match(copy))
+    });
+    scan.continue_at(scan.stream.global(reader.position()));
 }
