@@ -1,7 +1,7 @@
 //! Choosing the codes of one block, and writing it.
 
 use super::header::{Header, complete_code};
-use super::histogram::Histogram;
+use super::histogram::{Histogram, in_threes};
 use super::symbols::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, MAX_CODE_BITS, MAX_MATCH, distance_bucket, distance_symbol,
     fixed_lengths, length_bucket, length_symbol,
@@ -82,6 +82,8 @@ impl Plan {
 
         let codes = |lengths| canonical_codes(lengths).map(Code::reversed).collect::<Vec<_>>();
         let (literal_codes, distance_codes) = (codes(&self.literals), codes(&self.distances));
+        let byte_codes: [[Code; 256]; 2] =
+            [[Code::default(); 256], std::array::from_fn(|byte| literal_codes[byte])];
         let length_codes: [Code; MAX_MATCH + 1] = std::array::from_fn(|length| {
             let symbol = length_symbol(length);
             let (code, bucket) = (literal_codes[symbol], length_bucket(symbol));
@@ -91,10 +93,14 @@ impl Plan {
         let distance_buckets: [_; DISTANCE_SYMBOLS] = std::array::from_fn(distance_bucket);
 
         for (literals, copy) in segment.sequences() {
-            for &byte in &data[literals] {
-                let code = literal_codes[usize::from(byte)];
-                out.put(code.bits, code.length);
-            }
+            in_threes(data, literals, |three| {
+                let (mut bits, mut length) = (0, 0);
+                for (byte, is_literal) in three {
+                    let code = byte_codes[usize::from(is_literal)][usize::from(byte)];
+                    (bits, length) = (bits | code.bits << length, length + code.length);
+                }
+                out.put(bits, length);
+            });
             if let Some(copy) = copy {
                 let symbol = distance_symbol(copy.distance());
                 let (length, code, bucket) =

@@ -1,11 +1,12 @@
 //! How often a block uses each symbol, and what that costs.
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Range};
 
 use super::symbols::{
     DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, distance_bucket,
     distance_symbol, length_bucket, length_symbol,
 };
+use crate::codec::bits::padded;
 use crate::codec::search::{Match16, Segment};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,7 +28,7 @@ impl Histogram {
     pub fn of(data: &[u8], segment: &Segment) -> Self {
         let mut histogram = Self::default();
         for (literals, copy) in segment.sequences() {
-            histogram.add_literals(&data[literals]);
+            histogram.add_literals(data, literals);
             if let Some(copy) = copy {
                 histogram.add_match(copy);
             }
@@ -36,8 +37,12 @@ impl Histogram {
     }
 
     #[inline(always)]
-    pub fn add_literals(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.literals[usize::from(byte)] += 1);
+    pub fn add_literals(&mut self, data: &[u8], literals: Range<usize>) {
+        in_threes(data, literals, |three| {
+            for (byte, is_literal) in three {
+                self.literals[usize::from(byte)] += u32::from(is_literal);
+            }
+        });
     }
 
     #[inline(always)]
@@ -87,12 +92,41 @@ impl Histogram {
     }
 }
 
-fn times_log2(count: u32) -> f32 {
-    count as f32 * log2(count.max(1) as f32)
+/// Visits a run of literals three bytes at a time and at least once, saying which belong to the run.
+///
+/// Most runs have no more than three, and a loop over just those would end unpredictably. The codes
+/// of three also fit in one write.
+#[inline(always)]
+pub(super) fn in_threes(data: &[u8], run: Range<usize>, mut visit: impl FnMut([(u8, bool); 3])) {
+    let mut at = run.start;
+    loop {
+        let bytes: [u8; 4] = padded(data, at);
+        visit(std::array::from_fn(|index| (bytes[index], at + index < run.end)));
+        at += 3;
+        if at >= run.end {
+            break;
+        }
+    }
 }
 
-/// Within 0.0002 of the logarithm. Unlike `f32::log2` it vectorises, and is the same on every system.
-pub(super) fn log2(value: f32) -> f32 {
+fn times_log2(count: u32) -> f32 {
+    const fn worked_out(count: u32) -> f32 {
+        count as f32 * log2(count as f32)
+    }
+    /// Nearly every count in a block is this small.
+    static SMALL: [f32; 2048] = {
+        let (mut table, mut count) = ([0.0; 2048], 1);
+        while count < table.len() {
+            table[count] = worked_out(count as u32);
+            count += 1;
+        }
+        table
+    };
+    SMALL.get(count as usize).copied().unwrap_or_else(|| worked_out(count))
+}
+
+/// Within 0.0002 of the logarithm. Unlike `f32::log2` it is the same on every system.
+pub(super) const fn log2(value: f32) -> f32 {
     const MANTISSA_BITS: u32 = 23;
     let exponent = (value.to_bits() >> MANTISSA_BITS) as i32 - 127;
     let rest = (value.to_bits() & ((1 << MANTISSA_BITS) - 1)) as f32 / (1 << MANTISSA_BITS) as f32;

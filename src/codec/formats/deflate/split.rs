@@ -28,12 +28,12 @@ pub(super) fn cells(data: &[u8], segment: &Segment, tokens: usize) -> Vec<Part> 
     for (mut literals, copy) in segment.sequences() {
         while literals.len() >= room {
             let end = literals.start + room;
-            histogram.add_literals(&data[literals.start..end]);
+            histogram.add_literals(data, literals.start..end);
             cells.push(Part { range: start..end, histogram: std::mem::take(&mut histogram) });
             (start, literals.start, room) = (end, end, tokens);
         }
         room -= literals.len() + usize::from(copy.is_some());
-        histogram.add_literals(&data[literals]);
+        histogram.add_literals(data, literals);
         if let Some(copy) = copy {
             histogram.add_match(copy);
         }
