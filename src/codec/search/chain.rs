@@ -12,14 +12,38 @@ use crate::codec::bits::padded;
 const HASH_BITS: u32 = 15;
 /// How many positions the links can hold: the window, and all that is linked ahead of the search.
 pub(super) const RING: usize = 1 << 16;
-/// Hashing this many positions from one load, before any store, takes a third off the time.
+/// Hashing this many positions before any store, takes a third off the time.
 const GROUP: usize = 8;
 
-pub(super) struct Chain {
-    pub key_bytes: usize,
+/// A key is hashed as one `u32`.
+pub(super) const LONGEST_KEY: usize = 4;
+
+/// The first bytes at a position, by which positions are grouped.
+#[derive(Clone, Copy)]
+pub(super) struct Key {
+    pub bytes: usize,
     multiplier: u32,
+}
+
+impl Key {
+    pub const HASHES: usize = 1 << HASH_BITS;
+
+    pub fn new(bytes: usize) -> Self {
+        // Shifting the multiplier drops the bytes beyond the key.
+        Self { bytes, multiplier: 0x9e37_79b1 << (32 - 8 * bytes) }
+    }
+
+    #[inline(always)]
+    pub fn hash(self, data: &[u8], at: usize) -> usize {
+        let word = u32::from_le_bytes(padded(data, at));
+        (word.wrapping_mul(self.multiplier) >> (32 - HASH_BITS)) as usize
+    }
+}
+
+pub(super) struct Chain {
+    pub key: Key,
     /// For each hash, its latest position.
-    heads: Box<[u16; 1 << HASH_BITS]>,
+    heads: Box<[u16; Key::HASHES]>,
     links: Box<[u16; RING]>,
 }
 
@@ -30,51 +54,51 @@ fn filled<const N: usize>(value: u16) -> Box<[u16; N]> {
 impl Chain {
     /// A chain whose first position will be `origin`.
     pub fn new(key_bytes: usize, origin: usize, window: usize) -> Self {
-        // Shifting the multiplier drops the bytes beyond the key.
-        let multiplier = 0x9e37_79b1 << (32 - 8 * key_bytes);
         Self {
-            key_bytes,
-            multiplier,
+            key: Key::new(key_bytes),
             heads: filled(origin.wrapping_sub(window + 1) as u16),
             links: filled(0),
         }
     }
 
-    #[inline(always)]
-    pub fn hash(&self, data: &[u8], at: usize) -> usize {
-        self.hash_of(u32::from_le_bytes(padded(data, at)))
-    }
-
-    #[inline(always)]
-    fn hash_of(&self, word: u32) -> usize {
-        (word.wrapping_mul(self.multiplier) >> (32 - HASH_BITS)) as usize
-    }
-
+    /// Links positions that do not pass the end of the ring.
     pub fn link(&mut self, data: &[u8], positions: Range<usize>) {
-        let grouped_end = positions.end - positions.len() % GROUP;
-        for at in (positions.start..grouped_end).step_by(GROUP) {
-            let bytes = u128::from_le_bytes(padded(data, at));
-            if bytes == bytes.rotate_left(8) {
-                self.push_run(at, self.hash_of(bytes as u32));
-                continue;
+        let (key, heads) = (self.key, &mut *self.heads);
+        let mut at = positions.start;
+        let links = &mut self.links[at % RING..][..positions.len()];
+        for group in links.as_chunks_mut::<GROUP>().0 {
+            let Some(bytes) = data[at..].first_chunk::<{ GROUP + LONGEST_KEY - 1 }>() else {
+                break;
+            };
+            let hashes: [usize; GROUP] = std::array::from_fn(|index| key.hash(bytes, index));
+            for (index, link) in group.iter_mut().enumerate() {
+                *link = std::mem::replace(&mut heads[hashes[index]], (at + index) as u16);
             }
-            let hashes: [usize; GROUP] =
-                std::array::from_fn(|index| self.hash_of((bytes >> (8 * index)) as u32));
-            (at..).zip(hashes).for_each(|(at, hash)| self.push(at, hash));
+            at += GROUP;
         }
-        (grouped_end..positions.end).for_each(|at| self.push(at, self.hash(data, at)));
+        for at in at..positions.end {
+            self.links[at % RING] = std::mem::replace(&mut heads[key.hash(data, at)], at as u16);
+        }
     }
 
-    #[inline(always)]
-    fn push(&mut self, at: usize, hash: usize) {
-        self.links[at % RING] = std::mem::replace(&mut self.heads[hash], at as u16);
-    }
-
-    /// Links a group within a run of one byte. One at a time, each would wait for the same head.
-    #[inline(always)]
-    fn push_run(&mut self, at: usize, hash: usize) {
-        self.links[at % RING] = std::mem::replace(&mut self.heads[hash], (at + GROUP - 1) as u16);
-        (at + 1..at + GROUP).for_each(|at| self.links[at % RING] = (at - 1) as u16);
+    /// Like [`Self::link`], where each key equals the linked one `period` positions before it.
+    ///
+    /// No link then reaches back further than a period, so the links repeat as the keys do, and only
+    /// the last period leaves its mark on the heads.
+    pub fn link_repeating(&mut self, data: &[u8], positions: Range<usize>, period: usize) {
+        self.link(data, positions.start..positions.start + period);
+        let links = &mut self.links[positions.start % RING..][..positions.len()];
+        let mut done = period;
+        while done < links.len() {
+            let (made, rest) = links.split_at_mut(done);
+            for (link, earlier) in rest.iter_mut().zip(made) {
+                *link = earlier.wrapping_add(done as u16);
+            }
+            done *= 2;
+        }
+        for at in positions.end - period..positions.end {
+            self.heads[self.key.hash(data, at)] = at as u16;
+        }
     }
 
     /// Moves each head that has left the window to just outside it, before its 16 bits come round.
@@ -88,16 +112,15 @@ impl Chain {
         }
     }
 
-    /// The distances of the earlier positions on the chain of `at`, nearest first.
+    /// The earlier positions on the chain of `at`, nearest first, counted from `at - reach`.
     #[inline(always)]
-    pub fn distances(&self, at: usize, window: usize, links: usize) -> impl Iterator<Item = usize> {
-        let (mut from, mut nearer, reach) = (at as u16, 0, window.min(at));
+    pub fn sources(&self, at: usize, reach: usize, links: usize) -> impl Iterator<Item = usize> {
+        let (mut from, mut nearer, first) = (at as u16, reach, (at - reach) as u16);
         (0..links).map_while(move |_| {
             from = self.links[usize::from(from)];
-            let distance = usize::from((at as u16).wrapping_sub(from));
-            // A distance that does not grow has passed 16 bits.
-            (std::mem::replace(&mut nearer, distance) < distance && distance <= reach)
-                .then_some(distance)
+            let source = usize::from(from.wrapping_sub(first));
+            // One that is out of reach has wrapped round, and so seems to be no further back.
+            (source < std::mem::replace(&mut nearer, source)).then_some(source)
         })
     }
 }

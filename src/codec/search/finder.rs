@@ -4,23 +4,32 @@
 //! length that the rules allow has a chain of its own, of which only the nearest true match counts.
 //! A longer key makes the main chain shorter and its candidates better, for one more table to fill.
 
-use super::chain::{Chain, RING};
-use super::{Match16, Rules};
-use crate::codec::bits::padded;
+use std::ops::Range;
 
-/// How far ahead of the search links are made, if the window leaves room for that in the ring.
-const LINKED_AHEAD: usize = 2048;
+use super::chain::{Chain, LONGEST_KEY, RING};
+use super::probe::{Probe, common_prefix};
+use super::{Match16, Rules};
+
+/// Links are made up to the next multiple of this, if the window leaves room for that in the ring.
+const LINKED_AHEAD: usize = 4096;
 /// Often enough that no head comes round under DEFLATE's window, and seldom enough to cost nothing.
 const RETIRE_EVERY: usize = 16 << 10;
+
+/// The window, the longest match and the key of DEFLATE's defaults, for which the search is compiled
+/// a second time.
+const USUAL: (usize, usize, usize) = (32 << 10, 258, 4);
 
 /// Finds matches at positions that do not decrease.
 pub(crate) struct Finder<'a> {
     data: &'a [u8],
     rules: Rules,
+    links: usize,
+    is_usual: bool,
     main: Chain,
     /// Longest key first.
     short: Vec<Chain>,
-    /// The positions before this one are linked.
+    /// The positions from `origin` up to `linked` are linked.
+    origin: usize,
     linked: usize,
 }
 
@@ -32,8 +41,11 @@ impl<'a> Finder<'a> {
             // A match must leave a byte for the literal that follows it.
             data: &data[..data.len().saturating_sub(rules.literal_follows.into())],
             rules,
+            links: rules.links(),
+            is_usual: (rules.window, rules.max_match, rules.key_bytes) == USUAL,
             main: chain(rules.key_bytes),
             short: (rules.min_match..rules.key_bytes).rev().map(chain).collect(),
+            origin,
             linked: origin,
         }
     }
@@ -57,16 +69,18 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     pub fn longest(&mut self, at: usize, to_beat: usize) -> Option<Match16> {
         self.link_through(at);
-        let mut best = None;
-        self.improve(at, to_beat, self.rules.links(), |better| best = Some(better));
+        let shortest = to_beat.max(self.rules.min_match - 1);
+        let best = match self.usual_probe(at) {
+            Some(probe) => probe.longest(shortest, self.linked),
+            None => self.probe(&self.main, at).longest(shortest, self.linked),
+        };
         best.or_else(|| self.short_matches(at, to_beat).next())
     }
 
-    /// Reports matches at `at` that are each longer than the last, and the nearest of their length.
-    pub fn each_longer(&mut self, at: usize, links: usize, mut report: impl FnMut(Match16)) {
+    /// Reports the nearest match at `at` of each length below the main key, shortest first.
+    pub fn each_short(&mut self, at: usize, report: impl FnMut(Match16)) {
         self.link_through(at);
-        self.short_matches(at, 0).rev().for_each(&mut report);
-        self.improve(at, 0, links, report);
+        self.short_matches(at, 0).rev().for_each(report);
     }
 
     /// Every distance that [`Self::longest`] looks at, in order.
@@ -75,12 +89,11 @@ impl<'a> Finder<'a> {
         let (mut tried, mut longest) = (Vec::new(), 0);
         if self.limit(at) >= self.rules.key_bytes {
             let hashes_alike = |distance: &usize| {
-                self.main.hash(self.data, at - distance) == self.main.hash(self.data, at)
+                self.main.key.hash(self.data, at - distance) == self.main.key.hash(self.data, at)
             };
-            for distance in self
-                .main
-                .distances(at, self.rules.window, self.rules.links())
-                .take_while(hashes_alike)
+            let probe = self.probe(&self.main, at);
+            for distance in
+                probe.sources().map(|source| probe.reach - source).take_while(hashes_alike)
             {
                 tried.push(distance);
                 longest = longest.max(self.length_at(at, distance, 0));
@@ -106,11 +119,16 @@ impl<'a> Finder<'a> {
 
     #[inline(never)]
     fn link_ahead_of(&mut self, at: usize) {
-        let end = self.data.len().min(at + LINKED_AHEAD.min(RING - self.rules.window));
+        let wanted = (at + 1).next_multiple_of(LINKED_AHEAD);
+        let end = wanted.min(at + RING - self.rules.window).min(self.data.len());
         while self.linked < end {
-            let pause = end.min((self.linked + 1).next_multiple_of(RETIRE_EVERY));
+            let pause = end.min((self.linked + 1).next_multiple_of(LINKED_AHEAD));
+            let period = self.period_of(&(self.linked..pause));
             for chain in self.short.iter_mut().chain([&mut self.main]) {
-                chain.link(self.data, self.linked..pause);
+                match period {
+                    Some(period) => chain.link_repeating(self.data, self.linked..pause, period),
+                    None => chain.link(self.data, self.linked..pause),
+                }
                 if pause.is_multiple_of(RETIRE_EVERY) {
                     chain.retire_old_heads(pause, self.rules.window);
                 }
@@ -119,81 +137,49 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Walks the main chain, and reports each match that is longer than all before it.
+    /// The period with which the keys at `positions` go on from those before, if it is a short one.
+    ///
+    /// The match at the last linked position suggests it, and comparing the bytes makes sure.
+    fn period_of(&self, positions: &Range<usize>) -> Option<usize> {
+        let longest = (positions.len() / 2).min(positions.start - self.origin);
+        if longest == 0 {
+            return None;
+        }
+        let last = self.probe(&self.main, positions.start - 1).longest(0, self.linked);
+        let period = last.map(Match16::distance).filter(|&period| period <= longest)?;
+        let keys = self.data.get(positions.start..positions.end + LONGEST_KEY - 1)?;
+        self.data[positions.start - period..].starts_with(keys).then_some(period)
+    }
+
     #[inline(always)]
-    fn improve(&self, at: usize, to_beat: usize, links: usize, mut report: impl FnMut(Match16)) {
-        let (data, limit) = (self.data, self.limit(at));
-        let mut best = to_beat.max(self.rules.key_bytes - 1).max(self.rules.min_match - 1);
-        if best >= limit {
-            return;
+    fn probe<'b>(&'b self, chain: &'b Chain, at: usize) -> Probe<'b> {
+        let reach = self.rules.window.min(at);
+        Probe {
+            chain,
+            key_bytes: chain.key.bytes,
+            links: self.links,
+            at,
+            window: &self.data[at - reach..],
+            reach,
+            limit: self.limit(at),
         }
-        let ahead = &data[at..at + limit];
-        let mut sentinel = Sentinel::new(data, at, best);
-        for distance in self.main.distances(at, self.rules.window, links) {
-            if !sentinel.passes(data, distance) {
-                continue;
-            }
-            let length = common_prefix(&data[at - distance..], ahead);
-            if length > best {
-                best = length;
-                report(Match16::new(distance, length));
-                if length == limit {
-                    break;
-                }
-                sentinel = Sentinel::new(data, at, best);
-            }
-        }
+    }
+
+    /// The same as the probe of the main chain, where that has the [`USUAL`] shape and the data has
+    /// room around it. With its numbers constant, the compiler drops every check of a bound.
+    #[inline(always)]
+    fn usual_probe(&self, at: usize) -> Option<Probe<'_>> {
+        let (reach, limit, key_bytes) = USUAL;
+        let rest = self.data.get(at.checked_sub(reach).filter(|_| self.is_usual)?..)?;
+        let window = rest.first_chunk::<{ RING + 2 * USUAL.1 }>()?;
+        Some(Probe { chain: &self.main, key_bytes, links: self.links, at, window, reach, limit })
     }
 
     /// The nearest match for each length below the main key, longest first.
     #[inline(always)]
     fn short_matches(&self, at: usize, to_beat: usize) -> impl DoubleEndedIterator<Item = Match16> {
-        let wanted = to_beat + 1..=self.limit(at);
-        self.short.iter().filter(move |chain| wanted.contains(&chain.key_bytes)).filter_map(
-            move |chain| {
-                let whole_key = Sentinel::new(self.data, at, chain.key_bytes - 1);
-                (chain.distances(at, self.rules.window, self.rules.links()))
-                    .find(|&distance| whole_key.passes(self.data, distance))
-                    .map(|distance| Match16::new(distance, chain.key_bytes))
-            },
-        )
+        (self.short.iter())
+            .filter(move |chain| (to_beat + 1..=self.limit(at)).contains(&chain.key.bytes))
+            .filter_map(move |chain| self.probe(chain, at).nearest())
     }
-}
-
-/// Up to four bytes that end with the one that a candidate must also match to beat the best so far.
-/// Most candidates fail here, on a single comparison.
-struct Sentinel {
-    at: usize,
-    word: u32,
-    mask: u32,
-}
-
-impl Sentinel {
-    #[inline(always)]
-    fn new(data: &[u8], at: usize, best: usize) -> Self {
-        let at = at + best.saturating_sub(3);
-        let mask = u32::MAX >> (8 * 3usize.saturating_sub(best));
-        Self { at, word: u32::from_le_bytes(padded(data, at)), mask }
-    }
-
-    #[inline(always)]
-    fn passes(&self, data: &[u8], distance: usize) -> bool {
-        (u32::from_le_bytes(padded(data, self.at - distance)) ^ self.word) & self.mask == 0
-    }
-}
-
-/// How many leading bytes two slices share, compared a word at a time.
-#[inline(always)]
-pub(crate) fn common_prefix(left: &[u8], right: &[u8]) -> usize {
-    let shared = left.len().min(right.len());
-    let (left_words, left_tail) = left[..shared].as_chunks::<8>();
-    let (right_words, right_tail) = right[..shared].as_chunks::<8>();
-    for (index, (left, right)) in left_words.iter().zip(right_words).enumerate() {
-        let difference = u64::from_le_bytes(*left) ^ u64::from_le_bytes(*right);
-        if difference != 0 {
-            return index * 8 + difference.trailing_zeros() as usize / 8;
-        }
-    }
-    let equal_in_tail = left_tail.iter().zip(right_tail).take_while(|(left, right)| left == right);
-    left_words.len() * 8 + equal_in_tail.count()
 }

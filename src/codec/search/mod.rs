@@ -4,16 +4,19 @@ mod chain;
 mod finder;
 mod flat;
 mod match16;
+mod probe;
 mod segment;
 mod stepwise;
+mod tree;
 mod weighted;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use finder::{Finder, common_prefix};
+pub(crate) use finder::Finder;
 pub(crate) use flat::FlatCosts;
 pub(crate) use match16::Match16;
+pub(crate) use probe::common_prefix;
 pub(crate) use segment::{Placed, SEGMENT_BYTES, Segment};
 pub(crate) use stepwise::{Decision, decide};
 pub(crate) use weighted::{Costs, MatchTable};

@@ -2,6 +2,8 @@
 
 use proptest::prelude::*;
 
+use super::chain::Key;
+use super::tree::Trees;
 use super::*;
 use crate::codec::testing::{noise, prose, seeded, small_inputs};
 
@@ -170,4 +172,129 @@ fn the_level_is_the_number_of_links_tried() {
         |level| Finder::new(data, 29, Rules { level, window: 99, ..LARGE_RULES }).longest(29, 0);
     assert_eq!(longest(1), Some(Match16::new(5, 3)));
     assert_eq!(longest(2), Some(Match16::new(29, 8)));
+}
+
+/// Prose, noise, and repeats of many periods and lengths, whose units have repeats of their own.
+fn patchwork(seed: u64, size: usize) -> Vec<u8> {
+    let (mut random, mut data) = (fastrand::Rng::with_seed(seed), Vec::new());
+    while data.len() < size {
+        let period = 1 + (random.usize(..2048) >> random.u32(..12));
+        let letters = random.choice([2, 3, 255]).unwrap();
+        let unit: Vec<u8> = (0..period).map(|_| random.u8(..letters)).collect();
+        data.extend(unit.iter().cycle().take(random.usize(..20_000)));
+        data.extend(prose(random.u64(..3), random.usize(..6000)));
+    }
+    data.truncate(size);
+    data
+}
+
+/// For each position, the ever longer matches among the last few positions that hash alike.
+fn plain_chain_walks(data: &[u8], rules: &Rules) -> Vec<Vec<Match16>> {
+    let mut chains = vec![Vec::new(); Key::HASHES];
+    let walk = |at: usize| {
+        let chain = &mut chains[Key::new(rules.key_bytes).hash(data, at)];
+        let ahead = &data[at..data.len().min(at + rules.max_match)];
+        let mut found: Vec<Match16> = Vec::new();
+        for &from in chain.iter().rev().take(rules.links()) {
+            let length = common_prefix(&data[from..], ahead);
+            let to_beat = found.last().map_or(rules.min_match - 1, |copy| copy.length());
+            if at - from <= rules.window && length > to_beat {
+                found.push(Match16::new(at - from, length));
+            }
+        }
+        chain.push(at);
+        found
+    };
+    (0..data.len()).map(walk).collect()
+}
+
+#[test]
+fn every_shortcut_finds_what_a_plain_walk_of_the_chain_does() {
+    let shapes = [
+        (32_768, 4, 258, 1),
+        (32_768, 4, 258, 4),
+        (32_768, 7, 258, 2),
+        (4096, 3, 255, 3),
+        (65_535, 3, 18, 2),
+        (63_000, 4, 600, 1),
+        (5, 2, 2, 2),
+    ];
+    for (seed, (window, min_match, max_match, level)) in (0..).zip(shapes) {
+        let key_bytes = min_match.min(4);
+        let rules = Rules { window, min_match, max_match, level, key_bytes, ..LARGE_RULES };
+        let (data, mut random) = (patchwork(seed, 220_000), fastrand::Rng::with_seed(seed));
+        let start = random.usize(..70_000);
+        let mut finder = Finder::new(&data, start, rules);
+        let mut trees = Trees::new(&data, start, rules);
+        for (at, expected) in plain_chain_walks(&data, &rules).iter().enumerate().skip(start) {
+            let mut in_tree = Vec::new();
+            trees.insert(at, |copy| in_tree.push(copy));
+            assert_eq!(&in_tree, expected, "at {at} under {rules:?}");
+
+            let longest = expected.last().copied();
+            let length = longest.map_or(0, Match16::length);
+            for to_beat in [0, random.usize(..=length), length.saturating_sub(1), length] {
+                let better = longest.filter(|_| length > to_beat);
+                assert_eq!(finder.longest(at, to_beat), better, "at {at} under {rules:?}");
+            }
+        }
+    }
+}
+
+/// Prices that rise with the distance, so that the nearest match of each length is the cheapest.
+struct RisingCosts {
+    lengths: Vec<i32>,
+}
+
+impl Costs for RisingCosts {
+    fn literal(&self, value: u8) -> i32 {
+        20 + i32::from(value % 16)
+    }
+
+    fn lengths(&self) -> &[i32] {
+        &self.lengths
+    }
+
+    fn distances(&self) -> &[i32] {
+        &[3, 5, 11, 12, 20, 33, 40, 41, 50, 70]
+    }
+
+    fn distance_class(distance: usize) -> usize {
+        distance.ilog2() as usize
+    }
+}
+
+#[test]
+fn the_weighted_path_is_the_cheapest_of_all() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        // No match gets to the maximum, where the pricing cuts a corner.
+        let (min_match, window) = (random.usize(3..7), random.usize(1..200));
+        let rules = Rules { window, min_match, max_match: 300, key_bytes: 4, ..LARGE_RULES };
+        let data = &patchwork(random.u64(..), 300);
+        let costs = RisingCosts { lengths: (0..=300).map(|_| random.i32(1..90)).collect() };
+        let price = |copy: Match16| {
+            costs.lengths[copy.length()]
+                + costs.distances()[RisingCosts::distance_class(copy.distance())]
+        };
+        let range = random.usize(..100)..random.usize(100..=300);
+        let mut to_end = vec![0; range.end + 1];
+        for at in range.clone().rev() {
+            to_end[at] = costs.literal(data[at]) + to_end[at + 1];
+            for distance in 1..=window.min(at) {
+                for length in
+                    min_match..=common_prefix(&data[at - distance..], &data[at..range.end])
+                {
+                    to_end[at] =
+                        to_end[at].min(price(Match16::new(distance, length)) + to_end[at + length]);
+                }
+            }
+        }
+        let table = MatchTable::new::<RisingCosts>(data, 0..data.len(), rules);
+        let path = table.cheapest_path(range.clone(), &costs);
+        let each = path
+            .choices(&rules)
+            .map(|choice| choice.copy.map_or(costs.literal(data[choice.at]), price));
+        assert_eq!(each.sum::<i32>(), to_end[range.start]);
+    }
 }

@@ -3,6 +3,7 @@
 //! The best tokens depend on the code lengths, the best lengths on the tokens, and both on where the
 //! blocks are cut. So each is improved in turn, and the smallest result seen is kept.
 
+use std::cmp::min_by_key;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -18,9 +19,16 @@ use crate::codec::search::{Costs, MatchTable, Search, Segment};
 /// Prices count in this many parts of a bit.
 const PRICE_SCALE: f32 = 64.0;
 /// Blocks are first cut at multiples of so many tokens, and the cuts are then moved.
-const CELL_TOKENS: usize = 256;
+const CELL_TOKENS: usize = 128;
 
-const TWO_STARTS_FROM_LEVEL: usize = 8;
+/// Below this the second start would take most of the time.
+const TWO_STARTS_FROM_LEVEL: usize = 4;
+/// Enough passes to show which start leads further.
+const TRIAL_PASSES: usize = 2;
+/// A pass is idle if it saves no more than one bit in so many. Later ones seldom save more.
+const IDLE_SHARE: u64 = 8192;
+/// One idle pass may be a step over a ridge, but so many in a row end the search.
+const MOST_IDLE_PASSES: usize = 2;
 /// Up to this size the fixed codes may win, so a parse is made for them too.
 const SMALL_BLOCK_BYTES: usize = 4096;
 
@@ -30,15 +38,26 @@ pub(super) struct Block {
     pub plan: Plan,
 }
 
+impl Block {
+    /// Becomes `other` if that is smaller, and tells whether the gain is worth another pass.
+    fn keep_smaller(&mut self, other: Self) -> bool {
+        let saved = self.plan.bits.saturating_sub(other.plan.bits);
+        if saved > 0 {
+            *self = other;
+        }
+        saved > self.plan.bits / IDLE_SHARE
+    }
+}
+
 struct Prices {
-    literals: [u32; 256],
-    lengths: [u32; MAX_MATCH + 1],
-    distances: [u32; DISTANCE_SYMBOLS],
+    literals: [i32; 256],
+    lengths: [i32; MAX_MATCH + 1],
+    distances: [i32; DISTANCE_SYMBOLS],
 }
 
 impl Prices {
     fn new(literal_bits: impl Fn(usize) -> f32, distance_bits: impl Fn(usize) -> f32) -> Self {
-        let price = |bits: f32, extra_bits: u32| ((bits + extra_bits as f32) * PRICE_SCALE) as u32;
+        let price = |bits: f32, extra_bits: u32| ((bits + extra_bits as f32) * PRICE_SCALE) as i32;
         Self {
             literals: std::array::from_fn(|symbol| price(literal_bits(symbol), 0)),
             lengths: std::array::from_fn(|length| {
@@ -77,16 +96,16 @@ impl Prices {
 }
 
 impl Costs for Prices {
-    fn literal(&self, value: u8) -> u32 {
+    fn literal(&self, value: u8) -> i32 {
         self.literals[usize::from(value)]
     }
 
-    fn lengths(&self) -> &[u32] {
+    fn lengths(&self) -> &[i32] {
         &self.lengths
     }
 
-    fn distance(&self, distance: usize) -> u32 {
-        self.distances[distance_symbol(distance)]
+    fn distances(&self) -> &[i32] {
+        &self.distances
     }
 
     fn distance_class(distance: usize) -> usize {
@@ -97,46 +116,45 @@ impl Costs for Prices {
 /// The smallest blocks found for `range`. The level sets how long the search goes on.
 pub(super) fn blocks(search: Search, range: Range<usize>) -> Vec<Block> {
     let table = MatchTable::new::<Prices>(search.data, range.clone(), search.rules);
-    let refiner = Refiner { search, table, passes: search.rules.level };
+    let refiner = Refiner { search, table, range: range.clone() };
+    let level = search.rules.level;
+    let longest = || vec![refiner.refined(refiner.table.longest_path(range.clone()), 1)];
+    let nearest = || {
+        let path = refiner.table.cheapest_path(range.clone(), &Prices::favouring_near());
+        vec![refiner.refined(path, 1)]
+    };
     // Prices feed on themselves: a symbol that is used gets cheap, and so gets used more. Where that
-    // ends depends on where it starts, so the higher levels start from both long and near matches.
-    let longest = refiner.refined(&refiner.table.longest_path(range.clone()), 1);
-    let nearest = (search.rules.level >= TWO_STARTS_FROM_LEVEL).then(|| {
-        refiner
-            .refined(&refiner.table.cheapest_path(range, &Prices::favouring_near()), refiner.passes)
-    });
-    let results =
-        [longest].into_iter().chain(nearest).map(|whole| refiner.split_and_refined(whole));
-    results.min_by_key(|blocks| total_bits(blocks)).unwrap_or_default()
+    // ends depends on where it starts, so both long and near matches get a trial.
+    let start = if level >= TWO_STARTS_FROM_LEVEL {
+        let (longest, nearest) = rayon::join(
+            || refiner.recut(longest(), TRIAL_PASSES),
+            || refiner.recut(nearest(), TRIAL_PASSES),
+        );
+        smaller(longest, nearest)
+    } else {
+        longest()
+    };
+    let blocks = refiner.recut(start, level);
+    blocks.into_par_iter().map(|block| refiner.polished(block, level / 2)).collect()
 }
 
-fn total_bits(blocks: &[Block]) -> u64 {
-    blocks.iter().map(|block| block.plan.bits).sum()
+fn smaller(one: Vec<Block>, other: Vec<Block>) -> Vec<Block> {
+    min_by_key(one, other, |blocks| blocks.iter().map(|block| block.plan.bits).sum::<u64>())
 }
 
 struct Refiner<'a> {
     search: Search<'a>,
     table: MatchTable<'a>,
-    passes: usize,
+    range: Range<usize>,
 }
 
 impl Refiner<'_> {
-    /// Cuts a block up and improves the parts, a few times over, and gives the best result seen.
-    fn split_and_refined(&self, whole: Block) -> Vec<Block> {
-        let range = whole.segment.range.clone();
-        let mut best = vec![whole];
-        let mut latest = best.clone();
-        for _ in 0..self.search.rules.level.div_ceil(5) {
-            let matches = latest.iter().flat_map(|block| &block.segment.matches).copied().collect();
-            let tokens = Segment { range: range.clone(), matches };
-            let refined =
-                |part: &Part| self.refined(&tokens.slice(part.range.clone()), self.passes);
-            latest = self.cut(&tokens).par_iter().map(refined).collect();
-            if total_bits(&latest) < total_bits(&best) {
-                best.clone_from(&latest);
-            }
-        }
-        best
+    /// Cuts the tokens into blocks anew and refines each, unless that comes out larger.
+    fn recut(&self, blocks: Vec<Block>, passes: usize) -> Vec<Block> {
+        let matches = blocks.iter().flat_map(|block| &block.segment.matches).copied().collect();
+        let tokens = Segment { range: self.range.clone(), matches };
+        let refined = |part: Part| self.refined(tokens.slice(part.range), passes);
+        smaller(blocks, self.cut(&tokens).into_par_iter().map(refined).collect())
     }
 
     fn cut(&self, tokens: &Segment) -> Vec<Part> {
@@ -152,43 +170,55 @@ impl Refiner<'_> {
         parts
     }
 
-    /// The best parse of a block's bytes, starting from the given one.
-    fn refined(&self, start: &Segment, passes: usize) -> Block {
-        let data = self.search.data;
-        let planned = |segment: Segment| {
-            let histogram = Histogram::of(data, &segment);
-            (Block { plan: Plan::thorough(&histogram), segment }, histogram)
-        };
-        let under =
-            |prices: &Prices| planned(self.table.cheapest_path(start.range.clone(), prices));
-        let (mut best, mut histogram) = planned(start.clone());
-        let mut keep = |block: Block| {
-            let improves = block.plan.bits < best.plan.bits;
-            if improves {
-                best = block;
-            }
-            (improves, Prices::exact(&best.plan))
-        };
+    /// The numbers of so many passes, which end early if the job is cancelled.
+    fn passes(&self, count: usize) -> impl Iterator<Item = usize> {
+        (0..count).take_while(|_| self.search.job.check_cancelled().is_ok())
+    }
 
-        let fixed = Plan::fixed(&histogram);
-        let mut exact = Prices::exact(&fixed);
-        if start.range.len() <= SMALL_BLOCK_BYTES {
-            (_, exact) = keep(under(&exact).0);
-        }
-        for _ in (0..passes).take_while(|_| self.search.job.check_cancelled().is_ok()) {
-            let (block, next) = under(&Prices::ideal(&histogram));
-            (_, exact) = keep(block);
-            if std::mem::replace(&mut histogram, next) == histogram {
+    /// The best parse of a block's bytes, when each pass is priced by the symbols of the one before.
+    fn refined(&self, start: Segment, passes: usize) -> Block {
+        let range = start.range.clone();
+        let mut histogram = Histogram::of(self.search.data, &start);
+        let mut best = Block { plan: Plan::quick(&histogram), segment: start };
+        let mut idle = 0;
+        for _ in self.passes(passes) {
+            let (block, next) = self.under(&range, &Prices::ideal(&histogram), Plan::quick);
+            idle = if best.keep_smaller(block) { 0 } else { idle + 1 };
+            if idle == MOST_IDLE_PASSES || next == histogram {
                 break;
             }
+            histogram = next;
         }
-        for _ in (0..passes / 2).take_while(|_| self.search.job.check_cancelled().is_ok()) {
-            let (improves, prices) = keep(under(&exact).0);
-            if !improves {
+        // Codes have whole bits, and what that rounding costs can decide between two parses.
+        best.keep_smaller(self.under(&range, &Prices::exact(&best.plan), Plan::quick).0);
+        best
+    }
+
+    /// The block with its shortest header, and parsed for the very codes that it is written in.
+    fn polished(&self, Block { segment, .. }: Block, passes: usize) -> Block {
+        let (range, histogram) = (segment.range.clone(), Histogram::of(self.search.data, &segment));
+        let under = |plan: &Plan| self.under(&range, &Prices::exact(plan), Plan::thorough).0;
+        let mut best = Block { plan: Plan::thorough(&histogram), segment };
+        if range.len() <= SMALL_BLOCK_BYTES {
+            best.keep_smaller(under(&Plan::fixed(&histogram)));
+        }
+        for _ in self.passes(passes) {
+            if !best.keep_smaller(under(&best.plan)) {
                 break;
             }
-            exact = prices;
         }
         best
+    }
+
+    /// One pass: the cheapest tokens under these prices, with their codes and their symbols.
+    fn under(
+        &self,
+        range: &Range<usize>,
+        prices: &Prices,
+        plan: fn(&Histogram) -> Plan,
+    ) -> (Block, Histogram) {
+        let segment = self.table.cheapest_path(range.clone(), prices);
+        let histogram = Histogram::of(self.search.data, &segment);
+        (Block { plan: plan(&histogram), segment }, histogram)
     }
 }
