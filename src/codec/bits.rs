@@ -133,10 +133,17 @@ impl<const HIGH_FIRST: bool> BitWriter<HIGH_FIRST> {
 
 impl LowFirstWriter {
     pub fn append(&mut self, other: &Self) {
-        for start in (0..other.bytes.len()).step_by(7) {
-            let span = Span::of_bytes(start..other.bytes.len().min(start + 7));
-            self.put(BitOrder::LowFirst.number(&other.bytes, span), span.bits as u32);
+        let (words, rest) = other.bytes.as_chunks::<8>();
+        let (shift, start) = (self.pending_bits, self.bytes.len());
+        self.bytes.resize(start + 8 * words.len(), 0);
+        let mut pending = self.pending;
+        for (shifted, word) in self.bytes[start..].as_chunks_mut().0.iter_mut().zip(words) {
+            let word = u64::from_le_bytes(*word);
+            *shifted = (pending | word << shift).to_le_bytes();
+            pending = (word >> 1) >> (63 - shift);
         }
+        self.pending = pending;
+        rest.iter().for_each(|&byte| self.put(byte.into(), 8));
         self.put(other.pending, other.pending_bits);
     }
 }
@@ -164,6 +171,23 @@ mod tests {
             assert_eq!(number(13, 56), 0xff_0000_0000_0001);
             assert_eq!(number(69, 20), 0, "padding and what lies past the end are zero");
         }
+    }
+
+    #[test]
+    fn appending_equals_writing_on() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut whole, mut appended) = (LowFirstWriter::default(), LowFirstWriter::default());
+        for fields in 0..100 {
+            let mut part = LowFirstWriter::default();
+            for _ in 0..fields {
+                let bits = random.u32(..20);
+                let value = random.u64(..1 << bits);
+                whole.put(value, bits);
+                part.put(value, bits);
+            }
+            appended.append(&part);
+        }
+        assert_eq!(appended.finish(), whole.finish());
     }
 
     #[test]

@@ -71,8 +71,8 @@ impl<'a> Finder<'a> {
         self.link_through(at);
         let shortest = to_beat.max(self.rules.min_match - 1);
         let best = match self.usual_probe(at) {
-            Some(probe) => probe.longest(shortest, self.linked),
-            None => self.probe(&self.main, at).longest(shortest, self.linked),
+            Some(probe) => probe.longest(shortest),
+            None => self.probe(&self.main, at).longest(shortest),
         };
         best.or_else(|| self.short_matches(at, to_beat).next())
     }
@@ -145,7 +145,7 @@ impl<'a> Finder<'a> {
         if longest == 0 {
             return None;
         }
-        let last = self.probe(&self.main, positions.start - 1).longest(0, self.linked);
+        let last = self.probe(&self.main, positions.start - 1).longest(0);
         let period = last.map(Match16::distance).filter(|&period| period <= longest)?;
         let keys = self.data.get(positions.start..positions.end + LONGEST_KEY - 1)?;
         self.data[positions.start - period..].starts_with(keys).then_some(period)
@@ -159,6 +159,7 @@ impl<'a> Finder<'a> {
             key_bytes: chain.key.bytes,
             links: self.links,
             at,
+            linked: self.linked,
             window: &self.data[at - reach..],
             reach,
             limit: self.limit(at),
@@ -172,7 +173,7 @@ impl<'a> Finder<'a> {
         let (reach, limit, key_bytes) = USUAL;
         let rest = self.data.get(at.checked_sub(reach).filter(|_| self.is_usual)?..)?;
         let window = rest.first_chunk::<{ RING + 2 * USUAL.1 }>()?;
-        Some(Probe { chain: &self.main, key_bytes, links: self.links, at, window, reach, limit })
+        Some(Probe { chain: &self.main, key_bytes, links: self.links, at, linked: self.linked, window, reach, limit })
     }
 
     /// The nearest match for each length below the main key, longest first.

@@ -65,7 +65,7 @@ impl Search<'_> {
     pub fn parse(
         self,
         costs: FlatCosts,
-        mut write: impl FnMut(&Segment) -> Result<(), Error>,
+        mut write: impl FnMut(&Segment) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         match self.rules.parse {
             Parse::Optimal => flat::parse(self, costs, write),

@@ -11,6 +11,8 @@ pub(super) struct Probe<'a> {
     pub key_bytes: usize,
     pub links: usize,
     pub at: usize,
+    /// The positions before this one are linked.
+    pub linked: usize,
     /// The data from `reach` bytes before `at` on. A *source* is an index into this.
     pub window: &'a [u8],
     pub reach: usize,
@@ -24,55 +26,48 @@ impl Probe<'_> {
         self.chain.sources(self.at, self.reach, self.links)
     }
 
-    /// Reports each match that is longer than `best` and than all before it.
+    /// The longest match that is longer than `best`, and the nearest among equals.
     #[inline(always)]
-    pub fn improve(self, best: usize, mut report: impl FnMut(Match16)) {
+    pub fn longest(self, best: usize) -> Option<Match16> {
         let mut best = best.max(self.key_bytes - 1);
-        if best >= self.limit {
-            return;
+        if best >= self.limit || best >= self.key_bytes && !self.may_beat(best) {
+            return None;
         }
-        let mut sentinel = Sentinel::new(self.window, self.reach, best);
+        let (mut longest, mut sentinel) = (None, Sentinel::new(self.window, self.reach, best));
         for source in self.sources() {
             if !sentinel.passes(source) {
                 continue;
             }
             let length = match_length(self.window, source, self.reach, self.limit);
             if length > best {
-                best = length;
-                report(Match16::new(self.reach - source, length));
-                if length >= self.limit {
+                (best, longest) = (length, Some(Match16::new(self.reach - source, length)));
+                if best >= self.limit || self.beyond(best).is_some_and(|key| key.sources().next().is_none()) {
                     break;
                 }
                 sentinel = Sentinel::new(self.window, self.reach, best);
             }
         }
+        longest
     }
 
-    /// The longest match that is longer than `best`. The positions before `linked` are linked.
+    /// The probe of the key that ends with the byte after a match of this length, if that is linked.
+    /// The source of any longer match is on its chain too.
     #[inline(always)]
-    pub fn longest(self, best: usize, linked: usize) -> Option<Match16> {
-        if (self.key_bytes..self.limit).contains(&best)
-            && self.at + best < linked
-            && !self.may_beat(best)
-        {
-            return None;
-        }
-        let mut longest = None;
-        self.improve(best, |better| longest = Some(better));
-        longest
+    fn beyond(self, length: usize) -> Option<Self> {
+        let at = self.at + length + 1 - self.key_bytes;
+        (at < self.linked).then_some(Self { at, ..self })
     }
 
     /// False if no match is longer than `best`, which takes less work than the search.
     ///
-    /// A longer match has a key at its start and another that ends with the byte to be gained, and
-    /// its source is on the chains of both. So the two are walked side by side, and the shorter one
-    /// settles it. That is mostly the second, which spans the place where a match broke off.
+    /// The chain here and the one [beyond](Self::beyond) are walked side by side, and the shorter
+    /// settles it. That is mostly the second, whose key spans the place where a match broke off.
     #[inline(always)]
     fn may_beat(self, best: usize) -> bool {
+        let Some(beyond) = self.beyond(best) else { return true };
         let first_bytes = Sentinel::new(self.window, self.reach, best.min(LONGEST_KEY - 1));
         let last_bytes = Sentinel::new(self.window, self.reach, best);
-        let by_last = Self { at: self.at + best + 1 - self.key_bytes, ..self }.sources();
-        for (one, other) in self.sources().zip(by_last) {
+        for (one, other) in self.sources().zip(beyond.sources()) {
             if last_bytes.passes(one) || first_bytes.passes(other) {
                 return true;
             }

@@ -84,30 +84,34 @@ impl<'a> Walk<'a> {
 }
 
 impl Search<'_> {
-    /// Parses greedily or lazily. `prepare` runs on any thread, and `write` in order of position.
+    /// Parses greedily or lazily. `prepare` runs in any order, and `write` in order of position.
     pub fn stepwise<T: Send>(
         self,
         prepare: impl Fn(Segment) -> T + Sync,
-        mut write: impl FnMut(T) -> Result<(), Error>,
+        mut write: impl FnMut(T) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
         self.job.begin("encoding", self.data.len());
         let mut unjoined: Option<Walk> = None;
-        let mut joined = Vec::new();
+        let (mut joined, mut prepared) = (Vec::new(), Vec::new());
         for batch in Segment::batches(self.start..self.data.len(), SEGMENT_BYTES) {
             self.job.reach(batch[0].start)?;
-            // The last batch is prepared while this one is parsed, so that no core waits for either.
-            let (walks, prepared): (Vec<_>, Vec<_>) = rayon::join(
-                || {
-                    batch
-                        .into_par_iter()
-                        .with_max_len(1)
-                        .map(|range| Walk::over(self, range))
-                        .collect()
-                },
-                || joined.par_drain(..).with_max_len(1).map(&prepare).collect(),
-            );
-            prepared.into_iter().try_for_each(&mut write)?;
-            for mut walk in walks {
+            let mut walks: Vec<Option<Walk>> = batch.iter().map(|_| None).collect();
+            let ready = std::mem::replace(&mut prepared, joined.iter().map(|_| None).collect());
+            let mut written = Ok(());
+            // One batch is written and the next prepared while this one is parsed. The short tasks
+            // come last, so that no core waits long for another to finish.
+            rayon::scope_fifo(|scope| {
+                let prepare = &prepare;
+                scope.spawn_fifo(|_| written = ready.into_iter().flatten().try_for_each(&mut write));
+                for (range, walk) in batch.into_iter().zip(&mut walks) {
+                    scope.spawn_fifo(move |_| *walk = Some(Walk::over(self, range)));
+                }
+                for (segment, result) in joined.drain(..).zip(&mut prepared) {
+                    scope.spawn_fifo(move |_| *result = Some(prepare(segment)));
+                }
+            });
+            written?;
+            for mut walk in walks.into_iter().flatten() {
                 if let Some(mut before) = unjoined.take() {
                     before.join(&mut walk.segment);
                     joined.push(before.segment);
@@ -116,7 +120,7 @@ impl Search<'_> {
             }
         }
         joined.extend(unjoined.map(|walk| walk.segment));
-        let prepared: Vec<T> = joined.into_par_iter().map(&prepare).collect();
-        prepared.into_iter().try_for_each(write)
+        let last: Vec<T> = joined.into_par_iter().map(&prepare).collect();
+        prepared.into_iter().flatten().chain(last).try_for_each(write)
     }
 }
