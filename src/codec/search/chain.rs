@@ -14,7 +14,6 @@ const HASH_BITS: u32 = 15;
 pub(super) const RING: usize = 1 << 16;
 /// Hashing this many positions before any store, takes a third off the time.
 const GROUP: usize = 8;
-
 /// A key is hashed as one `u32`.
 pub(super) const LONGEST_KEY: usize = 4;
 
@@ -66,14 +65,12 @@ impl Chain {
         let (key, heads) = (self.key, &mut *self.heads);
         let mut at = positions.start;
         let links = &mut self.links[at % RING..][..positions.len()];
-        for group in links.as_chunks_mut::<GROUP>().0 {
-            let Some(bytes) = data[at..].first_chunk::<{ GROUP + LONGEST_KEY - 1 }>() else {
-                break;
-            };
+        let spans = data[at..].windows(GROUP + LONGEST_KEY - 1).step_by(GROUP);
+        for (group, bytes) in links.as_chunks_mut::<GROUP>().0.iter_mut().zip(spans) {
             let hashes: [usize; GROUP] = std::array::from_fn(|index| key.hash(bytes, index));
-            for (index, link) in group.iter_mut().enumerate() {
-                *link = std::mem::replace(&mut heads[hashes[index]], (at + index) as u16);
-            }
+            *group = std::array::from_fn(|index| {
+                std::mem::replace(&mut heads[hashes[index]], (at + index) as u16)
+            });
             at += GROUP;
         }
         for at in at..positions.end {

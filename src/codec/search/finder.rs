@@ -14,7 +14,8 @@ use super::{Match16, Rules};
 const LINKED_AHEAD: usize = 4096;
 /// Often enough that no head comes round under DEFLATE's window, and seldom enough to cost nothing.
 const RETIRE_EVERY: usize = 16 << 10;
-
+/// Linking fewer positions than this one by one costs less than a search for their period can.
+const SHORTEST_REPEAT: usize = 1024;
 /// The window, the longest match and the key of DEFLATE's defaults, for which the search is compiled
 /// a second time.
 const USUAL: (usize, usize, usize) = (32 << 10, 258, 4);
@@ -23,6 +24,7 @@ const USUAL: (usize, usize, usize) = (32 << 10, 258, 4);
 pub(crate) struct Finder<'a> {
     data: &'a [u8],
     rules: Rules,
+    /// What the rules imply, worked out once.
     links: usize,
     is_usual: bool,
     main: Chain,
@@ -83,7 +85,7 @@ impl<'a> Finder<'a> {
         self.short_matches(at, 0).rev().for_each(report);
     }
 
-    /// Every distance that [`Self::longest`] looks at, in order.
+    /// Every distance that [`Self::longest`] weighs, in order, even those that a shortcut rules out.
     pub fn tried(&mut self, at: usize) -> Vec<usize> {
         self.link_through(at);
         let (mut tried, mut longest) = (Vec::new(), 0);
@@ -119,36 +121,42 @@ impl<'a> Finder<'a> {
 
     #[inline(never)]
     fn link_ahead_of(&mut self, at: usize) {
-        let wanted = (at + 1).next_multiple_of(LINKED_AHEAD);
-        let end = wanted.min(at + RING - self.rules.window).min(self.data.len());
-        while self.linked < end {
-            let pause = end.min((self.linked + 1).next_multiple_of(LINKED_AHEAD));
-            let period = self.period_of(&(self.linked..pause));
+        let room = self.data.len().min(at + RING - self.rules.window);
+        while self.linked < room.min(at + 1) {
+            let start = self.linked;
+            let up_to = |multiple: usize| room.min((start + 1).next_multiple_of(multiple));
+            let repeat = self.repeat_in(start..up_to(RETIRE_EVERY));
+            let end = repeat.map_or(up_to(LINKED_AHEAD), |(_, end)| end);
             for chain in self.short.iter_mut().chain([&mut self.main]) {
-                match period {
-                    Some(period) => chain.link_repeating(self.data, self.linked..pause, period),
-                    None => chain.link(self.data, self.linked..pause),
+                match repeat {
+                    Some((period, _)) => chain.link_repeating(self.data, start..end, period),
+                    None => chain.link(self.data, start..end),
                 }
-                if pause.is_multiple_of(RETIRE_EVERY) {
-                    chain.retire_old_heads(pause, self.rules.window);
+                if end.is_multiple_of(RETIRE_EVERY) {
+                    chain.retire_old_heads(end, self.rules.window);
                 }
             }
-            self.linked = pause;
+            self.linked = end;
         }
     }
 
-    /// The period with which the keys at `positions` go on from those before, if it is a short one.
+    /// The period and the end of a long repeat that the keys at the next `positions` start with.
     ///
-    /// The match at the last linked position suggests it, and comparing the bytes makes sure.
-    fn period_of(&self, positions: &Range<usize>) -> Option<usize> {
-        let longest = (positions.len() / 2).min(positions.start - self.origin);
-        if longest == 0 {
+    /// The match at the last linked position suggests the period, and comparing the bytes makes sure.
+    fn repeat_in(&self, positions: Range<usize>) -> Option<(usize, usize)> {
+        let Range { start, end } = positions;
+        if start == self.origin || positions.len() < SHORTEST_REPEAT {
             return None;
         }
-        let last = self.probe(&self.main, positions.start - 1).longest(0);
-        let period = last.map(Match16::distance).filter(|&period| period <= longest)?;
-        let keys = self.data.get(positions.start..positions.end + LONGEST_KEY - 1)?;
-        self.data[positions.start - period..].starts_with(keys).then_some(period)
+        let period = self.probe(&self.main, start - 1).longest(0)?.distance();
+        let earlier = &self.data[start - period..];
+        let keys = &self.data[start..self.data.len().min(end + LONGEST_KEY - 1)];
+        // Comparing for equality is quicker, and is all that it takes inside a repeat.
+        let bytes =
+            if earlier.starts_with(keys) { keys.len() } else { common_prefix(earlier, keys) };
+        let length = bytes.saturating_sub(LONGEST_KEY - 1);
+        let pays = length >= SHORTEST_REPEAT.max(2 * period);
+        (pays && start - period >= self.origin).then_some((period, start + length))
     }
 
     #[inline(always)]
@@ -172,8 +180,18 @@ impl<'a> Finder<'a> {
     fn usual_probe(&self, at: usize) -> Option<Probe<'_>> {
         let (reach, limit, key_bytes) = USUAL;
         let rest = self.data.get(at.checked_sub(reach).filter(|_| self.is_usual)?..)?;
+        // Any 16-bit source with a whole match and a wide load after it lies inside this.
         let window = rest.first_chunk::<{ RING + 2 * USUAL.1 }>()?;
-        Some(Probe { chain: &self.main, key_bytes, links: self.links, at, linked: self.linked, window, reach, limit })
+        Some(Probe {
+            chain: &self.main,
+            key_bytes,
+            links: self.links,
+            at,
+            linked: self.linked,
+            window,
+            reach,
+            limit,
+        })
     }
 
     /// The nearest match for each length below the main key, longest first.

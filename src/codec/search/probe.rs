@@ -41,7 +41,9 @@ impl Probe<'_> {
             let length = match_length(self.window, source, self.reach, self.limit);
             if length > best {
                 (best, longest) = (length, Some(Match16::new(self.reach - source, length)));
-                if best >= self.limit || self.beyond(best).is_some_and(|key| key.sources().next().is_none()) {
+                if best >= self.limit
+                    || self.beyond(best).is_some_and(|key| key.sources().next().is_none())
+                {
                     break;
                 }
                 sentinel = Sentinel::new(self.window, self.reach, best);

@@ -102,7 +102,8 @@ impl Search<'_> {
             // come last, so that no core waits long for another to finish.
             rayon::scope_fifo(|scope| {
                 let prepare = &prepare;
-                scope.spawn_fifo(|_| written = ready.into_iter().flatten().try_for_each(&mut write));
+                scope
+                    .spawn_fifo(|_| written = ready.into_iter().flatten().try_for_each(&mut write));
                 for (range, walk) in batch.into_iter().zip(&mut walks) {
                     scope.spawn_fifo(move |_| *walk = Some(Walk::over(self, range)));
                 }

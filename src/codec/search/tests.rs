@@ -233,6 +233,11 @@ fn every_shortcut_finds_what_a_plain_walk_of_the_chain_does() {
 
             let longest = expected.last().copied();
             let length = longest.map_or(0, Match16::length);
+            if at % 61 == 0 {
+                let tried = finder.tried(at);
+                assert!(longest.is_none_or(|copy| tried.contains(&copy.distance())));
+                assert!(tried.len() <= rules.links());
+            }
             for to_beat in [0, random.usize(..=length), length.saturating_sub(1), length] {
                 let better = longest.filter(|_| length > to_beat);
                 assert_eq!(finder.longest(at, to_beat), better, "at {at} under {rules:?}");
