@@ -25,6 +25,7 @@ pub fn run() {
         ("random bytes", noise(64 * MIB)),
         ("zeros", vec![0; 64 * MIB]),
         ("a period of 7", short_period(64 * MIB)),
+        ("a period of 256", noise(256).repeat(64 * MIB / 256)),
     ]);
     libraries_writing(&inputs);
 }
@@ -47,8 +48,8 @@ fn programs_writing(text: &[u8]) {
     const OUR_FLAGS: [&str; 5] = [
         "--level 6",
         "--level 3 --parse lazy",
-        "--level 3 --parse lazy --min-match 4",
-        "--level 3 --parse lazy --threads 1",
+        "--level 4 --parse lazy --min-match 4",
+        "--level 4 --parse lazy --min-match 4 --threads 1",
         "--level 6 --parse lazy",
     ];
     let ours = OUR_FLAGS.map(|flags| {
@@ -61,11 +62,23 @@ fn programs_writing(text: &[u8]) {
         "\n{} MiB of source text; `gzip -6` takes {gzip_seconds:.2} s for {gzip_size} bytes.",
         text.len() / MIB
     );
-    heading(&["writing gzip", "size against `gzip -6`", "speed against `gzip -6`"]);
+    heading(&[
+        "writing gzip",
+        "size against `gzip -6`",
+        "speed against `gzip -6`",
+        "size against libdeflate",
+        "speed against libdeflate",
+    ]);
     for (name, result) in ["libdeflate-gzip -6"].iter().chain(&OUR_FLAGS).zip(&results[1..]) {
         if let Some((size, seconds)) = *result {
-            let excess = 100.0 * (size as f64 / gzip_size as f64 - 1.0);
-            println!("| `{name}` | {excess:+.1}% | {:.1}× |", gzip_seconds / seconds);
+            let against = |peer: Option<(usize, f64)>| match peer {
+                Some((peer_size, peer_seconds)) => {
+                    let excess = 100.0 * (size as f64 / peer_size as f64 - 1.0);
+                    format!("{excess:+.1}% | {:.2}×", peer_seconds / seconds)
+                }
+                None => "|".into(),
+            };
+            println!("| `{name}` | {} | {} |", against(results[0]), against(results[1]));
         }
     }
 }
