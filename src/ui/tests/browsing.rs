@@ -110,6 +110,18 @@ fn a_preview_says_so_and_defers_what_needs_the_rest() {
 }
 
 #[test]
+fn a_preview_of_a_stream_counts_only_the_bits_that_it_has_read() {
+    let loader = Loader { reading: Reading::Declared, codec: None, options: Options::default() };
+    let stream = crate::codec::testing::encoded("gzip", &prose(1, 1 << 20));
+    let preview = loader.preview(&stream).unwrap();
+    let layer = &preview.layers()[0];
+    let bits: u64 = layer.items().map(|item| item.bits).sum();
+    assert!(bits < 4 * stream.len() as u64);
+    let figure = format!("{:.2} bits a byte", bits as f64 / layer.output_len() as f64);
+    Explorer::of(preview).shows(&figure);
+}
+
+#[test]
 fn a_newer_request_cancels_an_older_one() {
     let mut explorer = Explorer::encoding("lz77", MAT);
     explorer.press("o Down").press_quickly("Left Left");

@@ -86,8 +86,10 @@ fn spending(stats: &Stats) -> Vec<(Role, f64)> {
     shares
 }
 
+/// Counts the bits of the items, since a preview has not read all of its stream.
 fn bits_per_byte(view: &View) -> f64 {
-    8.0 * ratio(view.layer.stream_len(), view.layer.output_len()).unwrap_or(0.0)
+    let bits: u64 = view.layer.stats().bits_by_role.iter().sum();
+    ratio(bits as usize, view.layer.output_len()).unwrap_or(0.0)
 }
 
 fn draw_lines(view: &View, area: Rect, canvas: &mut Canvas) {
