@@ -1,5 +1,7 @@
 //! The contents of a stream that is not held in memory.
 
+use std::ops::Range;
+
 use super::tar::{self, Keeping, Streamed};
 use super::trust::{IN_DOUBT, Trust};
 use super::{Contents, Holder, State, entries, tarred};
@@ -53,9 +55,16 @@ impl Contents {
             }
         }
     }
-}
 
-impl Contents {
+    /// Counts the files in some output as damaged, unless a checksum covers them.
+    fn doubt(&mut self, output: Range<usize>) {
+        let is_touched = |bytes: Range<usize>| bytes.start < output.end && output.start < bytes.end;
+        for part in self.parts.iter_mut().filter(|part| part.state == State::Unverified) {
+            if part.plain_range().is_some_and(is_touched) {
+                part.state = State::damaged(IN_DOUBT);
+            }
+        }
+    }
     /// The contents that a first pass gave, once its damage is bridged. Also returns the stream so bridged.
     pub(super) fn recovered(
         mut self,
@@ -67,6 +76,9 @@ impl Contents {
         let bridged = survey.filled(guesses, None)?;
         if bridged.options.mending != stream.options.mending {
             (self, _) = Self::of_large(&bridged)?;
+        }
+        if let Some((sign, fault)) = survey.unexplained_sign().zip(first.decoded.faults.first()) {
+            self.doubt(sign.offset..fault.offset);
         }
         if self.has_doubts()
             && stream.can_resume()

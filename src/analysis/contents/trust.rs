@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::State;
-use crate::analysis::diagnose::suspect_bit;
+use crate::analysis::diagnose::suspect;
 use crate::codec::large::LargeStream;
 use crate::codec::read::{Scope, UnknownBytes};
 use crate::codec::{Decoded, Fault, FaultCode, Format, Options, Subject};
@@ -211,7 +211,14 @@ fn reach_of_claim(findings: &Decoded, fault: &Fault, has_guesses: bool) -> Optio
 fn before_first_fault(model: &Model) -> Option<Range<usize>> {
     let [layer] = model.layers() else { return None };
     let fault = model.faults().next().filter(|fault| fault.code != FaultCode::Stretch)?;
-    let item = layer.item_at_bit(suspect_bit(model).filter(|&bit| bit < fault.bit)?)?;
+    let item = if fault.code == FaultCode::Truncated {
+        // A cut needs no cause before it, and a writer that flushes ends a match early now and then.
+        let member = layer.member_at(fault.offset.checked_sub(1)?);
+        let start = member.map_or(0, |member| member.offset);
+        layer.format().has_blocks().then(|| suspect::rises(layer, start..fault.offset).next())??
+    } else {
+        layer.item_at_bit(suspect::locate(model).filter(|&bit| bit < fault.bit)?)?
+    };
     Some(item.offset..fault.offset)
 }
 

@@ -93,6 +93,11 @@ impl<'a> Survey<'a> {
         self.places.first().or(self.first_alarm.as_ref()).or(suggestive)
     }
 
+    /// The first convincing sign, if no stretch was found there or anywhere.
+    pub fn unexplained_sign(&self) -> Option<&Sign> {
+        self.first_alarm.as_ref().filter(|_| self.stretches().is_empty())
+    }
+
     /// Whether the best sign is more than a hint.
     pub fn has_located_damage(&self) -> bool {
         !self.places.is_empty()

@@ -92,6 +92,34 @@ fn a_cut_is_named() {
 }
 
 #[test]
+fn a_cut_spares_the_files_before_it_unless_their_matches_show_damage() {
+    let files = files(200);
+    let whole = stream("gzip", &tar_of(&files));
+    let loader = Loader { reading: Reading::Auto, codec: None, options: Options::default() };
+    let both = |bytes: &[u8]| {
+        let stream = large("gzip", bytes);
+        let (contents, first) = Contents::of_large(&stream).unwrap();
+        let held = OpenedFile::new(bytes.to_vec().into(), &loader, false).unwrap();
+        [OpenedFile::of_large(&stream, (contents, &first), false).unwrap(), held]
+    };
+    let cut = &whole[..whole.len() - 9000];
+    for opened in both(cut) {
+        assert!(opened.contents.parts.iter().rev().skip(1).all(|part| !part.state.is_damaged()));
+    }
+
+    let mut shifted = cut.to_vec();
+    shifted.drain(cut.len() / 2..cut.len() / 2 + 3);
+    for opened in both(&shifted) {
+        let mut extractor = opened.extractor(b'?');
+        for part in opened.contents.parts.iter().filter(|part| !part.state.is_damaged()) {
+            let mut written = Vec::new();
+            extractor.write(part, &mut written).unwrap();
+            assert!(files.contains(&(part.name(), written)), "{part:?}");
+        }
+    }
+}
+
+#[test]
 fn an_archive_has_the_same_parts_and_bytes_as_in_memory() {
     let files = files(500);
     let entries: Vec<(&str, &[u8])> =
