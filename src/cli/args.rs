@@ -72,7 +72,7 @@ pub(super) struct SourceArgs {
     /// A GNU ddrescue map, which says what bytes of the input are bad
     #[arg(long, value_name = "FILE")]
     pub mapfile: Option<PathBuf>,
-    /// The most input, and the most decoded output, to accept [default: 2GiB, or more for a stream that stays within 2,000 times its size]
+    /// The most input, and the most decoded output, to accept [default: 2GiB in memory]
     #[arg(long, value_name = "N", value_parser = parse_size)]
     pub max_size: Option<usize>,
     /// Use at most N threads; the output is the same for any N

@@ -178,3 +178,27 @@ fn a_preview_starts_with_the_items_of_the_whole() {
         assert!(preview.last_layer().items().take(1500).eq(whole.last_layer().items().take(1500)));
     }
 }
+
+#[test]
+fn a_model_that_is_not_held_in_memory_has_the_same_items() {
+    let plain = prose(1, 4 << 20);
+    for (name, is_damaged) in [("gzip", false), ("gzip", true), ("lz77", false)] {
+        let mut stream = encoded(name, &plain);
+        if is_damaged {
+            let middle = stream.len() / 2;
+            stream[middle..middle + 512].fill(0);
+        }
+        let large = crate::analysis::large::tests::large(name, &stream);
+        let sparse = Model::read_large(&large, large::Keeping::Index).unwrap();
+        let held = read(name, &stream);
+        let (sparse, held) = (&sparse.layers()[0], &held.layers()[0]);
+        assert!(sparse.items().eq(held.items()), "{name}");
+
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20 {
+            let number = random.u64(..held.item_count());
+            let [found, right] = [sparse, held].map(|it| it.detailed_from(number).next().unwrap());
+            assert_eq!((*found, &found.detail().fields), (*right, &right.detail().fields));
+        }
+    }
+}

@@ -59,7 +59,7 @@ mod under_limits {
             ("$0 stats /dev/zero --max-size 20m", "--max-size ("),
             ("yes | $0 encode --max-size 20m -o out", "--max-size ("),
             ("$0 decode bomb --from triples --max-size 20m -o out", "--max-size ("),
-            ("$0 decode bomb --from triples -o out", "out of memory"),
+            ("$0 encode bomb --from triples -c rle -o out", "out of memory"),
             ("$0 stats /dev/zero", "out of memory"),
         ];
         for (line, message) in refusals {

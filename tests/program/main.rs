@@ -8,6 +8,7 @@ mod damage;
 mod docs;
 mod files;
 mod homework;
+mod large;
 mod mending;
 mod package;
 mod pictures;

@@ -153,7 +153,12 @@ impl Output {
     /// Carries out up to so many literals and copies, while there is room. Returns how many it did.
     /// All that changes stays in registers meanwhile.
     #[inline(always)]
-    pub fn apply_all(&mut self, most: u64, earliest: usize, mut next: impl FnMut(usize) -> Option<Token>) -> u64 {
+    pub fn apply_all(
+        &mut self,
+        most: u64,
+        earliest: usize,
+        mut next: impl FnMut(usize) -> Option<Token>,
+    ) -> u64 {
         const LONGEST_COPY: usize = 258;
 
         let floor = self.trusted_from.max(earliest.saturating_sub(self.start));

@@ -55,11 +55,12 @@ pub(super) fn next_steps(
             Advice::Edit => {
                 // The explorer would take a stream with no signature for plain bytes.
                 let is_named = args.source.from.is_some() || args.codec.codec.is_some();
-                step(
-                    "",
-                    if is_named { "" } else { "--from auto" },
-                    "to see the damage, and edit the stream",
-                )
+                // Only a stream in memory can be edited.
+                let purpose = match diagnosis.not_searched {
+                    Some(_) => "to see the damage",
+                    None => "to see the damage, and edit the stream",
+                };
+                step("", if is_named { "" } else { "--from auto" }, purpose)
             }
             Advice::NameFormat => {
                 step("check", "--from FORMAT", "if you know the format; lzscope --help lists them")

@@ -79,7 +79,7 @@ pub(super) fn read_tokens<S: Sink>(
             *bad_distances = bad_distances.saturating_add(1);
         }
     }
-    }
+}
 
 /// Hands on literals and sound copies for as long as they come. Anything else is left to [`read_tokens`].
 ///
@@ -89,22 +89,26 @@ fn pass_plain_tokens<S: Sink>(scan: &mut Scanner<S>, codes: &Codes, history: His
     let mut reader = LowFirstReader::new(scan.stream.bytes, scan.stream.local(scan.at()));
     let Some(bits) = reader.refill() else { return };
     let mut ahead = codes.literals.short(bits);
-    scan.sink.take_tokens(history.start, #[inline(always)] |reach| {
-        let bits = reader.refill()?;
-        let first = ahead;
-        if usize::from(first.symbol) < END_OF_BLOCK {
-            ahead = codes.literals.short(reader.consume(first.total_bits()));
-            return Some(Token::Literal(first.symbol as u8));
-        }
-        let distance_bits = bits >> first.total_bits();
-        let second = codes.distances.short(distance_bits);
-        let copy = Match::new(second.value(distance_bits), first.value(bits));
-        // The end of a block has no length. Nor has a code that is long or invalid, or any distance.
-        if copy.length() == 0 || copy.distance().wrapping_sub(1) >= reach {
-            return None;
-        }
-        ahead = codes.literals.short(reader.consume(first.total_bits() + second.total_bits()));
-        Some(Token::Match(copy))
-    });
+    scan.sink.take_tokens(
+        history.start,
+        #[inline(always)]
+        |reach| {
+            let bits = reader.refill()?;
+            let first = ahead;
+            if usize::from(first.symbol) < END_OF_BLOCK {
+                ahead = codes.literals.short(reader.consume(first.total_bits()));
+                return Some(Token::Literal(first.symbol as u8));
+            }
+            let distance_bits = bits >> first.total_bits();
+            let second = codes.distances.short(distance_bits);
+            let copy = Match::new(second.value(distance_bits), first.value(bits));
+            // The end of a block, and a code that is long or invalid, give a length or a distance of 0.
+            if copy.length() == 0 || copy.distance().wrapping_sub(1) >= reach {
+                return None;
+            }
+            ahead = codes.literals.short(reader.consume(first.total_bits() + second.total_bits()));
+            Some(Token::Match(copy))
+        },
+    );
     scan.continue_at(scan.stream.global(reader.position()));
 }
