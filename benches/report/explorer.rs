@@ -1,4 +1,4 @@
-//! The explorer on a gigabyte, in a real terminal: first screen, keys, idling and memory.
+//! The explorer on gigabytes, in a real terminal: first screen, keys, idling and memory.
 
 use std::fs;
 use std::path::Path;
@@ -21,23 +21,19 @@ pub fn run() {
     let baseline = first_screen(&saved(&text[..4096]));
     println!("\nThe first screen of a 4 KiB file takes {baseline:.0} ms.");
     heading(&[
-        "1 GiB of source text",
+        "source text",
         "first screen",
         "all loaded",
-        "key: median",
-        "key: slowest",
+        "jump: median, slowest",
+        "step: median, slowest",
         "CPU in 3 s idle",
         "peak memory",
-        "its bound",
         "`q`",
     ]);
-    measure(
-        "as plain bytes (lz77)",
-        &saved(&large),
-        GIB + encode("lz77", &large, 6, Parse::Greedy).len(),
-    );
+    measure("1 GiB as plain bytes (`lz77`)", &saved(&large), GIB);
     let gzip = encode("gzip", &large, 6, Parse::Greedy);
-    measure("as gzip", &saved(&gzip), GIB + gzip.len());
+    measure("1 GiB as gzip", &saved(&gzip), GIB);
+    measure("8 GiB as gzip, in 8 members", &saved(&gzip.repeat(8)), 8 * GIB);
 }
 
 fn open(file: &Path) -> Terminal {
@@ -55,7 +51,7 @@ fn first_screen(file: &Path) -> f64 {
     percentile(&mut (0..9).map(timed).collect::<Vec<_>>(), 0.5)
 }
 
-fn measure(name: &str, file: &Path, plain_and_stream_bytes: usize) {
+fn measure(name: &str, file: &Path, plain_bytes: usize) {
     let first = first_screen(file);
     let start = Instant::now();
     let mut terminal = open(file);
@@ -63,13 +59,13 @@ fn measure(name: &str, file: &Path, plain_and_stream_bytes: usize) {
     let loaded = start.elapsed().as_secs_f64();
 
     let mut random = fastrand::Rng::with_seed(1);
-    let mut times = Vec::new();
+    let (mut jumps, mut steps) = (Vec::new(), Vec::new());
     for _ in 0..JUMPS {
-        terminal.press(&format!(":{}", random.usize(MIB..GIB - MIB))).wait_for("Go to");
+        terminal.press(&format!(":{}", random.usize(MIB..plain_bytes - MIB))).wait_for("Go to");
         std::thread::sleep(Duration::from_millis(20));
-        times.extend(
-            ["\r", "j", "m", "\x1b[6~", "M", "G", "g"].map(|key| time_key(&mut terminal, key)),
-        );
+        jumps.push(time_key(&mut terminal, "\r"));
+        steps.extend(["j", "m", "\x1b[6~", "M"].map(|key| time_key(&mut terminal, key)));
+        jumps.extend(["G", "g"].map(|key| time_key(&mut terminal, key)));
     }
 
     let process = Path::new("/proc").join(terminal.child.process_id().unwrap().to_string());
@@ -79,14 +75,15 @@ fn measure(name: &str, file: &Path, plain_and_stream_bytes: usize) {
         .zip(busy_before)
         .map_or("–".into(), |(after, before)| format!("{:.1} ms", after - before));
     let peak = peak_mib(&process).map_or("–".into(), |peak| format!("{peak} MiB"));
-    let bound = plain_and_stream_bytes * 5 / 4 / MIB + 32;
 
     let start = Instant::now();
     terminal.press("q").wait_until("the shell's screen", |screen| !screen.alternate_screen());
-    let (median, slowest) = (percentile(&mut times, 0.5), percentile(&mut times, 1.0));
     let quit = start.elapsed().as_millis();
+    let [jump, step] = [jumps, steps].map(|mut times| {
+        format!("{:.1} ms, {:.1} ms", percentile(&mut times, 0.5), percentile(&mut times, 1.0))
+    });
     println!(
-        "| {name} | {first:.0} ms | {loaded:.1} s | {median:.1} ms | {slowest:.1} ms | {idle} | {peak} | {bound} MiB | {quit} ms |"
+        "| {name} | {first:.0} ms | {loaded:.1} s | {jump} | {step} | {idle} | {peak} | {quit} ms |"
     );
 }
 
@@ -114,7 +111,7 @@ fn busy_millis(process: &Path) -> Option<f64> {
     Some(fs::read_dir(process.join("task")).ok()?.flatten().map(busy).sum::<Option<f64>>()? / 1e6)
 }
 
-fn peak_mib(process: &Path) -> Option<usize> {
+pub fn peak_mib(process: &Path) -> Option<usize> {
     let status = fs::read_to_string(process.join("status")).ok()?;
     let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     Some(kib.trim().trim_end_matches(" kB").parse::<usize>().ok()? / 1024)

@@ -5,6 +5,7 @@
 mod explorer;
 mod inputs;
 mod inside;
+mod large;
 mod program;
 #[path = "../../tests/program/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -21,10 +22,11 @@ use std::time::{Duration, Instant};
 
 use lzscope::codec::{Codec, Options, Parse, Settings};
 
-const SECTIONS: [(&str, fn()); 8] = [
+const SECTIONS: [(&str, fn()); 9] = [
     ("size", size::run),
     ("speed", speed::run),
     ("scale", scale::run),
+    ("large", large::run),
     ("explorer", explorer::run),
     ("repair", repair::run),
     ("sector", sector::run),

@@ -1,4 +1,4 @@
-//! Writing and checking DEFLATE beside gzip, libdeflate, zlib-rs and pixo.
+//! Writing DEFLATE beside gzip, libdeflate, zlib-rs and pixo.
 
 use std::io::Write;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use lzscope::codec::Parse;
 
 use crate::inputs::{
-    MIB, canterbury, gzip_program, libdeflate, noise, output_of, saved, short_period, source_text,
+    MIB, canterbury, libdeflate, noise, output_of, saved, short_period, source_text,
 };
 use crate::program::program;
 use crate::{best_of, encode, heading};
@@ -16,7 +16,6 @@ const ROUNDS: usize = 10;
 pub fn run() {
     let text = source_text();
     programs_writing(&text);
-    programs_checking(&text);
     let corpus = canterbury().concat();
     let mut inputs = vec![("source text", text), ("Canterbury, joined", corpus)];
     inputs.retain(|(_, plain)| !plain.is_empty());
@@ -79,19 +78,6 @@ fn programs_writing(text: &[u8]) {
                 None => "|".into(),
             };
             println!("| `{name}` | {} | {} |", against(results[0]), against(results[1]));
-        }
-    }
-}
-
-fn programs_checking(text: &[u8]) {
-    let commands =
-        [vec!["gzip", "-t"], vec!["libdeflate-gzip", "-t", "-S", ".bin"], vec![program(), "check"]];
-    let results = race(&commands, &saved(&gzip_program(text, "-6")));
-    let (_, gzip_seconds) = results[0].expect("the benchmark needs gzip");
-    heading(&["checking that text's gzip", "speed against `gzip -t`"]);
-    for (name, result) in ["libdeflate-gzip -t", "lzscope check"].iter().zip(&results[1..]) {
-        if let Some((_, seconds)) = result {
-            println!("| `{name}` | {:.1}× |", gzip_seconds / seconds);
         }
     }
 }
