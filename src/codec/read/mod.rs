@@ -2,6 +2,7 @@
 //! receives its items, so decoding, indexing and listing share it at full speed.
 
 mod cursor;
+mod decoded;
 mod decoder;
 mod entries;
 mod history;
@@ -15,7 +16,7 @@ mod tracer;
 mod unknown;
 
 pub(crate) use cursor::{Cursor, Parsed, Parser, Stop};
-pub use decoder::Decoded;
+pub use decoded::Decoded;
 pub(crate) use decoder::{Decoder, OnFault};
 pub(crate) use history::History;
 pub(crate) use lister::Lister;
