@@ -20,6 +20,11 @@ struct Held<'a> {
 }
 
 impl Layer {
+    /// If not, looking at a byte far from the last one takes the decoding of a segment.
+    pub(crate) fn is_in_memory(&self) -> bool {
+        self.sparse.is_none()
+    }
+
     pub(crate) fn stream_len(&self) -> usize {
         self.sparse.as_ref().map_or(self.stream.len(), |sparse| sparse.totals.stream_bytes)
     }

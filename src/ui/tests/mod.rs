@@ -10,6 +10,7 @@ mod habits;
 mod image;
 mod imports;
 mod keys;
+mod large;
 mod lessons;
 mod practice;
 mod quizzes;

@@ -42,6 +42,10 @@ pub(super) fn histogram(view: &View, measure: Measure, area: Rect, canvas: &mut 
 fn paint_of(layer: &Layer, output: Range<usize>) -> Paint {
     const SAMPLES: usize = 256;
 
+    // The samples would decode all of a large stream. Its faults are still marked.
+    if !layer.is_in_memory() {
+        return Paint::Faint;
+    }
     let step = output.len().div_ceil(SAMPLES).max(1);
     let mut unknown =
         output.step_by(step).filter(|&offset| layer.known_byte(offset).is_none()).peekable();
