@@ -1,15 +1,22 @@
 //! Helpers that let a test be written as data.
 
 use std::io::{Seek, Write};
+use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::large::LargeStream;
 use super::{Allowed, Codec, Decoded, Format, Options, Parameter, Parse, Settings};
 use crate::text::spaced_hex;
 
 pub(crate) fn codec(name: &str) -> Codec {
     name.parse().unwrap()
+}
+
+/// A stream that is read as if it did not fit in memory.
+pub(crate) fn large(name: &str, bytes: &[u8]) -> LargeStream {
+    LargeStream::new(Arc::new(bytes.to_vec()), bytes, codec(name), Options::default()).unwrap()
 }
 
 pub(crate) fn bytes(hex: &str) -> Vec<u8> {

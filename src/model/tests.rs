@@ -188,7 +188,7 @@ fn a_model_that_is_not_held_in_memory_has_the_same_items() {
             let middle = stream.len() / 2;
             stream[middle..middle + 512].fill(0);
         }
-        let large = crate::analysis::large::tests::large(name, &stream);
+        let large = crate::codec::testing::large(name, &stream);
         let sparse = Model::read_large(&large, large::Keeping::Index).unwrap();
         let held = read(name, &stream);
         let (sparse, held) = (&sparse.layers()[0], &held.layers()[0]);

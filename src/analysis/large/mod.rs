@@ -11,7 +11,7 @@ mod signs;
 mod survey;
 
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 
 pub(crate) use pass::{FirstPass, Pass};
 pub(crate) use survey::{Extent, Survey};

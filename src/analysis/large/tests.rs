@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use super::*;
 use crate::analysis::contents::tests::{files, tar_of};
 use crate::analysis::contents::{Contents, OpenedFile, Part};
@@ -7,18 +5,13 @@ use crate::analysis::diagnose::Effort;
 use crate::analysis::recover::Reach;
 use crate::analysis::recover::tests::{stream, text};
 use crate::analysis::{CauseCode, Diagnosis};
-use crate::codec::large::LargeStream;
 use crate::codec::read::OnFault;
-use crate::codec::testing::{ZipStyle, codec, noise, zip};
+use crate::codec::testing::{ZipStyle, large, noise, zip};
 use crate::codec::{BitPos, Error, Options};
 use crate::model::{Loader, Reading};
 
 /// Long enough for several snapshots, and for an excerpt that is cut at both ends.
 const SIZE: usize = 7 << 20;
-
-pub(crate) fn large(name: &str, bytes: &[u8]) -> LargeStream {
-    LargeStream::new(Arc::new(bytes.to_vec()), bytes, codec(name), Options::default()).unwrap()
-}
 
 fn diagnosed(name: &str, bytes: &[u8]) -> Diagnosis {
     let stream = large(name, bytes);
