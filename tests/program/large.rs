@@ -99,5 +99,6 @@ fn the_explorer_jumps_anywhere_and_survives_a_file_that_shrinks() {
     let file = fs::File::options().write(true).open(shell.path("a.gz")).unwrap();
     file.set_len(1000).unwrap();
     terminal.press(&format!(":{}\r", at / 2)).wait_for("✗ changed or unreadable");
+    terminal.wait_for("a.gz has become shorter");
     assert!(terminal.press("q").finish());
 }

@@ -70,6 +70,10 @@ impl Document {
 
     /// Where a jump to this kind of place has landed, in both hex and decimal.
     pub fn whereabouts(&self, place: Place) -> String {
+        // The selection may then have stayed on the token from before.
+        if let Some(failure) = self.model.read_failure() {
+            return format!("Not all can be shown: {failure}.");
+        }
         let Selection { offset, bit, item, .. } = self.selection;
         let (bytes, mark, offset) = match place {
             Place::Bit(_) => ("stream", "s", bit.byte()),
