@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 
 use super::completing::completing;
 use super::marks::parse_range;
+use crate::analysis::salvage::DEFAULT_FILL;
 use crate::codec::{Codec, Error, Format, Parse, Settings};
 use crate::model::Reading;
 use crate::spelled::Spelling;
@@ -111,6 +112,32 @@ impl CodecArgs {
         let Self { window, min_match, max_match, min_run, level, parse, .. } = *self;
         Settings { window, min_match, max_match, min_run, level, parse }
     }
+}
+
+// What `--salvage` writes for unknown bytes. A doc comment here would become the command's help.
+#[derive(Args)]
+pub(super) struct UnknownArgs {
+    /// What to write for each unknown byte: a number or one character [default: 0x3f, ?]
+    #[arg(long, value_name = "BYTE", value_parser = fill_byte, requires = "salvage", help_heading = "Salvage")]
+    fill: Option<u8>,
+    /// Infer unknown bytes from their contexts, and write those guesses
+    #[arg(long, requires = "salvage", help_heading = "Salvage")]
+    pub guess: bool,
+}
+
+impl UnknownArgs {
+    pub fn fill(&self) -> u8 {
+        self.fill.unwrap_or(DEFAULT_FILL)
+    }
+}
+
+fn fill_byte(typed: &str) -> Result<u8, &'static str> {
+    match (parse_size(typed), typed.as_bytes()) {
+        (Ok(number), _) => u8::try_from(number).ok(),
+        (_, &[character]) => Some(character),
+        _ => None,
+    }
+    .ok_or("expected a byte such as 0, 0x3f or ?")
 }
 
 #[derive(Args)]

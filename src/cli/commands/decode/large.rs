@@ -8,7 +8,7 @@ use super::{Args, GUESS_HINT, NAMED, NOTHING_WRITTEN, map_line, reference, repor
 use crate::analysis::diagnose::remarks;
 use crate::analysis::large::{Extent, FirstPass, Survey};
 use crate::analysis::recover::Reach;
-use crate::analysis::salvage::{DEFAULT_FILL, Doubtful, Salvage};
+use crate::analysis::salvage::{Doubtful, Salvage};
 use crate::cli::large::{Large, ensure_unchanged};
 use crate::cli::output::{Destination, say};
 use crate::cli::{Status, progress};
@@ -64,10 +64,10 @@ pub(super) fn salvaging(
     large.announce();
     let (stream, gave_up) = progress::showing(job, || {
         let survey = Survey::of(&large.stream, first, Reach::All, Extent::All)?;
-        Ok::<_, Error>((survey.filled(args.guess, reference.as_deref())?, survey.gave_up))
+        Ok::<_, Error>((survey.filled(args.unknown.guess, reference.as_deref())?, survey.gave_up))
     })?;
 
-    let (fill, mut result) = (args.fill.unwrap_or(DEFAULT_FILL), None);
+    let (fill, mut result) = (args.unknown.fill(), None);
     let mut write = |map: &mut dyn Write| {
         destination.write_in_pieces(|out| {
             let mut map = BufWriter::new(map);
@@ -93,7 +93,7 @@ pub(super) fn salvaging(
         say(super::REFERENCE_UNUSED);
     }
     if mending.stretches().iter().any(|it| it.length.is_some())
-        && !args.guess
+        && !args.unknown.guess
         && salvage.has_unknown()
     {
         say(GUESS_HINT);

@@ -11,8 +11,8 @@ use crate::analysis::contents::{Contents, Extractor, OpenedFile, Part, State};
 use crate::analysis::diagnose::remarks;
 use crate::analysis::large::FirstPass;
 use crate::analysis::recover::{self, Reach};
-use crate::analysis::salvage::{DEFAULT_FILL, Doubtful, Salvage};
-use crate::cli::args::{InputArgs, OutputArgs};
+use crate::analysis::salvage::{Doubtful, Salvage};
+use crate::cli::args::{InputArgs, OutputArgs, UnknownArgs};
 use crate::cli::entry::{self, Picked};
 use crate::cli::input::Input;
 use crate::cli::large::{Loaded, Purpose, load};
@@ -22,7 +22,6 @@ use crate::cli::{Status, marks, progress};
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, EntryKind, Error, Fault, Options};
 use crate::model::{Loader, OpenError, Opened, Remark};
-use crate::text::parse_size;
 
 /// Of the faults and of the warnings, so many are named.
 const NAMED: usize = 5;
@@ -42,27 +41,14 @@ pub(super) struct Args {
     /// Read on after faults, and write all that can be recovered
     #[arg(long, help_heading = "Salvage")]
     salvage: bool,
-    /// What to write for each unknown byte: a number or one character [default: 0x3f, ?]
-    #[arg(long, value_name = "BYTE", value_parser = fill_byte, requires = "salvage", help_heading = "Salvage")]
-    fill: Option<u8>,
-    /// Infer unknown bytes from their contexts, and write those guesses
-    #[arg(long, requires = "salvage", help_heading = "Salvage")]
-    guess: bool,
+    #[command(flatten)]
+    unknown: UnknownArgs,
     /// Fill gaps from similar plain bytes, such as an older version
     #[arg(long, value_name = "FILE", requires = "salvage", help_heading = "Salvage")]
     reference: Option<PathBuf>,
     /// List the unknown and the guessed bytes in this file, as JSON lines
     #[arg(long, value_name = "OUT", requires = "salvage", help_heading = "Salvage")]
     map: Option<PathBuf>,
-}
-
-pub(super) fn fill_byte(typed: &str) -> Result<u8, &'static str> {
-    match (parse_size(typed), typed.as_bytes()) {
-        (Ok(number), _) => u8::try_from(number).ok(),
-        (_, &[character]) => Some(character),
-        _ => None,
-    }
-    .ok_or("expected a byte such as 0, 0x3f or ?")
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
@@ -115,7 +101,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         return large::salvaging(&large, &first, (&destination, map.as_ref()), args);
     };
     let opened = progress::showing(&job, || {
-        OpenedFile::of_large(&large.stream, (contents, &first), args.guess)
+        OpenedFile::of_large(&large.stream, (contents, &first), args.unknown.guess)
     })?;
     write_file(&opened, opened.contents.named(&name)?, &destination, args)
 }
@@ -128,7 +114,9 @@ fn in_memory(
 ) -> Result<Status> {
     let job = loader.options.job.clone();
     progress::showing(&job, || marks::drop_needless(&stream, &mut loader));
-    let stream = match progress::showing(&job, || entry::pick(stream, &mut loader, args.guess))? {
+    let stream = match progress::showing(&job, || {
+        entry::pick(stream, &mut loader, args.unknown.guess)
+    })? {
         Picked::Stream(stream) => stream,
         Picked::File { opened, part, .. } => return write_file(&opened, &part, &destination, args),
     };
@@ -199,7 +187,7 @@ fn write_file(
     let fault = entry::fault_of(part);
     fault.iter().map(summary).for_each(say);
     if fault.is_none() || args.salvage && part.state.is_damaged() {
-        let mut extractor = opened.extractor(args.fill.unwrap_or(DEFAULT_FILL));
+        let mut extractor = opened.extractor(args.unknown.fill());
         if destination.is_terminal() {
             destination.write(&extractor.bytes_of(part)?)?;
         } else {
@@ -259,13 +247,13 @@ fn salvaged(stream: Vec<u8>, format: &Codec, options: &Options, args: &Args) -> 
             model = progress::showing(job, || recover::with_values(&model, values, job))?;
         }
     }
-    if args.guess {
+    if args.unknown.guess {
         model = progress::showing(job, || recover::guessed(&model, job))?.unwrap_or(model);
     }
     report(model.warnings().take(NAMED), model.faults().take(NAMED));
-    let (bytes, salvage) = Salvage::of_model(&model, args.fill.unwrap_or(DEFAULT_FILL));
+    let (bytes, salvage) = Salvage::of_model(&model, args.unknown.fill());
     let has_gap = recover::gaps(&model.layers()[0]).any(|gap| gap.length > 0);
-    if has_gap && !args.guess && salvage.as_ref().is_some_and(Salvage::has_unknown) {
+    if has_gap && !args.unknown.guess && salvage.as_ref().is_some_and(Salvage::has_unknown) {
         say(GUESS_HINT);
     }
     let map = Salvage::map(&model).take_while(|_| args.map.is_some()).map(map_line).collect();

@@ -9,11 +9,9 @@ use std::time::SystemTime;
 use color_eyre::Result;
 use color_eyre::eyre::{bail, ensure, eyre};
 
-use super::decode::fill_byte;
 use super::list;
 use crate::analysis::contents::{Extractor, Part, State};
-use crate::analysis::salvage::DEFAULT_FILL;
-use crate::cli::args::InputArgs;
+use crate::cli::args::{InputArgs, UnknownArgs};
 use crate::cli::large::Purpose;
 use crate::cli::output::say;
 use crate::cli::{Status, progress};
@@ -38,12 +36,8 @@ pub(super) struct Args {
     /// Also write what survives of each damaged file, as NAME.damaged
     #[arg(long, help_heading = "Salvage")]
     salvage: bool,
-    /// What to write for each unknown byte: a number or one character [default: 0x3f, ?]
-    #[arg(long, value_name = "BYTE", value_parser = fill_byte, requires = "salvage", help_heading = "Salvage")]
-    fill: Option<u8>,
-    /// Infer unknown bytes from their contexts, and write those guesses
-    #[arg(long, requires = "salvage", help_heading = "Salvage")]
-    guess: bool,
+    #[command(flatten)]
+    unknown: UnknownArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<Status> {
@@ -56,7 +50,8 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         !args.output.exists() || args.output.is_dir(),
         "cannot write into {place}: it is no folder"
     );
-    let opened = list::open(&args.input, Purpose::Listing { reads_twice: true }, args.guess)?;
+    let opened =
+        list::open(&args.input, Purpose::Listing { reads_twice: true }, args.unknown.guess)?;
     let plan = Plan::new(&opened.contents.parts, args.salvage);
     // Without the flag, reading has already held the total to what the input can honestly make.
     args.input.source.max_size.map_or(Ok(()), |max_size| check_size(&plan, max_size))?;
@@ -75,7 +70,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
                 shown(&args.output.join(&step.path))
             );
         }
-        let (job, extractor) = (opened.job(), opened.extractor(args.fill.unwrap_or(DEFAULT_FILL)));
+        let (job, extractor) = (opened.job(), opened.extractor(args.unknown.fill()));
         failures = progress::showing(job, || Writer { folder, extractor }.write_all(&plan, job))?;
     }
 
