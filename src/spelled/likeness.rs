@@ -45,7 +45,7 @@ pub(crate) fn holds_stream(bytes: &[u8]) -> bool {
     }
     // A short message has too few tokens to convince, but noise does not decode to text.
     let gives_text = decoded.bytes.len() >= SHORTEST_TEXT && is_plain_text(&decoded.bytes);
-    is_flawless && gives_text && found.format.has_blocks()
+    is_flawless && gives_text && found.format.is_deflate()
         || detect::is_convincing(found.format, sample, &decoded)
 }
 

@@ -163,7 +163,7 @@ impl Layout<'_> {
             | FaultCode::BadHeader
             | FaultCode::StrayData
             | FaultCode::ExtraStream => None,
-            _ if !format.has_blocks() => Some(fault.offset..usize::MAX),
+            _ if !format.is_deflate() => Some(fault.offset..usize::MAX),
             // After these, copies from before are marked unknown.
             FaultCode::BadSymbol | FaultCode::BadBlock | FaultCode::BadCodeTable => {
                 Some(self.block_start(fault)..fault.offset)
@@ -215,7 +215,7 @@ fn before_first_fault(model: &Model) -> Option<Range<usize>> {
         // A cut needs no cause before it, and a writer that flushes ends a match early now and then.
         let member = layer.member_at(fault.offset.checked_sub(1)?);
         let start = member.map_or(0, |member| member.offset);
-        layer.format().has_blocks().then(|| suspect::rises(layer, start..fault.offset).next())??
+        layer.format().is_deflate().then(|| suspect::rises(layer, start..fault.offset).next())??
     } else {
         layer.item_at_bit(suspect::locate(model).filter(|&bit| bit < fault.bit)?)?
     };

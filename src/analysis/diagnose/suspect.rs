@@ -36,7 +36,7 @@ pub(crate) fn locate(model: &Model) -> Option<BitPos> {
 /// The first short match before the fault that starts a rise in their rate.
 pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     // Where every bit is part of a code, damage shows late. Elsewhere the fault itself is the place.
-    if !layer.format().has_blocks() {
+    if !layer.format().is_deflate() {
         return None;
     }
     let member = layer.member_at(fault.offset.checked_sub(1)?);

@@ -61,7 +61,7 @@ impl<'a> Survey<'a> {
             gave_up: false,
         };
         let start =
-            first.faulty.first().filter(|_| stream.can_resume() && stream.format().has_blocks());
+            first.faulty.first().filter(|_| stream.can_resume() && stream.format().is_deflate());
         let mut from =
             start.and_then(|member| first.snapshot_before(BitPos::of_byte(member.start)));
         stream.begin("locating the damage");

@@ -39,7 +39,7 @@ pub(crate) enum Reach {
 /// Reads a stream. A long tail of zeros is left out if its tokens make too much.
 pub(crate) fn read(stream: Bytes, codec: &Codec, options: &Options) -> Result<Model, Error> {
     match (Model::read_shared(Arc::clone(&stream), codec, options), find::zeroed_tail(&stream)) {
-        (Err(Error::OutputTooLarge(_)), Some(tail)) if codec.outermost().has_blocks() => {
+        (Err(Error::OutputTooLarge(_)), Some(tail)) if codec.outermost().is_deflate() => {
             let mending = Mending::of(given(options).into_iter().chain([tail]));
             Model::read_shared(
                 stream,
@@ -54,7 +54,7 @@ pub(crate) fn read(stream: Bytes, codec: &Codec, options: &Options) -> Result<Mo
 /// The stream read anew with its damaged stretches bridged, if it has any.
 pub(crate) fn bridged(model: &Model, reach: Reach, job: &Job) -> Result<Option<Model>, Error> {
     let layer = &model.layers()[0];
-    if layer.findings().is_sound() || model.is_partial() || !layer.format().has_blocks() {
+    if layer.findings().is_sound() || model.is_partial() || !layer.format().is_deflate() {
         return Ok(None);
     }
     let evident = find::blanked(layer).into_iter().chain(find::lost_start(layer));

@@ -33,7 +33,7 @@ fn start_of(bytes: &[u8]) -> &[u8] {
 }
 
 pub(super) fn sample(format: Format, bytes: &[u8], options: &Options) -> Option<Decoded> {
-    let expansion = if format.has_blocks() { MOST_BLOCK_EXPANSION } else { MOST_EXPANSION };
+    let expansion = if format.is_deflate() { MOST_BLOCK_EXPANSION } else { MOST_EXPANSION };
     let max_size = expansion * bytes.len().clamp(64, SAMPLE_BYTES);
     let options = Options { max_size, ..options.for_job(&options.job.part()) };
     Codec::from(format).decode(start_of(bytes), &options).ok()
@@ -46,7 +46,7 @@ pub(super) fn is_whole(format: Format, bytes: &[u8], decoded: &Decoded) -> bool 
     }
     match format.evidence() {
         // To end exactly with the bytes is rare enough.
-        _ if format.has_blocks() => true,
+        _ if format.is_deflate() => true,
         Evidence::Strict => {
             zero_run_bytes(start_of(bytes)) == 0
                 || telling_tokens(bytes, decoded) >= CONVINCING_TOKENS
@@ -59,7 +59,7 @@ pub(super) fn is_whole(format: Format, bytes: &[u8], decoded: &Decoded) -> bool 
 pub(crate) fn is_convincing(format: Format, bytes: &[u8], decoded: &Decoded) -> bool {
     match format.evidence() {
         Evidence::Weak => false,
-        _ if format.has_blocks() => format.looks_written(bytes, decoded),
+        _ if format.is_deflate() => format.looks_written(bytes, decoded),
         _ => telling_tokens(bytes, decoded) >= CONVINCING_TOKENS,
     }
 }
@@ -81,7 +81,7 @@ pub(super) fn misfit(format: Format, bytes: &[u8], options: &Options) -> Option<
     let decoded = sample(format, bytes, options)?;
     let trailing_bits = decoded.warning(FaultCode::TrailingData).map_or(0, |warning| warning.bits);
     let unread_bits = decoded.damaged_bits + trailing_bits;
-    let is_plausible = if format.has_blocks() {
+    let is_plausible = if format.is_deflate() {
         format.looks_written(bytes, &decoded) || ends_in_flush(format, bytes, &decoded, options)
     } else {
         format.looks_written(bytes, &decoded)

@@ -93,7 +93,7 @@ struct Spec {
     output_checksum: Option<Checksum>,
     streaming: Streaming,
     takes_dictionary: bool,
-    has_blocks: bool,
+    is_deflate: bool,
     /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
     is_container: bool,
     /// Whether its entries are files, each with a name of its own.
@@ -137,7 +137,7 @@ impl Spec {
             output_checksum: None,
             streaming: Streaming::Forward,
             takes_dictionary: false,
-            has_blocks: false,
+            is_deflate: false,
             is_container: false,
             is_archive: false,
             attachments: |_| Vec::new(),
@@ -366,9 +366,9 @@ impl Format {
         self.0.raster?(stream)
     }
 
-    /// Whether the stream is made of blocks with prefix codes of their own.
-    pub fn has_blocks(self) -> bool {
-        self.0.has_blocks
+    /// Whether its tokens are those of DEFLATE, on which the search for damaged stretches builds.
+    pub fn is_deflate(self) -> bool {
+        self.0.is_deflate
     }
 
     pub fn limits(self) -> Option<&'static MatchLimits> {

@@ -35,7 +35,7 @@ pub(super) fn anywhere(case: &Case) -> Outcome {
 fn can_be_mended(damaged: &DamagedStream) -> bool {
     let format = damaged.model.codec().outermost();
     format.has_checksum()
-        && format.has_blocks()
+        && format.is_deflate()
         && damaged.first_fault.layer == 1
         && !damaged.is_just_cut()
 }

@@ -14,7 +14,7 @@ pub(super) fn wrong_format(case: &Case) -> Outcome {
     }
     let actual = Codec::from(guess.format);
 
-    let fits_better = !case.is_stream && guess.format.has_blocks();
+    let fits_better = !case.is_stream && guess.format.is_deflate();
     let is_sound = trials.sound(bytes, &actual)?.is_some_and(|decoded| !decoded.bytes.is_empty());
     let is_telling = !case.is_stream || !matches!(guess.format.evidence(), Evidence::Weak);
     if !(!guess.is_guess || fits_better || is_sound && is_telling) {

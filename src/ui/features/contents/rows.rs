@@ -39,7 +39,7 @@ pub(super) struct Rows {
     /// The layer whose blocks are listed.
     pub layer: usize,
     /// Whether the parts lie in that layer's stream, so that each has blocks of its own.
-    has_blocks_in_parts: bool,
+    is_deflate_in_parts: bool,
     /// The indexes of all parts, in the order chosen.
     sorted: Vec<usize>,
     /// Each part's name in lower case.
@@ -59,14 +59,14 @@ impl Rows {
         let contents =
             contents.filter(|it| is_archive || it.has_inner_streams() || model.layers().len() == 1);
         let parts = contents.as_ref().map_or(&[][..], |contents| &contents.parts);
-        let has_blocks_in_parts =
+        let is_deflate_in_parts =
             is_read && parts.first().is_some_and(|part| part.stream().is_none());
         let mut rows = Self {
-            layer: if has_blocks_in_parts { 0 } else { document.selection().layer },
-            has_blocks_in_parts,
+            layer: if is_deflate_in_parts { 0 } else { document.selection().layer },
+            is_deflate_in_parts,
             sorted: (0..parts.len()).collect(),
             names: parts.iter().map(|part| part.name().to_lowercase()).collect(),
-            unfolded: (has_blocks_in_parts && !is_archive && parts.len() == 1)
+            unfolded: (is_deflate_in_parts && !is_archive && parts.len() == 1)
                 .then_some(0)
                 .into_iter()
                 .collect(),
@@ -85,7 +85,7 @@ impl Rows {
             document.contents().is_some_and(|it| Arc::ptr_eq(it, contents))
         };
         self.contents.as_ref().is_some_and(is_same)
-            && (self.has_blocks_in_parts || self.layer == document.selection().layer)
+            && (self.is_deflate_in_parts || self.layer == document.selection().layer)
     }
 
     pub fn contents(&self) -> Option<&Arc<Contents>> {
@@ -133,7 +133,7 @@ impl Rows {
                 shown.extend(self.blocks_of(index).map(|block| Row::Block(block, Some(index))));
             }
         }
-        if !self.has_blocks_in_parts && wanted.is_empty() {
+        if !self.is_deflate_in_parts && wanted.is_empty() {
             shown.extend((0..self.sections().len()).map(|section| Row::Block(section, None)));
         }
         self.shown = shown;
@@ -142,8 +142,8 @@ impl Rows {
     /// The indexes of the sections that are blocks with some of a part's stream.
     pub fn blocks_of(&self, part: usize) -> impl Iterator<Item = usize> {
         let (part, sections) = (&self.parts()[part], self.sections());
-        let has_blocks = self.has_blocks_in_parts && part.stream().is_none();
-        let Range { start, end } = if has_blocks { part.extent.clone() } else { 0..0 };
+        let is_deflate = self.is_deflate_in_parts && part.stream().is_none();
+        let Range { start, end } = if is_deflate { part.extent.clone() } else { 0..0 };
         let first =
             sections.partition_point(|section| section.bit.byte() < start).saturating_sub(1);
         let near =
@@ -170,7 +170,7 @@ impl Rows {
             .shown
             .iter()
             .position(is_block)
-            .filter(|_| self.has_blocks_in_parts || self.parts().is_empty());
+            .filter(|_| self.is_deflate_in_parts || self.parts().is_empty());
         block.or_else(|| self.shown.iter().position(is_part)).unwrap_or(0)
     }
 }
