@@ -8,7 +8,8 @@ use crate::codec::Decoded;
 pub(crate) enum Certainty {
     /// Nothing rules out that they are wrong.
     Guess,
-    /// They break no rule of the format, which wrong bytes can achieve too.
+    /// They break no rule of the format, which wrong bytes can achieve too. Some of them, at the
+    /// least, have no checksum.
     WellFormed,
     /// A checksum that was there before holds, but some bytes of the file lie outside every stream.
     Partial,
@@ -19,9 +20,9 @@ pub(crate) enum Certainty {
 impl Certainty {
     /// What reading a stream shows, provided that we did not write its checksums.
     pub fn of(decoded: &Decoded) -> Self {
-        match (decoded.is_sound(), decoded.checksums_held) {
+        match (decoded.is_sound(), decoded.is_summed()) {
             (false, _) => Self::Guess,
-            (true, 0) => Self::WellFormed,
+            (true, false) => Self::WellFormed,
             (true, _) if decoded.unchecked_bits() > 0 => Self::Partial,
             (true, _) => Self::Verified,
         }

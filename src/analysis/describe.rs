@@ -35,9 +35,12 @@ pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
                 Kind::Triple { value, .. } => format!(", then write {}", last_byte(value)),
                 _ => String::new(),
             };
+            let source =
+                item.extras.preset.map(|preset| format!(", into {},", preset.description()));
             format!(
-                "Go back {} and copy {}{overlap}{then}.",
+                "Go back {}{} and copy {}{overlap}{then}.",
                 counted(distance, "byte"),
+                source.unwrap_or_default(),
                 grouped(length)
             )
         }
@@ -114,7 +117,13 @@ pub(crate) fn meaning(field: &Field) -> String {
     match &field.meaning {
         Meaning::Opaque => field.name.into(),
         Meaning::ExtraBits(value) => format!("{} → {}", field.name, grouped(value)),
-        Meaning::Number(value) => format!("{} {}", field.name, grouped(value)),
+        Meaning::Number(value) | Meaning::Negated(value) => {
+            format!("{} {}", field.name, grouped(value))
+        }
+        Meaning::Part { whole, shift } => {
+            let part = if *shift == 0 { "low" } else { "high" };
+            format!("{} {}, {part} bits", field.name, grouped(whole))
+        }
         Meaning::Byte(value) => format!("{} {}", field.name, quoted_byte(*value)),
         Meaning::Symbol(alphabet, symbol) if field.role == Role::Literal => {
             format!("code for {}", (alphabet.label)(*symbol))

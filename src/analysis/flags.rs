@@ -36,9 +36,12 @@ pub(crate) fn error(error: &(dyn StdError + 'static)) -> String {
         return format!("{error}; --from names one, and lzscope check looks for the cause");
     }
     match error.downcast_ref() {
-        Some(Error::OutOfRange { .. }) => format!("--{error}"),
+        Some(Error::OutOfRange { .. } | Error::NoPowerOfTwo { .. }) => format!("--{error}"),
         Some(Error::CrossedMatchLengths(min, max)) => {
             format!("--min-match {min} is above --max-match {max}")
+        }
+        Some(Error::MatchFillsWindow(format, window)) => {
+            format!("in {format}, --max-match must be below --window, which is {window}")
         }
         Some(Error::OutputTooLarge(limit)) => {
             format!("the decoded output passes --max-size ({} bytes)", grouped(limit))

@@ -27,9 +27,12 @@ impl Hop {
                 let laps = Some((self.offset - self.item.offset) / copy.distance() + 1)
                     .filter(|&laps| laps > 1);
                 let laps = laps.map(|laps| format!(" {laps} times over")).unwrap_or_default();
+                let preset =
+                    self.item.extras.preset.map(|it| format!(", from {}", it.description()));
                 format!(
-                    "copied from {} back{laps}, in “{}”",
+                    "copied from {} back{laps}{}, in “{}”",
                     grouped(copy.distance()),
+                    preset.unwrap_or_default(),
                     produced(layer, &self.item, 24)
                 )
             }
@@ -63,9 +66,11 @@ pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
     let copy_of_it = |item: Item| {
         let copy = item.back_reference()?;
         let landing = offset + copy.distance();
-        (item.offset..item.offset + copy.length())
-            .contains(&landing)
-            .then_some(Hop { offset: landing, item })
+        let is_covered = (item.offset..item.offset + copy.length()).contains(&landing);
+        // Where a window starts anew, the same distance leads into its first contents.
+        let is_output =
+            || item.extras.preset.is_none() || layer.window_scope(item.offset).contains(&offset);
+        (is_covered && is_output()).then_some(Hop { offset: landing, item })
     };
     reach.flat_map(|page| layer.items_of_page(page)).filter_map(copy_of_it).collect()
 }

@@ -116,8 +116,12 @@ fn opening(layer: &Layer, explanation: &Explanation) -> String {
         12,
     );
     match explanation.reason {
-        Reason::Run { .. } | Reason::RunCut | Reason::NoRun { .. } => {
-            "Count how often the byte at the position repeats.".into()
+        Reason::Run { .. }
+        | Reason::RunCut { .. }
+        | Reason::RunLeftOut { .. }
+        | Reason::NoRun { .. } => "Count how often the byte at the position repeats.".into(),
+        Reason::EndOfBlock(_) if explanation.lookahead.len() <= 1 => {
+            format!("“{ahead}” comes next, near the end of the block.")
         }
         Reason::Coded { .. } => "Look the byte at the position up in the code table.".into(),
         Reason::Stored | Reason::Damaged => "No search takes place here.".into(),
@@ -181,8 +185,13 @@ fn byte_step(layer: &Layer, item: &Item, byte: usize) -> (String, Option<usize>)
             (format!("The copy is done: write the triple's literal, {value}."), None)
         }
         Some(copy) => {
-            let own =
-                if byte >= copy.distance() { " This same copy has just written it." } else { "" };
+            let is_preset = offset - layer.window_scope(item.offset).start < copy.distance();
+            let preset = item.extras.preset.filter(|_| is_preset);
+            let own = match preset {
+                Some(preset) => format!(" That lies in {}.", preset.description()),
+                None if byte >= copy.distance() => " This same copy has just written it.".into(),
+                None => String::new(),
+            };
             let sentence = format!(
                 "{}: copy {value} from {} back.{own}",
                 progress(copy.length()),

@@ -89,13 +89,13 @@ pub(super) struct CodecArgs {
     pub codec: Option<Codec>,
     /// How far back a match may reach
     #[arg(long, value_name = "N", value_parser = parse_size)]
-    window: Option<usize>,
+    pub window: Option<usize>,
     /// The shortest match
     #[arg(long, value_name = "N", value_parser = parse_size)]
     min_match: Option<usize>,
     /// The longest match
     #[arg(long, value_name = "N", value_parser = parse_size)]
-    max_match: Option<usize>,
+    pub max_match: Option<usize>,
     /// The shortest run of rle [default: 3]
     #[arg(long, value_name = "N", value_parser = parse_size)]
     min_run: Option<usize>,

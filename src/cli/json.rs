@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::codec::{BitPos, Fault, Item, Kind, fault_message};
+use crate::codec::{BitPos, Fault, Item, Kind, Preset, fault_message};
 
 /// One line of JSON. Controls that JSON would let through are escaped too, for the terminal's sake.
 pub(super) fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
@@ -33,6 +33,8 @@ pub(super) struct ItemJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     distance: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<&'static str>,
@@ -46,7 +48,7 @@ pub(super) struct ItemJson<'a> {
 
 /// `note` is the decoded value of a piece of structure, or the reason for a fault.
 pub(super) fn item<'a>(number: u64, item: &Item, note: &'a str) -> ItemJson<'a> {
-    let Item { kind, bit, bits, offset, length } = *item;
+    let Item { kind, bit, bits, offset, length, extras } = *item;
     let (distance, value, name, detail, code, message) = Default::default();
     let bare = ItemJson {
         kind: kind.name(),
@@ -55,6 +57,7 @@ pub(super) fn item<'a>(number: u64, item: &Item, note: &'a str) -> ItemJson<'a> 
         offset,
         length,
         distance,
+        source: extras.preset.map(Preset::name),
         value,
         name,
         detail,

@@ -14,7 +14,7 @@ use crate::analysis::{Certainty, flags};
 use crate::codec::detect::{self, Detected};
 use crate::codec::large::LargeStream;
 use crate::codec::read::{Mending, OnFault};
-use crate::codec::{Codec, Error, Evidence, Format};
+use crate::codec::{Codec, Error, Format};
 use crate::model::{Loader, Reading};
 
 const MIB: usize = 1 << 20;
@@ -139,7 +139,7 @@ fn format_of(
             if declared.is_none() && size.is_some_and(|size| size > GUESSED_WHOLE_BYTES) =>
         {
             let is_telling = |found: &Detected| {
-                !matches!(found.format.evidence(), Evidence::Weak) && !found.format.is_container()
+                !found.format.evidence().is_weak() && !found.format.is_container()
             };
             detect::detect(head, &options).ok().flatten().filter(is_telling)
         }

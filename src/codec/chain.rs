@@ -81,12 +81,25 @@ impl Codec {
     pub(crate) fn allowed(&self, parameter: Parameter) -> Option<Allowed> {
         self.stages.iter().filter_map(|stage| stage.allowed(parameter)).reduce(|first, next| {
             let start = *first.range.start().max(next.range.start());
-            Allowed { range: start..=*first.range.end().min(next.range.end()), ..first }
+            Allowed {
+                range: start..=*first.range.end().min(next.range.end()),
+                only_powers_of_two: first.only_powers_of_two || next.only_powers_of_two,
+                ..first
+            }
         })
     }
 
     pub(crate) fn finds_matches(&self) -> bool {
         self.allowed(Parameter::Level).is_some()
+    }
+
+    /// Whether a stage cannot be read without the window and the longest match that it was written with.
+    pub(crate) fn needs_widths(&self) -> bool {
+        self.stages.iter().any(|stage| stage.limits().is_some_and(|limits| limits.sets_widths))
+    }
+
+    pub(crate) fn has_parse(&self) -> bool {
+        self.stages.iter().any(|stage| stage.has_parse())
     }
 
     /// The settings as the first stage that uses each will take it. Those that none uses are `None`.
@@ -98,10 +111,8 @@ impl Codec {
             min_match: rules.map(|rules| rules.min_match),
             max_match: rules.map(|rules| rules.max_match),
             level: rules.map(|rules| rules.level),
-            parse: rules.map(|rules| rules.parse),
-            min_run: self
-                .allowed(Parameter::MinRun)
-                .map(|run| given.min_run.unwrap_or(run.default)),
+            parse: self.has_parse().then(|| given.parse.unwrap_or_default()),
+            min_run: self.stages.iter().find_map(|stage| Some(stage.runs()?.min_run(given))),
         }
     }
 
@@ -114,6 +125,9 @@ impl Codec {
                     .allowed(parameter)
                     .map_or(Ok(()), |allowed| allowed.check(parameter, value, stage.name()))?;
             }
+        }
+        for stage in &self.stages {
+            stage.limits().map_or(Ok(()), |limits| limits.check_widths(settings, stage.name()))?;
         }
         Format::check_for_any(settings)?;
         match (settings.min_match, settings.max_match) {

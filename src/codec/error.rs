@@ -15,7 +15,7 @@ pub enum Error {
     #[error("a chain has at most {max} stages, not {0}", max = super::Codec::MAX_STAGES)]
     TooManyStages(usize),
     /// The format has no writer.
-    #[error("{0} can be read but not written; gzip, zlib and deflate hold the same tokens")]
+    #[error("{0} can be read but not written{kin}", kin = super::Format::writable_kin(.0))]
     ReadOnly(&'static str),
     /// A setting lies outside what the format allows.
     #[error("{} {value} is out of range: {format} takes {} to {}", flag.trim_start_matches('-'), range.start(), range.end())]
@@ -30,6 +30,23 @@ pub enum Error {
         /// The format that sets the range.
         format: &'static str,
     },
+    /// A setting that gives the width of a field is no power of two.
+    #[error("{} {value} is no power of two, as {format} needs: try {} or {}", flag.trim_start_matches('-'), value.next_power_of_two() / 2, value.next_power_of_two())]
+    #[non_exhaustive]
+    NoPowerOfTwo {
+        /// The setting, named as on the command line.
+        flag: &'static str,
+        /// The value given.
+        value: usize,
+        /// The format that needs one.
+        format: &'static str,
+    },
+    /// The format needs the longest match to be shorter than this window.
+    #[error("in {0}, max-match must be below the window of {1}")]
+    MatchFillsWindow(&'static str, usize),
+    /// The stream needs a window of the first size, and the second is the most that is kept.
+    #[error("the stream needs a window of {} bytes, and at most {} are kept", grouped(.0), grouped(.1))]
+    WindowTooLarge(usize, usize),
     /// The shortest match allowed is longer than the longest.
     #[error("min-match {0} is above max-match {1}")]
     CrossedMatchLengths(usize, usize),

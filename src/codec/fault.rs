@@ -128,6 +128,14 @@ pub enum FaultCode {
     Stretch,
     /// A warning: the stream is sound, but the tar in it is not.
     BadArchive,
+    /// A warning: the stream ends in a way that some decoders refuse.
+    OddEnding,
+    /// A warning: a stream that has no end mark ends as no encoder would end it.
+    MaybeCutOff,
+    /// The widths of the fields, which the stream does not store, seem to be other ones.
+    WrongWidths,
+    /// A warning: the bytes read in this format, as nearly any do, but bear the mark of another.
+    MaybeOtherFormat,
 }
 
 impl FaultCode {
@@ -163,6 +171,10 @@ impl FaultCode {
             Self::BadToken => "bad-token",
             Self::Stretch => "stretch",
             Self::BadArchive => "bad-archive",
+            Self::OddEnding => "odd-ending",
+            Self::MaybeCutOff => "maybe-cut-off",
+            Self::WrongWidths => "wrong-widths",
+            Self::MaybeOtherFormat => "maybe-other-format",
         }
     }
 
@@ -193,6 +205,8 @@ pub(crate) enum Subject {
     Output(Checksum, Range<usize>),
     /// A CRC-32 over these bytes of the stream itself.
     Stream(Range<usize>),
+    /// Another checksum over these bytes of the stream, which the parser sums as it goes.
+    Block(Checksum, Range<usize>),
     /// The size of the output since this offset, modulo the field's width.
     SizeSince(usize),
     /// The size of some compressed data, which was found to be this.
@@ -202,7 +216,7 @@ pub(crate) enum Subject {
 impl Subject {
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Output(checksum, _) => checksum.name(),
+            Self::Output(checksum, _) | Self::Block(checksum, _) => checksum.name(),
             Self::Stream(_) => Checksum::Crc32.name(),
             Self::SizeSince(_) => "size",
             Self::CompressedSize(_) => "compressed size",

@@ -59,6 +59,13 @@ pub(crate) enum Meaning {
     Number(u64),
     /// The same for bits that pick this value among those that the code before them stands for.
     ExtraBits(u64),
+    /// The bits from `shift` on of a number like that, whose other bits lie in another field.
+    Part {
+        whole: u64,
+        shift: u32,
+    },
+    /// A constant less the bits read as a number.
+    Negated(u64),
     Byte(u8),
     /// A prefix code.
     Symbol(Alphabet, u16),

@@ -12,12 +12,48 @@ pub struct Item {
     pub kind: Kind,
     /// Where it starts in the stream.
     pub bit: BitPos,
-    /// How many bits it takes. They need not be adjacent: PNG chunks can cut a token in two.
+    /// How many bits it takes. They need not be adjacent: PNG chunks can cut a token in two, and its
+    /// flag can lie in an earlier byte.
     pub bits: u64,
     /// Where its bytes start in the output.
     pub offset: usize,
     /// How many bytes it produces.
     pub length: usize,
+    pub(crate) extras: Extras,
+}
+
+/// What only some formats say of an item.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Extras {
+    /// How many of its bits lie in a byte that it shares with earlier items, apart from the rest.
+    pub borrowed_bits: u16,
+    /// Where its copy starts, if not in the output.
+    pub preset: Option<Preset>,
+}
+
+/// Bytes that a window holds before any output does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preset {
+    Dictionary,
+    /// What the format fills its ring with.
+    Ring,
+}
+
+impl Preset {
+    /// The name that the JSON output uses.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dictionary => "dictionary",
+            Self::Ring => "ring",
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Dictionary => "the dictionary",
+            Self::Ring => "the ring's first contents",
+        }
+    }
 }
 
 /// The kinds of [`Item`].
@@ -96,8 +132,15 @@ impl Kind {
 }
 
 impl Item {
-    pub(crate) fn new(span: Span, offset: usize, kind: Kind, length: usize) -> Self {
-        Self { kind, bit: span.start, bits: span.bits, offset, length }
+    pub(crate) fn new(
+        span: Span,
+        offset: usize,
+        kind: Kind,
+        length: usize,
+        extras: Extras,
+    ) -> Self {
+        let bits = span.bits + u64::from(extras.borrowed_bits);
+        Self { kind, bit: span.start, bits, offset, length, extras }
     }
 
     /// The bytes of the output that it produces.
@@ -105,8 +148,9 @@ impl Item {
         self.offset..self.offset + self.length
     }
 
+    /// Its bits but for the borrowed ones.
     pub(crate) fn span(&self) -> Span {
-        Span { start: self.bit, bits: self.bits }
+        Span { start: self.bit, bits: self.bits - u64::from(self.extras.borrowed_bits) }
     }
 
     /// The token that it is, unless it is stored bytes, structure or a fault.

@@ -43,16 +43,16 @@ pub use read::Decoded;
 pub use settings::{Options, Parse, Settings};
 
 pub(crate) use bits::BitOrder;
-pub(crate) use checksum::Checksum;
+pub(crate) use checksum::{Checksum, RunningSum, crc32_continued};
 pub(crate) use entry::{Attachment, EntryHeader, EntryKind, EntryRead, EntryStart, Modified};
 pub(crate) use error::{joined, reserve};
 pub(crate) use fault::{Claim, Mismatch, Subject, fault_message};
 pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Meaning, Role};
 pub(crate) use formats::{
-    Evidence, Format, Notation, Pixel, Raster, Slip, Spot, Widened, first_block, usual,
+    Evidence, Family, Format, Notation, Pixel, Raster, Slip, Spot, Widened, first_block, usual,
 };
-pub(crate) use item::{Match, Token};
+pub(crate) use item::{Extras, Match, Preset, Token};
 pub(crate) use job::Job;
-pub(crate) use position::Span;
+pub(crate) use position::{Span, SpanCover};
 pub(crate) use prefix::ByteCode;
-pub(crate) use settings::{Allowed, MatchLimits, Parameter};
+pub(crate) use settings::{Allowed, MatchLimits, Parameter, RunLimits};

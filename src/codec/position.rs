@@ -99,3 +99,31 @@ impl Span {
         (self.start.0..self.end().0).map(BitPos)
     }
 }
+
+/// A few spans that cover many. Those that lie near each other are joined, with what lies between.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SpanCover(Vec<Span>);
+
+impl SpanCover {
+    const NEAR_BITS: u64 = 2048;
+    /// Bits are read from so many places in turn, at the most.
+    const RECENT: usize = 4;
+
+    #[inline]
+    pub fn add(&mut self, span: Span) {
+        let is_near = |other: &&mut Span| {
+            span.start <= other.end() + Self::NEAR_BITS
+                && other.start <= span.end() + Self::NEAR_BITS
+        };
+        match self.0.iter_mut().rev().take(Self::RECENT).find(is_near) {
+            Some(near) => {
+                *near = Span::between(near.start.min(span.start), near.end().max(span.end()))
+            }
+            None => self.0.push(span),
+        }
+    }
+
+    pub fn take(&mut self) -> impl Iterator<Item = Span> {
+        self.0.drain(..)
+    }
+}

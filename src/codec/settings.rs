@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::read::{Mending, UnknownBytes};
-use super::search::Rules;
+use super::search::{EndMargin, Match16, Rules};
 use super::{BitPos, Error, Format, Job, Slip};
 
 /// How matches are chosen from those that the search finds.
@@ -51,7 +51,7 @@ impl Parse {
 
 /// Encoder settings. `None` stands for the format's default.
 ///
-/// `lz77` and `rle` do not store their limits, so reading them takes the same settings.
+/// `lz77`, `rle` and `heatshrink` do not store their limits, so reading them takes the same settings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Settings {
@@ -133,11 +133,19 @@ impl Parameter {
 pub(crate) struct Allowed {
     pub range: RangeInclusive<usize>,
     pub default: usize,
+    pub only_powers_of_two: bool,
 }
 
 impl Allowed {
-    pub const LEVEL: Self = Self { range: 1..=9, default: 6 };
-    pub const MIN_RUN: Self = Self { range: 1..=255, default: 3 };
+    pub const LEVEL: Self = Self::any(1..=9, 6);
+
+    pub const fn any(range: RangeInclusive<usize>, default: usize) -> Self {
+        Self { range, default, only_powers_of_two: false }
+    }
+
+    pub fn takes(&self, value: usize) -> bool {
+        self.range.contains(&value) && (!self.only_powers_of_two || value.is_power_of_two())
+    }
 
     pub fn check(
         &self,
@@ -145,10 +153,37 @@ impl Allowed {
         value: usize,
         format: &'static str,
     ) -> Result<(), Error> {
-        if self.range.contains(&value) {
-            return Ok(());
+        let flag = parameter.flag();
+        if !self.range.contains(&value) {
+            return Err(Error::OutOfRange { flag, value, range: self.range.clone(), format });
         }
-        Err(Error::OutOfRange { flag: parameter.flag(), value, range: self.range.clone(), format })
+        if !self.takes(value) {
+            return Err(Error::NoPowerOfTwo { flag, value, format });
+        }
+        Ok(())
+    }
+}
+
+/// What a run-length format can say about a run.
+#[derive(Debug)]
+pub(crate) struct RunLimits {
+    pub lengths: RangeInclusive<usize>,
+    /// Whether a run among literals has a price of its own, which leaves a parse something to choose.
+    pub has_parse: bool,
+}
+
+impl RunLimits {
+    /// A run of two saves nothing unless it is chosen with care, which the greedy parse does not do.
+    const USUAL_MIN_RUN: usize = 3;
+
+    pub fn allowed(&self) -> Allowed {
+        Allowed::any(self.lengths.clone(), Self::USUAL_MIN_RUN)
+    }
+
+    pub fn min_run(&self, settings: Settings) -> usize {
+        let chooses = self.has_parse && settings.parse.unwrap_or_default() != Parse::Greedy;
+        let default = if chooses { *self.lengths.start() } else { Self::USUAL_MIN_RUN };
+        settings.min_run.unwrap_or(default)
     }
 }
 
@@ -163,35 +198,101 @@ pub(crate) struct MatchLimits {
     pub key_bytes: usize,
     /// Whether each match carries the byte after it as a literal.
     pub literal_follows: bool,
+    pub end_margin: EndMargin,
+    /// Whether the window and the longest match set the widths of a match's two fields.
+    pub sets_widths: bool,
 }
 
 impl MatchLimits {
+    /// Limits that are also the defaults.
+    pub const fn new(window: usize, shortest: usize, longest: usize) -> Self {
+        /// Beyond this window, chains on three bytes grow several times as long as those on four.
+        const SMALL_WINDOW: usize = 4096;
+
+        Self {
+            max_window: window,
+            default_window: window,
+            lengths: shortest..=longest,
+            default_lengths: shortest..=longest,
+            key_bytes: if window > SMALL_WINDOW { 4 } else { 3 },
+            literal_follows: false,
+            end_margin: EndMargin::NONE,
+            sets_widths: false,
+        }
+    }
+
+    /// The narrowest fields, as the window and the longest match that they hold.
+    const LEAST_WIDTHS: (usize, usize) = (16, 8);
+
     pub fn allowed(&self, parameter: Parameter) -> Option<Allowed> {
+        let (least_window, least_longest) =
+            if self.sets_widths { Self::LEAST_WIDTHS } else { (1, *self.lengths.start()) };
         let (range, default) = match parameter {
-            Parameter::Window => (1..=self.max_window, self.default_window),
-            Parameter::MinMatch => (self.lengths.clone(), *self.default_lengths.start()),
-            Parameter::MaxMatch => (self.lengths.clone(), *self.default_lengths.end()),
+            Parameter::Window => (least_window..=self.max_window, self.default_window),
+            Parameter::MinMatch => {
+                return Some(Allowed::any(self.lengths.clone(), *self.default_lengths.start()));
+            }
+            Parameter::MaxMatch => {
+                (least_longest..=*self.lengths.end(), *self.default_lengths.end())
+            }
             Parameter::Level => return Some(Allowed::LEVEL),
             Parameter::MinRun => return None,
         };
-        Some(Allowed { range, default })
+        Some(Allowed { range, default, only_powers_of_two: self.sets_widths })
+    }
+
+    /// Refuses widths that do not go together.
+    pub fn check_widths(&self, settings: Settings, format: &'static str) -> Result<(), Error> {
+        let Rules { window, max_match, .. } = self.rules(settings);
+        if !self.sets_widths {
+            return Ok(());
+        }
+        match (settings.min_match, settings.max_match) {
+            (_, Some(given)) if given >= window => Err(Error::MatchFillsWindow(format, window)),
+            (Some(given), _) if given > max_match => {
+                Err(Error::CrossedMatchLengths(given, max_match))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The shortest match that is smaller than its literals, and the longest, where the settings give
+    /// the widths of its fields.
+    fn lengths_by_widths(&self, window: usize, settings: Settings) -> (usize, usize) {
+        const LITERAL_BITS: usize = 9;
+
+        let wanted = settings.max_match.unwrap_or(*self.default_lengths.end());
+        let longest = wanted.min(window / 2).max(Self::LEAST_WIDTHS.1);
+        let match_bits = 1 + (window.ilog2() + longest.ilog2()) as usize;
+        let shortest = settings.min_match.unwrap_or(match_bits / LITERAL_BITS + 1);
+        (shortest.clamp(1, longest), longest)
+    }
+
+    fn lengths_by_settings(&self, settings: Settings) -> (usize, usize) {
+        let (default_min, default_max) = self.default_lengths.clone().into_inner();
+        let fit = |length: usize| length.clamp(*self.lengths.start(), *self.lengths.end());
+        let shortest = settings.min_match.or(settings.max_match.map(|max| max.min(default_min)));
+        let shortest = fit(shortest.unwrap_or(default_min));
+        (shortest, fit(settings.max_match.unwrap_or(default_max)).max(shortest))
     }
 
     /// The search that these settings ask for. A default length gives way to the other, given one.
     pub fn rules(&self, settings: Settings) -> Rules {
-        let (default_min, default_max) = self.default_lengths.clone().into_inner();
-        let fit = |length: usize| length.clamp(*self.lengths.start(), *self.lengths.end());
-        let min_match = settings.min_match.or(settings.max_match.map(|max| max.min(default_min)));
-        let min_match = fit(min_match.unwrap_or(default_min));
-        let max_match = fit(settings.max_match.unwrap_or(default_max)).max(min_match);
+        let window = settings.window.unwrap_or(self.default_window).clamp(1, self.max_window);
+        let (min_match, max_match) = if self.sets_widths {
+            self.lengths_by_widths(window, settings)
+        } else {
+            self.lengths_by_settings(settings)
+        };
         Rules {
-            window: settings.window.unwrap_or(self.default_window).clamp(1, self.max_window),
+            window: window.min(Match16::MAX),
             min_match,
             max_match,
             level: settings.level.unwrap_or(Allowed::LEVEL.default).clamp(1, 9),
             parse: settings.parse.unwrap_or_default(),
             key_bytes: min_match.clamp(self.key_bytes, 4).min(max_match),
             literal_follows: self.literal_follows,
+            end_margin: self.end_margin,
         }
     }
 }
@@ -202,7 +303,7 @@ impl MatchLimits {
 pub struct Options {
     /// The encoder's settings.
     pub settings: Settings,
-    /// Bytes that precede a `zlib` or `deflate` stream.
+    /// Bytes that precede the stream, in a format that takes a dictionary.
     pub dictionary: Option<Arc<[u8]>>,
     /// The one entry of a ZIP to read.
     pub entry: Option<String>,

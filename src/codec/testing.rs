@@ -147,12 +147,23 @@ pub(crate) fn setups() -> impl Strategy<Value = (Codec, Settings)> {
         let (codec, mut random) = (codec(&stages.join("+")), fastrand::Rng::with_seed(seed));
         let mut settings = Settings { parse: random.choice(Parse::ALL), ..Settings::default() };
         for parameter in Parameter::ALL {
-            let Some(Allowed { range, .. }) = codec.allowed(parameter) else { continue };
+            let allowed = codec.allowed(parameter).filter(|allowed| !allowed.range.is_empty());
+            let Some(Allowed { range, .. }) = allowed else { continue };
             let small = (range.start() + random.usize(..6)).min(*range.end());
             *parameter.slot(&mut settings) =
                 [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
         }
         settings.max_match = settings.max_match.map(|max| max.max(settings.min_match.unwrap_or(0)));
+        if codec.needs_widths() {
+            let power = |value: usize| 1 << value.ilog2();
+            (settings.window, settings.min_match) = (settings.window.map(power), None);
+            let below_window = settings.window.unwrap_or(2048) / 2;
+            settings.max_match = settings.max_match.map(|max| power(max).min(below_window));
+        }
+        // Stages can have ranges that do not meet.
+        if codec.check(settings).is_err() {
+            settings = Settings { parse: settings.parse, ..Settings::default() };
+        }
         (codec, settings)
     })
 }
@@ -234,14 +245,39 @@ pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
     file.into_inner()
 }
 
+/// Without its longest match, DEFLATE is Deflate64 too.
+fn deflate64(plain: &[u8]) -> Vec<u8> {
+    let settings = Settings { max_match: Some(257), ..Settings::default() };
+    codec("deflate").encode(plain, &settings.into()).unwrap()
+}
+
 /// Sound streams of this content in a format that we do not write.
 fn written_elsewhere(format: Format, plain: &[u8]) -> Vec<Vec<u8>> {
     let (first, second) = plain.split_at(plain.len() * 9 / 10);
+    let chunk = |plain: &[u8]| {
+        let raw = snap::raw::Encoder::new().compress_vec(plain).unwrap();
+        let size = (raw.len() as u32).to_be_bytes();
+        if plain.is_empty() { Vec::new() } else { [&size[..], &raw].concat() }
+    };
     match format.name() {
         "png" => vec![png(&as_row(plain), 97)],
         "zip" => [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle::Zip64]
             .map(|style| zip(style, &[("a.txt", first), ("b.raw", second)]))
             .into(),
+        "deflate64" => vec![deflate64(plain)],
+        "mozlz4" => {
+            let size = (plain.len() as u32).to_le_bytes();
+            vec![[b"mozLz40\0", &size[..], &encoded("lz4-block", plain)].concat()]
+        }
+        "snappy-xerial" => {
+            vec![
+                [b"\x82SNAPPY\0\0\0\0\x01\0\0\0\x01".to_vec(), chunk(first), chunk(second)]
+                    .concat(),
+            ]
+        }
+        "snappy-hadoop" => {
+            vec![[(plain.len() as u32).to_be_bytes().into(), chunk(first), chunk(second)].concat()]
+        }
         name => panic!("{name} has no writer, so the tests need another way to make its streams"),
     }
 }
@@ -259,4 +295,48 @@ pub(crate) fn stream_of_each_format(plain: &[u8]) -> Vec<(&'static str, Vec<u8>)
         );
     }
     streams
+}
+
+/// [`inputs`], and those that writers get wrong: none, ends in a match, and runs past every limit.
+pub(crate) fn hard_inputs() -> impl Strategy<Value = Vec<u8>> {
+    let echoed = (inputs(), 0..40usize).prop_map(|(plain, count)| {
+        [&plain[..], &plain[plain.len().saturating_sub(count)..]].concat()
+    });
+    let long_run = (small_inputs(), 60_000..200_000usize, small_inputs())
+        .prop_map(|(head, count, tail)| [head, vec![b'z'; count], tail].concat());
+    prop_oneof![1 => Just(Vec::new()), 8 => inputs(), 4 => echoed, 2 => long_run]
+}
+
+/// Any parse at any level.
+pub(crate) fn efforts() -> impl Strategy<Value = Settings> {
+    (1..=9usize, prop::sample::select(&Parse::ALL[..])).prop_map(|(level, parse)| Settings {
+        level: Some(level),
+        parse: Some(parse),
+        ..Settings::default()
+    })
+}
+
+pub(crate) fn encoded_with(name: &str, plain: &[u8], settings: Settings) -> Vec<u8> {
+    codec(name).encode(plain, &settings.into()).unwrap()
+}
+
+/// What a stream decodes to, which must have no fault and no warning.
+#[track_caller]
+pub(crate) fn plain_of(name: &str, stream: &[u8]) -> Vec<u8> {
+    let decoded = codec(name).decode(stream, &Options::default()).unwrap();
+    assert_eq!((&decoded.faults[..], &decoded.warnings[..]), (&[][..], &[][..]), "{name}");
+    decoded.bytes
+}
+
+/// Holds a reader against another on a changed stream: it passes nothing silently that the other
+/// refuses, and gives no other bytes for what both take.
+#[track_caller]
+pub(crate) fn assert_agrees(name: &str, stream: &[u8], theirs: Option<Vec<u8>>) {
+    let options = Options { max_size: 1 << 24, ..Options::default() };
+    let Ok(ours) = codec(name).decode(stream, &options) else { return };
+    let agrees = match theirs {
+        Some(bytes) => !ours.is_sound() || ours.bytes == bytes,
+        None => !ours.is_sound() || !ours.warnings.is_empty(),
+    };
+    assert!(agrees, "{name}: {}", hex::encode(&stream[..stream.len().min(200)]));
 }

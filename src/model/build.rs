@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::apart::ApartBits;
 use super::index::{Checkpoint, Index};
 use super::page::PageCache;
 use super::{Bytes, Layer, Stats};
@@ -36,6 +37,7 @@ pub(super) fn layer(
     let mut tracer = Tracer::new(decoder, doubtful);
     let mut cursor = format.open(&stream, options)?;
     let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());
+    let mut apart = ApartBits::default();
 
     options.job.begin("reading", stream.len());
     while !cursor.is_finished() && tracer.decoder.request(PAGE_ITEMS) {
@@ -44,6 +46,7 @@ pub(super) fn layer(
         tracer.items.clear();
         cursor.trace(&*stream, &mut tracer);
         if !tracer.items.is_empty() && !tracer.decoder.has_failed() {
+            apart.add(checkpoints.len(), tracer.apart.take());
             checkpoints.push(Checkpoint {
                 cursor: bookmark,
                 first_item,
@@ -62,7 +65,7 @@ pub(super) fn layer(
     tracer.close(Scope::Member);
     stats.take_from(&mut tracer);
     let decoder = tracer.decoder;
-    let index = Index { checkpoints, item_count: decoder.items() };
+    let index = Index { checkpoints, item_count: decoder.items(), apart };
     let mut findings = decoder.finish()?;
     if extent == Extent::Preview {
         (findings.faults, findings.warnings, findings.fault_count) = Default::default();

@@ -116,6 +116,23 @@ impl Layer {
         self.in_segment(&find, |held| Some(held.first_page + find(held.index)?))
     }
 
+    /// The pages that may have bits in a span, in order.
+    pub(super) fn pages_with_bits(&self, span: Span) -> Vec<usize> {
+        let found = self.index.pages_with_bits(span);
+        if self.is_in_memory() {
+            return found;
+        }
+        let own_pages = |held: Held| {
+            let pages = held.index.pages_with_bits(span).into_iter();
+            Some(pages.map(|page| held.first_page + page).collect::<Vec<_>>())
+        };
+        let segments = found.into_iter();
+        segments
+            .filter_map(|segment| self.in_segment(|_| Some(segment), own_pages))
+            .flatten()
+            .collect()
+    }
+
     /// The pages of a range that hold an item with the mark.
     pub(super) fn pages_with(
         &self,
@@ -135,7 +152,7 @@ impl Layer {
         (0..self.index.checkpoints.len()).filter(has_mark).flat_map(own_pages).filter(page_has_mark)
     }
 
-    pub(super) fn first_item_of(&self, page: usize) -> Option<u64> {
+    pub(crate) fn first_item_of(&self, page: usize) -> Option<u64> {
         self.in_page(page, |held, own| held.index.checkpoints[own].first_item)
     }
 

@@ -3,8 +3,9 @@
 use std::ops::{BitOrAssign, Range};
 
 use super::Measure;
+use super::apart::ApartBits;
 use crate::codec::read::Cursor;
-use crate::codec::{BitPos, Item};
+use crate::codec::{BitPos, Item, Span};
 
 /// A kind of item that can be sought without reading the pages that have none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +64,7 @@ pub(super) struct Checkpoint {
 pub(super) struct Index {
     pub checkpoints: Vec<Checkpoint>,
     pub item_count: u64,
+    pub apart: ApartBits,
 }
 
 impl Index {
@@ -81,6 +83,18 @@ impl Index {
 
     pub fn page_of_bit(&self, bit: BitPos) -> Option<usize> {
         self.last_page(|page| page.cursor.position() <= bit)
+    }
+
+    /// The pages that may have bits in a span, in order.
+    pub fn pages_with_bits(&self, span: Span) -> Vec<usize> {
+        let position = |page: usize| self.checkpoints.get(page).map(|page| page.cursor.position());
+        let end = self.page_of_bit(span.end().back(1)).map_or(0, |last| last + 1);
+        let passing = (self.page_of_bit(span.start).unwrap_or(0)..end)
+            .filter(|&page| position(page) != position(page + 1));
+        let mut pages: Vec<usize> = passing.chain(self.apart.pages(span)).collect();
+        pages.sort_unstable();
+        pages.dedup();
+        pages
     }
 
     fn last_page(&self, starts_by: impl Fn(&Checkpoint) -> bool) -> Option<usize> {

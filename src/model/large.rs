@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::apart::ApartBits;
 use super::build::PAGE_ITEMS;
 use super::index::{Checkpoint, Index, Marks};
 use super::page::PageCache;
@@ -10,7 +11,7 @@ use super::sparse::{SegmentStart, Sparse, Totals};
 use super::{Author, Doubts, Layer, Model, Stats};
 use crate::codec::large::{LargeStream, Reader};
 use crate::codec::read::{OnFault, Scope, Sink};
-use crate::codec::{Checksum, Decoded, Error, Job};
+use crate::codec::{Decoded, Error, Job, Span, SpanCover, crc32_continued};
 
 /// Their snapshots take 200 MiB for DEFLATE. With more, each two segments become one.
 const MOST_SEGMENTS: usize = 6000;
@@ -38,6 +39,7 @@ impl Model {
             let Some(items) = reader.trace(PAGE_ITEMS)? else { break };
             let marks = (!items.is_empty()).then(|| stats.add(items));
             segments.add_page(marks, reader.input().get(start..reader.position().byte()));
+            reader.tracer.apart.take().for_each(|span| segments.add_apart(span));
             if reader.offset() >= reader.hold_from + COUNTED_BYTES || reader.cursor().is_finished()
             {
                 stats.count_bytes(reader.output().after(reader.hold_from));
@@ -46,13 +48,14 @@ impl Model {
         }
         reader.tracer.close(Scope::Member);
         stats.take_from(&mut reader.tracer);
-        let Segments { checkpoints, starts, totals, .. } = segments;
+        segments.end_last();
+        let Segments { checkpoints, starts, totals, apart, .. } = segments;
         let totals = Totals {
             stream_bytes: reader.position().byte(),
             output_bytes: reader.offset(),
             ..totals
         };
-        let index = Index { checkpoints, item_count: reader.decoder().items() };
+        let index = Index { checkpoints, item_count: reader.decoder().items(), apart };
         // Segments are read long after the job of loading has ended.
         let later = stream.with_options(stream.options.for_job(&Job::default()));
         let layer =
@@ -101,8 +104,8 @@ impl Layer {
                     offset: from.offset(),
                     marks: Marks::default(),
                 };
-                let index =
-                    Index { checkpoints: vec![start], item_count: segment.index.item_count };
+                let (item_count, apart) = (segment.index.item_count, ApartBits::default());
+                let index = Index { checkpoints: vec![start], item_count, apart };
                 let Decoded { faults, fault_count, .. } = &segment.findings;
                 let findings = Decoded {
                     faults: faults.clone(),
@@ -139,6 +142,9 @@ struct Segments {
     checkpoints: Vec<Checkpoint>,
     starts: Vec<SegmentStart>,
     totals: Totals,
+    apart: ApartBits,
+    /// The same for the last segment, while it grows.
+    last_apart: SpanCover,
     /// How many times the usual size a segment has.
     scale: usize,
 }
@@ -150,6 +156,8 @@ impl Segments {
             checkpoints: Vec::new(),
             starts: Vec::new(),
             totals: Totals::default(),
+            apart: ApartBits::default(),
+            last_apart: SpanCover::default(),
             scale: 1,
         }
     }
@@ -166,6 +174,7 @@ impl Segments {
         {
             return;
         }
+        self.end_last();
         if self.starts.len() == MOST_SEGMENTS {
             self.join_pairs();
         }
@@ -180,7 +189,18 @@ impl Segments {
         });
     }
 
+    fn add_apart(&mut self, span: Span) {
+        if self.keeping == Keeping::Index {
+            self.last_apart.add(span);
+        }
+    }
+
+    fn end_last(&mut self) {
+        self.apart.add(self.starts.len().saturating_sub(1), self.last_apart.take());
+    }
+
     fn join_pairs(&mut self) {
+        self.apart.join_pairs();
         for pair in self.checkpoints.chunks_exact_mut(2) {
             pair[0].marks = pair[0].marks.with(pair[1].marks);
         }
@@ -193,7 +213,7 @@ impl Segments {
     fn add_page(&mut self, marks: Option<Marks>, stream: Option<&[u8]>) {
         let Some(last) = self.checkpoints.last_mut() else { return };
         self.totals.stream_crc =
-            Checksum::Crc32.continued(self.totals.stream_crc, stream.unwrap_or_default());
+            crc32_continued(self.totals.stream_crc, stream.unwrap_or_default());
         if let Some(marks) = marks {
             last.marks = last.marks.with(marks);
             self.totals.pages += 1;

@@ -8,7 +8,7 @@ use super::page::{Page, PageCache};
 use super::sparse::Sparse;
 use super::{Bytes, DetailedItem, Mark, Stats};
 use crate::codec::read::{Cursor, Lister, Scope, Section};
-use crate::codec::{BitPos, Decoded, Format, Item};
+use crate::codec::{BitPos, Decoded, Format, Item, Span};
 
 /// A stream in one format, and the output that it decodes to.
 pub struct Layer {
@@ -35,7 +35,7 @@ impl Layer {
         &self.output
     }
 
-    /// Every item, in the order of the stream.
+    /// Every item, in the order of the output.
     pub fn items(&self) -> impl Iterator<Item = Item> {
         (0..self.page_count()).flat_map(|page| self.items_of_page(page))
     }
@@ -84,7 +84,8 @@ impl Layer {
     /// The bytes that an item copies, unless they lie in a dictionary or across a gap.
     pub(crate) fn source_of(&self, item: &Item) -> Option<Range<usize>> {
         let copy = item.back_reference()?;
-        let start = item.offset.checked_sub(copy.distance())?;
+        let start =
+            item.offset.checked_sub(copy.distance()).filter(|_| item.extras.preset.is_none())?;
 
         (self.known_byte(start) == self.known_byte(item.offset))
             .then_some(start..start + copy.length())
@@ -98,6 +99,19 @@ impl Layer {
             .iter()
             .rfind(|section| section.scope != Scope::Block)
             .filter(|member| offset < member.offset + member.length)
+    }
+
+    /// The output that a copy at this offset could come from and go to: a block that stands alone,
+    /// a member, or all of it.
+    pub(crate) fn window_scope(&self, offset: usize) -> Range<usize> {
+        let sections = &self.stats.sections;
+        let started = &sections[..sections.partition_point(|section| section.offset <= offset)];
+        let alone = started
+            .last()
+            .filter(|block| block.starts_window && offset < block.offset + block.length);
+        alone
+            .or_else(|| self.member_at(offset))
+            .map_or(0..self.output_len(), |scope| scope.offset..scope.offset + scope.length)
     }
 
     /// The index of the last section to start at or before an item.
@@ -118,6 +132,10 @@ impl Layer {
     }
 
     pub(crate) fn detailed_at_bit(&self, bit: BitPos) -> Option<DetailedItem> {
+        if !self.index.apart.is_empty() {
+            let mut near = self.detailed_near(Span { start: bit, bits: 1 });
+            return near.find(|item| item.field_at(bit).is_some());
+        }
         // An item's bits can lie on both sides of later items, so the last to start may not hold it.
         let page = self.page(self.page_of_bit(bit)?);
         let started = page.items.partition_point(|item| item.bit <= bit);
@@ -125,6 +143,11 @@ impl Layer {
             .rev()
             .filter_map(|slot| DetailedItem::at(Arc::clone(&page), slot))
             .find(|item| item.field_at(bit).is_some())
+    }
+
+    /// The items that have bits in a span, in order, among some others.
+    pub(crate) fn detailed_near(&self, span: Span) -> impl Iterator<Item = DetailedItem> {
+        self.pages_with_bits(span).into_iter().flat_map(|page| DetailedItem::all(self.page(page)))
     }
 
     /// Like [`Self::item_at_offset`], but quicker for a place that will not be looked at again.
@@ -213,7 +236,7 @@ impl Layer {
         Lister::probing(offset, 0).repeating(self.output().into(), &self.findings.memo)
     }
 
-    fn page_of_item(&self, number: u64) -> Option<usize> {
+    pub(crate) fn page_of_item(&self, number: u64) -> Option<usize> {
         self.page_where(|index| index.page_of_item(number))
     }
 

@@ -151,10 +151,12 @@ impl Loader {
     }
 
     /// When the settings are meant for the new stream, the old one is held to none of them.
+    /// Only the widths of fields are taken for it, since it cannot be read without.
     fn reading_options(&self) -> Options {
         let any_tokens =
             Settings { window: Some(usize::MAX), min_match: Some(1), ..Settings::default() };
-        if self.codec.is_some() {
+        let needs_widths = matches!(&self.reading, Reading::As(codec) if codec.needs_widths());
+        if self.codec.is_some() && !needs_widths {
             self.options.with_settings(any_tokens)
         } else {
             self.options.clone()

@@ -15,6 +15,7 @@
 //! # Ok::<(), lzscope::codec::Error>(())
 //! ```
 
+mod apart;
 mod build;
 mod held;
 mod index;
@@ -41,7 +42,7 @@ pub(crate) use page::DetailedItem;
 pub(crate) use profile::Profile;
 pub(crate) use stats::{Measure, Stats};
 
-use crate::codec::{BitPos, Codec, Error, Fault, FaultCode, Options, Settings, Subject};
+use crate::codec::{BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, Settings, Subject};
 use build::Extent;
 
 /// Bytes that layers and models share.
@@ -185,6 +186,15 @@ impl Model {
 
     pub(crate) fn checksums_held(&self) -> u64 {
         self.layers.iter().map(|layer| layer.findings.checksums_held).sum()
+    }
+
+    /// How many bytes of output have no checksum, though the stream may have some for other bytes.
+    pub(crate) fn unsummed_bytes(&self) -> usize {
+        let findings = self.layers.iter().map(|layer| &layer.findings);
+        if findings.clone().any(Decoded::is_summed) {
+            return 0;
+        }
+        findings.map(|found| found.unsummed_bytes).max().unwrap_or(0)
     }
 
     /// How many bytes lie before, between or after the streams, where no checksum covers them.

@@ -1,6 +1,7 @@
 //! A few megabytes of a large stream, decoded on demand.
 
 use super::Stats;
+use super::apart::ApartBits;
 use super::build::PAGE_ITEMS;
 use super::index::{Checkpoint, Index};
 use crate::codec::large::{LargeStream, Reader, Snapshot};
@@ -32,6 +33,7 @@ impl Segment {
         let mut reader = stream.resume(from, OnFault::ReadOn);
         reader.keep_all(from.position().byte()..last_page_by)?;
         let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());
+        let mut apart = ApartBits::default();
         while !is_done(&reader) && reader.position().byte() <= last_page_by {
             let (cursor, first_item, offset) =
                 (reader.cursor().bookmark(), reader.decoder().items(), reader.offset());
@@ -43,9 +45,10 @@ impl Segment {
                     offset,
                     marks: stats.add(items),
                 });
+                apart.add(checkpoints.len() - 1, reader.tracer.apart.take());
             }
         }
-        let index = Index { checkpoints, item_count: reader.decoder().items() };
+        let index = Index { checkpoints, item_count: reader.decoder().items(), apart };
         let next = (!reader.cursor().is_finished()).then(|| reader.snapshot());
         let (stream, output, findings) = reader.into_kept()?;
         Ok((Self { stream, output, findings, index }, next))

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::index::Index;
 use super::segment::Segment;
 use crate::codec::large::{LargeStream, Snapshot};
-use crate::codec::{Checksum, Error};
+use crate::codec::{Error, crc32_continued};
 
 /// Enough for a selection, the source of its copy, and a search that runs meanwhile.
 const CACHED_SEGMENTS: usize = 6;
@@ -110,7 +110,7 @@ impl Sparse {
             .as_slice()
             .get(start.snapshot.position().byte()..end)
             .ok_or_else(changed)?;
-        let is_same = Checksum::Crc32.continued(start.stream_crc, bytes) == crc
+        let is_same = crc32_continued(start.stream_crc, bytes) == crc
             && segment.index.item_count == items.end
             && segment.index.checkpoints.len() == self.first_page(number + 1) - start.first_page;
         if is_same { Ok(segment) } else { Err(changed()) }

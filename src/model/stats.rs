@@ -203,7 +203,10 @@ impl Layer {
             Measure::Length => {
                 limits.map_or(0, |limits| *limits.lengths.end()).max(self.stats().longest_repeat)
             }
-            Measure::Distance => limits.map_or(usize::MAX, |limits| limits.max_window),
+            Measure::Distance => limits
+                .map(|limits| limits.max_window)
+                .filter(|&window| *measure.values(bar).start() <= window)
+                .unwrap_or(usize::MAX),
         };
         let (first, last) = measure.values(bar).into_inner();
         first..=last.min(most).max(first)
@@ -226,7 +229,13 @@ mod tests {
     #[test]
     fn a_match_far_beyond_16_bits_is_counted_and_marked() {
         let (distance, length) = (3 << 30, 100_000);
-        let item = Item::new(Span::default(), distance, Kind::Match { distance }, length);
+        let item = Item::new(
+            Span::default(),
+            distance,
+            Kind::Match { distance },
+            length,
+            Default::default(),
+        );
         let mut stats = Stats::default();
         let marks = stats.add(&[item]);
         assert_eq!(stats.repeated_bytes, length);

@@ -10,7 +10,7 @@ use lzscope::model::Model;
 
 use crate::Shell;
 
-fn shared(folder: &str) -> PathBuf {
+pub fn shared(folder: &str) -> PathBuf {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
     std::env::var_os("LZSCOPE_SHARED").map_or_else(default, PathBuf::from).join(folder)
 }
@@ -27,7 +27,7 @@ fn files(folder: &Path, ending: &str) -> Vec<PathBuf> {
         .collect()
 }
 
-fn canterbury() -> Vec<Vec<u8>> {
+pub fn canterbury() -> Vec<Vec<u8>> {
     let is_data = |path: &PathBuf| !path.ends_with("SHA1SUM") && !path.ends_with("SOURCES.txt");
     files(&shared("corpus/canterbury"), "")
         .into_iter()

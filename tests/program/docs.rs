@@ -37,7 +37,13 @@ fn without_timing(line: &str) -> String {
 #[test]
 fn each_console_example_prints_what_it_shows() {
     let mut checked = 0;
-    for page in ["README.md", "docs/commands.md", "docs/debugging.md", "docs/formats.md"] {
+    for page in [
+        "README.md",
+        "docs/commands.md",
+        "docs/debugging.md",
+        "docs/formats.md",
+        "docs/byte-formats.md",
+    ] {
         let (text, shell) = (
             String::from_utf8(project_file(page)).unwrap().replace("\r\n", "\n"),
             shell_with_samples(),

@@ -14,6 +14,7 @@ mod package;
 mod pictures;
 #[cfg(unix)]
 mod pty;
+mod samples;
 mod sectors;
 #[cfg(unix)]
 mod terminal;

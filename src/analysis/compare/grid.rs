@@ -193,7 +193,7 @@ impl Grid {
     }
 
     fn parses_for(&self, codec: &Codec) -> &[Parse] {
-        if codec.finds_matches() { &self.parses } else { &[] }
+        if codec.has_parse() { &self.parses } else { &[] }
     }
 
     fn count_for(&self, codec: &Codec) -> u128 {

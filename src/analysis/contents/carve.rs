@@ -163,7 +163,7 @@ fn trial(
     found.end = start + last_fault.map_or(end, |fault| fault.bit.byte());
     if fault.is_none() && decoded.bytes.is_empty() && end <= SHORTEST_STREAM {
         found.evidence = Evidence::Empty;
-    } else if fault.is_none() && decoded.checksums_held > 0 {
+    } else if fault.is_none() && decoded.is_summed() {
         found.evidence = Evidence::Proved(decoded.bytes.len());
     } else if has_tokens(&decoded) && starts_well() || format.is_container() {
         found.evidence = Evidence::StartsWell;

@@ -53,7 +53,7 @@ pub(super) fn judged(
             State::Unsupported(fault.reason.clone())
         }
         Some(fault) => State::damaged(&fault.reason),
-        None if decoded.checksums_held > 0 => State::Verified,
+        None if decoded.is_summed() => State::Verified,
         None => State::Unverified,
     };
     stream.fault = fault.cloned();

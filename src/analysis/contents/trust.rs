@@ -45,7 +45,9 @@ impl Trust {
         let findings = model.last_layer().findings();
         let vouched = match (model.fault_count(), model.checksums_held()) {
             _ if model.doubts().is_unvouched => Vec::new(),
-            (0, 1..) => std::iter::once(0..model.plain().len()).collect(),
+            (0, 1..) if model.unsummed_bytes() == 0 => {
+                std::iter::once(0..model.plain().len()).collect()
+            }
             _ => findings.vouched.clone(),
         };
         Self { vouched, ..Self::but_for(findings.unknown.clone()) }
@@ -53,7 +55,7 @@ impl Trust {
 
     /// The same for a stream that is not held in memory.
     pub fn vouched_by(decoded: &Decoded) -> Self {
-        let is_all_vouched = decoded.is_sound() && decoded.checksums_held > 0;
+        let is_all_vouched = decoded.is_sound() && decoded.is_summed();
         let vouched = if is_all_vouched {
             std::iter::once(0..decoded.size).collect()
         } else {
@@ -96,7 +98,7 @@ impl Trust {
             }
             let has_guesses = !mending.values.is_empty();
             let reach = if fault.code.is_summary() {
-                reach_of_claim(findings, fault, has_guesses)
+                reach_of_claim(findings, fault, layout, has_guesses)
             } else {
                 layout.reach(fault)
             };
@@ -163,7 +165,7 @@ impl Layout<'_> {
             | FaultCode::BadHeader
             | FaultCode::StrayData
             | FaultCode::ExtraStream => None,
-            _ if !format.is_deflate() => Some(fault.offset..usize::MAX),
+            _ if !format.has_blocks() => Some(fault.offset..usize::MAX),
             // After these, copies from before are marked unknown.
             FaultCode::BadSymbol | FaultCode::BadBlock | FaultCode::BadCodeTable => {
                 Some(self.block_start(fault)..fault.offset)
@@ -190,10 +192,16 @@ impl Layout<'_> {
 }
 
 /// The output that a checksum or a size puts in doubt by failing.
-fn reach_of_claim(findings: &Decoded, fault: &Fault, has_guesses: bool) -> Option<Range<usize>> {
+fn reach_of_claim(
+    findings: &Decoded,
+    fault: &Fault,
+    layout: Layout,
+    has_guesses: bool,
+) -> Option<Range<usize>> {
     let covered = match &fault.mismatch.as_ref()?.claim.about {
         Subject::Output(_, output) => output.clone(),
         Subject::SizeSince(start) => *start..fault.offset,
+        Subject::Block(..) => layout.block_start(fault)..layout.member_end(fault),
         Subject::Stream(_) | Subject::CompressedSize(_) => return None,
     };
     let is_stretch_in_it =

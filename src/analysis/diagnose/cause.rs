@@ -1,6 +1,6 @@
 //! The mishaps that make a stream look corrupt.
 
-use crate::codec::Codec;
+use crate::codec::{Codec, Settings};
 use crate::spelled::Spelling;
 
 /// Something that happened to a stream.
@@ -24,6 +24,7 @@ pub(crate) enum Workaround {
     Spelling(Spelling),
     Skip(usize),
     Format(Codec),
+    Settings(Settings),
 }
 
 impl Cause {
@@ -118,6 +119,8 @@ pub enum CauseCode {
     SeveralStreams,
     /// The stream is an HTTP body that is still in chunks.
     Chunked,
+    /// The stream does not store its settings, and was written with other ones.
+    WrongSettings,
 }
 
 impl CauseCode {
@@ -164,6 +167,7 @@ impl CauseCode {
             Self::UrlField => "url-field",
             Self::SeveralStreams => "several-streams",
             Self::Chunked => "chunked",
+            Self::WrongSettings => "wrong-settings",
         }
     }
 }

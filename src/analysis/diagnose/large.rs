@@ -44,6 +44,7 @@ impl Diagnosis {
             suspect_bit: None,
             fault_count: decoded.fault_count,
             checksums_held: decoded.checksums_held,
+            unsummed_bytes: decoded.unsummed_bytes,
             plain_bytes: decoded.size,
             had_dictionary: stream.options.dictionary.is_some(),
             time_limit: effort.time(&stream.options),

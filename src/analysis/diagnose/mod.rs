@@ -20,6 +20,8 @@ mod trials;
 pub(crate) mod zeros;
 
 #[cfg(test)]
+mod framing_tests;
+#[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
@@ -34,7 +36,8 @@ use super::Certainty;
 use crate::codec::detect::Detected;
 use crate::codec::read::OnFault;
 use crate::codec::{
-    BitPos, ByteCode, Codec, Decoded, Error, Fault, FaultCode, Options, Span, detect, joined,
+    BitPos, ByteCode, Codec, Decoded, Error, Fault, FaultCode, Options, Parameter, Span, detect,
+    joined,
 };
 use case::Finding;
 use trials::Trials;
@@ -73,6 +76,8 @@ pub struct Diagnosis {
     pub suspect_bit: Option<BitPos>,
     pub(crate) fault_count: u64,
     pub(crate) checksums_held: u64,
+    /// How many bytes of the output none of those covers.
+    pub(crate) unsummed_bytes: usize,
     pub(crate) plain_bytes: usize,
     pub(crate) had_dictionary: bool,
     pub(crate) time_limit: Duration,
@@ -98,7 +103,8 @@ impl Diagnosis {
 
     /// What a repair does, in words.
     pub(crate) fn changes(&self) -> String {
-        self.causes.iter().map(|cause| cause.change.as_str()).collect::<Vec<_>>().join(", then ")
+        let changes = self.causes.iter().map(|cause| cause.change.as_str());
+        changes.filter(|change| !change.is_empty()).collect::<Vec<_>>().join(", then ")
     }
 }
 
@@ -114,6 +120,9 @@ pub fn diagnose(
     time_limit: Duration,
 ) -> Result<Diagnosis, Error> {
     let mut diagnosis = Diagnosis::of_reading(stream, format, options, time_limit)?;
+    if diagnosis.blame_settings(stream, options) {
+        return Ok(diagnosis);
+    }
     // A format with a signature is what it says, even if it is not read.
     let is_unread = diagnosis.format.is_none() && detect::unread_format(stream).is_some();
     // A slip in typed tokens is no mishap on the way.
@@ -164,6 +173,7 @@ impl Diagnosis {
             suspect_bit: None,
             fault_count: decoded.fault_count,
             checksums_held: decoded.checksums_held,
+            unsummed_bytes: decoded.unsummed_bytes,
             plain_bytes: decoded.bytes.len(),
             had_dictionary: options.dictionary.is_some(),
             time_limit,
@@ -175,6 +185,29 @@ impl Diagnosis {
             faults: decoded.faults,
             warnings: decoded.warnings,
         })
+    }
+
+    /// Reading only warns of widths that seem wrong. But then nothing that it gave can be called sound.
+    fn blame_settings(&mut self, stream: &[u8], options: &Options) -> bool {
+        let is_sign =
+            |warning: &Fault| warning.code == FaultCode::WrongWidths && warning.layer == 1;
+        let (Some(index), Some(codec)) = (self.warnings.iter().position(is_sign), &self.format)
+        else {
+            return false;
+        };
+        let Some(better) = codec.outermost().better_settings(stream, options.settings) else {
+            return false;
+        };
+        let flags = [Parameter::Window, Parameter::MaxMatch]
+            .map(|it| format!("{} {}", super::flags::flag(it), it.of(better).unwrap_or_default()));
+        let message = format!("the stream was written with {}", flags.join(" "));
+        let cause = Cause::new(CauseCode::WrongSettings, message, "");
+        self.causes.push(cause.avoided_by(Workaround::Settings(better)).worded());
+        self.faults.insert(0, self.warnings.remove(index));
+        self.warnings.clear();
+        self.fault_count += 1;
+        self.remedy = Remedy::ReadAs(codec.clone());
+        true
     }
 
     fn adopt(&mut self, Finding { causes, remedy, suspect_bit, .. }: Finding) {

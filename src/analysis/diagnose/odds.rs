@@ -18,8 +18,9 @@ const LAST_ITEMS: u64 = 3;
 /// Among so many wrong candidates, the chance that one meets the checksum is still remote.
 pub(super) fn most_candidates(checksum: Checksum) -> u64 {
     let bits = match checksum {
-        Checksum::Crc32 => 32,
         Checksum::Adler32 => ADLER_BITS,
+        // No other is stored in fewer.
+        _ => 32,
     };
     (1 << bits) / REMOTE
 }

@@ -3,7 +3,10 @@
 
 use super::{repeats, zeros};
 use crate::analysis::contents::flaw_in_tar;
-use crate::codec::{Codec, Decoded, Fault, FaultCode, Options, Parameter, Span, detect, joined};
+use crate::analysis::resemblance::Resemblance;
+use crate::codec::{
+    Codec, Decoded, Family, Fault, FaultCode, Options, Parameter, Span, detect, joined,
+};
 use crate::model::Model;
 use crate::text::counted;
 
@@ -35,7 +38,8 @@ pub(crate) fn on_stream(
     if decoded.is_sound() && decoded.entries == 0 {
         remarks.extend(flaw_in_tar(&decoded.bytes, &options.job));
     }
-    if decoded.is_sound() && decoded.checksums_held == 0 && options.slips.is_none() {
+    if decoded.is_sound() && !decoded.is_summed() && options.slips.is_none() {
+        remarks.extend(maybe_other_format(stream, codec, options));
         remarks.extend(maybe_zeroed(stream, codec, options));
         remarks.extend(maybe_repeated(stream, codec, options));
     }
@@ -72,6 +76,22 @@ pub(crate) fn nested_stream(codec: &Codec, output: &[u8], options: &Options) -> 
         }
     };
     Some(Fault::about_file(FaultCode::NestedStream, Span::default(), reason))
+}
+
+fn maybe_other_format(stream: &[u8], codec: &Codec, options: &Options) -> Option<Fault> {
+    let format = codec.outermost();
+    if !matches!(format.family(), Family::Lzss | Family::Runs)
+        || format.evidence().is_marked_in(stream)
+    {
+        return None;
+    }
+    let other = Resemblance::of(stream, options).filter(|other| other.format != format)?;
+    let reason = format!(
+        "nearly any bytes read as {}, and these look like {}",
+        format.name(),
+        other.description()
+    );
+    Some(Fault::about_file(FaultCode::MaybeOtherFormat, Span::default(), reason))
 }
 
 /// The file's own layer, for a closer look at a place.

@@ -10,11 +10,11 @@ use crate::model::Model;
 
 const TIME_LIMIT: Duration = Duration::from_secs(600);
 
-fn diagnosed(stream: &[u8], from: Option<&str>) -> Diagnosis {
+pub(super) fn diagnosed(stream: &[u8], from: Option<&str>) -> Diagnosis {
     diagnose(stream, from.map(codec).as_ref(), &Options::default(), TIME_LIMIT).unwrap()
 }
 
-fn causes(diagnosis: &Diagnosis) -> Vec<&'static str> {
+pub(super) fn causes(diagnosis: &Diagnosis) -> Vec<&'static str> {
     diagnosis.causes.iter().map(|cause| cause.code.name()).collect()
 }
 
@@ -38,10 +38,16 @@ const HTTP: Mishap =
 const FLIP: Mishap =
     ("bit-flip", |stream| [&stream[..700], &[stream[700] ^ 4], &stream[701..]].concat());
 
+/// By its name, and without it if it can be guessed.
+fn ways_to_read(name: &str) -> Vec<Option<&str>> {
+    let is_guessed = !["heatshrink", "packbits"].contains(&name) && !name.contains('+');
+    if is_guessed { vec![Some(name), None] } else { vec![Some(name)] }
+}
+
 #[test]
 fn sound_streams_get_no_cause() {
     for (name, stream) in stream_of_each_format(&plain()) {
-        for from in [Some(name), None] {
+        for from in ways_to_read(name) {
             let diagnosis = diagnosed(&stream, from);
             assert!(
                 diagnosis.faults.is_empty()
@@ -55,12 +61,12 @@ fn sound_streams_get_no_cause() {
 
 #[test]
 fn each_mishap_is_undone_in_every_format() {
-    for (name, stream) in stream_of_each_format(&plain()) {
+    let mut streams = stream_of_each_format(&plain());
+    streams.retain(|(name, _)| !["lzss", "heatshrink", "packbits"].contains(name));
+    for (name, stream) in streams {
         for (cause, happen) in [HEX, BASE64, DECIMAL, UTF8, CRLF, HTTP] {
             let damaged = happen(&stream);
-            for from in
-                [Some(name), None].into_iter().filter(|from| from.is_some() || !name.contains('+'))
-            {
+            for from in ways_to_read(name) {
                 let diagnosis = diagnosed(&damaged, from);
                 // An archive may have data before it, and a bare Huffman code decodes whatever it is given.
                 if diagnosis.faults.is_empty() {
@@ -247,7 +253,7 @@ fn bytes_are_cut_from_a_format_without_a_mark_only_on_good_evidence() {
 #[test]
 fn a_format_that_is_not_read_gets_no_cause() {
     let diagnosis =
-        diagnosed(&[b"\x04\x22\x4d\x18 stored:", &encoded("zlib", &plain())[..]].concat(), None);
+        diagnosed(&[b"LZIP\x01 stored:", &encoded("zlib", &plain())[..]].concat(), None);
     assert_eq!((diagnosis.faults[0].code, causes(&diagnosis)), (FaultCode::Unsupported, vec![]));
 }
 

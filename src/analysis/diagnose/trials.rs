@@ -68,6 +68,11 @@ impl<'a> Trials<'a> {
         has_share && self.has_time()
     }
 
+    /// Notes that a search has left some of its candidates untried.
+    pub fn give_up(&self) {
+        self.has_yielded.store(true, Relaxed);
+    }
+
     pub fn not_found(&self) -> Remedy {
         Remedy::NotFound { gave_up: !self.has_time() || self.has_yielded.load(Relaxed) }
     }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Item, Kind, Parameter, Span};
+use crate::codec::{BitPos, Family, Item, Kind, Parameter, Span};
 use crate::model::{Layer, Measure};
 
 /// Shorter runs occur in headers. This many bytes hold at least eight tokens of any format but `triples`.
@@ -46,7 +46,13 @@ pub(crate) fn suspect_runs(layer: &Layer, value: u8) -> Vec<Range<usize>> {
 }
 
 fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> bool) -> bool {
-    let Some(item) = layer.item_at_bit(BitPos::of_byte(run.start + LEAST_BYTES / 2)) else {
+    /// A flag or a count from before a run of zeros mostly governs less of it than this.
+    const GOVERNED_BYTES: usize = 256;
+
+    let family = layer.format().family();
+    let is_governed = family == Family::Lzss || layer.format().counts_literals();
+    let most = if is_governed { GOVERNED_BYTES } else { LEAST_BYTES / 2 };
+    let Some(item) = layer.item_at_bit(BitPos::of_byte(run.start + most.min(run.len() / 2))) else {
         return false;
     };
     let span = Span::of_bytes(run.clone());
@@ -54,7 +60,13 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
         || layer.findings().faults.iter().any(|fault| fault.span().overlap(span).bits > 0);
     match item.kind {
         Kind::Stored | Kind::Structure { .. } => breaks_a_rule(),
+        // Quick encoders pass over data that does not compress, and count it all as literals.
+        Kind::Literal { .. } if item.bits == 8 && layer.format().counts_literals() => {
+            breaks_a_rule()
+        }
         Kind::Fault { .. } => true,
+        // There, zeros are never the longest match.
+        _ if family == Family::Lzss => true,
         _ => can_repeat(layer) && !is_longest(&item),
     }
 }

@@ -13,7 +13,7 @@ use std::ops::Range;
 pub(crate) use answer::Answer;
 pub(crate) use reason::Reason;
 
-use crate::codec::{Item, Kind, Match, Parameter};
+use crate::codec::{Item, Kind, Match};
 use crate::model::{Author, Layer, Model};
 use replay::Replay;
 
@@ -82,16 +82,17 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
     }
     let ahead = layer.output_range(item.offset..item.offset + LONGEST_RUN_SEEN);
     let run = ahead.iter().take_while(|&byte| Some(byte) == ahead.first()).count();
-    let min_run = layer
-        .format()
-        .allowed(Parameter::MinRun)
-        .map(|run| model.settings().min_run.unwrap_or(run.default));
+    let limits = layer.format().runs();
+    let min_run = limits.map(|limits| limits.min_run(model.settings()));
+    let longest = limits.map_or(0, |limits| *limits.lengths.end());
+    let is_ours = model.author() == Author::Us;
     let reason = match (item.kind, min_run) {
-        (Kind::Run { .. }, _) if run > item.length => Reason::RunCut,
+        (Kind::Run { .. }, _) if run > item.length => Reason::RunCut { longest },
         (Kind::Run { .. }, _) => Reason::Run { length: item.length },
-        (Kind::Literal { .. }, Some(minimum)) if run < minimum || model.author() == Author::Us => {
+        (Kind::Literal { .. }, Some(minimum)) if run < minimum => {
             Reason::NoRun { length: run, minimum }
         }
+        (Kind::Literal { .. }, Some(_)) if is_ours => Reason::RunLeftOut { length: run },
         (Kind::Literal { .. }, Some(_)) => Reason::Foreign { taken: None, longest: None },
         (Kind::Literal { value }, None) => {
             let uses = layer.stats().byte_counts[usize::from(value)];

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::codec::Match;
+use crate::codec::search::EndMargin;
 use crate::text::{counted, grouped, percent};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +39,8 @@ pub(crate) enum Reason {
     LastByte,
     /// For the same reason, a match that could reach the end stops one byte short.
     HeldBack,
+    /// The format keeps matches away from the end of a block.
+    EndOfBlock(EndMargin),
     Deferred {
         here: usize,
         next: usize,
@@ -53,7 +56,13 @@ pub(crate) enum Reason {
     Run {
         length: usize,
     },
-    RunCut,
+    RunCut {
+        longest: usize,
+    },
+    /// The parse keeps a run among literals, whose count it would cut in two.
+    RunLeftOut {
+        length: usize,
+    },
     NoRun {
         length: usize,
         minimum: usize,
@@ -72,13 +81,14 @@ impl Reason {
         match self {
             Self::Longest { .. } => "longest",
             Self::Nearest { .. } => "nearest",
-            Self::MaxLength(_) | Self::RunCut | Self::HeldBack => "max-length",
+            Self::MaxLength(_) | Self::RunCut { .. } | Self::HeldBack => "max-length",
+            Self::EndOfBlock(_) => "end-of-block",
             Self::ChainLimit { .. } => "chain-limit",
             Self::OutsideWindow { .. } => "outside-window",
             Self::TooShort { .. } | Self::NoRun { length: 2.., .. } => "too-short",
             Self::NoMatch | Self::LastByte | Self::NoRun { .. } => "no-match",
             Self::Deferred { .. } => "deferred",
-            Self::CheaperOverall { .. } => "cheaper-overall",
+            Self::CheaperOverall { .. } | Self::RunLeftOut { .. } => "cheaper-overall",
             Self::Foreign { .. } => "other-encoder",
             Self::Run { .. } => "run",
             Self::Coded { .. } => "coded",
@@ -155,6 +165,11 @@ impl fmt::Display for Reason {
                 out,
                 "The repeat reaches the end, but the last byte is held back for the token's literal."
             ),
+            Self::EndOfBlock(EndMargin { literals, last_start }) => write!(
+                out,
+                "The block's last {literals} bytes must be literals, and no match may start in its last {}.",
+                last_start - 1
+            ),
             Self::Deferred { here, next } => {
                 write!(
                     out,
@@ -171,7 +186,7 @@ impl fmt::Display for Reason {
             Self::CheaperOverall { taken, longest } => {
                 write!(
                     out,
-                    "Optimal parsing takes {} over {}: no path through the data is cheaper overall.",
+                    "Optimal parsing takes {} over {}: it found no path through the data that is cheaper overall.",
                     token(taken),
                     token(longest)
                 )
@@ -196,9 +211,13 @@ impl fmt::Display for Reason {
                 "The byte occurs {} in a row, which one run covers.",
                 counted(length, "time")
             ),
-            Self::RunCut => write!(
+            Self::RunCut { longest } => write!(
                 out,
-                "The run goes on, but this token holds no more of it: a count is at most 255."
+                "The run goes on, but this token holds no more of it: a count is at most {longest}."
+            ),
+            Self::RunLeftOut { length } => write!(
+                out,
+                "A run of {length} starts here, but with the literals' counts around it, it would save nothing."
             ),
             Self::NoRun { length: 1, .. } => {
                 write!(out, "The next byte is a different one, so there is no run.")

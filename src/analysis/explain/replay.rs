@@ -3,7 +3,7 @@
 use memchr::memmem::rfind;
 
 use super::{Candidate, Explanation, Reason, Verdict};
-use crate::codec::search::{Decision, Finder, Rules, common_prefix, decide};
+use crate::codec::search::{Decision, EndMargin, Finder, Rules, common_prefix, decide};
 use crate::codec::{Item, Match, Parse, Settings};
 use crate::model::{Author, Layer, Model};
 
@@ -25,15 +25,14 @@ impl Replay {
         // Another encoder's choice is held against the best that there is to find.
         let level = model.settings().level.or((model.author() == Author::Unknown).then_some(9));
         let rules = layer.format().rules(Settings { level, ..model.settings() })?;
-        let member = layer
-            .member_at(offset)
-            .map_or(0..layer.output_len(), |member| member.offset..member.offset + member.length);
+        let member = layer.window_scope(offset);
         let wanted = rules.window + rules.window.max(JUST_OUTSIDE);
         let before = layer.output_range(member.start.max(offset.saturating_sub(wanted))..offset);
         let preset = if layer.format().takes_dictionary() { model.options().preset() } else { &[] };
         let preset = &preset[preset.len().saturating_sub(wanted - before.len())..];
         // One byte more for the lazy look, and one for a literal that may have to follow.
-        let ahead = layer.output_range(offset..member.end.min(offset + rules.max_match + 2));
+        let lookahead = rules.max_match + 2 + rules.end_margin.last_start;
+        let ahead = layer.output_range(offset..member.end.min(offset + lookahead));
         Some(Self {
             data: [preset, &before, &ahead].concat(),
             at: preset.len() + before.len(),
@@ -103,7 +102,12 @@ impl Replay {
         let Rules { window, min_match, max_match, level, .. } = self.rules;
         let needed = found.map_or(min_match, |copy| copy.length() + 1);
         let better = (needed <= limit).then(|| self.nearest_with(needed)).flatten();
+        let margin = self.rules.end_margin;
+        let is_stopped_by_end = margin != EndMargin::NONE
+            && limit < max_match
+            && found.map_or(limit < min_match, |copy| self.length_from(copy.distance()) > limit);
         match (found, better) {
+            _ if is_stopped_by_end => Reason::EndOfBlock(margin),
             (_, Some((distance, length))) if distance <= window => {
                 let finds_it = |&level: &usize| {
                     Finder::new(&self.data, self.at, Rules { level, ..self.rules })

@@ -85,7 +85,7 @@ fn each_reason_is_given_where_it_applies() {
         "cheaper-overall"
     );
     assert_eq!(reason("rle", "aab", 0, |_| {}), Reason::NoRun { length: 2, minimum: 3 });
-    assert_eq!(reason("rle", &"a".repeat(300), 0, |_| {}), Reason::RunCut);
+    assert_eq!(reason("rle", &"a".repeat(300), 0, |_| {}), Reason::RunCut { longest: 255 });
     assert_eq!(reason("triples", "aa", 1, |_| {}), Reason::LastByte);
     assert_eq!(reason("triples", "abab", 2, |_| {}), Reason::HeldBack);
     assert_eq!(reason("huffman", "aabc", 0, |_| {}), Reason::Coded { bits: 1, share: 0.5 });

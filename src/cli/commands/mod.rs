@@ -19,13 +19,13 @@ use color_eyre::Result;
 
 use super::Status;
 use super::args::{ReportArgs, SourceArgs};
-use crate::codec::Format;
+use crate::codec::{Family, Format};
 use crate::ui::Lesson;
 
 /// A terminal explorer for RLE, LZ77 and DEFLATE data
 ///
-/// Opens FILE in three linked panes: hex, tokens and stats. A gzip, zlib, PNG or ZIP file opens on
-/// its own tokens, and any other file is compressed with lz77. With no input, a sample opens.
+/// Opens FILE in three linked panes: hex, tokens and stats. A file in a format such as gzip, ZIP or
+/// LZ4 opens on its own tokens, and any other is compressed with lz77. With no input, a sample opens.
 #[derive(Parser)]
 #[command(name = "lzscope", version, args_conflicts_with_subcommands = true, max_term_width = 100)]
 #[command(after_help = overview())]
@@ -137,9 +137,24 @@ pub(super) fn run(cli: Cli) -> Result<Status> {
 }
 
 fn overview() -> String {
-    let formats: String = Format::all()
-        .map(|format| format!("  {:<9} {}\n", format.name(), format.summary()))
-        .collect();
+    /// The first formats are described, and the others only named.
+    const DESCRIBED: usize = 2;
+
+    let line = |head: &str, text: &str| format!("  {head:<9} {text}\n");
+    let described = Format::all().take(DESCRIBED);
+    let mut formats: String =
+        described.map(|format| line(format.name(), format.summary())).collect();
+    for family in Family::ALL {
+        let names = |can_write: bool| {
+            let others = Format::all().skip(DESCRIBED);
+            let members = others.filter(|it| it.family() == family && it.can_write() == can_write);
+            members.map(Format::name).collect::<Vec<_>>().join(", ")
+        };
+        formats += &match names(false) {
+            read_only if read_only.is_empty() => line(family.name(), &names(true)),
+            read_only => line(family.name(), &format!("{}; read only: {read_only}", names(true))),
+        };
+    }
     format!(
         "Formats (chain up to eight with +, in the order of encoding):\n{formats}\n\
          Exit codes:\n  0  done\n  1  the stream is damaged or in no known format, or no repair was found\n  \

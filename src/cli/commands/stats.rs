@@ -132,6 +132,10 @@ fn checksums(model: &Model) -> Option<String> {
     Some(match model.unchecked_bytes() {
         _ if model.checksums_held() == 0 => return None,
         _ if model.doubts().is_unvouched => format!("{count} written by lzscope"),
+        _ if model.unsummed_bytes() > 0 => {
+            let bytes = counted(model.unsummed_bytes(), "byte");
+            format!("{count} held, but none covers {bytes} of the output")
+        }
         0 => format!("{count} held"),
         bytes => format!("{count} held, but none covers {} of the input", counted(bytes, "byte")),
     })

@@ -4,6 +4,7 @@
 //! under a prefix code. So the bytes must also show what other data would rarely give: many valid
 //! tokens that are not zeros, a valid code table, or the end of a flush in just the right place.
 
+use crate::codec::read::OnFault;
 use crate::codec::{Codec, Decoded, Evidence, FaultCode, Format, Options};
 
 /// Whether a stream reads well is judged on so many of its first bytes.
@@ -58,7 +59,8 @@ pub(super) fn is_whole(format: Format, bytes: &[u8], decoded: &Decoded) -> bool 
 /// Whether a sound reading is so unlikely by chance that it still counts as the best of many tries.
 pub(crate) fn is_convincing(format: Format, bytes: &[u8], decoded: &Decoded) -> bool {
     match format.evidence() {
-        Evidence::Weak => false,
+        Evidence::Weak | Evidence::None => false,
+        Evidence::Fallback(test) => test(bytes) && format.looks_written(bytes, decoded),
         _ if format.is_deflate() => format.looks_written(bytes, decoded),
         _ => telling_tokens(bytes, decoded) >= CONVINCING_TOKENS,
     }
@@ -69,13 +71,49 @@ pub(crate) fn is_plausible(format: Format, bytes: &[u8], options: &Options) -> b
     match format.evidence() {
         Evidence::Signature(test) => test(bytes) || format.is_known_by_end(bytes),
         Evidence::Header(test) if !test(bytes) => false,
+        // Deflate64 need not show what sets it apart.
+        Evidence::Fallback(_) => {
+            looks_like_fallback(format, bytes)
+                || format.is_deflate() && is_plausible(Format::DEFLATE, bytes, options)
+        }
         _ => misfit(format, bytes, options).is_some(),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fit {
+    Sound,
+    Damaged,
+}
+
+/// A fallback judges the first tokens by itself, without any output.
+fn looks_like_fallback(format: Format, bytes: &[u8]) -> bool {
+    matches!(format.evidence(), Evidence::Fallback(test) if test(bytes))
+        && format.looks_written(bytes, &Decoded::default())
+}
+
+/// How the bytes read in a fallback format, if they look written in it.
+pub(super) fn as_fallback(format: Format, bytes: &[u8], options: &Options) -> Option<Fit> {
+    /// A stream with a fault must first have gone well for so long.
+    const BYTES_BEFORE_FAULT: usize = 512;
+
+    if !looks_like_fallback(format, bytes) {
+        return None;
+    }
+    let options = options.for_job(&options.job.part());
+    let decoded = Codec::from(format).read(bytes, OnFault::Stop, &options).ok()?;
+    let is_doubt = |code| decoded.warning(code).is_some();
+    let flaw = decoded.faults.first().or(decoded.warning(FaultCode::TrailingData));
+    match flaw {
+        None if !is_doubt(FaultCode::MaybeCutOff) => Some(Fit::Sound),
+        _ => (flaw.map_or(bytes.len(), |flaw| flaw.bit.byte()) >= BYTES_BEFORE_FAULT)
+            .then_some(Fit::Damaged),
     }
 }
 
 /// How badly a sample fits, if it reads too well to be other data.
 pub(super) fn misfit(format: Format, bytes: &[u8], options: &Options) -> Option<Misfit> {
-    if matches!(format.evidence(), Evidence::Weak) || super::is_blank(bytes) {
+    if format.evidence().is_weak() || super::is_blank(bytes) {
         return None;
     }
     let decoded = sample(format, bytes, options)?;

@@ -2,7 +2,9 @@
 //!
 //! What is at byte 0 counts most: a signature, then a format that reads soundly from there. Only after
 //! those comes an archive that is known by its end, since that may just be a stream's content. Last
-//! come the formats that the bytes fit with some damage. All but a signature or a checksum is a guess.
+//! come the formats that the bytes fit with some damage. The fallbacks read almost anything, so one
+//! of them wins only if no other format reads soundly and it does. All but a signature or a checksum
+//! is a guess.
 
 mod fit;
 
@@ -13,17 +15,14 @@ pub(crate) use fit::{is_convincing, is_plausible};
 
 use super::read::OnFault;
 use super::{Checksum, Codec, Decoded, Error, Evidence, FaultCode, Format, Options};
-use fit::{SAMPLE_BYTES, misfit, sample};
+use fit::{Fit, SAMPLE_BYTES, misfit, sample};
 
 /// Compressed formats that are recognised but not read.
-const UNREAD: [(&[u8], &str); 12] = [
+const UNREAD: &[(&[u8], &str)] = &[
     (b"\x28\xb5\x2f\xfd", "zstd"),
     (b"\xfd7zXZ\0", "xz"),
-    (b"\x04\x22\x4d\x18", "LZ4"),
-    (b"\x02\x21\x4c\x18", "LZ4"),
-    (b"mozLz40\0", "LZ4"),
-    (b"\xff\x06\0\0sNaPpY", "Snappy"),
-    (b"\x82SNAPPY\0", "Snappy"),
+    (b"LZ4Block", "lz4-java's LZ4Block"),
+    (b"\xff\x06\0\0S2sTwO", "S2"),
     (b"7z\xbc\xaf\x27\x1c", "7z"),
     (b"Rar!\x1a\x07", "RAR"),
     (b"LZIP\x01", "lzip"),
@@ -63,7 +62,8 @@ pub(crate) fn unread_format(bytes: &[u8]) -> Option<&'static str> {
     ) {
         return Some("bzip2");
     }
-    UNREAD.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|&(_, name)| name)
+    let first = super::formats::skippable::after_frames(bytes);
+    UNREAD.iter().find(|(signature, _)| first.starts_with(signature)).map(|&(_, name)| name)
 }
 
 /// The format whose signature the bytes start with.
@@ -114,15 +114,21 @@ pub(crate) fn detect(bytes: &[u8], options: &Options) -> Result<Option<Detected>
         return Ok(None);
     }
     let sound = sound_fits(bytes, options)?;
-    let is_weak = |found: &Detected| matches!(found.format.evidence(), Evidence::Weak);
-    if sound.as_ref().is_some_and(|found| !is_weak(found)) {
+    if sound.as_ref().is_some_and(|found| !found.format.evidence().is_weak()) {
         return Ok(sound);
     }
     let damaged = damaged_fits(bytes, options);
     if damaged.as_ref().is_some_and(|found| !found.is_guess) {
         return Ok(damaged);
     }
-    Ok(match (sound, damaged, by_end(bytes)) {
+    let archive = by_end(bytes);
+    if sound.is_none()
+        && archive.is_none()
+        && let Some(found) = fallback(bytes, options, damaged.is_none())
+    {
+        return Ok(Some(found));
+    }
+    Ok(match (sound, damaged, archive) {
         (None, _, Some(archive)) => Some(archive_at_end(archive, bytes, options)),
         (Some(weak), Some(mut damaged), _) => {
             damaged.rivals.push(weak.format);
@@ -130,6 +136,21 @@ pub(crate) fn detect(bytes: &[u8], options: &Options) -> Result<Option<Detected>
         }
         (sound, damaged, _) => sound.or(damaged),
     })
+}
+
+/// The first of the fallbacks that the bytes look written in, with those that fit as well.
+fn fallback(bytes: &[u8], options: &Options, may_be_damaged: bool) -> Option<Detected> {
+    let fits = |wanted: Fit| -> Vec<Format> {
+        let is_tried = |format: &Format| matches!(format.evidence(), Evidence::Fallback(_));
+        let formats = Format::all().filter(is_tried);
+        formats.filter(|&format| fit::as_fallback(format, bytes, options) == Some(wanted)).collect()
+    };
+    let mut formats = fits(Fit::Sound);
+    if formats.is_empty() && may_be_damaged {
+        formats = fits(Fit::Damaged);
+    }
+    let (&first, rivals) = formats.split_first()?;
+    Some(Detected { rivals: rivals.into(), ..Detected::guessed(first) })
 }
 
 /// No bytes, or only zeros, are a sound stream in several formats, but far more often a failed
@@ -151,7 +172,7 @@ fn archive_at_end(format: Format, bytes: &[u8], options: &Options) -> Detected {
 /// The formats without a signature that the bytes could be in, the most telling first.
 fn candidates(bytes: &[u8]) -> Vec<Format> {
     let rank = |format: &Format| match format.evidence() {
-        Evidence::Signature(_) => None,
+        Evidence::Signature(_) | Evidence::Fallback(_) | Evidence::None => None,
         Evidence::Header(test) => test(bytes).then_some(0),
         Evidence::Strict => Some(1),
         Evidence::Weak => Some(2),

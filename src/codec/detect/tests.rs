@@ -1,6 +1,13 @@
 use super::*;
 use crate::codec::testing::{ZipStyle, bytes, encoded, noise, prose, stream_of_each_format, zip};
 
+const SIGNED: [&str; 10] =
+    ["huf-lz77", "zlib", "gzip", "png", "zip", "lz4", "mozlz4", "snappy", "snappy-xerial", "yaz0"];
+
+fn is_fallback(format: Format) -> bool {
+    matches!(format.evidence(), Evidence::Fallback(_) | Evidence::None)
+}
+
 fn detected(stream: &[u8]) -> Option<Detected> {
     detect(stream, &Options::default()).unwrap()
 }
@@ -15,10 +22,15 @@ fn every_format_is_recognised_and_only_a_mark_makes_it_a_fact() {
     for (name, stream) in
         stream_of_each_format(&plain).into_iter().filter(|(name, _)| !name.contains('+'))
     {
-        let has_signature = ["huf-lz77", "zlib", "gzip", "png", "zip"].contains(&name);
+        let has_signature = SIGNED.contains(&name);
+        let expected = match name {
+            "heatshrink" | "packbits" => None,
+            "deflate64" => Some("deflate"),
+            _ => Some(name),
+        };
         assert_eq!(
             detected(&stream).map(|found| (found.format.name(), found.is_guess)),
-            Some((name, !has_signature))
+            expected.map(|name| (name, !has_signature))
         );
         assert_eq!(declared(&stream, &Options::default()).is_some(), has_signature, "{name}");
         let found =
@@ -30,7 +42,7 @@ fn every_format_is_recognised_and_only_a_mark_makes_it_a_fact() {
 #[test]
 fn streams_of_zeros_and_of_single_bytes_are_still_recognised() {
     for plain in [&[0][..], &[0; 2], &[0; 3], &[0; 9000], b"A", b"ABAB", &[0xff, 0x00]] {
-        for format in Format::all().filter(|format| format.can_write()) {
+        for format in Format::all().filter(|format| format.can_write() && !is_fallback(*format)) {
             let stream = encoded(format.name(), plain);
             let found =
                 detected(&stream).unwrap_or_else(|| panic!("{format:?} of {} bytes", plain.len()));
@@ -113,4 +125,29 @@ fn what_reads_from_the_first_byte_outranks_an_archive_at_the_end() {
     assert_eq!(is_guess(&[b"#!/bin/sh\n", &archive]), Some(("zip", false)));
     assert_eq!(is_guess(&[b"header", &archive, b"more"]), Some(("zip", true)));
     assert_eq!(is_guess(&[b"\xfd7zXZ\0", &archive]), None);
+}
+
+#[test]
+fn no_fallback_takes_another_formats_stream_even_if_it_is_damaged() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for size in [3, 20, 200, 5000] {
+        for (name, stream) in stream_of_each_format(&prose(size as u64, size)) {
+            if is_fallback(crate::codec::testing::codec(name).outermost()) {
+                continue;
+            }
+            let changed = (0..20).map(|_| crate::codec::testing::mutated(&stream, &mut random));
+            for stream in changed.chain([stream.clone()]) {
+                let found = detected(&stream).filter(|found| is_fallback(found.format));
+                assert_eq!(found, None, "{name}: {}", hex::encode(&stream[..stream.len().min(60)]));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_fallback_that_was_cut_off_is_still_recognised() {
+    for name in ["lz4-block", "snappy-raw", "lz10", "lz11"] {
+        let stream = encoded(name, &prose(1, 9000));
+        assert_eq!(guessed(&stream[..stream.len() - 100]), Some(name));
+    }
 }

@@ -1,8 +1,8 @@
 //! `gzip` (RFC 1952): one member or many, each a header, DEFLATE, a CRC-32 and a size.
 
 use super::deflate::{
-    DEFLATE, Inflater, Progress, WINDOW, deflate, last_block_after_flush, starts_dynamic_block,
-    starts_well,
+    DEFLATE, Inflater, Progress, WINDOW, deflate, holds_blocks, last_block_after_flush,
+    starts_dynamic_block, starts_well,
 };
 use super::sequel::{self, Sequel};
 use super::{Evidence, Spec};
@@ -110,7 +110,7 @@ pub(super) fn ends_like_member(bytes: &[u8]) -> bool {
 }
 
 const SEQUEL: Sequel =
-    Sequel { noun: "member", find: find_member, ends_like_one: ends_like_member };
+    Sequel { noun: "member", find: find_member, ends_like_one: ends_like_member, holds_blocks };
 
 #[derive(Clone, Default)]
 struct Gzip {

@@ -29,12 +29,10 @@ pub(super) const LZ77: Spec = Spec {
 };
 
 const LIMITS: MatchLimits = MatchLimits {
-    max_window: 65_535,
     default_window: 4096,
     lengths: 1..=255,
-    default_lengths: 3..=255,
     key_bytes: 3,
-    literal_follows: false,
+    ..MatchLimits::new(65_535, 3, 255)
 };
 
 const COSTS: FlatCosts = FlatCosts { literal_bits: 16, match_bits: 32 };

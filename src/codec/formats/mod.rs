@@ -1,14 +1,21 @@
 //! The formats: one file each, and one table that lists them.
 
 mod deflate;
+mod family;
+mod framing;
 mod gzip;
 mod huf_lz77;
 mod huffman;
+mod lz4;
 mod lz77;
+mod lzss;
+mod packbits;
 mod packed;
 mod png;
 mod rle;
 mod sequel;
+pub(super) mod skippable;
+mod snappy;
 mod stored;
 mod tagged;
 mod triples;
@@ -20,6 +27,7 @@ mod zlib;
 use std::fmt;
 
 pub(crate) use deflate::first_block;
+pub(crate) use family::Family;
 pub(crate) use png::{Pixel, Raster, Spot};
 pub(crate) use typed::{Notation, Slip};
 
@@ -28,10 +36,11 @@ use super::read::Cursor;
 use super::search::Rules;
 use super::{
     Allowed, Attachment, BitOrder, Checksum, Decoded, Error, MatchLimits, Options, Parameter,
-    Settings, Token,
+    RunLimits, Settings, Token,
 };
 
-const TABLE: [&Spec; 12] = [
+/// By family, and within each the best known first.
+const TABLE: &[&Spec] = &[
     &rle::RLE,
     &lz77::LZ77,
     &triples::TRIPLES,
@@ -44,6 +53,20 @@ const TABLE: [&Spec; 12] = [
     &gzip::GZIP,
     &png::PNG,
     &zip::ZIP,
+    &deflate::DEFLATE64,
+    &lz4::LZ4,
+    &lz4::LZ4_BLOCK,
+    &lz4::MOZLZ4,
+    &snappy::SNAPPY,
+    &snappy::SNAPPY_RAW,
+    &snappy::SNAPPY_XERIAL,
+    &snappy::SNAPPY_HADOOP,
+    &lzss::LZSS,
+    &lzss::LZ10,
+    &lzss::LZ11,
+    &lzss::YAZ0,
+    &lzss::HEATSHRINK,
+    &packbits::PACKBITS,
 ];
 
 type ReadRaster = fn(&[u8]) -> Option<Raster>;
@@ -67,6 +90,7 @@ enum Streaming {
 struct Spec {
     name: &'static str,
     summary: &'static str,
+    family: Family,
     /// How its files' names end, if not in its own name.
     file_ending: Option<&'static str>,
     /// Whether its name stays in lower case even where a sentence starts with it.
@@ -86,6 +110,8 @@ struct Spec {
     tuning: Tuning,
     /// The settings that reading checks tokens against, because the stream does not store them.
     unstored: &'static [Parameter],
+    /// Other values for those, if a stream clearly reads better with them.
+    better_settings: fn(&[u8], Settings) -> Option<Settings>,
     /// What a literal costs, where that is fixed.
     literal_bits: Option<u64>,
     has_checksum: bool,
@@ -93,6 +119,7 @@ struct Spec {
     output_checksum: Option<Checksum>,
     streaming: Streaming,
     takes_dictionary: bool,
+    has_blocks: bool,
     is_deflate: bool,
     /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
     is_container: bool,
@@ -121,6 +148,7 @@ impl Spec {
         Self {
             name,
             summary,
+            family: Family::Textbook,
             file_ending: None,
             keeps_case: false,
             bit_order: BitOrder::HighFirst,
@@ -132,11 +160,13 @@ impl Spec {
             has_its_end: |_, _| false,
             tuning: Tuning::None,
             unstored: &[],
+            better_settings: |_, _| None,
             literal_bits: None,
             has_checksum: false,
             output_checksum: None,
             streaming: Streaming::Forward,
             takes_dictionary: false,
+            has_blocks: false,
             is_deflate: false,
             is_container: false,
             is_archive: false,
@@ -164,7 +194,7 @@ pub(crate) struct Widened {
 /// Which settings a format takes.
 enum Tuning {
     None,
-    Runs,
+    Runs(&'static RunLimits),
     Matches(&'static MatchLimits),
     /// Those of the format inside it, whose layer holds the matches.
     Inner(&'static MatchLimits),
@@ -181,9 +211,18 @@ pub(crate) enum Evidence {
     Strict,
     /// Much other data reads without a fault for a long time.
     Weak,
+    /// It is tried only if no format of the kinds above reads soundly, and must pass this test too.
+    Fallback(fn(&[u8]) -> bool),
+    /// Any bytes read as well as its own streams, so it is never guessed.
+    None,
 }
 
 impl Evidence {
+    /// Whether reading without a fault shows next to nothing.
+    pub fn is_weak(self) -> bool {
+        matches!(self, Self::Weak | Self::None)
+    }
+
     /// Whether the bytes have the format's signature or header.
     pub fn is_marked_in(self, bytes: &[u8]) -> bool {
         matches!(self, Self::Signature(test) | Self::Header(test) if test(bytes))
@@ -197,11 +236,13 @@ impl Format {
     /// What a file that is no stream is compressed with, unless the user chooses.
     pub const DEFAULT: Self = Self(&lz77::LZ77);
 
+    pub const DEFLATE: Self = Self(&deflate::DEFLATE);
+
     /// Bytes that are not compressed. It is not among [`Self::all`].
     pub const STORED: Self = Self(&stored::STORED);
 
     pub fn all() -> impl DoubleEndedIterator<Item = Self> {
-        TABLE.into_iter().map(Self)
+        TABLE.iter().copied().map(Self)
     }
 
     pub fn names() -> String {
@@ -220,6 +261,22 @@ impl Format {
 
     pub fn summary(self) -> &'static str {
         self.0.summary
+    }
+
+    pub fn family(self) -> Family {
+        self.0.family
+    }
+
+    /// What to write in place of a format that has no writer, as the end of a sentence.
+    pub fn writable_kin(name: &str) -> String {
+        let Ok(format) = Self::named(name) else { return String::new() };
+        let kin = format.family().formats().filter(|format| format.can_write());
+        match kin.map(Self::name).collect::<Vec<_>>().split_last() {
+            Some((last, others @ [_, ..])) => {
+                format!("; {} and {last} hold the same kind of tokens", others.join(", "))
+            }
+            _ => String::new(),
+        }
     }
 
     pub fn file_ending(self) -> &'static str {
@@ -274,6 +331,11 @@ impl Format {
         self.0.literal_bits
     }
 
+    /// Whether literals come in runs, each after its count.
+    pub fn counts_literals(self) -> bool {
+        matches!(self.family(), Family::Lz4 | Family::Snappy | Family::Runs)
+    }
+
     pub fn has_checksum(self) -> bool {
         self.0.has_checksum
     }
@@ -302,11 +364,6 @@ impl Format {
             Streaming::AfterOpening(open) => open(source, options),
             Streaming::Forward | Streaming::Never => self.open(&[], options),
         }
-    }
-
-    /// The most bytes that one token makes, or a little more.
-    pub fn longest_token(self) -> usize {
-        self.limits().map_or(0, |limits| *limits.lengths.end()).max(u8::MAX.into()) + 1
     }
 
     pub fn takes_dictionary(self) -> bool {
@@ -366,6 +423,11 @@ impl Format {
         self.0.raster?(stream)
     }
 
+    /// Whether it is made of blocks, in which damage can lie long before it shows.
+    pub fn has_blocks(self) -> bool {
+        self.0.has_blocks
+    }
+
     /// Whether its tokens are those of DEFLATE, on which the search for damaged stretches builds.
     pub fn is_deflate(self) -> bool {
         self.0.is_deflate
@@ -374,21 +436,33 @@ impl Format {
     pub fn limits(self) -> Option<&'static MatchLimits> {
         match self.0.tuning {
             Tuning::Matches(limits) | Tuning::Inner(limits) => Some(limits),
-            Tuning::None | Tuning::Runs => None,
+            Tuning::None | Tuning::Runs(_) => None,
         }
+    }
+
+    pub fn runs(self) -> Option<&'static RunLimits> {
+        if let Tuning::Runs(limits) = self.0.tuning { Some(limits) } else { None }
+    }
+
+    pub fn has_parse(self) -> bool {
+        self.limits().is_some() || self.runs().is_some_and(|runs| runs.has_parse)
+    }
+
+    pub fn better_settings(self, stream: &[u8], settings: Settings) -> Option<Settings> {
+        (self.0.better_settings)(stream, settings)
     }
 
     /// The search that chose the tokens of a layer in this format, if it has matches of its own.
     pub fn rules(self, settings: Settings) -> Option<Rules> {
         match self.0.tuning {
             Tuning::Matches(limits) => Some(limits.rules(settings)),
-            Tuning::None | Tuning::Runs | Tuning::Inner(_) => None,
+            Tuning::None | Tuning::Runs(_) | Tuning::Inner(_) => None,
         }
     }
 
     pub fn allowed(self, parameter: Parameter) -> Option<Allowed> {
         match self.0.tuning {
-            Tuning::Runs if parameter == Parameter::MinRun => Some(Allowed::MIN_RUN),
+            Tuning::Runs(limits) if parameter == Parameter::MinRun => Some(limits.allowed()),
             _ => self.limits()?.allowed(parameter),
         }
     }
@@ -397,9 +471,11 @@ impl Format {
     pub fn check_for_any(settings: Settings) -> Result<(), Error> {
         for parameter in Parameter::ALL {
             let ranges = Self::all().filter_map(|format| format.allowed(parameter));
-            let widest = ranges.max_by_key(|allowed| *allowed.range.end());
+            let widest = ranges
+                .map(|allowed| allowed.range)
+                .reduce(|all, range| *all.start().min(range.start())..=*all.end().max(range.end()));
             if let Some((value, widest)) = parameter.of(settings).zip(widest) {
-                widest.check(parameter, value, "lzscope")?;
+                Allowed::any(widest, value).check(parameter, value, "lzscope")?;
             }
         }
         Ok(())
@@ -409,7 +485,10 @@ impl Format {
     pub fn beyond_standard(self, parameter: Parameter, settings: Settings) -> Option<usize> {
         let rules = self.rules(settings).filter(|_| self.0.unstored.contains(&parameter))?;
         let default = self.allowed(parameter)?.default;
+        let sets_widths = self.limits()?.sets_widths;
         match parameter {
+            Parameter::Window if sets_widths => Some(rules.window).filter(|&it| it != default),
+            Parameter::MaxMatch => Some(rules.max_match).filter(|&length| length != default),
             Parameter::Window => Some(rules.window).filter(|&window| window > default),
             _ => Some(rules.min_match).filter(|&length| length < default),
         }

@@ -19,14 +19,7 @@ pub(super) const PACKED: Spec = Spec {
     })
 };
 
-pub(super) const LIMITS: MatchLimits = MatchLimits {
-    max_window: 4095,
-    default_window: 4095,
-    lengths: 2..=17,
-    default_lengths: 2..=17,
-    key_bytes: 3,
-    literal_follows: false,
-};
+pub(super) const LIMITS: MatchLimits = MatchLimits::new(4095, 2, 17);
 
 const COSTS: FlatCosts = FlatCosts { literal_bits: 9, match_bits: 17 };
 const STORED_BYTES: usize = 4096;

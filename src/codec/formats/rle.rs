@@ -4,11 +4,11 @@ use super::tagged::{self, LITERAL, REPEAT, Repeat};
 use super::typed::{self, Notation, Unwritable, field};
 use super::{Evidence, Spec, Tuning};
 use crate::codec::read::{FaultOutput, Parsed, Parser, Scanner, Sink};
-use crate::codec::{Allowed, BitOrder, Error, FaultCode, Options, Role, Token, reserve};
+use crate::codec::{BitOrder, Error, FaultCode, Options, Role, RunLimits, Token, reserve};
 
 pub(super) const RLE: Spec = Spec {
     evidence: Evidence::Strict,
-    tuning: Tuning::Runs,
+    tuning: Tuning::Runs(&LIMITS),
     literal_bits: Some(16),
     write: Some(write),
     notation: Some((Notation::Runs, |token| match token {
@@ -23,11 +23,13 @@ pub(super) const RLE: Spec = Spec {
     })
 };
 
+const MAX_COUNT: usize = u8::MAX as usize;
+const LIMITS: RunLimits = RunLimits { lengths: 1..=MAX_COUNT, has_parse: false };
+
 fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-    const MAX_COUNT: usize = u8::MAX as usize;
     const CHUNK: usize = 1 << 20;
 
-    let min_run = options.settings.min_run.unwrap_or(Allowed::MIN_RUN.default);
+    let min_run = LIMITS.min_run(options.settings);
     let (mut stream, mut at) = (Vec::new(), 0);
     options.job.begin("encoding", plain.len());
     while at < plain.len() {
@@ -74,7 +76,7 @@ impl Repeat for Runs {
     fn read<S: Sink>(&self, scan: &mut Scanner<S>) {
         let count = scan.number((BitOrder::HighFirst, 8), 0, Role::Length, "count");
         let value = scan.literal_byte();
-        let minimum = self.min_run.unwrap_or(Allowed::MIN_RUN.default);
+        let minimum = self.min_run.unwrap_or(LIMITS.allowed().default);
         if count == 0 {
             scan.fault(FaultCode::ZeroCount, || "a run's count is 0; it must be at least 1".into());
         } else if count < minimum && self.min_run.is_some() {

@@ -1,6 +1,5 @@
-//! What follows the end of a DEFLATE stream in a container: nothing, other data, or more streams.
+//! What follows the end of a member or a frame: nothing, other data, or more of them.
 
-use super::deflate::first_block;
 use crate::codec::detect::find_stream;
 use crate::codec::read::{Parsed, Scanner, Sink};
 use crate::codec::{BitPos, FaultCode};
@@ -14,6 +13,8 @@ pub(super) struct Sequel {
     pub noun: &'static str,
     pub find: fn(&[u8]) -> Option<usize>,
     pub ends_like_one: fn(&[u8]) -> bool,
+    /// Whether some bytes have a block of such a stream anywhere in them.
+    pub holds_blocks: fn(&[u8]) -> bool,
 }
 
 /// Moves to where another header is to be read, or else ends the stream.
@@ -24,7 +25,7 @@ pub(super) struct Sequel {
 /// Where such bytes reach beyond the horizon, `passed` keeps their start until the next call.
 pub(super) fn go_on<S: Sink>(
     scan: &mut Scanner<S>,
-    Sequel { noun, find, ends_like_one }: Sequel,
+    Sequel { noun, find, ends_like_one, holds_blocks }: Sequel,
     passed: &mut Option<BitPos>,
 ) -> Parsed {
     let (rest, is_first_look) = (scan.rest(), passed.is_none());
@@ -38,7 +39,7 @@ pub(super) fn go_on<S: Sink>(
     let are_remains = |_: &[u8]| {
         u64::from(
             find_stream(first).is_none()
-                && (is_in_sight && ends_like_one(between) || first_block(first).is_some()),
+                && (is_in_sight && ends_like_one(between) || holds_blocks(first)),
         )
     };
     if is_first_look && (gap == 0 || scan.inspect(are_remains) == Some(1)) {

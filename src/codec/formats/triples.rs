@@ -39,12 +39,11 @@ pub(super) const DAMAGED_TRIPLES: Spec =
     Spec { open: |_, _| Ok(Cursor::new(Triples::new(Source::DamagedCodes))), ..TRIPLES };
 
 pub(super) const LIMITS: MatchLimits = MatchLimits {
-    max_window: 65_535,
     default_window: 4096,
     lengths: 1..=65_535,
-    default_lengths: 1..=18,
     key_bytes: 3,
     literal_follows: true,
+    ..MatchLimits::new(65_535, 1, 18)
 };
 
 pub(super) const TOKEN_BYTES: usize = 5;

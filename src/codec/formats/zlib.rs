@@ -1,8 +1,8 @@
 //! `zlib` (RFC 1950): two bytes of header, DEFLATE, and an Adler-32.
 
 use super::deflate::{
-    DEFLATE, Inflater, Progress, WINDOW, deflate, has_checkable_header, last_block_after_flush,
-    starts_well,
+    DEFLATE, Inflater, Progress, WINDOW, deflate, has_checkable_header, holds_blocks,
+    last_block_after_flush, starts_well,
 };
 use super::sequel::{self, Sequel};
 use super::{Evidence, Format, Spec, Widened};
@@ -38,7 +38,7 @@ pub(super) const ZLIB: Spec = Spec {
 };
 
 const SEQUEL: Sequel =
-    Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false };
+    Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false, holds_blocks };
 
 const DEFLATE_IN_32K: u8 = 0x78;
 const HAS_DICTIONARY: u8 = 0x20;

@@ -212,7 +212,7 @@ impl Reader {
         items: u64,
         read: impl FnOnce(&mut Cursor, Slice, &mut Tracer),
     ) -> Result<bool, Error> {
-        let most_items = (BATCH_BYTES / self.format.longest_token()) as u64;
+        let most_items = (BATCH_BYTES / Decoder::SHORT_TOKEN) as u64;
         if self.cursor.is_finished() || !self.tracer.decoder.request(items.min(most_items)) {
             return Ok(false);
         }

@@ -1,5 +1,7 @@
 //! A parser paused at a place in its stream.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use super::{Decoder, Lister, Scanner, Sink, Slice, Tracer};
 use crate::codec::BitPos;
 
@@ -10,6 +12,18 @@ pub(crate) trait Parser: Clone + Send + Sync + 'static {
 
     /// Drops whatever `advance` can rebuild from the stream.
     fn compact(&mut self) {}
+
+    /// Two parsers with the same key read the same tokens from the same place. `None` claims nothing.
+    fn state_key(&self) -> Option<u64> {
+        None
+    }
+}
+
+/// A [`Parser::state_key`] for all that decides how the next bits read.
+pub(crate) fn state_key(state: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    state.hash(&mut hasher);
+    hasher.finish()
 }
 
 pub(crate) type Parsed<T = ()> = Result<T, Stop>;
@@ -44,6 +58,11 @@ impl Cursor {
 
     pub fn is_finished(&self) -> bool {
         matches!(self.stop, Some(Stop::End))
+    }
+
+    /// What two cursors share if they are in step: from here on, they read the same tokens.
+    pub fn key(&self) -> Option<(BitPos, u64)> {
+        Some((self.at, self.parser.state_key()?))
     }
 
     /// A copy that is small enough to keep by the thousand.
@@ -92,6 +111,7 @@ trait AnyParser: Send + Sync {
     fn trace(&mut self, scan: Scanner<Tracer>) -> Standing;
     fn list(&mut self, scan: Scanner<Lister>) -> Standing;
     fn compact(&mut self);
+    fn state_key(&self) -> Option<u64>;
     fn boxed(&self) -> Box<dyn AnyParser>;
 }
 
@@ -110,6 +130,10 @@ impl<P: Parser> AnyParser for P {
 
     fn compact(&mut self) {
         Parser::compact(self);
+    }
+
+    fn state_key(&self) -> Option<u64> {
+        Parser::state_key(self)
     }
 
     fn boxed(&self) -> Box<dyn AnyParser> {

@@ -27,6 +27,8 @@ pub struct Decoded {
     pub(crate) fault_count: u64,
     pub(crate) warning_count: u64,
     pub(crate) checksums_held: u64,
+    /// How many bytes of the output lie in a frame or a block that was written without a checksum.
+    pub(crate) unsummed_bytes: usize,
     pub(crate) tokens: u64,
     /// The bits that lie in faulty items.
     pub(crate) damaged_bits: u64,
@@ -51,6 +53,11 @@ impl Decoded {
         self.faults.is_empty()
     }
 
+    /// Whether checksums hold, and none of the output is known to be without one.
+    pub(crate) fn is_summed(&self) -> bool {
+        self.checksums_held > 0 && self.unsummed_bytes == 0
+    }
+
     pub(crate) fn warning(&self, code: FaultCode) -> Option<&Fault> {
         self.warnings.iter().find(|warning| warning.code == code)
     }
@@ -67,6 +74,9 @@ impl Decoded {
 
     /// The result of a whole chain, given that of the layers outside this one.
     pub(crate) fn inside(self, mut outer: Self) -> Self {
+        let is_summed = outer.is_summed() || self.is_summed();
+        let unsummed_bytes =
+            if is_summed { 0 } else { outer.unsummed_bytes.max(self.unsummed_bytes) };
         outer.faults.extend(self.faults);
         outer.warnings.extend(self.warnings);
         Self {
@@ -75,6 +85,7 @@ impl Decoded {
             fault_count: outer.fault_count + self.fault_count,
             warning_count: outer.warning_count + self.warning_count,
             checksums_held: outer.checksums_held + self.checksums_held,
+            unsummed_bytes,
             damaged_bits: outer.damaged_bits + self.damaged_bits,
             ..self
         }

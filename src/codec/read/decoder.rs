@@ -3,22 +3,25 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::entries::EntryLog;
 use super::output::Output;
 use super::{
-    Damage, Decoded, FaultOutput, Mending, Produced, Question, Scope, Sink, Slice, Stretch,
+    Damage, Decoded, FaultOutput, Mending, Produced, Question, Scope, Sink, Slice, Stretch, Tape,
     UnknownBytes,
 };
 use crate::codec::{
-    BitPos, EntryRead, EntryStart, Error, Fault, FaultCode, Format, Options, Span, Subject, Token,
-    fault_message,
+    BitPos, Checksum, EntryRead, EntryStart, Error, Fault, FaultCode, Format, Options, Span,
+    Subject, Token, fault_message,
 };
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
 const KEPT: usize = 1000;
 /// Reading pauses once so many bits have gone into items that are no tokens, and may be of any size.
 const PAUSE_BITS: u64 = 8 * (256 << 10);
+/// It also does once long tokens have made so many bytes.
+const PAUSE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum OnFault {
@@ -36,6 +39,8 @@ pub(crate) struct Decoder {
     pause_at: u64,
     /// The bits of stored bytes, structure and faults since the last request.
     passed_bits: u64,
+    /// The output of long tokens since then.
+    long_bytes: usize,
     /// Whether costly answers are kept for a second reading.
     remembers: bool,
     /// The starts of the stretches that a fault stands for.
@@ -45,6 +50,9 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
+    /// Tokens of up to this length are only counted. Longer ones can end a batch early.
+    pub const SHORT_TOKEN: usize = 258;
+
     pub fn new(layer: usize, on_fault: OnFault, options: &Options) -> Self {
         let mut result = Decoded::default();
         result.memo.mending = options.mending.clone().filter(|_| layer == 1);
@@ -59,6 +67,7 @@ impl Decoder {
             non_tokens: 0,
             pause_at: 0,
             passed_bits: 0,
+            long_bytes: 0,
             remembers: true,
             error: None,
         }
@@ -76,7 +85,7 @@ impl Decoder {
 
     /// Asks for about `items` more. Returns false if reading should not go on.
     pub fn request(&mut self, items: u64) -> bool {
-        (self.pause_at, self.passed_bits) = (self.items + items, 0);
+        (self.pause_at, self.passed_bits, self.long_bytes) = (self.items + items, 0, 0);
         self.error.is_none() && (self.on_fault == OnFault::ReadOn || self.result.is_sound())
     }
 
@@ -145,7 +154,7 @@ impl Decoder {
 
     #[cold]
     fn fail_to_mark(&mut self) {
-        self.fail(Error::OutOfMemory(self.output.len() / 8));
+        self.fail(self.output.error());
     }
 
     fn fail(&mut self, error: Error) {
@@ -164,13 +173,25 @@ impl Decoder {
     }
 
     #[inline(always)]
+    fn count_long(&mut self, bytes: usize) {
+        self.long_bytes += bytes;
+        if self.long_bytes >= PAUSE_BYTES {
+            self.pause_at = 0;
+        }
+    }
+
+    #[inline(always)]
     fn apply(&mut self, token: Token) {
+        if token.length() > Self::SHORT_TOKEN {
+            self.count_long(token.length());
+        }
         if self.make_room(token.length()) && !self.output.apply(token) {
             self.fail_to_mark();
         }
     }
 
     fn add_unknown(&mut self, length: usize) {
+        self.count_long(length);
         if length > 0 && self.make_room(length) {
             let start = self.offset();
             self.output.fill(0, length);
@@ -277,7 +298,7 @@ impl Decoder {
 }
 
 impl Sink for Decoder {
-    const TAKES_TOKENS: bool = true;
+    const HAS_TAPE: bool = true;
     #[inline(always)]
     fn offset(&self) -> usize {
         self.output.len()
@@ -295,9 +316,10 @@ impl Sink for Decoder {
     }
 
     #[inline(always)]
-    fn take_tokens(&mut self, earliest: usize, next: impl FnMut(usize) -> Option<Token>) {
-        let wanted = self.pause_at.saturating_sub(self.items);
-        self.items += self.output.apply_all(wanted, earliest, next);
+    fn append(&mut self, earliest: usize, write: impl FnOnce(&mut Tape)) {
+        let (wanted, before) = (self.pause_at.saturating_sub(self.items), self.offset());
+        self.items += self.output.append(wanted, earliest, write);
+        self.count_long(self.offset() - before);
     }
 
     fn stored(&mut self, span: Span, bytes: &[u8]) {
@@ -370,6 +392,18 @@ impl Sink for Decoder {
     fn lose_window(&mut self) {
         self.result.has_gap = true;
         self.output.mark_gap();
+    }
+
+    fn start_window(&mut self, bytes: usize, preset: Option<&Arc<[u8]>>) {
+        self.output.start_window(bytes, preset);
+    }
+
+    fn start_sum(&mut self, checksum: Option<Checksum>) {
+        self.output.start_sum(checksum);
+    }
+
+    fn leave_unsummed(&mut self, bytes: usize) {
+        self.result.unsummed_bytes += bytes;
     }
 
     fn checksum_held(&mut self, about: &Subject) {

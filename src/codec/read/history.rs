@@ -1,7 +1,9 @@
 //! The rules for distances, which all LZ formats share.
 
+use std::sync::Arc;
+
 use super::{FaultOutput, Scanner, Sink};
-use crate::codec::{FaultCode, Match, Token};
+use crate::codec::{FaultCode, Match, Preset, Token};
 use crate::text::counted;
 
 /// The output that a copy may reach back into.
@@ -10,15 +12,27 @@ pub(crate) struct History {
     /// Where the output of this stream, member or entry starts.
     pub start: usize,
     pub window: usize,
-    /// How many dictionary bytes precede the start.
+    /// How many bytes precede the start, and what they are.
     preset: usize,
+    preset_kind: Preset,
     /// Whether an unknown number of bytes is missing, so that no distance is known to be too far.
     pub has_gap: bool,
 }
 
 impl History {
     pub fn new(start: usize, window: usize) -> Self {
-        Self { start, window, preset: 0, has_gap: false }
+        Self { start, window, preset: 0, preset_kind: Preset::Dictionary, has_gap: false }
+    }
+
+    /// Starts a window at the sink's offset, after a dictionary if there is one.
+    pub fn open(sink: &mut impl Sink, window: usize, dictionary: Option<&Arc<[u8]>>) -> Self {
+        sink.start_window(window, dictionary);
+        Self::new(sink.offset(), window).with_preset(dictionary.map_or(0, |bytes| bytes.len()))
+    }
+
+    /// The same for a ring that starts out full of these bytes, the oldest first.
+    pub fn open_ring(sink: &mut impl Sink, contents: &Arc<[u8]>) -> Self {
+        Self { preset_kind: Preset::Ring, ..Self::open(sink, contents.len(), Some(contents)) }
     }
 
     pub fn with_preset(self, bytes: usize) -> Self {
@@ -49,8 +63,12 @@ impl History {
     /// Ends the open item as `token`, or as a fault if its copy breaks a rule. Says which.
     #[inline(always)]
     pub fn admit<S: Sink>(&self, scan: &mut Scanner<S>, copy: Match, token: Token) -> bool {
-        let allowed = self.allows(copy.distance(), scan.sink.offset());
+        let offset = scan.sink.offset();
+        let allowed = self.allows(copy.distance(), offset);
         if allowed {
+            if copy.distance() > offset - self.start && !self.has_gap {
+                scan.sink.annotate(|extras| extras.preset = Some(self.preset_kind));
+            }
             scan.token(token);
         } else {
             scan.within(usize::MAX, |scan| self.refuse(scan, copy.distance(), token));

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::{Damage, Memo, Produced, Question, Sink, Slice, Stretch};
-use crate::codec::{BitPos, CodeTable, Detail, Field, Item, Kind, Meaning, Role, Span, Token};
+use crate::codec::{
+    BitPos, CodeTable, Detail, Extras, Field, Item, Kind, Meaning, Role, Span, Token,
+};
 
 pub(crate) struct Lister<'a> {
     pub items: Vec<Item>,
@@ -12,6 +14,7 @@ pub(crate) struct Lister<'a> {
     /// The parser pauses once so many items are listed.
     pub wanted: usize,
     open_detail: Option<Detail>,
+    extras: Extras,
     offset: usize,
     /// The output and the memo of the first reading.
     earlier: Option<(Slice<'a>, &'a Memo)>,
@@ -25,6 +28,7 @@ impl<'a> Lister<'a> {
             details: Vec::new(),
             wanted,
             open_detail: None,
+            extras: Extras::default(),
 
             offset,
             earlier: None,
@@ -49,7 +53,8 @@ impl<'a> Lister<'a> {
 
     #[inline(always)]
     fn push(&mut self, span: Span, kind: Kind, length: usize) {
-        self.items.push(Item::new(span, self.offset, kind, length));
+        let extras = std::mem::take(&mut self.extras);
+        self.items.push(Item::new(span, self.offset, kind, length, extras));
         self.offset += length;
         if let Some(detail) = &mut self.open_detail {
             self.details.push(std::mem::take(detail));
@@ -107,6 +112,11 @@ impl Sink for Lister<'_> {
         if let Some(detail) = &mut self.open_detail {
             detail.fields.push(Field { span, role, name, meaning: meaning() });
         }
+    }
+
+    #[inline(always)]
+    fn annotate(&mut self, change: impl FnOnce(&mut Extras)) {
+        change(&mut self.extras);
     }
 
     fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {

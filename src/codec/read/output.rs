@@ -3,11 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::tape::{STRIDE, Tape, copy_back};
 use super::{Mending, Slice, UnknownBytes};
-use crate::codec::{Checksum, Error, Format, Match, Options, Token, reserve};
-
-/// Copies move this many bytes at a time, whatever their length, and may overshoot into the slack.
-const STRIDE: usize = 32;
+use crate::codec::{Checksum, Error, Format, Match, Options, RunningSum, Token, reserve};
 /// The buffer is zeroed this far ahead: little enough to still be in the cache when it is filled.
 const GROWTH: usize = 64 << 10;
 
@@ -21,8 +19,8 @@ const LEAST_KEPT: usize = 8 << 10;
 #[derive(Clone, Copy)]
 pub(crate) struct Produced<'a> {
     pub kept: Slice<'a>,
-    /// The checksum of the present member's bytes before those.
-    dropped_sum: Option<u32>,
+    /// The open checksum, over its bytes before those.
+    dropped_sum: Option<&'a RunningSum>,
 }
 
 impl<'a> From<Slice<'a>> for Produced<'a> {
@@ -32,21 +30,20 @@ impl<'a> From<Slice<'a>> for Produced<'a> {
 }
 
 impl Produced<'_> {
-    /// The checksum of a range, which starts among the bytes kept or else where the member does.
-    pub fn sum(self, checksum: Checksum, range: Range<usize>) -> u32 {
+    /// The checksum of a range, which starts among the bytes kept or else where the open one does.
+    pub fn sum(self, checksum: Checksum, range: Range<usize>) -> RunningSum {
         let kept = self.kept.get(range.start.max(self.kept.start)..range.end).unwrap_or_default();
-        match self.dropped_sum.filter(|_| range.start < self.kept.start) {
-            Some(sum) => checksum.continued(sum, kept),
-            None => checksum.of(kept),
-        }
+        let before = self.dropped_sum.filter(|_| range.start < self.kept.start);
+        before.cloned().unwrap_or_else(|| checksum.start()).after(kept)
     }
 }
 
-/// What is remembered of the present member's bytes that were dropped.
-#[derive(Clone, Copy, Default)]
+/// What is remembered of the dropped bytes that the open checksum covers.
+#[derive(Clone, Default)]
 struct Dropped {
-    member_start: usize,
-    sum: Option<u32>,
+    /// Where the checksum starts.
+    start: usize,
+    sum: Option<RunningSum>,
     has_unfilled: bool,
 }
 
@@ -59,6 +56,7 @@ pub(super) struct Output {
     /// So many bytes are never dropped.
     window: usize,
     checksum: Option<Checksum>,
+    member_start: usize,
     dropped: Dropped,
     unknown: UnknownBytes,
     /// The unknown bytes that hold a guess.
@@ -68,8 +66,12 @@ pub(super) struct Output {
     gap: Option<usize>,
     /// From this index of the buffer on, every byte is known and no gap intervenes.
     trusted_from: usize,
+    /// Before this offset, copies see the preset and not the output.
+    origin: usize,
     preset: Arc<[u8]>,
     max_size: usize,
+    /// The distance of a copy whose source was dropped already.
+    overreach: Option<usize>,
 }
 
 impl Output {
@@ -80,6 +82,8 @@ impl Output {
             len: 0,
             window: usize::MAX,
             checksum: None,
+            member_start: 0,
+            origin: 0,
             dropped: Dropped::default(),
             unknown: UnknownBytes::default(),
             guessed: UnknownBytes::default(),
@@ -88,6 +92,7 @@ impl Output {
             trusted_from: 0,
             preset: options.dictionary.clone().unwrap_or_default(),
             max_size: options.max_size,
+            overreach: None,
         }
     }
 
@@ -98,7 +103,7 @@ impl Output {
 
     pub fn produced(&self) -> Produced<'_> {
         let kept = Slice { bytes: &self.buffer[..self.len], start: self.start, is_last: false };
-        Produced { kept, dropped_sum: self.dropped.sum }
+        Produced { kept, dropped_sum: self.dropped.sum.as_ref() }
     }
 
     /// The bytes, which of them are unknown, and which of those are guessed.
@@ -134,7 +139,15 @@ impl Output {
         self.len += bytes.len();
     }
 
-    /// Carries out a token, for which there must be room. False if memory ran out.
+    /// Why a token could not be carried out, or bytes not be marked.
+    pub fn error(&self) -> Error {
+        match self.overreach {
+            Some(distance) => Error::WindowTooLarge(distance, self.window),
+            None => Error::OutOfMemory(self.len() / 8),
+        }
+    }
+
+    /// Carries out a token, for which there must be room. False if that met an [`Self::error`].
     #[inline(always)]
     pub fn apply(&mut self, token: Token) -> bool {
         match token {
@@ -150,36 +163,14 @@ impl Output {
         true
     }
 
-    /// Carries out up to so many literals and copies, while there is room. Returns how many it did.
-    /// All that changes stays in registers meanwhile.
+    /// Has about so many tokens written on a tape, while there is room. Returns how many were.
     #[inline(always)]
-    pub fn apply_all(
-        &mut self,
-        most: u64,
-        earliest: usize,
-        mut next: impl FnMut(usize) -> Option<Token>,
-    ) -> u64 {
-        const LONGEST_COPY: usize = 258;
-
+    pub fn append(&mut self, wanted: u64, earliest: usize, write: impl FnOnce(&mut Tape)) -> u64 {
         let floor = self.trusted_from.max(earliest.saturating_sub(self.start));
-        let (buffer, mut at, mut left) = (&mut self.buffer[floor..], self.len - floor, most);
-        let full = buffer.len().saturating_sub(LONGEST_COPY + STRIDE);
-        while left > 0 && at < full {
-            match next(at) {
-                Some(Token::Literal(value)) => {
-                    buffer[at] = value;
-                    at += 1;
-                }
-                Some(Token::Match(copy)) => {
-                    copy_back(buffer, at, copy);
-                    at += copy.length();
-                }
-                _ => break,
-            }
-            left -= 1;
-        }
-        self.len = floor + at;
-        most - left
+        let mut tape = Tape::new(&mut self.buffer[floor..], self.len - floor, wanted);
+        write(&mut tape);
+        self.len = floor + tape.reach();
+        tape.tokens()
     }
 
     #[inline(always)]
@@ -209,18 +200,23 @@ impl Output {
     fn copy_with_care(&mut self, copy: Match) -> bool {
         let mut marked = true;
         for at in self.len()..self.len() + copy.length() {
-            let value = match (at.checked_sub(copy.distance()), self.gap) {
+            let from = at.checked_sub(copy.distance()).filter(|&from| from >= self.origin);
+            let value = match (from, self.gap) {
                 (Some(from), Some(gap)) if from < gap => None,
+                (Some(from), _) if from < self.start => {
+                    (self.overreach, marked) = (Some(copy.distance()), false);
+                    None
+                }
                 (Some(from), _) => self.kept(from).filter(|_| !self.unknown.contains(from)),
                 (None, Some(_)) => None,
-                (None, None) => self.preset.iter().rev().nth(copy.distance() - at - 1).copied(),
+                (None, None) => {
+                    self.preset.iter().rev().nth(self.origin + copy.distance() - at - 1).copied()
+                }
             };
             self.push(value.unwrap_or(0));
             if value.is_none() {
                 marked &= self.mark_unknown(at..at + 1);
-                let from = at
-                    .checked_sub(copy.distance())
-                    .filter(|&from| self.gap.is_none_or(|gap| from >= gap));
+                let from = from.filter(|&from| self.gap.is_none_or(|gap| from >= gap));
                 if let Some(from) = from.filter(|&from| self.guessed.contains(from)) {
                     marked &= self.guess(at, self.kept(from).unwrap_or(0));
                 }
@@ -267,22 +263,13 @@ impl Output {
         self.gap = Some(self.len());
         self.trusted_from = self.len;
     }
-}
 
-/// Carries out a copy at an index. Its source and a stride of slack after it must lie in the buffer.
-///
-/// A copy that rereads its own output repeats with the distance as its period. So while the source is
-/// nearer than a stride, each move makes only that many bytes right, and the next can reach twice as far.
-#[inline(always)]
-fn copy_back(buffer: &mut [u8], mut to: usize, copy: Match) {
-    let (mut distance, end) = (copy.distance(), to + copy.length());
-    loop {
-        buffer.copy_within(to - distance..to - distance + STRIDE, to);
-        to += distance.min(STRIDE);
-        if to >= end {
-            return;
+    pub fn start_window(&mut self, bytes: usize, preset: Option<&Arc<[u8]>>) {
+        (self.origin, self.gap, self.trusted_from) = (self.len(), None, self.len);
+        self.preset = preset.cloned().unwrap_or_default();
+        if self.window != usize::MAX {
+            self.window = bytes.max(LEAST_KEPT);
         }
-        distance <<= usize::from(distance < STRIDE);
     }
 }
 
@@ -302,11 +289,17 @@ impl Output {
     }
 
     pub fn start_member(&mut self) {
-        self.dropped = Dropped { member_start: self.len(), ..Dropped::default() };
+        self.member_start = self.len();
+        self.start_sum(self.checksum);
+    }
+
+    pub fn start_sum(&mut self, checksum: Option<Checksum>) {
+        self.checksum = checksum;
+        self.dropped = Dropped { start: self.len(), ..Dropped::default() };
     }
 
     pub fn member_start(&self) -> usize {
-        self.dropped.member_start
+        self.member_start
     }
 
     /// Drops the bytes before an offset that lie outside the window, if they are enough to be worth it.
@@ -337,15 +330,15 @@ impl Output {
 
     /// What is to be remembered once so many more bytes are dropped.
     fn dropped_with(&self, count: usize) -> Dropped {
-        let Dropped { member_start, has_unfilled, .. } = self.dropped;
+        let Dropped { start, has_unfilled, .. } = self.dropped;
         let end = self.start + count;
-        if member_start >= end {
-            return self.dropped;
+        if start >= end {
+            return self.dropped.clone();
         }
         Dropped {
-            member_start,
-            sum: self.checksum.map(|checksum| self.produced().sum(checksum, member_start..end)),
-            has_unfilled: has_unfilled || self.has_unfilled(member_start..end),
+            start,
+            sum: self.checksum.map(|checksum| self.produced().sum(checksum, start..end)),
+            has_unfilled: has_unfilled || self.has_unfilled(start..end),
         }
     }
 

@@ -54,7 +54,8 @@ impl<'a, S: Sink> Scanner<'a, S> {
         result
     }
 
-    /// Goes on at a later place, the bits before which another scanner has accounted for.
+    /// Goes on at a later place. The bits before it are accounted for in some other way.
+    #[inline(always)]
     pub fn continue_at(&mut self, at: BitPos) {
         (self.item_start, self.at) = (at, at);
     }
@@ -120,6 +121,22 @@ impl<'a, S: Sink> Scanner<'a, S> {
         if bits > 0 {
             self.sink.field(Span { start: self.at, bits }, role, name, meaning);
             self.at += bits;
+        }
+    }
+
+    /// Adds to the open item a field that was passed over earlier, such as its bit of a flag byte.
+    #[inline(always)]
+    pub fn borrowed_field(
+        &mut self,
+        span: Span,
+        role: Role,
+        name: &'static str,
+        meaning: impl FnOnce() -> Meaning,
+    ) {
+        if span.bits > 0 {
+            self.sink.field(span, role, name, meaning);
+            self.sink.lies_apart(span);
+            self.sink.annotate(|extras| extras.borrowed_bits += span.bits as u16);
         }
     }
 
@@ -232,6 +249,31 @@ impl<'a, S: Sink> Scanner<'a, S> {
         if bytes.len() == count { Ok(()) } else { Err(Stop::CutShort("the last stored bytes")) }
     }
 
+    /// Reads up to `count` bytes that are a literal each, while the sink wants more. Says how many.
+    #[inline(always)]
+    pub fn literals(&mut self, count: usize) -> Parsed<usize> {
+        let (rest, mut done) = (self.rest(), 0);
+        let available = count.min(rest.len());
+        while done < available && (done == 0 || self.sink.wants_more()) {
+            // The first one ends the open item, and any one makes room for more.
+            let value = self.literal_byte();
+            self.token(Token::Literal(value));
+            done += 1;
+            if S::HAS_TAPE {
+                let mut taken = 0;
+                self.sink.append(0, |tape| {
+                    taken = tape.room().min(available - done);
+                    if taken > 0 {
+                        tape.literals(&rest[done..], taken);
+                    }
+                });
+                done += taken;
+                self.continue_at(self.at + 8 * taken as u64);
+            }
+        }
+        if done == 0 { Err(Stop::CutShort("a literal")) } else { Ok(done) }
+    }
+
     /// Reads the bits up to `end`, if there are any, as padding.
     pub fn padding(&mut self, end: BitPos) {
         let bits = end - self.at;
@@ -264,6 +306,15 @@ impl<'a, S: Sink> Scanner<'a, S> {
     /// Adds the bits up to `end` to the item being read, as bits that cannot be understood.
     pub fn skip_damage(&mut self, end: BitPos) {
         self.field(end - self.at, Role::Damage, "unreadable", || Meaning::Opaque);
+    }
+
+    /// Reads a part of some damage that is too long for one item. Its fault is another item's.
+    pub fn pass_unreadable(&mut self, end: BitPos) {
+        let bits = end - self.at;
+        if bits > 0 {
+            self.skip_damage(end);
+            self.structure("unreadable", || counted(bits / 8, "byte"));
+        }
     }
 
     /// The next damaged stretch that has a bit in what is left of the stream.
@@ -339,6 +390,12 @@ impl<'a, S: Sink> Scanner<'a, S> {
             return false;
         }
         let actual = self.measure(&claim);
+        self.verify_against(claim, actual)
+    }
+
+    /// The same where the parser has worked out the true value, or else has no use for it.
+    pub fn verify_against(&mut self, claim: Claim, actual: Option<u64>) -> bool {
+        let name = claim.about.name();
         let is_size = matches!(claim.about, Subject::SizeSince(_) | Subject::CompressedSize(_));
         let show = |value: u64| if is_size { grouped(value) } else { format!("{value:08x}") };
         let stated = claim.stated;
@@ -368,7 +425,9 @@ impl<'a, S: Sink> Scanner<'a, S> {
         let whole = match claim.about.clone() {
             Subject::Output(checksum, range) => self
                 .sink
-                .ask(question, |output| (output.sum(checksum, range.clone()).into(), range.len())),
+                .ask(question, |output| (output.sum(checksum, range.clone()).value(), range.len())),
+            // Its bytes may be out of sight by now.
+            Subject::Block(..) => None,
             Subject::Stream(range) => {
                 let covered = self.stream.get(range).unwrap_or_default();
                 self.sink.ask(question, |_| (Checksum::Crc32.of(covered).into(), covered.len()))

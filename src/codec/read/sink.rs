@@ -4,17 +4,18 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Mending, Produced, Stretch};
+use super::{Mending, Produced, Stretch, Tape};
 use crate::codec::{
-    BitPos, CodeTable, EntryStart, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
+    BitPos, Checksum, CodeTable, EntryStart, Extras, FaultCode, Meaning, Mismatch, Role, Span,
+    Subject, Token,
 };
 
 /// Receives the items of a stream in order. Fields, notes and tables come before their item.
 ///
 /// Text is passed as closures, so that a sink with no use for it pays nothing.
 pub(crate) trait Sink {
-    /// Whether [`Self::take_tokens`] is worth a call.
-    const TAKES_TOKENS: bool = false;
+    /// Whether [`Self::append`] is worth a call.
+    const HAS_TAPE: bool = false;
     /// How many bytes the items so far have produced.
     fn offset(&self) -> usize;
 
@@ -23,10 +24,9 @@ pub(crate) trait Sink {
 
     fn token(&mut self, span: Span, token: Token);
 
-    /// A quicker way for a sink that needs neither spans nor fields, which may take any number of
-    /// tokens, or none. `next` is told how far back a copy may reach, and gives `None` for any item that
-    /// needs a closer look. No copy may start before the offset `earliest`, or be longer than 258.
-    fn take_tokens(&mut self, _earliest: usize, _next: impl FnMut(usize) -> Option<Token>) {}
+    /// A quicker way for a sink that needs neither spans nor fields. The tape's reach ends at the
+    /// offset `earliest`, or sooner. Other sinks do not call `write`.
+    fn append(&mut self, _earliest: usize, _write: impl FnOnce(&mut Tape)) {}
 
     fn stored(&mut self, span: Span, bytes: &[u8]);
 
@@ -49,7 +49,22 @@ pub(crate) trait Sink {
     /// An unknown number of bytes is missing here, so no copy can reach back across this point.
     fn lose_window(&mut self) {}
 
+    /// From here on copies reach so far back at the most, and before this point lies only `preset`.
+    fn start_window(&mut self, _bytes: usize, _preset: Option<&Arc<[u8]>>) {}
+
+    /// The output from here on is to have this checksum, whatever the format's usual one is.
+    fn start_sum(&mut self, _checksum: Option<Checksum>) {}
+
     fn checksum_held(&mut self, _about: &Subject) {}
+
+    /// So many bytes of output have no checksum, in a format where others may have one.
+    fn leave_unsummed(&mut self, _bytes: usize) {}
+
+    /// The next item has these bits, though they do not lie where the parser stands.
+    fn lies_apart(&mut self, _span: Span) {}
+
+    /// Says more of the next item.
+    fn annotate(&mut self, _change: impl FnOnce(&mut Extras)) {}
 
     /// The first damaged stretch that ends after this place, with its bits as the parser counts them.
     fn stretch_ahead(&self, _at: BitPos) -> Option<(Span, Stretch)> {

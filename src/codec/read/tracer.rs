@@ -1,10 +1,12 @@
 //! The sink that decodes and also keeps what an index and statistics are made from.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Damage, Decoder, Produced, Question, Scope, Sink, Stretch, UnknownBytes};
 use crate::codec::{
-    BitPos, EntryStart, FaultCode, Item, Kind, Meaning, Role, Span, Subject, Token,
+    BitPos, Checksum, EntryStart, Extras, FaultCode, Item, Kind, Meaning, Role, Span, SpanCover,
+    Subject, Token,
 };
 
 /// So many sections are listed. The rest are counted.
@@ -21,12 +23,16 @@ pub(crate) struct Section {
     pub bit: BitPos,
     pub bits: u64,
     pub table_bits: u64,
+    /// Whether no copy in it can come from the output before it.
+    pub starts_window: bool,
 }
 
 pub(crate) struct Tracer<'a> {
     pub decoder: Decoder,
     /// The items since the caller last emptied this.
     pub items: Vec<Item>,
+    /// Where items have bits that lie apart, since the caller last took those.
+    pub apart: SpanCover,
     pub bits_by_role: [u64; Role::ALL.len()],
     pub sections: Vec<Section>,
     /// How many members, entries and blocks there are, listed or not.
@@ -36,6 +42,11 @@ pub(crate) struct Tracer<'a> {
     /// Bytes of the stream that an outer layer could not recover.
     unknown_input: &'a UnknownBytes,
     bits_read: BitPos,
+    /// How many of the decoder's items that counts.
+    items_read: u64,
+    /// Of the next item: what is said of it, and whether a bit that lies apart is unknown.
+    extras: Extras,
+    is_tainted: bool,
 }
 
 impl<'a> Tracer<'a> {
@@ -49,6 +60,10 @@ impl<'a> Tracer<'a> {
             open: Vec::new(),
             unknown_input,
             bits_read: BitPos(0),
+            items_read: 0,
+            apart: SpanCover::default(),
+            extras: Extras::default(),
+            is_tainted: false,
         }
     }
 
@@ -58,17 +73,23 @@ impl<'a> Tracer<'a> {
 
     /// Empties the items, for those from this place on.
     pub fn start_batch(&mut self, at: BitPos) {
+        // The position is only a stand-in for the bits that were not traced, since some lie apart.
+        if self.items_read + self.items.len() as u64 != self.decoder.items() {
+            self.bits_read = at;
+        }
+        self.items_read = self.decoder.items();
         self.items.clear();
-        self.bits_read = at;
+        self.apart.take().for_each(drop);
     }
 
     /// Keeps an item that the decoder has just carried out.
     #[inline(always)]
     fn keep(&mut self, span: Span, offset: usize, kind: Kind) {
         let end = self.offset();
-        self.items.push(Item::new(span, offset, kind, end - offset));
-        self.bits_read += span.bits;
-        if self.unknown_input.touches(span.bytes()) {
+        let item = Item::new(span, offset, kind, end - offset, std::mem::take(&mut self.extras));
+        self.items.push(item);
+        self.bits_read += item.bits;
+        if std::mem::take(&mut self.is_tainted) || self.unknown_input.touches(span.bytes()) {
             self.taint(span, offset, kind);
         }
     }
@@ -140,6 +161,33 @@ impl Sink for Tracer<'_> {
         self.decoder.lose_window();
     }
 
+    fn start_window(&mut self, bytes: usize, preset: Option<&Arc<[u8]>>) {
+        self.decoder.start_window(bytes, preset);
+        if let Some(&(index, _)) = self.open.last() {
+            let section = &mut self.sections[index];
+            section.starts_window |= section.offset == self.decoder.offset();
+        }
+    }
+
+    fn start_sum(&mut self, checksum: Option<Checksum>) {
+        self.decoder.start_sum(checksum);
+    }
+
+    fn leave_unsummed(&mut self, bytes: usize) {
+        self.decoder.leave_unsummed(bytes);
+    }
+
+    #[inline(always)]
+    fn lies_apart(&mut self, span: Span) {
+        self.apart.add(span);
+        self.is_tainted |= self.unknown_input.touches(span.bytes());
+    }
+
+    #[inline(always)]
+    fn annotate(&mut self, change: impl FnOnce(&mut Extras)) {
+        change(&mut self.extras);
+    }
+
     fn checksum_held(&mut self, about: &Subject) {
         self.decoder.checksum_held(about);
     }
@@ -172,6 +220,7 @@ impl Sink for Tracer<'_> {
                 bit: self.bits_read,
                 bits: 0,
                 table_bits: 0,
+                starts_window: false,
             });
         }
     }

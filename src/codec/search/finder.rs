@@ -27,6 +27,8 @@ pub(crate) struct Finder<'a> {
     /// What the rules imply, worked out once.
     links: usize,
     is_usual: bool,
+    /// No match starts here or later.
+    start_limit: usize,
     main: Chain,
     /// Longest key first.
     short: Vec<Chain>,
@@ -39,9 +41,11 @@ impl<'a> Finder<'a> {
     pub fn new(data: &'a [u8], start: usize, rules: Rules) -> Self {
         let origin = start.saturating_sub(rules.window);
         let chain = |key_bytes| Chain::new(key_bytes, origin, rules.window);
+        // A match must leave a byte for the literal that follows it.
+        let last_literals = rules.end_margin.literals + usize::from(rules.literal_follows);
         Self {
-            // A match must leave a byte for the literal that follows it.
-            data: &data[..data.len().saturating_sub(rules.literal_follows.into())],
+            data: &data[..data.len().saturating_sub(last_literals)],
+            start_limit: (data.len() + 1).saturating_sub(rules.end_margin.last_start),
             rules,
             links: rules.links(),
             is_usual: (rules.window, rules.max_match, rules.key_bytes) == USUAL,
@@ -58,12 +62,16 @@ impl<'a> Finder<'a> {
 
     /// The longest that any match at `at` may be.
     pub fn limit(&self, at: usize) -> usize {
+        if at >= self.start_limit {
+            return 0;
+        }
         self.rules.max_match.min(self.data.len().saturating_sub(at))
     }
 
     /// How far the bytes `distance` back agree with those at `at`, given that `known` of them do.
     pub fn length_at(&self, at: usize, distance: usize, known: usize) -> usize {
-        let (from, limit) = (at + known, self.limit(at) - known);
+        let Some(limit) = self.limit(at).checked_sub(known) else { return 0 };
+        let from = at + known;
         known + common_prefix(&self.data[from - distance..], &self.data[from..from + limit])
     }
 
@@ -161,6 +169,8 @@ impl<'a> Finder<'a> {
 
     #[inline(always)]
     fn probe<'b>(&'b self, chain: &'b Chain, at: usize) -> Probe<'b> {
+        // The last literals lie past the data.
+        let at = at.min(self.data.len());
         let reach = self.rules.window.min(at);
         Probe {
             chain,

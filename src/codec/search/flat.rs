@@ -65,7 +65,7 @@ fn longest_at_each(search: Search, range: Range<usize>) -> Vec<Option<Match16>> 
 }
 
 /// What is left of a match one byte later.
-fn remainder(copy: Option<Match16>, rules: &Rules) -> Option<Match16> {
+pub(super) fn remainder(copy: Option<Match16>, rules: &Rules) -> Option<Match16> {
     copy.filter(|copy| copy.length() > rules.min_match)
         .map(|copy| copy.with_length(copy.length() - 1))
 }

@@ -4,6 +4,7 @@ mod chain;
 mod finder;
 mod flat;
 mod match16;
+mod priced;
 mod probe;
 mod segment;
 mod stepwise;
@@ -16,6 +17,7 @@ mod tests;
 pub(crate) use finder::Finder;
 pub(crate) use flat::FlatCosts;
 pub(crate) use match16::Match16;
+pub(crate) use priced::{Prices, cheapest_path};
 pub(crate) use probe::common_prefix;
 pub(crate) use segment::{Placed, SEGMENT_BYTES, Segment};
 pub(crate) use stepwise::{Decision, decide};
@@ -37,6 +39,20 @@ pub(crate) struct Rules {
     pub key_bytes: usize,
     /// Whether each match carries the byte after it as a literal.
     pub literal_follows: bool,
+    pub end_margin: EndMargin,
+}
+
+/// How far matches must keep from the end of the data, so that a decoder can copy without care.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EndMargin {
+    /// So many of the last bytes are literals.
+    pub literals: usize,
+    /// The last match starts so many bytes before the end, or more.
+    pub last_start: usize,
+}
+
+impl EndMargin {
+    pub const NONE: Self = Self { literals: 0, last_start: 0 };
 }
 
 impl Rules {
@@ -69,6 +85,20 @@ impl Search<'_> {
     ) -> Result<(), Error> {
         match self.rules.parse {
             Parse::Optimal => flat::parse(self, costs, write),
+            Parse::Greedy | Parse::Lazy => {
+                self.stepwise(|segment| segment, |segment| write(&segment))
+            }
+        }
+    }
+
+    /// The same for a format whose tokens have prices that depend on their lengths.
+    pub fn parse_priced(
+        self,
+        prices: &impl Prices,
+        mut write: impl FnMut(&Segment) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        match self.rules.parse {
+            Parse::Optimal => priced::parse(self, prices, write),
             Parse::Greedy | Parse::Lazy => {
                 self.stepwise(|segment| segment, |segment| write(&segment))
             }

@@ -22,6 +22,7 @@ fn any_rules() -> impl Strategy<Value = Rules> {
                 parse: Parse::Greedy,
                 key_bytes,
                 literal_follows,
+                end_margin: EndMargin::NONE,
             }
         },
     )
@@ -127,6 +128,7 @@ const LARGE_RULES: Rules = Rules {
     parse: Parse::Greedy,
     key_bytes: 3,
     literal_follows: false,
+    end_margin: EndMargin::NONE,
 };
 
 #[test]

@@ -114,7 +114,7 @@ fn health(document: &Document) -> Vec<Segment> {
         }
         _ if model.author() == Author::Us => None,
         _ if model.doubts().is_unvouched => Some(painted("  only well-formed", Paint::Strong)),
-        (0, 1..) if model.unchecked_bytes() > 0 => {
+        (0, 1..) if model.unchecked_bytes() > 0 || model.unsummed_bytes() > 0 => {
             Some(painted("  checked in part", Paint::Strong))
         }
         (0, 1) => Some(painted("  ✓ checksum holds", Paint::Good)),

@@ -56,7 +56,8 @@ impl Document {
                 }
                 _ => [start, last].map(|offset| layer.detailed_at_offset(offset)),
             };
-            Some(first?.number()..last?.number() + 1)
+            let (first, last) = (first?.number(), last?.number());
+            Some(first.min(last)..first.max(last) + 1)
         };
         self.range().and_then(touched).unwrap_or(self.selection.item..self.selection.item + 1)
     }

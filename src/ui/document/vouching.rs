@@ -46,9 +46,8 @@ fn typed_stretches(patches: &[Patch]) -> Vec<Range<usize>> {
 }
 
 fn touches_checksum(layer: &Layer, mut bytes: Range<usize>) -> bool {
-    let is_checksum = |name: &str| {
-        [Checksum::Crc32, Checksum::Adler32].iter().any(|checksum| name.contains(checksum.name()))
-    };
+    let is_checksum =
+        |name: &str| Checksum::ALL.iter().any(|checksum| name.contains(checksum.name()));
     let lies_in_checksum = |offset: usize| {
         let bit = BitPos::of_byte(offset);
         layer.detailed_at_bit(bit).is_some_and(|item| {

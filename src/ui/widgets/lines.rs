@@ -27,18 +27,14 @@ pub fn token(
         (width.saturating_sub(TOKEN_COLUMNS), marked == Some(Paint::Selected));
     let cell =
         |text: String, paint| painted(text, if is_selected { Paint::Selected } else { paint });
-    let number = |value: Option<usize>, cells: usize, role| match value {
+    let number = |value: Option<String>, cells: usize, role| match value {
         Some(value) if is_selected => {
             painted(format!("{value:>cells$}"), Paint::SelectedField(role))
         }
         Some(value) => painted(format!("{value:>cells$}"), Paint::Field(role)),
         None => cell(" ".repeat(cells), Paint::Plain),
     };
-    let bits = match item.bits {
-        0..10_000 => item.bits.to_string(),
-        10_000..1_000_000 => format!("{}k", item.bits / 1000),
-        _ => format!("{}M", item.bits / 1_000_000),
-    };
+    let bits = shortened(item.bits, 4);
     let bytes = || describe::produced(layer, item, room);
     let (mut row, rest, paint) = match item.kind {
         Kind::Structure { name } => (
@@ -59,8 +55,8 @@ pub fn token(
             (
                 vec![
                     cell(fitted(name, 6), paint),
-                    number(distance, 6, Role::Distance),
-                    number(length, 5, Role::Length),
+                    number(distance.map(|it| shortened(it as u64, 6)), 6, Role::Distance),
+                    number(length.map(|it| shortened(it as u64, 4)), 5, Role::Length),
                 ],
                 bytes(),
                 paint,
@@ -72,6 +68,15 @@ pub fn token(
         painted(if is_selected { fitted(&rest, room) } else { rest }, marked.unwrap_or(paint)),
     ]);
     row
+}
+
+/// A number in thousands or millions, if it has more digits than there are cells.
+fn shortened(number: u64, cells: u32) -> String {
+    match number {
+        _ if number < 10u64.pow(cells) => number.to_string(),
+        _ if number / 1000 < 10u64.pow(cells - 1) => format!("{}k", number / 1000),
+        _ => format!("{}M", number / 1_000_000),
+    }
 }
 
 /// The first fields of an item: the bits as they lie in the stream, and their meaning.

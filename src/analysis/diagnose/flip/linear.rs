@@ -13,8 +13,14 @@ const ADLER_MODULUS: u32 = 65_521;
 /// Weights take four bytes each, and more bits than this could not be tried in time anyway.
 const MOST_WEIGHTED_BYTES: usize = 128 << 20;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Linear {
+    Crc32,
+    Adler32,
+}
+
 pub(super) struct Weights {
-    checksum: Checksum,
+    checksum: Linear,
     start: usize,
     weights: Vec<u32>,
     actual: u32,
@@ -28,6 +34,11 @@ impl Weights {
         output: Range<usize>,
         mismatch: &Mismatch,
     ) -> Option<Self> {
+        let checksum = match checksum {
+            Checksum::Crc32 => Linear::Crc32,
+            Checksum::Adler32 => Linear::Adler32,
+            _ => return None,
+        };
         let mut weights = Vec::new();
         weights
             .try_reserve_exact(Some(output.len()).filter(|&size| size <= MOST_WEIGHTED_BYTES)?)
@@ -106,14 +117,14 @@ fn bytes_of(items: &[Item]) -> impl Iterator<Item = (&Item, usize)> {
 }
 
 /// For CRC-32, the effect of a byte's top bit. For Adler-32, that of adding 1, on both its halves.
-fn own_weights_from_the_end(checksum: Checksum) -> impl Iterator<Item = u32> {
+fn own_weights_from_the_end(checksum: Linear) -> impl Iterator<Item = u32> {
     let next = move |&weight: &u32| {
         Some(match checksum {
-            Checksum::Crc32 => (0..8).fold(weight, |weight, _| crc_shift(weight)),
-            Checksum::Adler32 => add(checksum, weight, 1 << 16),
+            Linear::Crc32 => (0..8).fold(weight, |weight, _| crc_shift(weight)),
+            Linear::Adler32 => add(checksum, weight, 1 << 16),
         })
     };
-    std::iter::successors(Some(if checksum == Checksum::Crc32 { 0x80 } else { 1 }), next).skip(1)
+    std::iter::successors(Some(if checksum == Linear::Crc32 { 0x80 } else { 1 }), next).skip(1)
 }
 
 pub(in crate::analysis::diagnose) fn crc_shift(register: u32) -> u32 {
@@ -125,19 +136,19 @@ fn on_halves(left: u32, right: u32, combine: impl Fn(u32, u32) -> u32) -> u32 {
         | (combine(left & 0xffff, right & 0xffff) % ADLER_MODULUS)
 }
 
-fn add(checksum: Checksum, left: u32, right: u32) -> u32 {
+fn add(checksum: Linear, left: u32, right: u32) -> u32 {
     match checksum {
-        Checksum::Crc32 => left ^ right,
-        Checksum::Adler32 => on_halves(left, right, |left, right| left + right),
+        Linear::Crc32 => left ^ right,
+        Linear::Adler32 => on_halves(left, right, |left, right| left + right),
     }
 }
 
-fn effect(checksum: Checksum, weight: u32, from: u8, to: u8) -> u32 {
+fn effect(checksum: Linear, weight: u32, from: u8, to: u8) -> u32 {
     match checksum {
-        Checksum::Crc32 => (0..8).fold(0, |sum, bit| {
+        Linear::Crc32 => (0..8).fold(0, |sum, bit| {
             crc_shift(sum) ^ if (from ^ to) >> bit & 1 == 1 { weight } else { 0 }
         }),
-        Checksum::Adler32 => {
+        Linear::Adler32 => {
             let change = (ADLER_MODULUS + u32::from(to) - u32::from(from)) % ADLER_MODULUS;
             on_halves(weight, 0, |half, _| half * change)
         }

@@ -10,6 +10,7 @@
 mod fits;
 mod linear;
 mod probe;
+mod replay;
 mod search;
 
 pub(super) use fits::Fit;
@@ -19,7 +20,9 @@ pub(super) use search::hides_damage;
 
 use super::case::DamagedStream;
 use super::trials::Trials;
-use crate::codec::{BitPos, Checksum, Error, FaultCode, Item, Kind, Mismatch, Span, Subject};
+use crate::codec::{
+    BitPos, Checksum, Error, Family, FaultCode, Item, Kind, Mismatch, Span, Subject,
+};
 use crate::model::Layer;
 use search::{Search, Sweep};
 
@@ -47,6 +50,12 @@ pub(super) fn near_the_fault(trials: &Trials, damaged: &DamagedStream) -> Result
     if search.fault.code == FaultCode::Truncated && !search.layer.format().has_checksum() {
         return Ok(Vec::new());
     }
+    if is_replayed(search.layer) {
+        return by_replay(search, damaged, |search| {
+            ask_the_checksums(search);
+            replay::near_the_fault(search);
+        });
+    }
     ask_the_checksums(&search);
     try_before_the_signs(&search, damaged.suspect_bit);
     if !search.fault.code.is_summary() {
@@ -62,6 +71,9 @@ pub(super) fn keeping_the_size(
     damaged: &DamagedStream,
 ) -> Result<Vec<Fit>, Error> {
     let search = Search::new(trials, damaged);
+    if is_replayed(search.layer) {
+        return by_replay(search, damaged, replay::keeping_the_size);
+    }
     let may_keep_size = search.constraints.size_gap().is_none_or(|gap| gap == 0);
     let Some(halves) = halves(&search, damaged).filter(|_| may_keep_size) else {
         return Ok(Vec::new());
@@ -80,6 +92,9 @@ pub(super) fn changing_the_size(
     damaged: &DamagedStream,
 ) -> Result<Vec<Fit>, Error> {
     let search = Search::new(trials, damaged);
+    if is_replayed(search.layer) {
+        return by_replay(search, damaged, replay::changing_the_size);
+    }
     let size_gap = search.constraints.size_gap();
     let Some([before, after]) = halves(&search, damaged).filter(|_| size_gap != Some(0)) else {
         return Ok(Vec::new());
@@ -93,6 +108,22 @@ pub(super) fn changing_the_size(
         }
     }
     look_for_rivals(&search);
+    search.finish()
+}
+
+/// Whether the layer's format is one that [`replay`] searches.
+fn is_replayed(layer: &Layer) -> bool {
+    !matches!(layer.format().family(), Family::Textbook | Family::Deflate)
+}
+
+fn by_replay(
+    search: Search,
+    damaged: &DamagedStream,
+    stage: fn(&Search),
+) -> Result<Vec<Fit>, Error> {
+    if damaged.has_checksum() && search.fault.layer == 1 {
+        stage(&search);
+    }
     search.finish()
 }
 

@@ -53,7 +53,8 @@ impl<'a> Constraints<'a> {
             .clone()
             .find(|mismatch| matches!(mismatch.claim.about, Subject::SizeSince(_)));
         // Every format with a CRC over its output states the size too.
-        let size_held = matches!(failed, Some((Checksum::Crc32, ..))).then_some(0);
+        let size_held =
+            matches!(failed, Some((Checksum::Crc32 | Checksum::MaskedCrc32c, ..))).then_some(0);
         let size_gap =
             wrong_size.map(|size| size.claim.stated.wrapping_sub(size.actual) as i64).or(size_held);
         Self {

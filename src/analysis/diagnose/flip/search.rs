@@ -43,9 +43,9 @@ impl<'a> Search<'a> {
     /// Probes a span from its end backwards, and confirms the bits that survive.
     pub fn probe(&self, span: Span, sweep: Sweep) {
         let pages = self.layer.pages_of_bits(span.start..span.end());
-        self.trials.job.begin("trying bits", pages.len());
+        self.begin(pages.len());
         self.share_out(pages.len(), sweep, |taken, stream| {
-            let _ = self.trials.job.reach(taken);
+            self.reach(taken);
             let prober = Prober::new(&self.constraints, pages.end - 1 - taken, sweep == Sweep::Any);
             // A probe reads the first layer, so it cannot tell whether a later one is mended.
             let survivors = if self.fault.layer == 1 {
@@ -61,6 +61,19 @@ impl<'a> Search<'a> {
         });
     }
 
+    pub fn begin(&self, tasks: usize) {
+        self.trials.job.begin("trying bits", tasks);
+    }
+
+    /// Shows progress. Cancelling ends the search by ending its time.
+    pub fn reach(&self, task: usize) {
+        let _ = self.trials.job.reach(task);
+    }
+
+    pub fn give_up(&self) {
+        self.trials.give_up();
+    }
+
     pub fn confirm_each(&self, bits: &[BitPos]) {
         self.share_out(bits.len(), Sweep::Any, |index, stream| self.confirm(stream, bits[index]));
     }
@@ -68,11 +81,14 @@ impl<'a> Search<'a> {
     /// One fit for each content that was found.
     pub fn finish(self) -> Result<Vec<Fit>, Error> {
         self.trials.job.check_cancelled()?;
-        Ok(self.fits.distinct(self.model, &self.trials.options))
+        let mut fits = self.fits.distinct(self.model, &self.trials.options);
+        // Among whole bytes, nearly any fault goes away with one of many flips.
+        fits.retain(|fit| fit.certainty.has_checksum() || !super::is_replayed(self.layer));
+        Ok(fits)
     }
 
     /// Runs tasks in order on all threads, each of which has a copy of the stream to flip bits in.
-    fn share_out(&self, tasks: usize, sweep: Sweep, run: impl Fn(usize, &mut [u8]) + Sync) {
+    pub fn share_out(&self, tasks: usize, sweep: Sweep, run: impl Fn(usize, &mut [u8]) + Sync) {
         let next = AtomicUsize::new(0);
         let take_task =
             || Some(next.fetch_add(1, Relaxed)).filter(|&task| task < tasks && self.goes_on(sweep));
@@ -93,12 +109,12 @@ impl<'a> Search<'a> {
         });
     }
 
-    fn goes_on(&self, sweep: Sweep) -> bool {
+    pub fn goes_on(&self, sweep: Sweep) -> bool {
         let is_settled = self.fits.has_verified() && sweep != Sweep::Rivals;
         !is_settled && !self.fits.is_full() && self.trials.has_time()
     }
 
-    fn confirm(&self, stream: &mut [u8], bit: BitPos) {
+    pub fn confirm(&self, stream: &mut [u8], bit: BitPos) {
         if bit.byte() >= stream.len() {
             return;
         }

@@ -10,7 +10,7 @@ use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair};
 use crate::codec::{BitOrder, BitPos, Format, Span, joined};
 
 /// No signature is longer.
-const SIGNATURE_BYTES: usize = 8;
+const SIGNATURE_BYTES: usize = 10;
 
 /// A flipped bit among the first few hides what format the file is in.
 pub(super) fn in_signature(case: &Case) -> Outcome {

@@ -3,7 +3,7 @@
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
-use crate::codec::{Codec, Evidence, Fault, FaultCode};
+use crate::codec::{Codec, Family, Fault, FaultCode, Format};
 
 pub(super) fn wrong_format(case: &Case) -> Outcome {
     let (trials, bytes) = (case.trials, &case.bytes[..]);
@@ -16,15 +16,24 @@ pub(super) fn wrong_format(case: &Case) -> Outcome {
 
     let fits_better = !case.is_stream && guess.format.is_deflate();
     let is_sound = trials.sound(bytes, &actual)?.is_some_and(|decoded| !decoded.bytes.is_empty());
-    let is_telling = !case.is_stream || !matches!(guess.format.evidence(), Evidence::Weak);
+    let is_telling = !case.is_stream || !guess.format.evidence().is_weak();
     if !(!guess.is_guess || fits_better || is_sound && is_telling) {
         return Ok(None);
     }
-    let message = format!("the data is {actual}, not {named}; read it with --from {actual}");
-    let cause = Cause::new(CauseCode::WrongFormat, message, "")
-        .avoided_by(Workaround::Format(actual.clone()));
+    let cause = wrong_format_cause(named, guess.format);
     let cause = if guess.is_guess { cause } else { cause.into_fact() };
     Ok(Some(Finding::new(cause, Remedy::ReadAs(actual))))
+}
+
+/// Within a family the names say little, so the message says what the format is.
+pub(super) fn wrong_format_cause(named: &Codec, actual: Format) -> Cause {
+    let is_kin = actual.family() == named.outermost().family()
+        && !matches!(actual.family(), Family::Textbook | Family::Deflate);
+    let summary = actual.summary().trim_end_matches(" (read only)");
+    let what = if is_kin { format!(" ({summary})") } else { String::new() };
+    let name = actual.name();
+    let message = format!("the data is {name}{what}, not {named}; read it with --from {name}");
+    Cause::new(CauseCode::WrongFormat, message, "").avoided_by(Workaround::Format(actual.into()))
 }
 
 /// Something else is needed to read it, or it was written wrongly, or it contradicts itself where no

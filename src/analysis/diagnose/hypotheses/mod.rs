@@ -9,6 +9,7 @@ mod byte_error;
 mod carried;
 mod ending;
 mod format;
+mod framing;
 mod leading;
 mod newlines;
 mod overwritten;
@@ -44,6 +45,8 @@ type Hypothesis = fn(&Case) -> Outcome;
 const HYPOTHESES: &[Hypothesis] = &[
     zeroed::whole_file,
     overwritten::marked,
+    framing::other_in_family,
+    framing::size_in_front,
     format::wrong_format,
     bit_flip::in_signature,
     text::utf16,

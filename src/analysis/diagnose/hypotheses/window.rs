@@ -6,20 +6,23 @@ use crate::analysis::diagnose::{Cause, CauseCode, Remedy};
 use crate::codec::{BitPos, FaultCode, Widened};
 use crate::text::{counted, grouped};
 
-/// In a format that has no dictionaries, fewer copies from before the start are likelier one mishap.
+/// Unless messages are known to follow each other in the format, fewer copies from before the start are likelier one mishap.
 const LEAST_COPIES: usize = 4;
 
-/// Every rule holds but that some copies reach before the start. With a checksum, the bytes that they
-/// want would have been asked for by name, or the damage lies elsewhere.
+/// Every rule holds but that some copies reach before the start. A checksum around DEFLATE comes with
+/// a header that would have asked for those bytes by name, so there the damage lies elsewhere.
 pub(super) fn missing_window(case: &Case) -> Outcome {
-    let Some(damaged) = case.damaged().filter(|damaged| !damaged.has_checksum()) else {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    let format = damaged.model.codec().outermost();
+    let takes_dictionary = format.takes_dictionary();
+    if format.has_checksum() && (format.is_deflate() || !takes_dictionary) {
         return Ok(None);
-    };
+    }
     let count = |code| damaged.model.faults().filter(|fault| fault.code == code).count();
     let copies = count(FaultCode::BeforeStart);
-    let takes_dictionary = damaged.model.codec().outermost().takes_dictionary();
-    let has_other_faults = copies + count(FaultCode::Truncated) < damaged.model.faults().count();
-    if has_other_faults || copies < if takes_dictionary { 1 } else { LEAST_COPIES } {
+    let explained = copies + count(FaultCode::Truncated) + count(FaultCode::Checksum);
+    let least = if takes_dictionary && format.is_deflate() { 1 } else { LEAST_COPIES };
+    if explained < damaged.model.faults().count() || copies < least {
         return Ok(None);
     }
     let source = match takes_dictionary {

@@ -36,6 +36,9 @@ pub(super) fn next_steps(
             Advice::SearchLonger => repair("to search for longer".into()),
             Advice::DecodeAsItIs if avoided < diagnosis.causes.len() => return None,
             Advice::DecodeAsItIs => step("decode", &output("plain"), "to decode it as it is"),
+            Advice::ReadAs(format) if diagnosis.format.as_ref() == Some(format) => {
+                step("check", "", "to read it with those settings")
+            }
             Advice::ReadAs(_) => step("check", "", "to read it in that format"),
             Advice::GiveDictionary => {
                 let mut without = args.clone();
@@ -124,6 +127,9 @@ fn add_flags(args: &mut InputArgs, workaround: &Workaround) -> bool {
         }
         Workaround::Format(format) => {
             (source.from, args.codec.codec) = (Some(Reading::As(format.clone())), None);
+        }
+        Workaround::Settings(settings) => {
+            (args.codec.window, args.codec.max_match) = (settings.window, settings.max_match);
         }
     }
     true

@@ -115,6 +115,11 @@ impl Report<'_> {
         };
         let proof = match diagnosis.checksums_held {
             0 => "well-formed, with no checksum to verify it".into(),
+            held if diagnosis.unsummed_bytes > 0 => format!(
+                "well-formed; {} held, but none covers {} of it",
+                counted(held, "checksum"),
+                counted(diagnosis.unsummed_bytes, "byte")
+            ),
             1 => "its checksum holds".into(),
             held => format!("its {} checksums hold", grouped(held)),
         };

@@ -26,7 +26,7 @@ impl DecodedCode {
             code_bits: code_bits as u8,
             symbol: symbol as u16,
             base: base as u16,
-            extra_mask: (1 << extra_bits) - 1,
+            extra_mask: ((1u32 << extra_bits) - 1) as u16,
         }
     }
 

@@ -1,6 +1,7 @@
 //! DEFLATE (RFC 1951), and the raw `deflate` format that is nothing else.
 
 mod block;
+mod dialect;
 mod header;
 mod histogram;
 mod inflate;
@@ -16,21 +17,24 @@ mod write;
 #[cfg(test)]
 mod tests;
 
+pub(super) use dialect::Dialect;
 pub(super) use inflate::{Inflater, Progress};
 pub(crate) use resync::first_block;
-pub(super) use resync::{has_checkable_header, starts_dynamic_block, starts_well};
+pub(super) use resync::{has_checkable_header, holds_blocks, starts_dynamic_block, starts_well};
 pub(super) use write::deflate;
 
-use super::{Evidence, Spec, Tuning};
+use super::{Evidence, Family, Spec, Tuning};
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::{BitOrder, BitPos, Decoded, FaultCode, MatchLimits};
 
 pub(super) const DEFLATE: Spec = Spec {
+    family: Family::Deflate,
     bit_order: BitOrder::LowFirst,
     evidence: Evidence::Strict,
     looks_written,
     tuning: Tuning::Matches(&LIMITS),
     takes_dictionary: true,
+    has_blocks: true,
     is_deflate: true,
     write: Some(|plain, options| deflate(Vec::new(), options.preset(), plain, options)),
     close: Some(|stream, _| last_block_after_flush(stream)),
@@ -46,17 +50,27 @@ pub(super) const DEFLATE: Spec = Spec {
     )
 };
 
+pub(super) const DEFLATE64: Spec = Spec {
+    name: "deflate64",
+    summary: "DEFLATE with a 64 KiB window, which is ZIP's method 9 (read only)",
+    evidence: Evidence::Fallback(|_| true),
+    looks_written: |stream, _| dialect::shows_wide_window(stream),
+    tuning: Tuning::Matches(&WIDE_LIMITS),
+    takes_dictionary: false,
+    write: None,
+    close: None,
+    open: |_, options| {
+        let inflater = Inflater::of(Dialect::Deflate64, History::new(0, WIDE_LIMITS.max_window));
+        Ok(Cursor::new(Raw { inflater, excerpt_start: options.excerpt_start }))
+    },
+    ..DEFLATE
+};
+
 pub(super) const WINDOW: usize = 32_768;
 
-const LIMITS: MatchLimits = MatchLimits {
-    max_window: WINDOW,
-    default_window: WINDOW,
-    lengths: 3..=258,
-    default_lengths: 3..=258,
-    // In a window this large, chains on three bytes are several times as long.
-    key_bytes: 4,
-    literal_follows: false,
-};
+const WIDE_LIMITS: MatchLimits = MatchLimits::new(Dialect::Deflate64.window(), 3, 65_535);
+
+const LIMITS: MatchLimits = MatchLimits::new(WINDOW, 3, 258);
 
 /// A flush ends in the lengths of an empty stored block. WebSockets leave those out.
 pub(super) fn last_block_after_flush(stream: &[u8]) -> Vec<u8> {

@@ -1,16 +1,15 @@
 //! Finding the tokens of a block again, after a damaged stretch in its middle.
 //!
-//! No token takes more than 48 bits, so one of 48 readings from neighbouring bits starts on a token.
+//! No token takes more than 48 bits, or 60 in Deflate64, so one of so many readings from neighbouring
+//! bits starts on a token.
 //! Prefix codes fall into step, and from where all the readings agree, they are that one. That holds
 //! only if the block's tables still apply, and the stretch may have hidden the start of another block.
 //! So the tokens are believed only if they lead to an end of the block that something sensible follows.
 
-use super::symbols::{DISTANCE_SYMBOLS, END_OF_BLOCK, LITERAL_SYMBOLS};
+use super::symbols::{END_OF_BLOCK, LITERAL_SYMBOLS};
 use super::tables::Codes;
 use crate::codec::bits::peek_low_first;
 use crate::codec::{BitPos, Span};
-
-const MOST_TOKEN_BITS: u64 = 48;
 
 /// The rest of a block whose tables are known.
 pub(super) struct Block<'a> {
@@ -63,7 +62,8 @@ impl Block<'_> {
     /// Where the readings from the bits after `from` have all come together.
     fn in_step(&self, from: BitPos) -> Option<BitPos> {
         // Bit n stands for a reading that has come to n bits after `at`.
-        let (mut at, mut readings) = (from, (1u64 << MOST_TOKEN_BITS) - 1);
+        let mut readings = (1u64 << self.codes.lengths.dialect.most_token_bits()) - 1;
+        let mut at = from;
         while readings != 1 {
             if let (Step::Token, next) = self.step(at) {
                 readings |= 1 << (next - at);
@@ -88,8 +88,9 @@ impl Block<'_> {
             END_OF_BLOCK => (Step::EndOfBlock, after_first),
             LITERAL_SYMBOLS.. => (Step::Invalid, after_first),
             _ => {
-                let second = self.codes.distances.decode(bits >> first.total_bits());
-                let is_valid = usize::from(second.symbol) < DISTANCE_SYMBOLS;
+                let second = self.codes.distances.decode(peek_low_first(self.stream, after_first));
+                let is_valid =
+                    usize::from(second.symbol) < self.codes.lengths.dialect.distance_symbols();
                 (
                     if is_valid { Step::Token } else { Step::Invalid },
                     after_first + second.total_bits(),

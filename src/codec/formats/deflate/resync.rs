@@ -4,9 +4,9 @@
 //! it. A dynamic block with complete codes, or a stored one whose length matches its complement, is
 //! believed once it reads to its end and something sensible follows.
 
-use super::WINDOW;
 use super::inflate::{Inflater, Progress};
 use super::tables::Lengths;
+use super::{Dialect, WINDOW};
 use crate::codec::bits::peek_low_first;
 use crate::codec::read::{History, Lister, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Kind, Span};
@@ -22,7 +22,12 @@ const ITEMS_BEFORE_CUT: usize = 64;
 const MAX_TRAILER_BYTES: usize = 24;
 
 /// The next believable block or landmark from `from` on, or else the end of the stream.
-pub(super) fn next_block(stream: &[u8], from: BitPos, landmark: Landmark) -> BitPos {
+pub(super) fn next_block(
+    stream: &[u8],
+    from: BitPos,
+    landmark: Landmark,
+    dialect: Dialect,
+) -> BitPos {
     let end = BitPos::of_byte(stream.len());
     let (mut at, mut wasted_bits) = (from, 0);
     while at < end {
@@ -34,8 +39,8 @@ pub(super) fn next_block(stream: &[u8], from: BitPos, landmark: Landmark) -> Bit
             at += 24;
             continue;
         }
-        if has_checkable_header(stream, at) {
-            let Err(failed_at) = trial(stream, at, landmark) else { return at };
+        if is_checkable(stream, at, dialect) {
+            let Err(failed_at) = trial(stream, at, landmark, dialect) else { return at };
             wasted_bits += failed_at - at;
             // Leaping over failed trials once they outweigh the search keeps the whole linear.
             if wasted_bits > 8 * (at - from) + (1 << 20) {
@@ -53,11 +58,19 @@ pub(super) fn is_landmark(stream: &[u8], at: BitPos, landmark: Landmark) -> bool
 }
 
 /// Whether what follows this place shows that a block ends there.
-pub(super) fn can_end_block(stream: &[u8], at: BitPos, is_last: bool, landmark: Landmark) -> bool {
+pub(super) fn can_end_block(
+    stream: &[u8],
+    at: BitPos,
+    is_last: bool,
+    landmark: Landmark,
+    dialect: Dialect,
+) -> bool {
     match stream.get(at.aligned().byte()..) {
         None => false,
         Some(rest) if is_last => follows_last_block(rest, landmark),
-        Some(_) => has_checkable_header(stream, at) || trial(stream, at, landmark).is_ok(),
+        Some(_) => {
+            is_checkable(stream, at, dialect) || trial(stream, at, landmark, dialect).is_ok()
+        }
     }
 }
 
@@ -71,7 +84,12 @@ fn follows_last_block(rest: &[u8], landmark: Landmark) -> bool {
 
 /// The first block that reads cleanly in these bytes, wherever it starts.
 pub(crate) fn first_block(bytes: &[u8]) -> Option<BitPos> {
-    Some(next_block(bytes, BitPos(0), |_| false)).filter(|block| block.byte() < bytes.len())
+    let found = next_block(bytes, BitPos(0), |_| false, Dialect::Deflate);
+    Some(found).filter(|block| block.byte() < bytes.len())
+}
+
+pub(in crate::codec) fn holds_blocks(bytes: &[u8]) -> bool {
+    first_block(bytes).is_some()
 }
 
 /// Whether the first items of a stream have no fault. It may be cut off after some of them.
@@ -92,6 +110,10 @@ pub(in crate::codec) fn starts_well(stream: &[u8]) -> bool {
 
 /// Whether a stored or a dynamic block starts here, whose headers other data almost never has.
 pub(in crate::codec) fn has_checkable_header(stream: &[u8], at: BitPos) -> bool {
+    is_checkable(stream, at, Dialect::Deflate)
+}
+
+fn is_checkable(stream: &[u8], at: BitPos, dialect: Dialect) -> bool {
     let bits = peek_low_first(stream, at);
     match bits >> 1 & 3 {
         0 => {
@@ -100,15 +122,19 @@ pub(in crate::codec) fn has_checkable_header(stream: &[u8], at: BitPos) -> bool 
             let lengths = peek_low_first(stream, lengths_at);
             padding == 0 && (lengths ^ lengths >> 16) & 0xffff == 0xffff
         }
-        _ => starts_dynamic_block(stream, at),
+        _ => is_dynamic(stream, at, dialect),
     }
 }
 
 /// Whether a dynamic block with valid code tables starts here.
 pub(in crate::codec) fn starts_dynamic_block(stream: &[u8], at: BitPos) -> bool {
+    is_dynamic(stream, at, Dialect::Deflate)
+}
+
+pub(super) fn is_dynamic(stream: &[u8], at: BitPos, dialect: Dialect) -> bool {
     peek_low_first(stream, at) >> 1 & 3 == 2
         && precode_is_complete(stream, at + 13)
-        && Lengths::are_at(stream, at + 3)
+        && Lengths::are_at(stream, at + 3, dialect)
 }
 
 /// The test that turns away nearly all false headers, without building anything.
@@ -119,11 +145,11 @@ fn precode_is_complete(stream: &[u8], count_at: BitPos) -> bool {
 }
 
 /// Reads from a header until it is believed, or says where it failed.
-fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
+fn trial(stream: &[u8], at: BitPos, landmark: Landmark, dialect: Dialect) -> Result<(), BitPos> {
     let mut lister = Lister::probing(0, 256);
-    let mut history = History::new(0, WINDOW);
+    let mut history = History::new(0, dialect.window());
     history.lose(&mut lister);
-    let mut inflater = Inflater::new(history);
+    let mut inflater = Inflater::of(dialect, history);
     let mut scan = Scanner::new(stream, at, &mut lister);
     let mut items = 0;
     while items < TRIAL_ITEMS {
@@ -132,7 +158,7 @@ fn trial(stream: &[u8], at: BitPos, landmark: Landmark) -> Result<(), BitPos> {
         items += scan.sink.items.len();
         let believed = match progress {
             Ok(Progress::Reading)
-                if inflater.is_between_blocks() && has_checkable_header(stream, scan.at()) =>
+                if inflater.is_between_blocks() && is_checkable(stream, scan.at(), dialect) =>
             {
                 true
             }

@@ -23,7 +23,7 @@ pub(super) const LITERALS: Alphabet = Alphabet {
         _ => "unused".into(),
     },
     symbol_of: |item| {
-        let length = item.back_reference().map(|copy| length_symbol(copy.length()));
+        let length = item.back_reference().map(|copy| length_symbol(copy.length().min(MAX_MATCH)));
         item.literal()
             .map(usize::from)
             .or(length)
@@ -48,7 +48,7 @@ pub(super) struct Bucket {
 }
 
 impl Bucket {
-    fn label(self) -> String {
+    pub fn label(self) -> String {
         match self.extra_bits {
             0 => self.base.to_string(),
             bits => format!("{}–{}", self.base, self.base + (1 << bits) - 1),

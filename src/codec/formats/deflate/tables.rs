@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::{Arc, LazyLock};
 
+use super::Dialect;
 use super::lookup::{DecodedCode, Lookup, code_table};
 use super::symbols::{
-    DISTANCE_SYMBOLS, DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS,
-    PRECODE_ORDER, distance_bucket, fixed_lengths, length_bucket, repeat_bucket,
+    DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS, PRECODE_ORDER,
+    distance_bucket, fixed_lengths, repeat_bucket,
 };
 
 use crate::codec::prefix::Fill;
@@ -21,10 +22,16 @@ pub(super) struct Codes {
     pub lengths: Arc<Lengths>,
 }
 
-pub(super) static FIXED_CODES: LazyLock<Arc<Codes>> =
-    LazyLock::new(|| Lengths::codes(Lengths::fixed().into()));
+impl Codes {
+    pub fn fixed(dialect: Dialect) -> &'static Arc<Self> {
+        static CODES: LazyLock<[Arc<Codes>; 2]> =
+            LazyLock::new(|| Dialect::ALL.map(|dialect| Arc::new(Lengths::fixed(dialect)).codes()));
+        &CODES[dialect as usize]
+    }
+}
 
 pub(super) struct Lengths {
+    pub dialect: Dialect,
     literals: Vec<u8>,
     distances: Vec<u8>,
 }
@@ -60,19 +67,19 @@ impl fmt::Display for TableError {
 }
 
 impl Lengths {
-    pub fn fixed() -> Self {
+    pub fn fixed(dialect: Dialect) -> Self {
         let (literals, distances) = fixed_lengths();
-        Self { literals, distances }
+        Self { dialect, literals, distances }
     }
 
     /// Reads the tables as fields of the open item.
-    pub fn read<S: Sink>(scan: &mut Scanner<S>) -> Result<Self, TableError> {
+    pub fn read<S: Sink>(scan: &mut Scanner<S>, dialect: Dialect) -> Result<Self, TableError> {
         let literal_count = number(scan, 5, FIRST_LENGTH, "literal and length codes")?;
         let distance_count = number(scan, 5, 1, "distance codes")?;
         let precode_count = number(scan, 4, 4, "code-length codes")?;
         for (alphabet, count, max) in [
             (LITERALS, literal_count, LITERAL_SYMBOLS),
-            (DISTANCES, distance_count, DISTANCE_SYMBOLS),
+            (DISTANCES, distance_count, dialect.distance_symbols()),
         ] {
             if count > max {
                 return Err(TableError::TooManySymbols(alphabet.name, count, max));
@@ -91,16 +98,17 @@ impl Lengths {
                 return Err(TableError::NoPrefixCode(alphabet.name, complaint));
             }
         }
-        Ok(Self { literals, distances })
+        Ok(Self { dialect, literals, distances })
     }
 
     /// Whether valid tables lie at a place.
-    pub fn are_at(stream: &[u8], at: BitPos) -> bool {
-        Self::read(&mut Scanner::new(stream, at, &mut Lister::probing(0, 0))).is_ok()
+    pub fn are_at(stream: &[u8], at: BitPos, dialect: Dialect) -> bool {
+        Self::read(&mut Scanner::new(stream, at, &mut Lister::probing(0, 0)), dialect).is_ok()
     }
 
     pub fn tables(&self) -> Vec<CodeTable> {
-        vec![code_table(LITERALS, &self.literals), code_table(DISTANCES, &self.distances)]
+        let (literals, distances) = self.dialect.alphabets();
+        vec![code_table(literals, &self.literals), code_table(distances, &self.distances)]
     }
 
     pub fn summary(&self) -> String {
@@ -113,10 +121,12 @@ impl Lengths {
     }
 
     pub fn codes(self: Arc<Self>) -> Arc<Codes> {
+        let dialect = self.dialect;
         let length = |symbol| {
-            (FIRST_LENGTH..LITERAL_SYMBOLS).contains(&symbol).then(|| length_bucket(symbol))
+            (FIRST_LENGTH..LITERAL_SYMBOLS).contains(&symbol).then(|| dialect.length_bucket(symbol))
         };
-        let distance = |symbol| (symbol < DISTANCE_SYMBOLS).then(|| distance_bucket(symbol));
+        let distance =
+            |symbol| (symbol < dialect.distance_symbols()).then(|| distance_bucket(symbol));
         Arc::new(Codes {
             literals: Lookup::new(&self.literals, length),
             distances: Lookup::new(&self.distances, distance),

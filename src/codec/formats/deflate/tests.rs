@@ -178,3 +178,20 @@ fn after_a_destroyed_block_each_byte_is_right_or_unknown() {
         );
     }
 }
+
+#[test]
+fn deflate64_has_longer_matches_and_farther_distances() {
+    use crate::codec::bits::LowFirstWriter;
+
+    let mut stream = LowFirstWriter::default();
+    let code = |bits: u64, length: u32| (bits.reverse_bits() >> (64 - length), length);
+    let (literal_a, last_length, end) = (code(0x30 + 65, 8), code(0xc5, 8), code(0, 7));
+    let longest_at =
+        |distance_code, extra| [last_length, (0xffff, 16), code(distance_code, 5), extra];
+    let fields =
+        [&[(3, 3), literal_a][..], &longest_at(0, (0, 0)), &longest_at(31, (0x3fff, 14)), &[end]];
+    fields.concat().into_iter().for_each(|(value, bits)| stream.put(value, bits));
+    let stream = stream.finish();
+    assert!(crate::codec::testing::plain_of("deflate64", &stream) == [b'A'; 1 + 2 * 65_538]);
+    assert!(!codec("deflate").decode(&stream, &Options::default()).unwrap().is_sound());
+}

@@ -6,7 +6,7 @@ use super::names;
 use super::records::{
     CRC, DESCRIPTOR_SIGNATURE, FLAGS, Layout, METHOD, Record, Stated, method_name,
 };
-use crate::codec::formats::deflate::{Inflater, Progress, WINDOW};
+use crate::codec::formats::deflate::{Dialect, Inflater, Progress};
 use crate::codec::read::{History, Parsed, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
 use crate::text::counted;
@@ -14,7 +14,7 @@ use crate::text::counted;
 const ENCRYPTED: u64 = 1;
 pub(super) const HAS_DESCRIPTOR: u64 = 8;
 const STORED: u64 = 0;
-pub(super) const DEFLATED: u64 = 8;
+
 /// A stored entry is given in items of at most this size, so that reading can pause.
 const STORED_ITEM_BYTES: usize = 1 << 20;
 
@@ -62,6 +62,18 @@ enum Body {
     Unread,
 }
 
+pub(super) fn dialect_of(method: u64) -> Option<Dialect> {
+    match method {
+        8 => Some(Dialect::Deflate),
+        9 => Some(Dialect::Deflate64),
+        _ => None,
+    }
+}
+
+fn inflater<S: Sink>(scan: &mut Scanner<S>, dialect: Dialect) -> Inflater {
+    Inflater::of(dialect, History::open(scan.sink, dialect.window(), None))
+}
+
 pub(super) fn starts_record(bytes: &[u8]) -> bool {
     Layout::of(bytes).is_some()
 }
@@ -80,11 +92,9 @@ impl Entry {
         let (flags, method) = (local.get(FLAGS).value, local.get(METHOD).value);
         let sized = listed.or((flags & HAS_DESCRIPTOR == 0).then_some(local));
         let readable = wanted && flags & ENCRYPTED == 0;
-        let body = match method {
-            STORED if readable => Body::Stored,
-            DEFLATED if readable => {
-                Body::Deflated(Inflater::new(History::new(scan.sink.offset(), WINDOW)))
-            }
+        let body = match dialect_of(method) {
+            Some(dialect) if readable => Body::Deflated(inflater(scan, dialect)),
+            None if readable && method == STORED => Body::Stored,
             _ => Body::Unread,
         };
         let size = match (sized, &body) {
@@ -115,8 +125,8 @@ impl Entry {
         let (flags, method) = (listed.get(FLAGS).value, listed.get(METHOD).value);
         let readable = wanted && flags & ENCRYPTED == 0;
         let mut body = Body::Unread;
-        if readable && method == DEFLATED {
-            let mut inflater = Inflater::new(History::new(output_start, WINDOW));
+        if let Some(dialect) = dialect_of(method).filter(|_| readable) {
+            let mut inflater = inflater(scan, dialect);
             let recover = |scan: &mut Scanner<S>| {
                 inflater.recover(scan, |_| false, FaultCode::BadHeader, why)
             };

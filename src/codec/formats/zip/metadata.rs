@@ -2,8 +2,10 @@
 
 use jiff::civil::DateTime;
 
+use super::entry::dialect_of;
 use super::names;
 use super::records::{ATTRIBUTES, FLAGS, MADE_BY, METHOD, MODIFIED, Record, known_method};
+use crate::codec::formats::deflate::Dialect;
 use crate::codec::{EntryHeader, EntryKind, EntryStart, Modified};
 
 const UNIX_TIME_ID: u64 = 0x5455;
@@ -23,13 +25,10 @@ pub(super) fn entry_start(
         return EntryStart { method: "unknown", header_at, data_at, ..EntryStart::default() };
     };
     let is_sized = listed.is_some() || record.get(FLAGS).value & super::entry::HAS_DESCRIPTOR == 0;
-    let extents = is_sized.then(|| record.extents());
+    let (extents, method) = (is_sized.then(|| record.extents()), record.get(METHOD).value);
     EntryStart {
         header: header(record),
-        method: match record.get(METHOD).value {
-            super::entry::DEFLATED => "deflate",
-            method => known_method(method).unwrap_or("unknown"),
-        },
+        method: dialect_of(method).map(Dialect::name).or(known_method(method)).unwrap_or("unknown"),
         header_at,
         data_at,
         stated_stream_bytes: extents.as_ref().map(|extents| extents.stream_size.bytes()),

@@ -29,7 +29,7 @@ use records::{DESCRIPTOR_SIGNATURE, END, LOCAL, Layout, METHOD, Record, known_me
 
 pub(super) const ZIP: Spec = Spec {
     name: "zip",
-    summary: "the stored and deflated entries of a ZIP or JAR archive (read only)",
+    summary: "the stored, deflated and Deflate64 entries of a ZIP or JAR archive (read only)",
     evidence: Evidence::Signature(|bytes| {
         bytes.starts_with(LOCAL.signature)
             || bytes.starts_with(END.signature)

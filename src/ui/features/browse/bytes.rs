@@ -9,9 +9,6 @@ use crate::ui::features::api::Highlights;
 use crate::ui::platform::{Focus, Heat, Paint, Theme};
 use crate::ui::widgets::Segment;
 
-/// Items that start before a place can have bits after it, but never more than a few of them.
-const STRADDLING_ITEMS: u64 = 8;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Value {
     Known(u8),
@@ -149,8 +146,11 @@ pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
     let selected = selected_in_stream(view);
     for (index, (offset, byte)) in range.zip(&mut bytes).enumerate() {
         if is_selected(index) {
-            let is_first = offset == selected.start || (index > 0 && !is_selected(index - 1));
-            let is_last = offset + 1 >= selected.end && !is_selected(index + 1);
+            // Borrowed bits lie before the others, and have brackets of their own.
+            let is_first =
+                if index == 0 { offset <= selected.start } else { !is_selected(index - 1) };
+            let may_be_last = offset + 1 >= selected.end || offset + 1 < selected.start;
+            let is_last = may_be_last && !is_selected(index + 1);
             byte.opening = is_first.then_some('[');
             byte.closing = is_last.then_some(']');
         }
@@ -173,17 +173,13 @@ fn selected_in_stream(view: &View) -> Range<usize> {
 /// The stream's bytes, and the claim that won each.
 fn painted_by_field(view: &View, range: Range<usize>) -> (Vec<Byte>, Vec<Claim>) {
     let (layer, shown) = (view.layer, Span::of_bytes(range.clone()));
-    let first = layer
-        .detailed_at_bit(shown.start)
-        .map_or(u64::MAX, |item| item.number().saturating_sub(STRADDLING_ITEMS));
-    let is_shown =
-        |item: &DetailedItem| item.bit < shown.end() && item.number() < view.items_written();
+    let is_written = |item: &DetailedItem| item.number() < view.items_written();
 
     let mut bytes = vec![Byte::default(); range.len()];
     let mut claims = vec![Claim::default(); range.len()];
     let selected_items = view.document.selected_items();
     let stream_range = view.document.range().filter(|range| range.pane == Focus::Stream);
-    for item in layer.detailed_from(first).take_while(is_shown) {
+    for item in layer.detailed_near(shown).take_while(is_written) {
         for field in &item.detail().fields {
             let covered = field.span.bytes();
             for offset in covered.start.max(range.start)..covered.end.min(range.end) {

@@ -106,9 +106,11 @@ pub(super) fn follow(cx: &mut Context) {
         }
         (None, Some(copy)) => {
             let distance = grouped(copy.distance());
-            cx.tell(format!(
-                "The source, {distance} back, lies in a dictionary or among lost bytes."
-            ));
+            let place = match item.extras.preset {
+                Some(preset) => format!("in {}", preset.description()),
+                None => "among lost bytes".into(),
+            };
+            cx.tell(format!("The source, {distance} back, lies {place}."));
         }
         (None, None) if item.kind.is_token() => {
             cx.tell("This token copies nothing: the stream spells its bytes out.")

@@ -3,7 +3,7 @@
 use crate::analysis::compare::Setup;
 use crate::analysis::describe::capitalised;
 use crate::analysis::flags;
-use crate::codec::{Codec, Error, Format, Parameter, Parse, Settings, usual};
+use crate::codec::{Codec, Error, Family, Format, Parameter, Parse, Settings, usual};
 use crate::text::{grouped, parse_size};
 use crate::ui::platform::Direction;
 
@@ -16,6 +16,7 @@ pub struct Form {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Row {
+    Family,
     Codec,
     Parameter(Parameter),
     Parse,
@@ -24,6 +25,7 @@ pub enum Row {
 impl Row {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Family => "family",
             Self::Codec => "codec",
             Self::Parameter(parameter) => parameter.name(),
             Self::Parse => "parse",
@@ -32,17 +34,24 @@ impl Row {
 }
 
 impl Form {
+    const FIRST_ROWS: [Row; 2] = [Row::Family, Row::Codec];
+
+    /// It opens on the codec.
+    pub fn new(setup: Option<Setup>) -> Self {
+        Self { setup, chosen: Self::FIRST_ROWS.len() - 1 }
+    }
+
     /// The rows that apply to the chosen codec.
     pub fn rows(&self) -> Vec<Row> {
-        let Some(Setup { codec, .. }) = &self.setup else { return vec![Row::Codec] };
+        let Some(Setup { codec, .. }) = &self.setup else { return Self::FIRST_ROWS.into() };
         let parameters = Parameter::ALL
             .into_iter()
             .filter(|&parameter| codec.allowed(parameter).is_some())
             .map(Row::Parameter);
-        [Row::Codec]
+        Self::FIRST_ROWS
             .into_iter()
             .chain(parameters)
-            .chain(codec.finds_matches().then_some(Row::Parse))
+            .chain(codec.has_parse().then_some(Row::Parse))
             .collect()
     }
 
@@ -53,6 +62,7 @@ impl Form {
     pub fn value(&self, row: Row) -> String {
         let Some(setup) = &self.setup else { return "as in the file".into() };
         match row {
+            Row::Family => setup.codec.stages()[0].family().name().into(),
             Row::Codec => setup.codec.to_string(),
             Row::Parameter(parameter) => {
                 parameter.of(setup.effective()).unwrap_or_default().to_string()
@@ -67,14 +77,20 @@ impl Form {
             return "The tokens that the file's own encoder chose.".into();
         };
         match (self.row(), setup.codec.stages()) {
+            (Row::Family, stages) => {
+                let names: Vec<_> = writable(stages[0].family()).map(Format::name).collect();
+                format!("{}.", names.join(", "))
+            }
             (Row::Codec, [only]) => format!("{}.", capitalised(only.summary())),
             (Row::Codec, _) => "Each stage compresses the output of the one before.".into(),
             (Row::Parse, _) => {
                 format!("{}.", capitalised(setup.settings.parse.unwrap_or_default().summary()))
             }
             (Row::Parameter(parameter), _) => {
-                let range = setup.codec.allowed(parameter).map_or(0..=0, |allowed| allowed.range);
-                format!("{}: {} to {}.", parameter.summary(), range.start(), grouped(range.end()))
+                let Some(allowed) = setup.codec.allowed(parameter) else { return String::new() };
+                let (least, most) = allowed.range.into_inner();
+                let kind = if allowed.only_powers_of_two { "a power of two, " } else { "" };
+                format!("{}: {kind}{least} to {}.", parameter.summary(), grouped(most))
             }
         }
     }
@@ -86,12 +102,24 @@ impl Form {
                 setup.settings = parameter.set(setup.settings, parse_size(typed)?)
             }
             (Row::Parse, Some(setup)) => setup.settings.parse = Some(Parse::named(typed)?),
+            (Row::Family, _) => {
+                let is_meant = |family: &Family| family.name().eq_ignore_ascii_case(typed.trim());
+                let names = Family::ALL.map(Family::name).join(", ");
+                let family = Family::ALL.into_iter().find(is_meant);
+                self.set_family(family.ok_or_else(|| format!("choose from {names}"))?);
+            }
             _ => self.set_codec(typed.parse().map_err(|error: Error| error.to_string())?),
         }
         if let Some(Setup { codec, settings }) = &self.setup {
             codec.check_writable(*settings).map_err(|error| flags::error(&error))?;
         }
         Ok(())
+    }
+
+    fn set_family(&mut self, family: Family) {
+        if let Some(first) = writable(family).next() {
+            self.set_codec(first.into());
+        }
     }
 
     /// Switches the codec, and keeps the settings that the new one allows.
@@ -101,8 +129,11 @@ impl Form {
         for parameter in Parameter::ALL {
             let slot = parameter.slot(&mut settings);
             *slot = slot.filter(|value| {
-                codec.allowed(parameter).is_none_or(|allowed| allowed.range.contains(value))
+                codec.allowed(parameter).is_none_or(|allowed| allowed.takes(*value))
             });
+        }
+        if codec.check(settings).is_err() {
+            (settings.min_match, settings.max_match) = (None, None);
         }
         self.setup = Some(Setup { codec, settings });
     }
@@ -114,6 +145,11 @@ impl Form {
             (Row::Parse, Some(setup)) => {
                 let current = setup.settings.parse.unwrap_or_default();
                 setup.settings.parse = Some(direction.next_of(&Parse::ALL, &current));
+            }
+            (Row::Family, None) => self.set_family(Family::Textbook),
+            (Row::Family, Some(setup)) => {
+                let current = setup.codec.stages()[0].family();
+                self.set_family(direction.next_of(&Family::ALL, &current));
             }
             _ => self.cycle_codec(direction, has_original),
         }
@@ -130,6 +166,10 @@ impl Form {
     }
 }
 
+fn writable(family: Family) -> impl Iterator<Item = Format> {
+    family.formats().filter(|format| format.can_write())
+}
+
 fn offered_codecs() -> impl Iterator<Item = Codec> {
     let single = Format::all().filter(|format| format.can_write()).map(Codec::from);
     single.chain(usual::chains())
@@ -139,7 +179,9 @@ fn offered_codecs() -> impl Iterator<Item = Codec> {
 fn turn_parameter(setup: &mut Setup, parameter: Parameter, direction: Direction) {
     let Some(allowed) = setup.codec.allowed(parameter) else { return };
     let current = parameter.of(setup.effective()).unwrap_or(allowed.default);
-    let value = neighbour(parameter, current, direction)
+    let by_one_up_to =
+        if parameter == Parameter::Window || allowed.only_powers_of_two { 1 } else { 16 };
+    let value = neighbour(current, by_one_up_to, direction)
         .clamp(*allowed.range.start(), *allowed.range.end());
     let settings = parameter.set(setup.settings, value);
     if setup.codec.check(settings).is_ok() {
@@ -148,8 +190,7 @@ fn turn_parameter(setup: &mut Setup, parameter: Parameter, direction: Direction)
 }
 
 /// Small values go by one, and large ones by powers of two.
-fn neighbour(parameter: Parameter, value: usize, direction: Direction) -> usize {
-    let by_one_up_to = if parameter == Parameter::Window { 1 } else { 16 };
+fn neighbour(value: usize, by_one_up_to: usize, direction: Direction) -> usize {
     match direction {
         Direction::Forward if value < by_one_up_to => value + 1,
         Direction::Forward => (value + 1).next_power_of_two(),

@@ -34,7 +34,7 @@ fn open(cx: &mut Context) {
             "the stream has faults, so its plain bytes are not known well enough to compress.",
         );
     }
-    cx.open_popup(Form { setup: Setup::of(model), chosen: 0 });
+    cx.open_popup(Form::new(Setup::of(model)));
 }
 
 impl Component for Form {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Inflater, Phase, Progress, pass_unreadable};
+use super::{Inflater, Phase, Progress};
 use crate::codec::formats::deflate::rejoin::Block;
 use crate::codec::formats::deflate::resync::{Landmark, can_end_block, next_block};
 use crate::codec::read::{Produced, Question, Scanner, Scope, Sink, Slice, Stretch};
@@ -21,7 +21,7 @@ impl Inflater {
         landmark: Landmark,
     ) -> Progress {
         if scan.is_at_horizon(span.end()) {
-            pass_unreadable(scan, scan.horizon());
+            scan.pass_unreadable(scan.horizon());
             return Progress::Reading;
         }
         let (start, end) = (scan.at(), span.end().max(scan.at()).min(scan.end()));
@@ -32,7 +32,7 @@ impl Inflater {
             later.map(|span| Span { start: stream.local(span.start), ..span }).collect();
 
         let search = |_: Produced| {
-            let block = next_block(stream.bytes, stream.local(end), landmark);
+            let block = next_block(stream.bytes, stream.local(end), landmark, self.dialect);
             let inside = self.place_in_block(stream, stream.local(end)..block, &later, landmark);
             let resume = stream.global(inside.unwrap_or(block));
             (
@@ -65,7 +65,8 @@ impl Inflater {
         landmark: Landmark,
     ) -> Option<BitPos> {
         let stream = slice.bytes;
-        let is_true_end = |at| can_end_block(stream, at, self.in_last_block, landmark);
+        let is_true_end =
+            |at| can_end_block(stream, at, self.in_last_block, landmark, self.dialect);
         let codes = match &self.phase {
             Phase::BlockHeader | Phase::Lost => return None,
             Phase::Stored { end } => {

@@ -5,9 +5,10 @@ mod tokens;
 
 use std::sync::Arc;
 
+use super::Dialect;
 use super::resync::{Landmark, is_landmark, next_block};
-use super::symbols::{END_OF_BLOCK, LITERALS};
-use super::tables::{Codes, FIXED_CODES, Lengths, TableError};
+use super::symbols::END_OF_BLOCK;
+use super::tables::{Codes, Lengths, TableError};
 use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Meaning, Role, Subject};
 use crate::text::counted;
@@ -27,6 +28,7 @@ pub(in crate::codec) enum Progress {
 
 #[derive(Clone)]
 pub(in crate::codec) struct Inflater {
+    dialect: Dialect,
     pub history: History,
     phase: Phase,
     in_last_block: bool,
@@ -65,12 +67,16 @@ impl Landing {
 
 impl Inflater {
     pub fn new(history: History) -> Self {
-        Self { history, phase: Phase::BlockHeader, in_last_block: false, bad_distances: 0 }
+        Self::of(Dialect::Deflate, history)
+    }
+
+    pub fn of(dialect: Dialect, history: History) -> Self {
+        Self { dialect, history, phase: Phase::BlockHeader, in_last_block: false, bad_distances: 0 }
     }
 
     pub fn compact(&mut self) {
         if let Phase::Tokens(codes) = &self.phase
-            && !Arc::ptr_eq(codes, &FIXED_CODES)
+            && !Arc::ptr_eq(codes, Codes::fixed(self.dialect))
         {
             self.phase = Phase::TokensWithoutCodes(Arc::clone(&codes.lengths));
         }
@@ -112,8 +118,8 @@ impl Inflater {
             Phase::BlockHeader => return self.read_block_header(scan, landmark),
             &Phase::Stored { end } => return self.read_stored_bytes(scan, end),
             Phase::Lost => {
-                let landing = Self::next_block(scan, landmark);
-                pass_unreadable(scan, landing.place());
+                let landing = self.next_block(scan, landmark);
+                scan.pass_unreadable(landing.place());
                 return Ok(self.go_on(landing));
             }
             Phase::TokensWithoutCodes(lengths) => {
@@ -128,7 +134,7 @@ impl Inflater {
         Ok(match pause {
             Pause::SinkIsFull => Progress::Reading,
             Pause::EndOfBlock { bits } => {
-                let symbol = || Meaning::Symbol(LITERALS, END_OF_BLOCK as u16);
+                let symbol = || Meaning::Symbol(self.dialect.alphabets().0, END_OF_BLOCK as u16);
                 scan.field(bits, Role::Structure, "code", symbol);
                 scan.structure(Kind::END_OF_BLOCK, String::new);
                 self.end_block(scan)
@@ -164,9 +170,9 @@ impl Inflater {
                 self.read_stored(scan, landmark)
             }
             1 => {
-                scan.sink.code_tables(|| Lengths::fixed().tables());
+                scan.sink.code_tables(|| Lengths::fixed(self.dialect).tables());
                 end_header(scan);
-                self.phase = Phase::Tokens(Arc::clone(&FIXED_CODES));
+                self.phase = Phase::Tokens(Arc::clone(Codes::fixed(self.dialect)));
                 Ok(Progress::Reading)
             }
             2 => {
@@ -212,7 +218,7 @@ impl Inflater {
         scan: &mut Scanner<S>,
         landmark: Landmark,
     ) -> Parsed<Progress> {
-        match Lengths::read(scan) {
+        match Lengths::read(scan, self.dialect) {
             Ok(lengths) => {
                 scan.sink.code_tables(|| lengths.tables());
                 scan.structure("code tables", || lengths.summary());
@@ -247,7 +253,7 @@ impl Inflater {
         code: FaultCode,
         why: impl FnOnce() -> String,
     ) -> Progress {
-        let landing = Self::next_block(scan, landmark);
+        let landing = self.next_block(scan, landmark);
         scan.skip_damage(landing.place());
         scan.fault(code, why);
         scan.sink.close(Scope::Block);
@@ -256,7 +262,7 @@ impl Inflater {
     }
 
     fn go_on(&mut self, landing: Landing) -> Progress {
-        *self = Self::new(self.history);
+        *self = Self::of(self.dialect, self.history);
         match landing {
             Landing::Block(_) => {}
             Landing::Horizon(_) => self.phase = Phase::Lost,
@@ -283,19 +289,20 @@ impl Inflater {
 
     /// After a trailer that did not hold: goes on at a later block, if the end was only noise.
     pub fn reopen<S: Sink>(&mut self, scan: &mut Scanner<S>, landmark: Landmark) -> bool {
-        let Landing::Block(block) = Self::next_block(scan, landmark) else { return false };
+        let Landing::Block(block) = self.next_block(scan, landmark) else { return false };
         scan.skip_damage(block);
         scan.fault(FaultCode::BadBlock, || {
             "more blocks follow, so the end before this was false".into()
         });
         self.history.lose(scan.sink);
-        *self = Self::new(self.history);
+        *self = Self::of(self.dialect, self.history);
         true
     }
 
     /// The next block that reads cleanly, or else the landmark or end that came first.
-    fn next_block<S: Sink>(scan: &mut Scanner<S>, landmark: Landmark) -> Landing {
-        let found = scan.resume_point(|stream, from| next_block(stream, from, landmark));
+    fn next_block<S: Sink>(&self, scan: &mut Scanner<S>, landmark: Landmark) -> Landing {
+        let found =
+            scan.resume_point(|stream, from| next_block(stream, from, landmark, self.dialect));
         Self::landing(scan, found.unwrap_or(scan.horizon()), landmark)
     }
 
@@ -307,14 +314,5 @@ impl Inflater {
         } else {
             Landing::Block(at)
         }
-    }
-}
-
-/// Reads a part of some damage that is too long for one item. Its fault is another item's.
-fn pass_unreadable<S: Sink>(scan: &mut Scanner<S>, end: BitPos) {
-    let bits = end - scan.at();
-    if bits > 0 {
-        scan.skip_damage(end);
-        scan.structure("unreadable", || counted(bits / 8, "byte"));
     }
 }

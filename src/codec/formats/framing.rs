@@ -1,0 +1,135 @@
+//! What the formats share that cut their data into blocks of a stated size.
+
+use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop};
+use crate::codec::{BitPos, EntryStart, FaultCode};
+use crate::text::counted;
+
+/// How far the reading of a block has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Reading,
+    Finished,
+    /// It has ended, and its output is not of the right size.
+    Broken,
+}
+
+/// Where a block ends in the stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum BlockEnd {
+    At(usize),
+    WithStream,
+}
+
+impl BlockEnd {
+    pub fn is_reached<S: Sink>(self, scan: &Scanner<S>) -> bool {
+        match self {
+            Self::At(end) => scan.at().byte() == end,
+            Self::WithStream => scan.stream.is_last && scan.bits_left() == 0,
+        }
+    }
+
+    /// Runs `read` as if the stream ended with the block. If an item would pass that end, the block
+    /// is at fault, and the stream goes on.
+    #[inline(always)]
+    pub fn confine<S: Sink>(
+        self,
+        scan: &mut Scanner<S>,
+        read: impl FnOnce(&mut Scanner<S>) -> Parsed<Outcome>,
+    ) -> Parsed<Outcome> {
+        let Self::At(end) = self else { return read(scan) };
+        match scan.within(end, read) {
+            Err(Stop::CutShort(what)) if end <= scan.stream.end() => {
+                scan.skip_damage(BitPos::of_byte(end));
+                scan.fault(FaultCode::BadBlock, || format!("the block ends inside {what}"));
+                Ok(Outcome::Broken)
+            }
+            result => result,
+        }
+    }
+}
+
+/// Finds the next place where reading can go on. It is told whether the bytes end with the stream.
+pub(super) trait Find: FnOnce(&[u8], bool) -> Option<usize> {}
+
+impl<F: FnOnce(&[u8], bool) -> Option<usize>> Find for F {}
+
+/// Where a search after damage has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Landing {
+    Found,
+    EndOfStream,
+    /// It is to go on with [`search_on`].
+    Horizon,
+}
+
+/// Ends the open item as a fault that reaches to the place that `find` gives.
+///
+/// The item must have a bit already, or else reading would come back to the same place for ever.
+pub(super) fn recover<S: Sink>(
+    scan: &mut Scanner<S>,
+    find: impl Find,
+    code: FaultCode,
+    why: impl FnOnce() -> String,
+) -> Landing {
+    let (place, landing) = search(scan, find);
+    scan.skip_damage(place);
+    scan.fault(code, why);
+    landing
+}
+
+pub(super) fn search_on<S: Sink>(scan: &mut Scanner<S>, find: impl Find) -> Landing {
+    let (place, landing) = search(scan, find);
+    scan.pass_unreadable(place);
+    landing
+}
+
+fn search<S: Sink>(scan: &mut Scanner<S>, find: impl Find) -> (BitPos, Landing) {
+    let is_last = scan.stream.is_last;
+    let found = scan.resume_point(|bytes, from| {
+        let rest = &bytes[from.byte()..];
+        BitPos::of_byte(from.byte() + find(rest, is_last).unwrap_or(rest.len()))
+    });
+    match found.unwrap_or(scan.horizon()) {
+        place if scan.is_at_horizon(place) => (place, Landing::Horizon),
+        place if place == scan.end() => (place, Landing::EndOfStream),
+        place => (place, Landing::Found),
+    }
+}
+
+/// Starts a member that has no name.
+pub(super) fn open_member<S: Sink>(scan: &mut Scanner<S>, method: &'static str, label: &str) {
+    let at = scan.at().byte();
+    scan.sink.open(Scope::Member, || label.into());
+    scan.sink.describe_entry(|| EntryStart {
+        method,
+        header_at: at,
+        data_at: at,
+        ..EntryStart::default()
+    });
+}
+
+/// Reads some of the bytes before `end`, which mean nothing to a decoder. Says whether that was all.
+pub(super) fn pass_over<S: Sink>(
+    scan: &mut Scanner<S>,
+    end: usize,
+    name: &'static str,
+) -> Parsed<bool> {
+    let count = scan.reachable(end - scan.at().byte());
+    scan.header_bytes(count, name, |_| counted(count, "byte"))?;
+    Ok(scan.at().byte() == end)
+}
+
+/// Reads some of the stored bytes before `end`.
+pub(super) fn read_stored<S: Sink>(scan: &mut Scanner<S>, end: usize) -> Parsed<Outcome> {
+    /// So that reading can pause.
+    const ITEM_BYTES: usize = 1 << 20;
+
+    scan.stored((end - scan.at().byte()).min(ITEM_BYTES))?;
+    Ok(if scan.at().byte() == end { Outcome::Finished } else { Outcome::Reading })
+}
+
+/// Whether the bytes start with a signature, but for one bit at the most.
+pub(super) fn resembles(bytes: &[u8], signature: &[u8]) -> bool {
+    let wrong_bits = bytes.iter().zip(signature).map(|(byte, right)| (byte ^ right).count_ones());
+    bytes.len() >= signature.len() && wrong_bits.sum::<u32>() <= 1
+}

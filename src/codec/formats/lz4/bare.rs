@@ -1,0 +1,62 @@
+//! One block that reaches to the end of the stream: by itself, or after Firefox's header.
+
+use std::sync::Arc;
+
+use super::WINDOW;
+use super::block::Block;
+use crate::codec::formats::framing::{BlockEnd, Outcome};
+use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop};
+use crate::codec::{BitOrder, Claim, FaultCode, Subject};
+use crate::text::{counted, spaced_hex};
+
+pub(super) const MOZILLA_MAGIC: &[u8] = b"mozLz40\0";
+
+#[derive(Clone, Default)]
+pub(super) struct Bare {
+    has_header: bool,
+    dictionary: Option<Arc<[u8]>>,
+    size: Option<Claim>,
+    block: Option<Block>,
+}
+
+impl Bare {
+    pub fn new(dictionary: Option<Arc<[u8]>>) -> Self {
+        Self { dictionary, ..Self::default() }
+    }
+
+    pub fn mozilla() -> Self {
+        Self { has_header: true, ..Self::default() }
+    }
+
+    fn start<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        if self.has_header {
+            let magic = scan.take_bytes(MOZILLA_MAGIC.len(), "signature")?;
+            if magic == MOZILLA_MAGIC {
+                scan.structure("signature", || "mozLz40".into());
+            } else {
+                scan.fault(FaultCode::BadHeader, || {
+                    format!("a mozlz4 file starts with 'mozLz40', not {}", spaced_hex(magic))
+                });
+            }
+            let stated = scan.take_number((BitOrder::LowFirst, 4), "plain size")?;
+            self.size = Some(Claim { about: Subject::SizeSince(0), stated, field: scan.span() });
+            scan.structure("plain size", || counted(stated, "byte"));
+        }
+        let history = History::open(scan.sink, WINDOW, self.dictionary.as_ref());
+        self.block = Some(Block::new(history, BlockEnd::WithStream));
+        Ok(())
+    }
+}
+
+impl Parser for Bare {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        let Some(block) = &mut self.block else { return self.start(scan) };
+        if block.advance(scan)? == Outcome::Reading {
+            return Ok(());
+        }
+        if let Some(size) = self.size.take() {
+            scan.verify(size);
+        }
+        Err(Stop::End)
+    }
+}

@@ -1,0 +1,29 @@
+//! The frames that LZ4 and zstd both pass over: one of sixteen signatures, a size, and any bytes.
+
+use crate::codec::BitOrder;
+use crate::codec::bits::padded;
+use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::text::counted;
+
+const HEADER_BYTES: usize = 8;
+
+pub(super) fn starts_frame(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
+}
+
+/// What follows the skippable frames at the start. It is empty if they reach the end, or pass it.
+pub(in crate::codec) fn after_frames(mut bytes: &[u8]) -> &[u8] {
+    while starts_frame(bytes) {
+        let size = u32::from_le_bytes(padded(bytes, 4)) as usize;
+        bytes = bytes.get(HEADER_BYTES.saturating_add(size)..).unwrap_or_default();
+    }
+    bytes
+}
+
+/// Returns where the frame ends.
+pub(super) fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<usize> {
+    scan.header_bytes(4, "skippable frame", |magic| format!("kind {}", magic[0] & 15))?;
+    let size =
+        scan.header_number((BitOrder::LowFirst, 4), "frame size", |size| counted(size, "byte"))?;
+    Ok(scan.at().byte() + size as usize)
+}
