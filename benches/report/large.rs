@@ -36,16 +36,7 @@ fn measure(plain_bytes: usize, file: &Path) {
     if command(programs[1], file).status().is_err() {
         return println!("\nThese figures need libdeflate-gzip.");
     }
-    let mut best = [f64::INFINITY; 3];
-    // They take turns, so that a busy moment does not fall on one alone.
-    for _ in 0..RUNS {
-        for (best, words) in best.iter_mut().zip(programs) {
-            let (status, seconds) = best_of(1, || command(words, file).status().unwrap());
-            assert!(status.success(), "{words:?} refuses the stream");
-            *best = best.min(seconds);
-        }
-    }
-    let [ours, libdeflate, gzip] = best;
+    let [ours, libdeflate, gzip] = best_times(programs, file);
     println!(
         "| {} MiB | {ours:.2} s | {:.2}× | {:.2}× | {} |",
         plain_bytes / MIB,
@@ -55,13 +46,26 @@ fn measure(plain_bytes: usize, file: &Path) {
     );
 }
 
-fn command([name, word]: [&str; 2], file: &Path) -> Command {
+/// The programs take turns, so that a busy moment does not fall on one alone.
+pub fn best_times<const N: usize>(programs: [[&str; 2]; N], file: &Path) -> [f64; N] {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..RUNS {
+        for (best, words) in best.iter_mut().zip(programs) {
+            let (status, seconds) = best_of(1, || command(words, file).status().unwrap());
+            assert!(status.success(), "{words:?} refuses the stream");
+            *best = best.min(seconds);
+        }
+    }
+    best
+}
+
+pub fn command([name, word]: [&str; 2], file: &Path) -> Command {
     let mut command = Command::new(name);
     command.arg(word).arg(file).stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
 
-fn peak_of(mut command: Command) -> Option<usize> {
+pub fn peak_of(mut command: Command) -> Option<usize> {
     let mut child = command.spawn().unwrap();
     let process = Path::new("/proc").join(child.id().to_string());
     let mut peak = None;

@@ -6,6 +6,7 @@ mod explorer;
 mod inputs;
 mod inside;
 mod large;
+mod others;
 mod program;
 #[path = "../../tests/program/pty.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
@@ -22,13 +23,14 @@ use std::time::{Duration, Instant};
 
 use lzscope::codec::{Codec, Options, Parse, Settings};
 
-const SECTIONS: [(&str, fn()); 9] = [
+const SECTIONS: [(&str, fn()); 10] = [
     ("size", size::run),
     ("speed", speed::run),
     ("scale", scale::run),
     ("large", large::run),
     ("explorer", explorer::run),
     ("repair", repair::run),
+    ("others", others::run),
     ("sector", sector::run),
     ("inside", inside::run),
     ("verdicts", verdicts::run),

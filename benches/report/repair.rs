@@ -32,7 +32,7 @@ const OTHER_TRIALS: usize = 50;
 const OTHER_STREAM_BYTES: usize = 100_000;
 
 #[allow(clippy::ptr_arg, reason = "it is a `Damage`")]
-fn flip_a_bit(stream: &mut Vec<u8>, random: &mut fastrand::Rng) {
+pub fn flip_a_bit(stream: &mut Vec<u8>, random: &mut fastrand::Rng) {
     let mask = 1 << random.u8(..8);
     let at = random.usize(..stream.len());
     stream[at] ^= mask;
@@ -51,19 +51,7 @@ pub fn run() {
         ("huf-lz77", 200, |plain| encode("huf-lz77", plain, 6, Parse::Greedy)),
         ("zlib", 200, zlib),
     ];
-    heading(&[
-        "format",
-        "trials",
-        "restored",
-        "of those, harmless",
-        "bit for bit",
-        "not restored",
-        "wrong",
-        "median",
-        "95%",
-        "slowest",
-        "`gzrecover` restored",
-    ]);
+    flip_heading();
     for (name, trials, write) in writers {
         let pairs: Vec<_> = files.iter().map(|file| (file, write(file))).collect();
         row(name, name, trials, &pairs, flip_a_bit);
@@ -78,7 +66,23 @@ pub fn run() {
     past_repair(&files);
 }
 
-fn row(label: &str, name: &str, trials: usize, pairs: &[(&Vec<u8>, Vec<u8>)], damage: Damage) {
+pub fn flip_heading() {
+    heading(&[
+        "format",
+        "trials",
+        "restored",
+        "of those, harmless",
+        "bit for bit",
+        "not restored",
+        "wrong",
+        "median",
+        "95%",
+        "slowest",
+        "`gzrecover` restored",
+    ]);
+}
+
+pub fn row(label: &str, name: &str, trials: usize, pairs: &[(&Vec<u8>, Vec<u8>)], damage: Damage) {
     let (codec, options): (Codec, _) = (name.parse().unwrap(), Options::default());
     let mut random = fastrand::Rng::with_seed(1977);
     let (mut restored, mut harmless, mut wrong, mut by_peer, mut times) =
