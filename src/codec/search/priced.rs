@@ -16,7 +16,7 @@ const CHUNK_BYTES: usize = 1 << 20;
 /// A thread searches so much, beside which filling the window first costs little.
 const SEARCH_BYTES: usize = 128 << 10;
 /// While so much is left of a match, no other is looked for. One that reaches farther is found near
-/// the end of this one, and is then extended backwards.
+/// the end of this one, and is then extended backwards. The highest levels wait for a longer one.
 const LONG_ENOUGH: usize = 128;
 /// So many of a match's shortest lengths are priced, and so many of its longest. Cutting it anywhere
 /// between lands inside the next match, where a later cut does as well.
@@ -73,15 +73,18 @@ fn longest_in(search: Search, chunk: Range<usize>) -> Vec<Option<Match16>> {
     found.par_chunks_mut(SEARCH_BYTES).enumerate().for_each(|(index, part)| {
         let start = chunk.start + index * SEARCH_BYTES;
         let (mut finder, mut longest) = (Finder::new(data, start, rules), None);
-        for (at, slot) in (start..).zip(part) {
+        for at in start..start + part.len() {
             let carried = remainder(longest, &rules)
                 .map(|copy| copy.with_length(finder.length_at(at, copy.distance(), copy.length())))
                 .filter(|copy| copy.length() > 0);
             longest = match carried.map_or(0, Match16::length) {
-                LONG_ENOUGH.. => carried,
+                length if length >= LONG_ENOUGH.max(rules.links() / 4) => carried,
                 to_beat => finder.longest(at, to_beat).or(carried),
             };
-            *slot = longest;
+            part[at - start] = longest;
+            if ends_run(data, at) {
+                match_across_run_end(&mut finder, data, at, &mut part[..at - start]);
+            }
         }
     });
     for index in (1..found.len()).rev() {
@@ -94,6 +97,38 @@ fn longest_in(search: Search, chunk: Range<usize>) -> Vec<Option<Match16>> {
         }
     }
     found
+}
+
+/// Whether the key at a position has the last three bytes of a longer run, and then another byte.
+fn ends_run(data: &[u8], at: usize) -> bool {
+    let around = data.get(at.wrapping_sub(1)..at + 4).and_then(<[u8]>::first_chunk);
+    around.is_some_and(|&[a, b, c, d, next]| [a, b, c] == [d; 3] && next != d)
+}
+
+/// Inside a run, the chain is choked with the positions of other runs, and seldom leads to a match
+/// that goes on beyond the end. The chain at that end is short. So each match there is followed
+/// backwards, and offered to the positions `before` that it covers.
+fn match_across_run_end(finder: &mut Finder, data: &[u8], at: usize, before: &mut [Option<Match16>]) {
+    let run = data[..at].iter().rev().take(before.len()).take_while(|&&byte| byte == data[at]).count();
+    // For each number of bytes of the run that a match covers, the one that goes farthest.
+    let mut farthest: Vec<Option<Match16>> = vec![None; run + 1];
+    for distance in finder.tried(at) {
+        let copy = Match16::new(distance, finder.length_at(at, distance, 0));
+        let source = data[..at - distance].iter().rev().take(run);
+        let covered = source.take_while(|&&byte| byte == data[at]).count();
+        farthest[covered] = longer(farthest[covered], Some(copy));
+    }
+    let (mut best, rules) = (None, *finder.rules());
+    for (covered, slot) in (1..=run).rev().zip(&mut before.iter_mut().rev().take(run).rev()) {
+        best = longer(best, farthest[covered].filter(|copy| copy.length() > 0));
+        let whole = best.map(|copy| copy.with_length(rules.max_match.min(covered + copy.length())));
+        *slot = longer(*slot, whole.filter(|copy| copy.length() >= rules.min_match));
+    }
+}
+
+/// The first, unless the second is longer.
+fn longer(first: Option<Match16>, second: Option<Match16>) -> Option<Match16> {
+    if second.map(Match16::length) > first.map(Match16::length) { second } else { first }
 }
 
 /// The cheapest way on from a position.
