@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::characters::{self, byte_name, split_at};
 use crate::codec::read::{Scope, Section};
-use crate::codec::{BitOrder, BitPos, Field, Format, Item, Kind, Meaning, Role, Span};
+use crate::codec::{BitOrder, BitPos, Field, Format, Item, Kind, Meaning, Reuse, Role, Span};
 use crate::model::{DetailedItem, Layer, Model};
 use crate::text::{counted, fitted, grouped, quoted_byte, spaced_hex};
 
@@ -22,11 +22,16 @@ pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
         (Kind::Stored, _) => {
             return format!("Write {} as they are.", counted(item.length, "byte"));
         }
+        (Kind::Word, _) => {
+            return format!("Write the word {note}. Takes {}.", counted(item.bits, "bit"));
+        }
         (Kind::Run { value }, _) => {
             format!("Write {} {}.", quoted_byte(value), counted(item.length, "time"))
         }
         (Kind::Literal { value } | Kind::Triple { value, .. }, None) => {
-            return format!("Write {}. Takes {}.", last_byte(value), counted(item.bits, "bit"));
+            let takes = shared_cost(item)
+                .unwrap_or_else(|| format!("Takes {}.", counted(item.bits, "bit")));
+            return format!("Write {}. {takes} {note}", last_byte(value)).trim_end().into();
         }
         (kind, copy) => {
             let (distance, length) = copy.map_or((0, 0), |copy| (copy.distance(), copy.length()));
@@ -37,15 +42,27 @@ pub(crate) fn sentence(layer: &Layer, item: &DetailedItem) -> String {
             };
             let source =
                 item.extras.preset.map(|preset| format!(", into {},", preset.description()));
+            let reuse = item.extras.reuse.map(|reuse| format!(" ({})", reuse.description()));
             format!(
-                "Go back {}{} and copy {}{overlap}{then}.",
+                "Go back {}{}{} and copy {}{overlap}{then}.",
                 counted(distance, "byte"),
+                reuse.unwrap_or_default(),
                 source.unwrap_or_default(),
                 grouped(length)
             )
         }
     };
     format!("{action} {}{}", saving(layer, item), splits(layer, item.output()))
+}
+
+/// An item's kind in a word, and for a match that reuses a distance, which one.
+pub(crate) fn kind_name(item: &Item) -> String {
+    match item.extras.reuse.filter(|_| item.back_reference().is_some()) {
+        None => item.kind.name().into(),
+        Some(Reuse::Short) => "short".into(),
+        Some(Reuse::Same { rank }) => format!("rep{rank}"),
+        Some(Reuse::Near { rank, change }) => format!("rep{rank}{change:+}"),
+    }
 }
 
 /// A further sentence, if these bytes hold only a part of a character.
@@ -60,8 +77,15 @@ fn splits(layer: &Layer, bytes: Range<usize>) -> String {
     }
 }
 
+fn shared_cost(item: &Item) -> Option<String> {
+    Some(format!("Costs {:.2} bits, but no bit is its alone.", item.extras.cost?.bits()))
+}
+
 /// How a repeat compares with writing its bytes as literals.
 fn saving(layer: &Layer, item: &Item) -> String {
+    if let Some(cost) = shared_cost(item) {
+        return cost;
+    }
     let Some(literal_bits) = layer.format().literal_bits() else {
         return format!("Takes {:.1} bits a byte.", item.bits as f64 / item.length as f64);
     };
@@ -99,7 +123,21 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
     const MOST_BITS: u64 = 24;
 
     let Span { start, bits } = field.span;
-
+    if let Meaning::Share(cost, _) = field.meaning {
+        return format!("{:.2}", cost.bits());
+    }
+    let digit = |bit| if layer.is_set(bit) { '1' } else { '0' };
+    let more = (bits > MOST_BITS).then_some('…');
+    if field.is_backward {
+        return field
+            .span
+            .positions()
+            .rev()
+            .take(MOST_BITS as usize)
+            .map(digit)
+            .chain(more)
+            .collect();
+    }
     let is_bit_packed = matches!(field.meaning, Meaning::Symbol(..) | Meaning::ExtraBits(_));
     if field.span.is_whole_bytes() && !is_bit_packed {
         let bytes = field.span.bytes();
@@ -107,9 +145,8 @@ pub(crate) fn raw(layer: &Layer, field: &Field) -> String {
             &layer.stream_range(bytes.start..bytes.end.min(bytes.start + MOST_BYTES)),
         ) + if bytes.len() > MOST_BYTES { " …" } else { "" };
     }
-    let digit = |bit| if layer.is_set(bit) { '1' } else { '0' };
     let shown = Span { start, bits: bits.min(MOST_BITS) };
-    shown.positions().map(digit).chain((bits > MOST_BITS).then_some('…')).collect()
+    shown.positions().map(digit).chain(more).collect()
 }
 
 /// What a field stands for, after its name.
@@ -131,7 +168,7 @@ pub(crate) fn meaning(field: &Field) -> String {
         Meaning::Symbol(alphabet, symbol) => {
             format!("code {symbol}: {}", (alphabet.label)(*symbol))
         }
-        Meaning::Text(text) => format!("{}: {text}", field.name),
+        Meaning::Text(text) | Meaning::Share(_, text) => format!("{}: {text}", field.name),
     }
 }
 
@@ -163,6 +200,7 @@ pub(crate) fn section_heading(width: usize) -> String {
 /// A block, member or entry with its sizes in bytes, under [`section_heading`].
 pub(crate) fn section_row(section: &Section, width: usize) -> String {
     let name = match section.scope {
+        Scope::Block if section.label.ends_with("chunk") => format!("  {}", section.label),
         Scope::Block => format!("  {} block", section.label),
         scope if section.label.is_empty() => scope.name().into(),
         _ => section.label.clone(),

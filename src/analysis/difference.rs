@@ -63,7 +63,7 @@ impl Difference {
     pub fn between(models: [&Model; 2], job: &Job) -> Result<Self, Error> {
         let plains = models.map(Model::plain);
         let mut sides = models.map(|model| Side {
-            items: model.last_layer().items().peekable(),
+            items: model.token_layer().items().peekable(),
             end: 0,
             structure_bits: 0,
         });
@@ -98,7 +98,7 @@ impl Difference {
                 .add_divergence(Divergence { output: start..sides[0].end.max(sides[1].end), bits });
         }
         let later_stages = |model: &Model| {
-            8 * (model.stream().len() as i64 - model.last_layer().stream().len() as i64)
+            8 * (model.stream().len() as i64 - model.token_layer().stream().len() as i64)
         };
         Ok(Self {
             structure_bits: sides.map(|side| side.structure_bits),

@@ -36,6 +36,11 @@ pub(crate) fn error(error: &(dyn StdError + 'static)) -> String {
         return format!("{error}; --from names one, and lzscope check looks for the cause");
     }
     match error.downcast_ref() {
+        Some(&Error::OutOfRange { flag, value: bits @ 3..16, format: "heatshrink", .. })
+            if flag != "--level" =>
+        {
+            format!("--{error}; for a field of {bits} bits, give {flag} {}", 1 << bits)
+        }
         Some(Error::OutOfRange { .. } | Error::NoPowerOfTwo { .. }) => format!("--{error}"),
         Some(Error::CrossedMatchLengths(min, max)) => {
             format!("--min-match {min} is above --max-match {max}")

@@ -32,15 +32,20 @@ impl RangeCost {
         let last = layer.detailed_at_offset(output.clone().next_back()?)?;
         let first = layer.detailed_at_offset(output.start)?;
         let items = first.number()..last.number() + 1;
-        let before = first.bits as f64 * (output.start - first.offset) as f64 / first.length as f64;
-        let after = last.bits as f64 * (last.output().end - output.end) as f64 / last.length as f64;
+        let before = first.cost() * (output.start - first.offset) as f64 / first.length as f64;
+        let after = last.cost() * (last.output().end - output.end) as f64 / last.length as f64;
         if items.end - items.start > COUNTED_ITEMS {
-            let bits = (last.span().end() - first.bit) as f64 - before - after;
+            // In zstd the bits of a block are not in the order of its tokens.
+            let bits = if first.extras.is_backward || last.extras.is_backward {
+                layer.stats().profile.bits_per_byte(output.clone()) * output.len() as f64
+            } else {
+                last.span().end().0.saturating_sub(first.bit.0) as f64 - before - after
+            };
             return Some(Self { items, bits, kinds: None });
         }
-        let (mut kinds, mut bits) = (Kinds::default(), 0);
+        let (mut kinds, mut bits) = (Kinds::default(), 0.0);
         for item in layer.items_from(items.start).take((items.end - items.start) as usize) {
-            bits += item.bits;
+            bits += item.cost();
             match item.kind {
                 _ if item.back_reference().is_some() => kinds.matches += 1,
                 Kind::Literal { .. } | Kind::Triple { .. } => kinds.literals += 1,
@@ -49,7 +54,7 @@ impl RangeCost {
                 _ => {}
             }
         }
-        Some(Self { items, bits: bits as f64 - before - after, kinds: Some(kinds) })
+        Some(Self { items, bits: bits - before - after, kinds: Some(kinds) })
     }
 }
 

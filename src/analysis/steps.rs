@@ -168,6 +168,7 @@ fn token_name(layer: &Layer, item: &Item) -> String {
         (Kind::Literal { value }, _) => {
             format!("the literal {}", byte_name(layer, item.offset, value))
         }
+        (Kind::Word, _) => format!("a word of {}", counted(item.length, "byte")),
         _ => counted(item.length, "byte"),
     }
 }

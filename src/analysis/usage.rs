@@ -1,11 +1,13 @@
 //! How often each code of a table is used.
 
 use crate::codec::read::Scope;
-use crate::codec::{CodeTable, Item};
+use crate::codec::{CodeTable, Detail, Item};
 use crate::model::{DetailedItem, Layer};
 
 /// Counting stops after so many items of one block, to stay within the time of a key press.
 const COUNTED_ITEMS: usize = 300_000;
+/// Listing items with their fields takes about ten times as long.
+pub(super) const COUNTED_WITH_FIELDS: usize = 30_000;
 
 pub(crate) struct CodeUse {
     pub label: String,
@@ -38,22 +40,31 @@ pub(crate) fn table_uses(layer: &Layer, item: &DetailedItem) -> Vec<TableUse> {
         table.codes.iter().map(|&(symbol, _)| usize::from(symbol) + 1).max().unwrap_or(0)
     };
     let mut counts: Vec<Vec<u64>> = tables.iter().map(|table| vec![0; symbols(table)]).collect();
-    let mut count = |item: &Item| {
+    let mut count = |item: &Item, detail: Option<&Detail>| {
         for (table, counts) in tables.iter().zip(&mut counts) {
-            let symbol = (table.alphabet.symbol_of)(item);
+            let symbol = match (table.alphabet.symbol_of, detail) {
+                (Some(symbol_of), _) => symbol_of(item),
+                (None, detail) => {
+                    detail.and_then(|it| Some(it.symbol_in(table.alphabet)?.0.into()))
+                }
+            };
             if let Some(count) = symbol.and_then(|symbol| counts.get_mut(symbol)) {
                 *count += 1;
             }
         }
         item.kind.ends_block()
     };
-    let reached_end =
-        layer.items_from(item.number() + 1).take(COUNTED_ITEMS + 1).position(|item| count(&item));
-    let is_cut = reached_end.is_none() && layer.item_count() - item.number() > COUNTED_ITEMS as u64;
+    let (first, needs_fields) = (item.number() + 1, tables[0].alphabet.symbol_of.is_none());
+    let most = if needs_fields { COUNTED_WITH_FIELDS } else { COUNTED_ITEMS };
+    let reached_end = match needs_fields {
+        true => layer.detailed_from(first).take(most + 1).any(|it| count(&it, Some(it.detail()))),
+        false => layer.items_from(first).take(most + 1).any(|item| count(&item, None)),
+    };
+    let is_cut = !reached_end && layer.item_count() - item.number() > most as u64;
     tables
         .iter()
         .zip(&counts)
-        .map(|(table, counts)| table_use(table, counts, is_cut.then_some(COUNTED_ITEMS)))
+        .map(|(table, counts)| table_use(table, counts, is_cut.then_some(most)))
         .collect()
 }
 

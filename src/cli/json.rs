@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::codec::{BitPos, Fault, Item, Kind, Preset, fault_message};
+use crate::codec::{BitPos, Cost, Fault, Item, Kind, Preset, Reuse, fault_message};
 
 /// One line of JSON. Controls that JSON would let through are escaped too, for the terminal's sake.
 pub(super) fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
@@ -28,12 +28,18 @@ pub(super) struct ItemJson<'a> {
     kind: &'static str,
     bit: BitPos,
     bits: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<f64>,
     offset: usize,
     length: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     distance: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     source: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    repeat: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    change: Option<i8>,
     #[serde(skip_serializing_if = "Option::is_none")]
     value: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -54,10 +60,13 @@ pub(super) fn item<'a>(number: u64, item: &Item, note: &'a str) -> ItemJson<'a> 
         kind: kind.name(),
         bit,
         bits,
+        cost: extras.cost.map(Cost::bits),
         offset,
         length,
         distance,
         source: extras.preset.map(Preset::name),
+        repeat: extras.reuse.map(Reuse::rank),
+        change: extras.reuse.map(Reuse::change).filter(|&change| change != 0),
         value,
         name,
         detail,
@@ -70,6 +79,7 @@ pub(super) fn item<'a>(number: u64, item: &Item, note: &'a str) -> ItemJson<'a> 
         Kind::Triple { distance, value } => {
             ItemJson { distance: Some(distance), value: Some(value), ..bare }
         }
+        Kind::Word => ItemJson { detail: Some(note), ..bare },
         Kind::Stored => bare,
         Kind::Structure { name } => ItemJson {
             name: Some(name),

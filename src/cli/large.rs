@@ -14,7 +14,7 @@ use crate::analysis::{Certainty, flags};
 use crate::codec::detect::{self, Detected};
 use crate::codec::large::LargeStream;
 use crate::codec::read::{Mending, OnFault};
-use crate::codec::{Codec, Error, Format};
+use crate::codec::{Codec, Error, Family, Format};
 use crate::model::{Loader, Reading};
 
 const MIB: usize = 1 << 20;
@@ -204,7 +204,10 @@ impl Large {
 
     /// All of its bytes, if a first pass has left questions and they are few enough to look closer.
     pub fn whole_if_in_doubt(&self, first: &FirstPass) -> Result<Option<Vec<u8>>> {
+        // Zeros and repeats do not pass for tokens in these, so a closer look would find no more.
+        let is_strict = self.stream.format().family() == Family::Modern;
         let is_clear = Certainty::of(&first.decoded) == Certainty::Verified
+            || is_strict && first.decoded.is_sound() && first.decoded.warnings.is_empty()
             || self.stream.format() == Format::STORED;
         if is_clear { Ok(None) } else { self.whole_within(DAMAGED, first) }
     }

@@ -127,7 +127,7 @@ pub(super) fn resemblance(args: &InputArgs, opened: &Opened<Model>) -> Option<Re
 
 /// The layer that `--layer` names, or else the last.
 pub(super) fn layer_of(model: &Model, number: Option<usize>) -> Result<&Layer> {
-    let Some(number) = number else { return Ok(model.last_layer()) };
+    let Some(number) = number else { return Ok(model.token_layer()) };
     let layer = number.checked_sub(1).and_then(|index| model.layers().get(index));
     layer.ok_or_else(|| {
         eyre!(

@@ -52,8 +52,9 @@ impl Codec {
         while let Some(format) = pending.pop() {
             let stream = if layer == 1 { stream } else { &result.bytes };
             let decoder = Decoder::new(layer, on_fault, options);
-            let decoded = read_layer(format, stream, &result.unknown, decoder, options)?;
-            pending.extend(format.inner(stream, &decoded.bytes));
+            let decoded =
+                read_layer(format, stream, &result.unknown, decoder, &options.inside(&result))?;
+            pending.extend(format.inner(stream, &decoded.bytes).or(decoded.filter_layer()));
             result = decoded.inside(result);
             layer += 1;
             if on_fault == OnFault::Stop && !result.is_sound() {

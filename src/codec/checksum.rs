@@ -2,7 +2,8 @@
 
 use std::hash::Hasher as _;
 
-use twox_hash::XxHash32;
+use sha2::{Digest, Sha256};
+use twox_hash::{XxHash32, XxHash64};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Checksum {
@@ -11,10 +12,38 @@ pub(crate) enum Checksum {
     XxHash32,
     /// Snappy's: a CRC-32C that is then rotated and added to.
     MaskedCrc32c,
+    XxHash64,
+    Crc64,
+    /// Its value is a hash of its 32 bytes, so that all of them count.
+    Sha256,
 }
 
 impl Checksum {
-    pub const ALL: [Self; 4] = [Self::Crc32, Self::Adler32, Self::XxHash32, Self::MaskedCrc32c];
+    pub const ALL: [Self; 7] = [
+        Self::Crc32,
+        Self::Adler32,
+        Self::XxHash32,
+        Self::MaskedCrc32c,
+        Self::XxHash64,
+        Self::Crc64,
+        Self::Sha256,
+    ];
+
+    pub fn bits(self) -> u64 {
+        match self {
+            Self::XxHash64 | Self::Crc64 => 64,
+            Self::Sha256 => 256,
+            _ => 32,
+        }
+    }
+
+    /// The value of one that is stored in these bytes, the lowest first.
+    pub fn stored_value(self, bytes: &[u8]) -> u64 {
+        match self {
+            Self::Sha256 => XxHash64::oneshot(0, bytes),
+            _ => bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)),
+        }
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -22,6 +51,9 @@ impl Checksum {
             Self::Adler32 => "Adler-32",
             Self::XxHash32 => "xxHash32",
             Self::MaskedCrc32c => "CRC-32C",
+            Self::XxHash64 => "xxHash64",
+            Self::Crc64 => "CRC-64",
+            Self::Sha256 => "SHA-256",
         }
     }
 
@@ -36,6 +68,9 @@ impl Checksum {
             Self::Adler32 => RunningSum::Adler32(1),
             Self::XxHash32 => RunningSum::XxHash32(XxHash32::with_seed(0)),
             Self::MaskedCrc32c => RunningSum::MaskedCrc32c(0),
+            Self::XxHash64 => RunningSum::XxHash64(XxHash64::with_seed(0)),
+            Self::Crc64 => RunningSum::Crc64(crc64fast::Digest::new()),
+            Self::Sha256 => RunningSum::Sha256(Sha256::new()),
         }
     }
 }
@@ -47,6 +82,9 @@ pub(crate) enum RunningSum {
     Adler32(u32),
     XxHash32(XxHash32),
     MaskedCrc32c(u32),
+    XxHash64(XxHash64),
+    Crc64(crc64fast::Digest),
+    Sha256(Sha256),
 }
 
 impl RunningSum {
@@ -59,6 +97,9 @@ impl RunningSum {
                 *sum = hasher.finish();
             }
             Self::XxHash32(hasher) => hasher.write(bytes),
+            Self::XxHash64(hasher) => hasher.write(bytes),
+            Self::Crc64(digest) => digest.write(bytes),
+            Self::Sha256(digest) => digest.update(bytes),
             Self::MaskedCrc32c(sum) => *sum = crc32c::crc32c_append(*sum, bytes),
         }
     }
@@ -74,6 +115,9 @@ impl RunningSum {
         match self {
             Self::Crc32(sum) | Self::Adler32(sum) => (*sum).into(),
             Self::XxHash32(hasher) => hasher.finish_32().into(),
+            Self::XxHash64(hasher) => hasher.finish(),
+            Self::Crc64(digest) => digest.sum64(),
+            Self::Sha256(digest) => Checksum::Sha256.stored_value(&digest.clone().finalize()),
             Self::MaskedCrc32c(sum) => sum.rotate_right(15).wrapping_add(SNAPPY_MASK).into(),
         }
     }

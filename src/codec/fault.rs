@@ -136,6 +136,8 @@ pub enum FaultCode {
     WrongWidths,
     /// A warning: the bytes read in this format, as nearly any do, but bear the mark of another.
     MaybeOtherFormat,
+    /// The item builds on a table, an offset or probabilities that are not there, mostly after damage.
+    LostState,
 }
 
 impl FaultCode {
@@ -174,6 +176,7 @@ impl FaultCode {
             Self::OddEnding => "odd-ending",
             Self::MaybeCutOff => "maybe-cut-off",
             Self::WrongWidths => "wrong-widths",
+            Self::LostState => "lost-state",
             Self::MaybeOtherFormat => "maybe-other-format",
         }
     }

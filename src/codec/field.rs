@@ -1,7 +1,7 @@
 //! The inside of an item: its fields as they lie in the stream, and any code tables it defines.
 
 use super::prefix::Code;
-use super::{Item, Span};
+use super::{Cost, Item, Span};
 
 /// What a stream spends bits on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,8 @@ pub(crate) struct Field {
     pub role: Role,
     pub name: &'static str,
     pub meaning: Meaning,
+    /// Whether its bits are read from the last to the first.
+    pub is_backward: bool,
 }
 
 /// What the bits of a field stand for.
@@ -70,6 +72,8 @@ pub(crate) enum Meaning {
     /// A prefix code.
     Symbol(Alphabet, u16),
     Text(String),
+    /// Something that a range coder says at this cost. The field's bits are only where that falls.
+    Share(Cost, String),
 }
 
 /// A set of symbols that one code table covers.
@@ -77,13 +81,32 @@ pub(crate) enum Meaning {
 pub(crate) struct Alphabet {
     pub name: &'static str,
     pub label: fn(u16) -> String,
-    /// The symbol of this alphabet that an item is written with, if any.
-    pub symbol_of: fn(&Item) -> Option<usize>,
+    /// The symbol of this alphabet that an item is written with, if any. Absent where a block has
+    /// several codes for it, so that only an item's fields tell.
+    pub symbol_of: Option<SymbolOf>,
+    /// Which of those several it is.
+    pub number: usize,
+}
+
+type SymbolOf = fn(&Item) -> Option<usize>;
+
+impl Alphabet {
+    pub const fn new(name: &'static str, label: fn(u16) -> String, symbol_of: SymbolOf) -> Self {
+        Self { name, label, symbol_of: Some(symbol_of), number: 0 }
+    }
+
+    pub const fn one_of_several(name: &'static str, label: fn(u16) -> String) -> Self {
+        Self { name, label, symbol_of: None, number: 0 }
+    }
+
+    pub fn numbered(self, number: usize) -> Self {
+        Self { number, ..self }
+    }
 }
 
 impl PartialEq for Alphabet {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
+        (self.name, self.number) == (other.name, other.number)
     }
 }
 
@@ -104,4 +127,23 @@ pub(crate) struct Detail {
     /// The decoded value of a piece of structure, or the reason for a fault.
     pub note: String,
     pub tables: Vec<CodeTable>,
+    pub listings: Vec<Listing>,
+}
+
+impl Detail {
+    /// The symbol that the item has under this code, and its field.
+    pub fn symbol_in(&self, wanted: Alphabet) -> Option<(u16, &Field)> {
+        self.fields.iter().find_map(|field| match field.meaning {
+            Meaning::Symbol(alphabet, symbol) if alphabet == wanted => Some((symbol, field)),
+            _ => None,
+        })
+    }
+}
+
+/// A table that is no prefix code, such as one of FSE states.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Listing {
+    pub title: String,
+    /// Each has the same number of cells.
+    pub entries: Vec<Vec<String>>,
 }

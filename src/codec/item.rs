@@ -29,6 +29,66 @@ pub(crate) struct Extras {
     pub borrowed_bits: u16,
     /// Where its copy starts, if not in the output.
     pub preset: Option<Preset>,
+    /// How its distance is given, if by an earlier one.
+    pub reuse: Option<Reuse>,
+    /// What it takes exactly, where that is no whole number of bits.
+    pub cost: Option<Cost>,
+    pub is_backward: bool,
+    /// Whether its stored bytes go through a filter.
+    pub is_filtered: bool,
+}
+
+/// A number of bits with a fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cost(u32);
+
+impl Cost {
+    pub const PER_BIT: u64 = 1 << 20;
+
+    pub fn of_units(units: u64) -> Self {
+        Self(units as u32)
+    }
+
+    pub fn bits(self) -> f64 {
+        f64::from(self.0) / Self::PER_BIT as f64
+    }
+}
+
+/// A distance that is given by one of the last few. The latest has rank 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reuse {
+    Same {
+        rank: u8,
+    },
+    Near {
+        rank: u8,
+        change: i8,
+    },
+    /// The latest, for just one byte, and with no length of its own.
+    Short,
+}
+
+impl Reuse {
+    pub fn rank(self) -> u8 {
+        match self {
+            Self::Same { rank } | Self::Near { rank, .. } => rank,
+            Self::Short => 1,
+        }
+    }
+
+    pub fn change(self) -> i8 {
+        if let Self::Near { change, .. } = self { change } else { 0 }
+    }
+
+    /// Such as `the last distance less 1`.
+    pub fn description(self) -> String {
+        let which = ["last", "2nd last", "3rd last", "4th last"][usize::from(self.rank() - 1)];
+        match self.change() {
+            0 => format!("the {which} distance"),
+            change @ 1.. => format!("the {which} distance plus {change}"),
+            change => format!("the {which} distance less {}", -change),
+        }
+    }
 }
 
 /// Bytes that a window holds before any output does.
@@ -82,6 +142,8 @@ pub enum Kind {
         /// The literal.
         value: u8,
     },
+    /// A word from a list that is a part of the format, perhaps changed a little.
+    Word,
     /// Bytes kept as they are.
     Stored,
     /// A header field, a code table, padding or a trailer. It produces no bytes.
@@ -104,6 +166,7 @@ impl Kind {
             Self::Run { .. } => "run",
             Self::Match { .. } => "match",
             Self::Triple { .. } => "triple",
+            Self::Word => "word",
             Self::Stored => "stored",
             Self::Structure { .. } => "structure",
             Self::Fault { .. } => "fault",
@@ -148,6 +211,11 @@ impl Item {
         self.offset..self.offset + self.length
     }
 
+    /// Its exact bits, which under a range coder have a fraction.
+    pub(crate) fn cost(&self) -> f64 {
+        self.extras.cost.map_or(self.bits as f64, Cost::bits)
+    }
+
     /// Its bits but for the borrowed ones.
     pub(crate) fn span(&self) -> Span {
         Span { start: self.bit, bits: self.bits - u64::from(self.extras.borrowed_bits) }
@@ -162,7 +230,7 @@ impl Item {
             Kind::Triple { distance, value } => {
                 Some(Token::Triple(Match::new(distance, self.length - 1), value))
             }
-            Kind::Stored | Kind::Structure { .. } | Kind::Fault { .. } => None,
+            Kind::Word | Kind::Stored | Kind::Structure { .. } | Kind::Fault { .. } => None,
         }
     }
 

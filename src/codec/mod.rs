@@ -21,6 +21,7 @@ mod entry;
 mod error;
 mod fault;
 mod field;
+mod flaw;
 mod formats;
 mod item;
 mod job;
@@ -47,11 +48,13 @@ pub(crate) use checksum::{Checksum, RunningSum, crc32_continued};
 pub(crate) use entry::{Attachment, EntryHeader, EntryKind, EntryRead, EntryStart, Modified};
 pub(crate) use error::{joined, reserve};
 pub(crate) use fault::{Claim, Mismatch, Subject, fault_message};
-pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Meaning, Role};
+pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Listing, Meaning, Role};
+pub(crate) use flaw::Flaw;
 pub(crate) use formats::{
-    Evidence, Family, Format, Notation, Pixel, Raster, Slip, Spot, Widened, first_block, usual,
+    Evidence, Family, FilteredBlock, Format, Notation, Pixel, Raster, Slip, Spot, Widened,
+    first_block, usual,
 };
-pub(crate) use item::{Extras, Match, Preset, Token};
+pub(crate) use item::{Cost, Extras, Match, Preset, Reuse, Token};
 pub(crate) use job::Job;
 pub(crate) use position::{Span, SpanCover};
 pub(crate) use prefix::ByteCode;

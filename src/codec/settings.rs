@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::read::{Mending, UnknownBytes};
 use super::search::{EndMargin, Match16, Rules};
-use super::{BitPos, Error, Format, Job, Slip};
+use super::{BitPos, Decoded, Error, FilteredBlock, Format, Job, Slip};
 
 /// How matches are chosen from those that the search finds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
@@ -204,6 +204,9 @@ pub(crate) struct MatchLimits {
 }
 
 impl MatchLimits {
+    /// No stream's window may be larger. It is the most that zstd's own decoder takes.
+    pub const LARGEST_WINDOW: usize = 1 << 31;
+
     /// Limits that are also the defaults.
     pub const fn new(window: usize, shortest: usize, longest: usize) -> Self {
         /// Beyond this window, chains on three bytes grow several times as long as those on four.
@@ -286,8 +289,8 @@ impl MatchLimits {
         };
         Rules {
             window: window.min(Match16::MAX),
-            min_match,
-            max_match,
+            min_match: min_match.min(Match16::MAX),
+            max_match: max_match.min(Match16::MAX),
             level: settings.level.unwrap_or(Allowed::LEVEL.default).clamp(1, 9),
             parse: settings.parse.unwrap_or_default(),
             key_bytes: min_match.clamp(self.key_bytes, 4).min(max_match),
@@ -321,6 +324,10 @@ pub struct Options {
     pub(crate) slips: Option<Arc<[Slip]>>,
     /// Which bytes of the stream not to believe, and what is guessed of those that they held.
     pub(crate) mending: Option<Arc<Mending>>,
+    /// For the layer that undoes filters: the blocks that the layer before it found to have any,
+    /// and how many of its bytes have no check.
+    pub(crate) filtered_blocks: Arc<[FilteredBlock]>,
+    pub(crate) outer_unsummed_bytes: usize,
     pub(crate) job: Job,
 }
 
@@ -343,6 +350,8 @@ impl From<Settings> for Options {
             is_carved: false,
             slips: None,
             mending: None,
+            filtered_blocks: Arc::default(),
+            outer_unsummed_bytes: 0,
             job: Job::default(),
         }
     }
@@ -369,6 +378,15 @@ impl Options {
     }
     pub(crate) fn for_job(&self, job: &Job) -> Self {
         Self { job: job.clone(), ..self.clone() }
+    }
+
+    /// The same for the layer that reads this output.
+    pub(crate) fn inside(&self, outer: &Decoded) -> Self {
+        Self {
+            filtered_blocks: outer.filtered_blocks.as_slice().into(),
+            outer_unsummed_bytes: outer.unsummed_bytes,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn with_settings(&self, settings: Settings) -> Self {

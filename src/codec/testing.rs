@@ -245,6 +245,33 @@ pub(crate) fn zip(style: ZipStyle, entries: &[(&str, &[u8])]) -> Vec<u8> {
     file.into_inner()
 }
 
+pub(crate) fn zstd_of(plain: &[u8], level: i32) -> Vec<u8> {
+    let mut compressor = zstd::bulk::Compressor::new(level).unwrap();
+    compressor.include_checksum(true).unwrap();
+    compressor.compress(plain).unwrap()
+}
+
+pub(crate) fn xz_of(plain: &[u8], level: u32) -> Vec<u8> {
+    liblzma::encode_all(plain, level).unwrap()
+}
+
+pub(crate) fn lzma_of(plain: &[u8], level: u32) -> Vec<u8> {
+    let options = liblzma::stream::LzmaOptions::new_preset(level).unwrap();
+    through_liblzma(plain, liblzma::stream::Stream::new_lzma_encoder(&options).unwrap())
+}
+
+pub(crate) fn through_liblzma(plain: &[u8], encoder: liblzma::stream::Stream) -> Vec<u8> {
+    let mut writer = liblzma::write::XzEncoder::new_stream(Vec::new(), encoder);
+    writer.write_all(plain).unwrap();
+    writer.finish().unwrap()
+}
+
+pub(crate) fn brotli_of(plain: &[u8], quality: u32, window_bits: u32) -> Vec<u8> {
+    let mut writer = brotli::CompressorWriter::new(Vec::new(), 4096, quality, window_bits);
+    writer.write_all(plain).unwrap();
+    writer.into_inner()
+}
+
 /// Without its longest match, DEFLATE is Deflate64 too.
 fn deflate64(plain: &[u8]) -> Vec<u8> {
     let settings = Settings { max_match: Some(257), ..Settings::default() };
@@ -264,6 +291,10 @@ fn written_elsewhere(format: Format, plain: &[u8]) -> Vec<Vec<u8>> {
         "zip" => [ZipStyle::Plain, ZipStyle::Descriptors, ZipStyle::Zip64]
             .map(|style| zip(style, &[("a.txt", first), ("b.raw", second)]))
             .into(),
+        "zstd" => vec![zstd_of(plain, 3)],
+        "xz" => vec![xz_of(plain, 1)],
+        "lzma" => vec![lzma_of(plain, 1)],
+        "brotli" => vec![brotli_of(plain, 9, 22)],
         "deflate64" => vec![deflate64(plain)],
         "mozlz4" => {
             let size = (plain.len() as u32).to_le_bytes();

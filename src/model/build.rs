@@ -6,12 +6,12 @@ use super::apart::ApartBits;
 use super::index::{Checkpoint, Index};
 use super::page::PageCache;
 use super::{Bytes, Layer, Stats};
-use crate::codec::read::{Decoder, OnFault, Scope, Sink, Tracer};
+use crate::codec::read::{Cursor, Decoder, OnFault, Scope, Sink, Tracer};
 use crate::codec::{Error, Format, Options};
 
 /// Items between two checkpoints. They are read again in about a tenth of a millisecond, and the
 /// index stays at a few percent of the data even when every token is one byte.
-pub(super) const PAGE_ITEMS: u64 = 1024;
+const PAGE_ITEMS: u64 = 1024;
 /// Enough output for any first screen.
 const PREVIEW_BYTES: usize = 64 << 10;
 
@@ -20,6 +20,11 @@ pub(super) enum Extent {
     Whole,
     /// The stream is only the start of one, so reading stops well before its false end.
     Preview,
+}
+
+/// A reader with a large state gets longer pages, so that fewer copies of it are kept.
+pub(super) fn page_items(cursor: &Cursor) -> u64 {
+    cursor.page_items().unwrap_or(0).max(PAGE_ITEMS)
 }
 
 pub(super) fn layer(
@@ -35,12 +40,13 @@ pub(super) fn layer(
     let mut decoder = Decoder::new(outer.len() + 1, OnFault::ReadOn, options);
     decoder.list_entries();
     let mut tracer = Tracer::new(decoder, doubtful);
-    let mut cursor = format.open(&stream, options)?;
+    let inside = outer.last().map(|outer| options.inside(&outer.findings));
+    let mut cursor = format.open(&stream, inside.as_ref().unwrap_or(options))?;
     let (mut checkpoints, mut stats) = (Vec::new(), Stats::default());
     let mut apart = ApartBits::default();
 
     options.job.begin("reading", stream.len());
-    while !cursor.is_finished() && tracer.decoder.request(PAGE_ITEMS) {
+    while !cursor.is_finished() && tracer.decoder.request(page_items(&cursor)) {
         let (bookmark, first_item, offset) =
             (cursor.bookmark(), tracer.decoder.items(), tracer.offset());
         tracer.items.clear();

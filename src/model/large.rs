@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::apart::ApartBits;
-use super::build::PAGE_ITEMS;
+use super::build::page_items;
 use super::index::{Checkpoint, Index, Marks};
 use super::page::PageCache;
 use super::segment::{SEGMENT_OUTPUT_BYTES, SEGMENT_STREAM_BYTES, Segment};
@@ -13,8 +13,9 @@ use crate::codec::large::{LargeStream, Reader};
 use crate::codec::read::{OnFault, Scope, Sink};
 use crate::codec::{Decoded, Error, Job, Span, SpanCover, crc32_continued};
 
-/// Their snapshots take 200 MiB for DEFLATE. With more, each two segments become one.
+/// With more segments than this, or more bytes in their snapshots, each two become one.
 const MOST_SEGMENTS: usize = 6000;
+const MOST_SNAPSHOT_BYTES: usize = 256 << 20;
 /// Bytes are counted so many at a time.
 const COUNTED_BYTES: usize = 256 << 10;
 
@@ -36,7 +37,7 @@ impl Model {
         loop {
             segments.start_if_due(&reader);
             let start = reader.position().byte();
-            let Some(items) = reader.trace(PAGE_ITEMS)? else { break };
+            let Some(items) = reader.trace(page_items(reader.cursor()))? else { break };
             let marks = (!items.is_empty()).then(|| stats.add(items));
             segments.add_page(marks, reader.input().get(start..reader.position().byte()));
             reader.tracer.apart.take().for_each(|span| segments.add_apart(span));
@@ -89,11 +90,14 @@ impl Layer {
         let mut next = Some(stream.reader(OnFault::ReadOn)?.snapshot());
         Ok(std::iter::from_fn(move || {
             let from = next.take()?;
-            let is_done = |reader: &Reader| reader.offset() >= from.offset() + SEGMENT_OUTPUT_BYTES;
+            // Each starts by copying the window, which must not outweigh the rest.
+            let scale = from.window_bytes().div_ceil(SEGMENT_OUTPUT_BYTES).max(1);
+            let is_done =
+                |reader: &Reader| reader.offset() >= from.offset() + scale * SEGMENT_OUTPUT_BYTES;
             let read = Segment::read(
                 stream,
                 &from,
-                from.position().byte() + SEGMENT_STREAM_BYTES,
+                from.position().byte() + scale * SEGMENT_STREAM_BYTES,
                 is_done,
             );
             Some(read.map(|(segment, after)| {
@@ -175,7 +179,11 @@ impl Segments {
             return;
         }
         self.end_last();
-        if self.starts.len() == MOST_SEGMENTS {
+        let is_heavy = || {
+            self.starts.iter().map(|it| it.snapshot.window_bytes()).sum::<usize>()
+                > MOST_SNAPSHOT_BYTES
+        };
+        if self.starts.len() == MOST_SEGMENTS || self.starts.len().is_multiple_of(2) && is_heavy() {
             self.join_pairs();
         }
         let snapshot = reader.snapshot();

@@ -128,7 +128,9 @@ impl Model {
         let mut layers: Vec<Layer> = Vec::new();
         while let Some(format) = pending.pop() {
             let layer = build::layer(format, stream, &layers, options, extent)?;
-            pending.extend(format.inner(layer.stream(), layer.output()));
+            pending.extend(
+                format.inner(layer.stream(), layer.output()).or(layer.findings.filter_layer()),
+            );
             stream = Arc::clone(&layer.output);
             layers.push(layer);
         }
@@ -151,6 +153,18 @@ impl Model {
     /// The layer whose output is the plain bytes.
     pub fn last_layer(&self) -> &Layer {
         &self.layers[self.layers.len() - 1]
+    }
+
+    /// The index of the layer with the tokens that make the plain bytes, but for any filter.
+    pub(crate) fn token_layer_index(&self) -> usize {
+        self.layers
+            .iter()
+            .rposition(|layer| layer.format != crate::codec::Format::FILTERS)
+            .unwrap_or(0)
+    }
+
+    pub(crate) fn token_layer(&self) -> &Layer {
+        &self.layers[self.token_layer_index()]
     }
 
     /// The bytes of the file.

@@ -2,7 +2,7 @@
 
 use super::Stats;
 use super::apart::ApartBits;
-use super::build::PAGE_ITEMS;
+use super::build::page_items;
 use super::index::{Checkpoint, Index};
 use crate::codec::large::{LargeStream, Reader, Snapshot};
 use crate::codec::read::{OnFault, OwnedSlice};
@@ -37,7 +37,7 @@ impl Segment {
         while !is_done(&reader) && reader.position().byte() <= last_page_by {
             let (cursor, first_item, offset) =
                 (reader.cursor().bookmark(), reader.decoder().items(), reader.offset());
-            let Some(items) = reader.trace(PAGE_ITEMS)? else { break };
+            let Some(items) = reader.trace(page_items(&cursor))? else { break };
             if !items.is_empty() {
                 checkpoints.push(Checkpoint {
                     cursor,

@@ -10,6 +10,8 @@ use crate::codec::{Error, crc32_continued};
 
 /// Enough for a selection, the source of its copy, and a search that runs meanwhile.
 const CACHED_SEGMENTS: usize = 6;
+/// Of long segments fewer are kept, but never less than two.
+const CACHED_BYTES: usize = 256 << 20;
 
 pub(super) struct SegmentStart {
     pub snapshot: Snapshot,
@@ -87,7 +89,8 @@ impl Sparse {
         let mut cache = cache();
         if cache.front().is_none_or(|&(latest, _)| latest != number) {
             cache.retain(|&(kept, _)| kept != number);
-            cache.truncate(CACHED_SEGMENTS - 1);
+            let fitting = CACHED_BYTES / segment.output.bytes.len().max(1);
+            cache.truncate(fitting.clamp(2, CACHED_SEGMENTS) - 1);
             cache.push_front((number, Arc::clone(&segment)));
         }
         Some(segment)

@@ -92,6 +92,7 @@ pub(crate) struct Stats {
     pub literals: u64,
     pub matches: u64,
     pub runs: u64,
+    pub words: u64,
     /// The bytes that matches and runs produce.
     pub repeated_bytes: usize,
     pub stored_bytes: usize,
@@ -126,6 +127,7 @@ impl Stats {
                 continue;
             }
             match item.kind {
+                Kind::Word => self.words += 1,
                 Kind::Stored => self.stored_bytes += item.length,
                 Kind::Fault { .. } => marks |= Mark::Fault,
                 kind => self.literals += u64::from(kind.is_token()),

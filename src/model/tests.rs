@@ -35,6 +35,8 @@ fn assert_accounted_for(model: &Model) {
             );
         }
         assert_eq!(offset, layer.output().len());
+        // A code of one symbol takes no bits, and nor may a range coder's decision.
+        spans.retain(|(start, end, _)| start < end);
         spans.sort_unstable();
         let end = spans.iter().fold(BitPos(0), |expected, &(start, end, _)| {
             if start == expected { end } else { panic!("a gap at {start:?}") }

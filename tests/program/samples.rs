@@ -35,14 +35,14 @@ fn samples() -> Vec<Sample> {
         }
     };
     let table = fs::read_to_string(folder.join("EXPECTED.tsv")).unwrap();
-    table.lines().skip(1).map(sample).filter(|it| it.from.parse::<Codec>().is_ok()).collect()
+    table.lines().skip(1).map(sample).collect()
 }
 
 #[test]
 #[ignore = "needs the public files"]
 fn every_sample_decodes_to_its_hash_and_adds_up() {
     let (shell, samples) = (Shell::new(), samples());
-    assert!(samples.len() >= 77);
+    assert!(samples.len() >= 261);
     for Sample { file, from, flags, sha256 } in samples {
         let mut words = vec!["decode", &file, "--from", &from];
         words.extend(flags.iter().map(String::as_str));

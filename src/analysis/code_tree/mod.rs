@@ -14,8 +14,8 @@ pub(crate) use source::{definition, may_have_codes};
 use std::collections::HashMap;
 
 use super::describe;
-use super::usage::{TableUse, table_uses};
-use crate::codec::{Alphabet, BitPos, CodeTable, Item, Meaning, Role};
+use super::usage::{COUNTED_WITH_FIELDS, TableUse, table_uses};
+use crate::codec::{Alphabet, BitPos, CodeTable, Item, Role};
 use crate::model::{DetailedItem, Layer, Model};
 use crate::text::{counted, grouped};
 
@@ -56,6 +56,11 @@ impl CodeTree {
         {
             return Err(format!("This tree is {bits} levels deep; up to {DEEPEST} can be drawn."));
         }
+        if tables.iter().any(|table| matches!(table.codes[..], [(_, code)] if code.length == 0)) {
+            return Err(
+                "This code has one symbol, which takes no bits, so there is no tree.".into()
+            );
+        }
         let tree = |(table, uses)| Self::new(model, layer, item, table, &uses);
         Ok(tables.iter().zip(table_uses(layer, item)).map(tree).collect())
     }
@@ -81,6 +86,7 @@ impl CodeTree {
         } else {
             (model.fault_count() > 0).then(|| "Damage may have changed the counts.".into())
         };
+
         let (shape, root) = shape_of(&leaves);
         Self {
             alphabet: table.alphabet,
@@ -106,23 +112,24 @@ impl CodeTree {
 
     /// The leaf that an item is written with.
     pub fn leaf_of(&self, layer: &Layer, item: &DetailedItem) -> Option<usize> {
-        let (symbol, bit) = item.detail().fields.iter().find_map(|field| match field.meaning {
-            Meaning::Symbol(alphabet, symbol) if alphabet == self.alphabet => {
-                Some((symbol, field.span.start))
-            }
-            _ => None,
-        })?;
-        find_leaf(&self.leaves, layer, symbol.into(), bit)
+        let (symbol, field) = item.detail().symbol_in(self.alphabet)?;
+        find_leaf(&self.leaves, layer, symbol.into(), field.span.start)
     }
 
     /// The number of the next item under this code that uses a leaf, going round at the end.
     pub fn next_use(&self, layer: &Layer, leaf: usize, after: u64) -> Option<u64> {
         let symbol = usize::from(self.leaves[leaf].symbol);
         let uses_leaf = |item: &Item| {
-            (self.alphabet.symbol_of)(item) == Some(symbol)
+            self.alphabet.symbol_of.and_then(|symbol_of| symbol_of(item)) == Some(symbol)
                 && find_leaf(&self.leaves, layer, symbol, item.bit) == Some(leaf)
         };
         let search = |from: u64| {
+            if self.alphabet.symbol_of.is_none() {
+                let has_leaf = |item: &DetailedItem| self.leaf_of(layer, item) == Some(leaf);
+                let mut items = layer.detailed_from(from).take(COUNTED_WITH_FIELDS);
+                let item = items.find(|item| has_leaf(item) || item.kind.ends_block())?;
+                return has_leaf(&item).then(|| item.number());
+            }
             let mut items = (from..).zip(layer.items_from(from)).take(WALKED_ITEMS);
             let (number, item) =
                 items.find(|(_, item)| uses_leaf(item) || item.kind.ends_block())?;

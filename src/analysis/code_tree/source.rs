@@ -24,14 +24,17 @@ pub(crate) fn definition(layer: &Layer, item: &DetailedItem) -> Option<DetailedI
         let ahead = layer.detailed_from(number).take(HEADER_ITEMS);
         return ahead.take_while(|item| item.length == 0).find(has_tables);
     }
+    let defines_it = |other: &DetailedItem| {
+        other.detail().tables.iter().any(|table| item.detail().symbol_in(table.alphabet).is_some())
+    };
     let (stats, section) = (layer.stats(), layer.section_index(number)?);
     let are_all_kept = stats.section_counts.iter().sum::<u64>() == stats.sections.len() as u64;
     if are_all_kept || section + 1 < stats.sections.len() {
         let block = layer.detailed_from(stats.sections[section].first_item);
-        block.take_while(|item| item.number() < number).find(has_tables)
+        block.take_while(|item| item.number() < number).find(defines_it)
     } else {
         let before = (0..number).rev().take(ITEMS_BACK);
-        before.filter_map(|number| layer.detailed(number)).find(has_tables)
+        before.filter_map(|number| layer.detailed(number)).find(defines_it)
     }
 }
 

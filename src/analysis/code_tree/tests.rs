@@ -1,4 +1,5 @@
 use super::*;
+use crate::codec::Meaning;
 use crate::codec::testing::{codec, prose, stream_of_each_format};
 use crate::codec::{Options, Settings};
 
@@ -46,10 +47,15 @@ fn each_path_is_the_bits_that_the_stream_has() {
         for item in layer.detailed_from(0).step_by(7) {
             for field in &item.detail().fields {
                 let Meaning::Symbol(alphabet, _) = field.meaning else { continue };
+                // A Brotli match leads to its command's code, and a code of one symbol is no tree.
+                if field.span.bits == 0 || name == "brotli" && field.name == "distance code" {
+                    continue;
+                }
                 let source = definition(layer, &item).unwrap();
                 let trees = CodeTree::all_of(&model, layer, &source).unwrap();
                 let tree = trees.iter().find(|tree| tree.alphabet == alphabet).unwrap();
-                let is_set = |bit| layer.is_set(field.span.start + bit);
+                let place = |bit| if field.is_backward { field.span.bits - 1 - bit } else { bit };
+                let is_set = |bit| layer.is_set(field.span.start + place(bit));
                 let bits: String =
                     (0..field.span.bits).map(|bit| if is_set(bit) { '1' } else { '0' }).collect();
                 let path = tree.shape.code(tree.leaf_of(layer, &item).unwrap());

@@ -73,3 +73,17 @@ fn an_lz4_frame_that_lacks_its_dictionary_is_told_so() {
     let stream = codec("lz4").encode(&prose(1, 4000)[1000..], &options).unwrap();
     assert_eq!(causes(&diagnosed(&stream, None)), ["missing-window"]);
 }
+
+#[test]
+fn a_stream_that_is_only_cut_off_gets_that_cause_and_no_earlier_place() {
+    let plain = [prose(1, 3000).repeat(9), prose(2, 30_000)].concat();
+    let is_marked =
+        |name: &str| ["snappy", "snappy-xerial", "lz4", "yaz0", "zstd", "xz"].contains(&name);
+    for (name, stream) in
+        stream_of_each_format(&plain).into_iter().filter(|(name, _)| is_marked(name))
+    {
+        let diagnosis = diagnosed(&stream[..stream.len() * 3 / 4], None);
+        assert_eq!(causes(&diagnosis), ["cut-off"], "{name}");
+        assert_eq!(diagnosis.suspect_bit, Some(diagnosis.faults[0].bit), "{name}");
+    }
+}

@@ -45,6 +45,7 @@ impl Diagnosis {
             fault_count: decoded.fault_count,
             checksums_held: decoded.checksums_held,
             unsummed_bytes: decoded.unsummed_bytes,
+            is_in_pieces: decoded.is_in_pieces,
             plain_bytes: decoded.size,
             had_dictionary: stream.options.dictionary.is_some(),
             time_limit: effort.time(&stream.options),

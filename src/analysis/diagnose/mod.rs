@@ -78,6 +78,8 @@ pub struct Diagnosis {
     pub(crate) checksums_held: u64,
     /// How many bytes of the output none of those covers.
     pub(crate) unsummed_bytes: usize,
+    /// Whether some blocks have a checksum each, and nothing ties them together.
+    pub(crate) is_in_pieces: bool,
     pub(crate) plain_bytes: usize,
     pub(crate) had_dictionary: bool,
     pub(crate) time_limit: Duration,
@@ -174,6 +176,7 @@ impl Diagnosis {
             fault_count: decoded.fault_count,
             checksums_held: decoded.checksums_held,
             unsummed_bytes: decoded.unsummed_bytes,
+            is_in_pieces: decoded.is_in_pieces,
             plain_bytes: decoded.bytes.len(),
             had_dictionary: options.dictionary.is_some(),
             time_limit,
@@ -189,6 +192,8 @@ impl Diagnosis {
 
     /// Reading only warns of widths that seem wrong. But then nothing that it gave can be called sound.
     fn blame_settings(&mut self, stream: &[u8], options: &Options) -> bool {
+        const TELLING_BYTES: usize = 1000;
+
         let is_sign =
             |warning: &Fault| warning.code == FaultCode::WrongWidths && warning.layer == 1;
         let (Some(index), Some(codec)) = (self.warnings.iter().position(is_sign), &self.format)
@@ -200,7 +205,12 @@ impl Diagnosis {
         };
         let flags = [Parameter::Window, Parameter::MaxMatch]
             .map(|it| format!("{} {}", super::flags::flag(it), it.of(better).unwrap_or_default()));
-        let message = format!("the stream was written with {}", flags.join(" "));
+        let doubt = if stream.len() < TELLING_BYTES {
+            ", though in so few bytes others fit too"
+        } else {
+            ""
+        };
+        let message = format!("the stream was written with {}{doubt}", flags.join(" "));
         let cause = Cause::new(CauseCode::WrongSettings, message, "");
         self.causes.push(cause.avoided_by(Workaround::Settings(better)).worded());
         self.faults.insert(0, self.warnings.remove(index));

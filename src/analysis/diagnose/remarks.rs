@@ -51,7 +51,9 @@ pub(super) fn other_stream(file: &[u8], from: usize) -> Option<Fault> {
     let searched = file.get(from..file.len().min(from + SEARCHED_BYTES))?;
     let (at, format) = detect::find_stream(searched)?;
     let reason = format!(
-        "a {} stream starts at byte {:#x}, and was not read; --skip {} goes there",
+        "{} {} stream starts at byte {:#x}, and was not read; --skip {} goes there",
+        // These names are spelled out, and so start with a vowel.
+        if format.name().starts_with(['l', 'x']) { "an" } else { "a" },
         format.name(),
         from + at,
         from + at
@@ -85,7 +87,8 @@ fn maybe_other_format(stream: &[u8], codec: &Codec, options: &Options) -> Option
     {
         return None;
     }
-    let other = Resemblance::of(stream, options).filter(|other| other.format != format)?;
+    let other = Resemblance::of(stream, options)
+        .filter(|other| other.format != format && !other.is_format_guessed)?;
     let reason = format!(
         "nearly any bytes read as {}, and these look like {}",
         format.name(),

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Fault, Item, Subject};
+use crate::codec::{BitPos, Fault, FaultCode, Item, Subject};
 use crate::model::{Layer, Model};
 
 /// The rate after a place is taken over so many matches.
@@ -35,18 +35,15 @@ pub(crate) fn locate(model: &Model) -> Option<BitPos> {
 
 /// The first short match before the fault that starts a rise in their rate.
 pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
-    // In a format with blocks, damage shows late. Elsewhere the fault itself is the place.
-    if !layer.format().has_blocks() {
+    if layer.format().is_range_coded() && fault.code != FaultCode::Truncated {
+        return Some(layer.detailed(super::flip::onset_of_noise(layer, fault)?)?.bit);
+    }
+    // Where every bit is part of a code, damage shows late. Elsewhere the fault itself is the place.
+    if !layer.format().is_deflate() {
         return None;
     }
     let member = layer.member_at(fault.offset.checked_sub(1)?);
-    let vouched = layer.findings().vouched.iter().map(|range| range.end);
-    let start = vouched
-        .take_while(|&end| end < fault.offset)
-        .last()
-        .filter(|_| !layer.format().is_deflate());
-    let start = start.unwrap_or(0).max(member.map_or(0, |member| member.offset));
-    let short = short_matches(layer, start..fault.offset);
+    let short = short_matches(layer, member.map_or(0, |member| member.offset)..fault.offset);
     let first_ever = short.first().filter(|(rank, _)| *rank >= CLEAN_MATCHES);
     let rise =
         || (0..short.len()).find(|&index| starts_rise(&short, index)).map(|index| &short[index]);
@@ -68,8 +65,7 @@ fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
     let (mut short, mut longest) = (Vec::new(), 0);
     for (rank, item) in (0..).zip(matches) {
         longest = item.length.max(longest);
-        if item.output().end < output.end && could_go_on(layer, &item) && !ends_block(layer, &item)
-        {
+        if item.output().end < output.end && could_go_on(layer, &item) {
             short.push((rank, item));
         }
         if short.len() == MOST_SHORT_MATCHES {
@@ -80,17 +76,6 @@ fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
     short.retain(|(_, item)| item.length < longest);
 
     short
-}
-
-/// Whether a match may have been stopped by the end of a block whose size the encoder had fixed.
-fn ends_block(layer: &Layer, item: &Item) -> bool {
-    /// LZ4 leaves up to so many literals there.
-    const LAST_BYTES: usize = 12;
-
-    let (sections, end) = (&layer.stats().sections, item.output().end);
-    let next = sections.get(sections.partition_point(|section| section.offset < end));
-    let block_end = next.map_or(layer.output_len(), |next| next.offset);
-    !layer.format().is_deflate() && block_end - end <= LAST_BYTES
 }
 
 fn starts_rise(short: &[(u64, Item)], before: usize) -> bool {

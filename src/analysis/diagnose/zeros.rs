@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Family, Item, Kind, Parameter, Span};
+use crate::codec::{BitPos, Family, Fault, Item, Kind, Parameter, Span};
 use crate::model::{Layer, Measure};
 
 /// Shorter runs occur in headers. This many bytes hold at least eight tokens of any format but `triples`.
@@ -49,6 +49,8 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
     /// A flag or a count from before a run of zeros mostly governs less of it than this.
     const GOVERNED_BYTES: usize = 256;
 
+    const BLOCK_BYTES: usize = 128 << 10;
+
     let family = layer.format().family();
     let is_governed = family == Family::Lzss || layer.format().counts_literals();
     let most = if is_governed { GOVERNED_BYTES } else { LEAST_BYTES / 2 };
@@ -65,6 +67,15 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
             breaks_a_rule()
         }
         Kind::Fault { .. } => true,
+        // Very regular data can code to zeros, so it takes a long run, and a fault in the same block.
+        _ if family == Family::Modern => {
+            let is_near = |fault: &Fault| fault.bit.byte().abs_diff(run.start) <= BLOCK_BYTES;
+            let is_plain = item.literal().is_some()
+                && item.bits == 8
+                && !item.extras.is_backward
+                && item.extras.cost.is_none();
+            !is_plain && run.len() >= 4 * LEAST_BYTES && layer.findings().faults.iter().any(is_near)
+        }
         // There, zeros are never the longest match.
         _ if family == Family::Lzss => true,
         _ => can_repeat(layer) && !is_longest(&item),

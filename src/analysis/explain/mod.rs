@@ -75,8 +75,10 @@ impl Verdict {
 }
 
 pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
-    let searched =
-        matches!(item.kind, Kind::Literal { .. } | Kind::Match { .. } | Kind::Triple { .. });
+    let searched = matches!(
+        item.kind,
+        Kind::Literal { .. } | Kind::Match { .. } | Kind::Triple { .. } | Kind::Word
+    );
     if let Some(replay) = Replay::at(model, layer, item.offset).filter(|_| searched) {
         return replay.explain(item, model.author());
     }
@@ -93,7 +95,9 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
             Reason::NoRun { length: run, minimum }
         }
         (Kind::Literal { .. }, Some(_)) if is_ours => Reason::RunLeftOut { length: run },
-        (Kind::Literal { .. }, Some(_)) => Reason::Foreign { taken: None, longest: None },
+        (Kind::Literal { .. }, Some(_)) => {
+            Reason::Foreign { taken: None, longest: None, searched: None }
+        }
         (Kind::Literal { value }, None) => {
             let uses = layer.stats().byte_counts[usize::from(value)];
             Reason::Coded { bits: item.bits, share: uses as f64 / layer.output_len() as f64 }

@@ -52,6 +52,18 @@ pub(crate) enum Reason {
     Foreign {
         taken: Option<Match>,
         longest: Option<Match>,
+        /// How far back the search looked, if the stream's window reaches farther.
+        searched: Option<usize>,
+    },
+    /// Another encoder's copy comes from farther back than the search sees.
+    OutOfSight {
+        taken: Match,
+        window: usize,
+        longest: Option<Match>,
+    },
+    Word {
+        length: usize,
+        longest: Option<Match>,
     },
     Run {
         length: usize,
@@ -89,7 +101,7 @@ impl Reason {
             Self::NoMatch | Self::LastByte | Self::NoRun { .. } => "no-match",
             Self::Deferred { .. } => "deferred",
             Self::CheaperOverall { .. } | Self::RunLeftOut { .. } => "cheaper-overall",
-            Self::Foreign { .. } => "other-encoder",
+            Self::Foreign { .. } | Self::OutOfSight { .. } | Self::Word { .. } => "other-encoder",
             Self::Run { .. } => "run",
             Self::Coded { .. } => "coded",
             Self::Stored => "stored",
@@ -191,7 +203,7 @@ impl fmt::Display for Reason {
                     token(longest)
                 )
             }
-            Self::Foreign { taken, longest }
+            Self::Foreign { taken, longest, .. }
                 if longest.map(Match::length) > taken.map(Match::length) =>
             {
                 write!(
@@ -201,6 +213,25 @@ impl fmt::Display for Reason {
                     token(longest)
                 )
             }
+            Self::Foreign { taken, searched: Some(searched), .. } => write!(
+                out,
+                "The file's own encoder wrote {}; our search, which looks only {} back, finds nothing longer.",
+                token(taken),
+                grouped(searched)
+            ),
+            Self::OutOfSight { taken, window, longest } => write!(
+                out,
+                "The file's own encoder wrote {}. Our search looks only {} back, and would write {}.",
+                token(Some(taken)),
+                grouped(window),
+                token(longest)
+            ),
+            Self::Word { length, longest } => write!(
+                out,
+                "The file's own encoder wrote a word of {} from the format's list, where our search would write {}.",
+                counted(length, "byte"),
+                token(longest)
+            ),
             Self::Foreign { taken, .. } => write!(
                 out,
                 "The file's own encoder wrote {}; our search finds nothing longer.",

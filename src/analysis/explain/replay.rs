@@ -3,8 +3,8 @@
 use memchr::memmem::rfind;
 
 use super::{Candidate, Explanation, Reason, Verdict};
-use crate::codec::search::{Decision, EndMargin, Finder, Rules, common_prefix, decide};
-use crate::codec::{Item, Match, Parse, Settings};
+use crate::codec::search::{Decision, EndMargin, Finder, Match16, Rules, common_prefix, decide};
+use crate::codec::{Item, Kind, Match, Parse, Settings};
 use crate::model::{Author, Layer, Model};
 
 /// A longer match counts as just outside the window up to this far, or one window, beyond it.
@@ -18,6 +18,8 @@ pub(super) struct Replay {
     /// How many bytes of the output precede the position within its stream, member or entry.
     history: usize,
     rules: Rules,
+    /// Whether the format could copy from output that lies beyond the search's largest window.
+    sees_less: bool,
 }
 
 impl Replay {
@@ -38,6 +40,8 @@ impl Replay {
             at: preset.len() + before.len(),
             history: before.len(),
             rules,
+            sees_less: before.len() > rules.window
+                && layer.format().limits()?.max_window > Match16::MAX,
         })
     }
 
@@ -55,7 +59,7 @@ impl Replay {
 
         let written = item.back_reference();
         let (taken, reason) = match (author, self.rules.parse, decision) {
-            (Author::Unknown, ..) => (written, Reason::Foreign { taken: written, longest }),
+            (Author::Unknown, ..) => (written, self.foreign(item, longest)),
             (_, Parse::Optimal, _) if written != longest => {
                 (written, Reason::CheaperOverall { taken: written, longest })
             }
@@ -94,6 +98,17 @@ impl Replay {
                 .map(|copy| Candidate { copy, verdict: verdict(copy) })
                 .collect(),
             reason,
+        }
+    }
+
+    fn foreign(&self, item: Item, longest: Option<Match>) -> Reason {
+        let (taken, window) = (item.back_reference(), self.rules.window);
+        match taken {
+            _ if item.kind == Kind::Word => Reason::Word { length: item.length, longest },
+            Some(taken) if taken.distance() > window && self.sees_less => {
+                Reason::OutOfSight { taken, window, longest }
+            }
+            _ => Reason::Foreign { taken, longest, searched: self.sees_less.then_some(window) },
         }
     }
 

@@ -99,7 +99,7 @@ fn a_stream_from_elsewhere_is_held_against_the_best_match() {
         explain(&model, model.last_layer(), model.last_layer().item_at_offset(3).unwrap());
     assert_eq!(
         explanation.reason,
-        Reason::Foreign { taken: None, longest: Some(Match::new(3, 3)) }
+        Reason::Foreign { taken: None, longest: Some(Match::new(3, 3)), searched: None }
     );
     assert_eq!(explanation.candidates[0].verdict, Verdict::PassedOver);
 }

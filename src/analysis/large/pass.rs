@@ -43,7 +43,9 @@ impl Pass {
         let mut reader = stream.reader(OnFault::ReadOn)?;
         reader.tracer.decoder.list_entries();
         stream.begin("reading");
-        let spacing = (!stream.is_chain()).then_some(FIRST_SPACING);
+        // Only DEFLATE gets a second look. Other formats have far larger windows, and keep just their start.
+        let spacing = if stream.format().is_deflate() { FIRST_SPACING } else { usize::MAX / 2 };
+        let spacing = (!stream.is_chain()).then_some(spacing);
         Ok(Self { reader, found: FirstPass::default(), spacing, keeps_entries })
     }
 

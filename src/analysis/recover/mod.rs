@@ -23,8 +23,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::infer;
-use crate::codec::read::{Mending, Stretch};
-use crate::codec::{Codec, Error, FaultCode, Item, Job, Options};
+use crate::codec::read::{Harm, Mending, Stretch};
+use crate::codec::{Codec, Error, Family, FaultCode, Item, Job, Options};
 use crate::model::{Bytes, Layer, Model};
 
 /// Which damage to bridge.
@@ -54,8 +54,11 @@ pub(crate) fn read(stream: Bytes, codec: &Codec, options: &Options) -> Result<Mo
 /// The stream read anew with its damaged stretches bridged, if it has any.
 pub(crate) fn bridged(model: &Model, reach: Reach, job: &Job) -> Result<Option<Model>, Error> {
     let layer = &model.layers()[0];
-    if layer.findings().is_sound() || model.is_partial() || !layer.format().is_deflate() {
+    if layer.findings().is_sound() || model.is_partial() {
         return Ok(None);
+    }
+    if !layer.format().is_deflate() {
+        return without_zeros(model, job);
     }
     let evident = find::blanked(layer).into_iter().chain(find::lost_start(layer));
     let known = Mending::of(given(model.options()).into_iter().chain(evident));
@@ -64,6 +67,20 @@ pub(crate) fn bridged(model: &Model, reach: Reach, job: &Job) -> Result<Option<M
         return Ok(None);
     }
     with_mending(model, mending, job).map(Some)
+}
+
+/// In other formats a stretch is not measured. But zeros that no encoder wrote are no data either.
+fn without_zeros(model: &Model, job: &Job) -> Result<Option<Model>, Error> {
+    let layer = &model.layers()[0];
+    if layer.format().family() == Family::Textbook {
+        return Ok(None);
+    }
+    let mut zeros = find::blanked(layer);
+    zeros.retain(|stretch| stretch.harm == Harm::Blanked(0));
+    if zeros.is_empty() {
+        return Ok(None);
+    }
+    with_mending(model, Mending::of(given(model.options()).into_iter().chain(zeros)), job).map(Some)
 }
 
 /// The stream read anew with these guesses at its unknown bytes.

@@ -291,3 +291,19 @@ proptest! {
         guessed(&recovered(name, damaged, Some(start..start + size)), &Job::default()).unwrap();
     }
 }
+
+#[test]
+fn zeros_in_a_format_that_is_not_bridged_still_make_no_data() {
+    use crate::codec::testing::{codec, encoded, prose};
+
+    for name in ["snappy", "snappy-raw", "lz10"] {
+        let mut stream = encoded(name, &prose(1, 20_000));
+        stream[5000..5512].fill(0);
+        let model = Model::read(stream, &codec(name), &Options::default()).unwrap();
+        let salvaged = bridged(&model, Reach::All, &Job::default()).unwrap().unwrap();
+        let layer = salvaged.last_layer();
+        // A reader that is out of step behind the zeros can take a byte of a match for a literal.
+        let zeros = (0..layer.output_len()).filter(|&at| layer.known_byte(at) == Some(0)).count();
+        assert!(zeros < 20, "{name}: {zeros}");
+    }
+}

@@ -150,10 +150,10 @@ fn overview() -> String {
             let members = others.filter(|it| it.family() == family && it.can_write() == can_write);
             members.map(Format::name).collect::<Vec<_>>().join(", ")
         };
-        formats += &match names(false) {
-            read_only if read_only.is_empty() => line(family.name(), &names(true)),
-            read_only => line(family.name(), &format!("{}; read only: {read_only}", names(true))),
-        };
+        let read_only = Some(names(false)).filter(|names| !names.is_empty());
+        let parts =
+            [names(true), read_only.map(|names| format!("read only: {names}")).unwrap_or_default()];
+        formats += &line(family.name(), parts.join("; ").trim_matches([';', ' ']));
     }
     format!(
         "Formats (chain up to eight with +, in the order of encoding):\n{formats}\n\

@@ -40,10 +40,10 @@ pub(super) fn print(
 }
 
 fn to_json(model: &Model) -> Value {
-    let stats = model.last_layer().stats();
+    let stats = model.token_layer().stats();
     let histogram = |measure: Measure| -> Vec<Value> {
         let bar = |(bar, count)| {
-            let (from, to) = model.last_layer().bar_values(measure, bar).into_inner();
+            let (from, to) = model.token_layer().bar_values(measure, bar).into_inner();
             json!({ "from": from, "to": to, "count": count })
         };
         stats
@@ -72,6 +72,7 @@ fn to_json(model: &Model) -> Value {
         "literals": stats.literals,
         "matches": stats.matches,
         "runs": stats.runs,
+        "words": stats.words,
         "stored_bytes": stats.stored_bytes,
         "repeated_bytes": stats.repeated_bytes,
         "entropy": stats.entropy(),
@@ -87,7 +88,7 @@ fn to_json(model: &Model) -> Value {
 }
 
 fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
-    let stats = model.last_layer().stats();
+    let stats = model.token_layer().stats();
     let figures = [
         (
             "format",
@@ -103,6 +104,7 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
         ("literals", Some(grouped(stats.literals))),
         ("matches", Some(grouped(stats.matches))),
         ("runs", Some(grouped(stats.runs))),
+        ("words", (stats.words > 0).then(|| grouped(stats.words))),
         ("stored", (stats.stored_bytes > 0).then(|| counted(stats.stored_bytes, "byte"))),
         ("entropy", Some(format!("{:.2} bits a byte", stats.entropy()))),
         ("checksums", checksums(model)),
@@ -121,7 +123,7 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
         let histogram = stats.histogram(measure);
         let rows = histogram
             .used_bars()
-            .map(|bar| (model.last_layer().bar_name(measure, bar), histogram.counts[bar]));
+            .map(|bar| (model.token_layer().bar_name(measure, bar), histogram.counts[bar]));
         write_chart(out, &format!("{}s", measure.name()), rows.collect())?;
     }
     write_sections(out, stats)

@@ -109,8 +109,8 @@ fn write_row(out: &mut impl Write, layer: &Layer, item: &Item, note: &str) -> io
         out,
         "{:>10} {:>6} {:>10}  {:<9} {distance:>5} {length:>6}  {content}",
         item.bit.0,
-        item.bits,
+        item.extras.cost.map_or(item.bits.to_string(), |cost| format!("{:.2}", cost.bits())),
         item.offset,
-        item.kind.name()
+        crate::analysis::describe::kind_name(item)
     )
 }

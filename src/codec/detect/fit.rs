@@ -96,15 +96,23 @@ fn looks_like_fallback(format: Format, bytes: &[u8]) -> bool {
 pub(super) fn as_fallback(format: Format, bytes: &[u8], options: &Options) -> Option<Fit> {
     /// A stream with a fault must first have gone well for so long.
     const BYTES_BEFORE_FAULT: usize = 512;
+    /// And one that goes well for so long counts as sound.
+    const JUDGED_BYTES: usize = 1 << 20;
 
     if !looks_like_fallback(format, bytes) {
         return None;
     }
     let options = options.for_job(&options.job.part());
-    let decoded = Codec::from(format).read(bytes, OnFault::Stop, &options).ok()?;
+    let judged = &bytes[..bytes.len().min(JUDGED_BYTES)];
+    let decoded = Codec::from(format).read(judged, OnFault::Stop, &options).ok()?;
     let is_doubt = |code| decoded.warning(code).is_some();
     let flaw = decoded.faults.first().or(decoded.warning(FaultCode::TrailingData));
     match flaw {
+        _ if judged.len() < bytes.len()
+            && flaw.is_none_or(|it| it.code == FaultCode::Truncated) =>
+        {
+            Some(Fit::Sound)
+        }
         None if !is_doubt(FaultCode::MaybeCutOff) => Some(Fit::Sound),
         _ => (flaw.map_or(bytes.len(), |flaw| flaw.bit.byte()) >= BYTES_BEFORE_FAULT)
             .then_some(Fit::Damaged),

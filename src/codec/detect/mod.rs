@@ -19,8 +19,6 @@ use fit::{Fit, SAMPLE_BYTES, misfit, sample};
 
 /// Compressed formats that are recognised but not read.
 const UNREAD: &[(&[u8], &str)] = &[
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"\xfd7zXZ\0", "xz"),
     (b"LZ4Block", "lz4-java's LZ4Block"),
     (b"\xff\x06\0\0S2sTwO", "S2"),
     (b"7z\xbc\xaf\x27\x1c", "7z"),
@@ -62,8 +60,7 @@ pub(crate) fn unread_format(bytes: &[u8]) -> Option<&'static str> {
     ) {
         return Some("bzip2");
     }
-    let first = super::formats::skippable::after_frames(bytes);
-    UNREAD.iter().find(|(signature, _)| first.starts_with(signature)).map(|&(_, name)| name)
+    UNREAD.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|&(_, name)| name)
 }
 
 /// The format whose signature the bytes start with.

@@ -1,8 +1,20 @@
 use super::*;
 use crate::codec::testing::{ZipStyle, bytes, encoded, noise, prose, stream_of_each_format, zip};
 
-const SIGNED: [&str; 10] =
-    ["huf-lz77", "zlib", "gzip", "png", "zip", "lz4", "mozlz4", "snappy", "snappy-xerial", "yaz0"];
+const SIGNED: [&str; 12] = [
+    "huf-lz77",
+    "zlib",
+    "gzip",
+    "png",
+    "zip",
+    "lz4",
+    "mozlz4",
+    "snappy",
+    "snappy-xerial",
+    "yaz0",
+    "zstd",
+    "xz",
+];
 
 fn is_fallback(format: Format) -> bool {
     matches!(format.evidence(), Evidence::Fallback(_) | Evidence::None)
@@ -124,7 +136,7 @@ fn what_reads_from_the_first_byte_outranks_an_archive_at_the_end() {
     };
     assert_eq!(is_guess(&[b"#!/bin/sh\n", &archive]), Some(("zip", false)));
     assert_eq!(is_guess(&[b"header", &archive, b"more"]), Some(("zip", true)));
-    assert_eq!(is_guess(&[b"\xfd7zXZ\0", &archive]), None);
+    assert_eq!(is_guess(&[b"LZIP\x01", &archive]), None);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! What the formats share that cut their data into blocks of a stated size.
 
-use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop};
-use crate::codec::{BitPos, EntryStart, FaultCode};
-use crate::text::counted;
+use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop, Stretch};
+use crate::codec::{BitPos, EntryStart, Error, FaultCode, Flaw, MatchLimits};
+use crate::text::{counted, grouped};
 
 /// How far the reading of a block has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,4 +132,67 @@ pub(super) fn read_stored<S: Sink>(scan: &mut Scanner<S>, end: usize) -> Parsed<
 pub(super) fn resembles(bytes: &[u8], signature: &[u8]) -> bool {
     let wrong_bits = bytes.iter().zip(signature).map(|(byte, right)| (byte ^ right).count_ones());
     bytes.len() >= signature.len() && wrong_bits.sum::<u32>() <= 1
+}
+
+/// The first place that `judge` believes. That says how many bytes it read, and is not asked while
+/// those add up to many times the way that the search has come, which keeps it linear.
+pub(super) fn find_believed(
+    bytes: &[u8],
+    mut judge: impl FnMut(&[u8]) -> (bool, usize),
+) -> Option<usize> {
+    const READ_PER_BYTE: usize = 32;
+    /// A few of the largest blocks.
+    const READ_AT_FIRST: usize = 16 << 20;
+
+    let mut read = 0;
+    (0..bytes.len()).find(|&at| {
+        let has_budget = read <= READ_PER_BYTE * at + READ_AT_FIRST;
+        let (is_believed, cost) = if has_budget { judge(&bytes[at..]) } else { (false, 0) };
+        read += cost;
+        is_believed
+    })
+}
+
+/// Ends the open item as the fault of a stream that has made less than it states.
+pub(super) fn ends_short<S: Sink>(scan: &mut Scanner<S>, made: u64, stated: u64) {
+    let (made, stated) = (grouped(made), grouped(stated));
+    scan.fault(FaultCode::Truncated, || {
+        format!("the stream ends after {made} of the {stated} bytes that it states")
+    });
+}
+
+/// Makes a fault of a window that is too large to keep, and says whether it is.
+pub(super) fn refuse_window<S: Sink>(scan: &mut Scanner<S>, window: usize) -> bool {
+    let is_refused = window > MatchLimits::LARGEST_WINDOW;
+    if is_refused {
+        scan.fault(FaultCode::Unsupported, || {
+            Error::WindowTooLarge(window, MatchLimits::LARGEST_WINDOW).to_string()
+        });
+    }
+    is_refused
+}
+
+/// Makes one fault of the bits up to `end` if any of them is marked as damaged, and says whether.
+pub(super) fn pass_if_marked<S: Sink>(scan: &mut Scanner<S>, end: BitPos) -> bool {
+    let Some((_, stretch)) = scan.stretch_ahead().filter(|(span, _)| span.start < end) else {
+        return false;
+    };
+    scan.bridge(end, &Stretch { length: None, ..stretch });
+    true
+}
+
+/// Runs `read` as if the stream ended at the next bytes that are marked as damaged. For formats in
+/// which nothing after those can be read.
+pub(super) fn before_mark<S: Sink, T>(
+    scan: &mut Scanner<S>,
+    read: impl FnOnce(&mut Scanner<S>) -> Parsed<Result<T, Flaw>>,
+) -> Parsed<Result<T, Flaw>> {
+    let Some((span, stretch)) = scan.stretch_ahead() else { return read(scan) };
+    if scan.at() < span.start {
+        match scan.within(span.start.byte(), read) {
+            Err(Stop::CutShort(_)) => {}
+            before_the_stretch => return before_the_stretch,
+        }
+    }
+    Ok(Err(Flaw::new(FaultCode::Stretch, stretch.reason())))
 }

@@ -1,7 +1,9 @@
 //! The formats: one file each, and one table that lists them.
 
+mod brotli;
 mod deflate;
 mod family;
+mod frames;
 mod framing;
 mod gzip;
 mod huf_lz77;
@@ -14,15 +16,17 @@ mod packed;
 mod png;
 mod rle;
 mod sequel;
-pub(super) mod skippable;
+mod skippable;
 mod snappy;
 mod stored;
 mod tagged;
 mod triples;
 mod typed;
 pub(crate) mod usual;
+mod xz;
 mod zip;
 mod zlib;
+mod zstd;
 
 use std::fmt;
 
@@ -30,6 +34,7 @@ pub(crate) use deflate::first_block;
 pub(crate) use family::Family;
 pub(crate) use png::{Pixel, Raster, Spot};
 pub(crate) use typed::{Notation, Slip};
+pub(crate) use xz::FilteredBlock;
 
 use super::large::Source;
 use super::read::Cursor;
@@ -54,6 +59,10 @@ const TABLE: &[&Spec] = &[
     &png::PNG,
     &zip::ZIP,
     &deflate::DEFLATE64,
+    &zstd::ZSTD,
+    &xz::XZ,
+    &xz::LZMA,
+    &brotli::BROTLI,
     &lz4::LZ4,
     &lz4::LZ4_BLOCK,
     &lz4::MOZLZ4,
@@ -80,6 +89,8 @@ type Open = fn(&[u8], &Options) -> Result<Cursor, Error>;
 enum Streaming {
     /// From its start to its end. `open` is given no bytes.
     Forward,
+    /// The same, if its first bytes pass this test.
+    ForwardIf(fn(&[u8]) -> bool),
     /// The same, once this has fetched what it needs from other places in the file.
     AfterOpening(fn(&dyn Source, &Options) -> Result<Cursor, Error>),
     /// It cannot be: it needs all of its stream at once.
@@ -121,6 +132,7 @@ struct Spec {
     takes_dictionary: bool,
     has_blocks: bool,
     is_deflate: bool,
+    is_range_coded: bool,
     /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
     is_container: bool,
     /// Whether its entries are files, each with a name of its own.
@@ -168,6 +180,7 @@ impl Spec {
             takes_dictionary: false,
             has_blocks: false,
             is_deflate: false,
+            is_range_coded: false,
             is_container: false,
             is_archive: false,
             attachments: |_| Vec::new(),
@@ -237,6 +250,9 @@ impl Format {
     pub const DEFAULT: Self = Self(&lz77::LZ77);
 
     pub const DEFLATE: Self = Self(&deflate::DEFLATE);
+
+    /// The layer that undoes an xz file's filters. It is not among [`Self::all`].
+    pub const FILTERS: Self = Self(&xz::FILTERS);
 
     /// Bytes that are not compressed. It is not among [`Self::all`].
     pub const STORED: Self = Self(&stored::STORED);
@@ -344,9 +360,13 @@ impl Format {
         self.0.output_checksum
     }
 
-    /// Whether it can be read without holding its stream in memory.
-    pub fn is_streamed(self) -> bool {
-        !matches!(self.0.streaming, Streaming::Never)
+    /// Whether a stream with these first bytes can be read without holding it in memory.
+    pub fn is_streamed(self, head: &[u8]) -> bool {
+        match self.0.streaming {
+            Streaming::Forward | Streaming::AfterOpening(_) => true,
+            Streaming::ForwardIf(test) => test(head),
+            Streaming::Never => false,
+        }
     }
 
     /// Whether that is so even if its stream is the output of another, and can be read only once.
@@ -362,7 +382,7 @@ impl Format {
     pub fn open_source(self, source: &dyn Source, options: &Options) -> Result<Cursor, Error> {
         match self.0.streaming {
             Streaming::AfterOpening(open) => open(source, options),
-            Streaming::Forward | Streaming::Never => self.open(&[], options),
+            _ => self.open(&[], options),
         }
     }
 
@@ -431,6 +451,11 @@ impl Format {
     /// Whether its tokens are those of DEFLATE, on which the search for damaged stretches builds.
     pub fn is_deflate(self) -> bool {
         self.0.is_deflate
+    }
+
+    /// Whether its tokens share their bits, and each has a cost in fractions of one.
+    pub fn is_range_coded(self) -> bool {
+        self.0.is_range_coded
     }
 
     pub fn limits(self) -> Option<&'static MatchLimits> {

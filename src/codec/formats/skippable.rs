@@ -12,7 +12,7 @@ pub(super) fn starts_frame(bytes: &[u8]) -> bool {
 }
 
 /// What follows the skippable frames at the start. It is empty if they reach the end, or pass it.
-pub(in crate::codec) fn after_frames(mut bytes: &[u8]) -> &[u8] {
+pub(super) fn after_frames(mut bytes: &[u8]) -> &[u8] {
     while starts_frame(bytes) {
         let size = u32::from_le_bytes(padded(bytes, 4)) as usize;
         bytes = bytes.get(HEADER_BYTES.saturating_add(size)..).unwrap_or_default();

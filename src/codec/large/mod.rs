@@ -36,7 +36,8 @@ impl LargeStream {
         options: Options,
     ) -> Option<Self> {
         let mut layers: Vec<Format> = codec.stages().iter().rev().copied().collect();
-        if !layers[0].is_streamed() || !layers[1..].iter().all(|format| format.is_streamed_inside())
+        if !layers[0].is_streamed(head)
+            || !layers[1..].iter().all(|format| format.is_streamed_inside())
         {
             return None;
         }

@@ -51,6 +51,10 @@ impl Snapshot {
         self.decoder.offset()
     }
 
+    pub fn window_bytes(&self) -> usize {
+        self.decoder.output().bytes.len()
+    }
+
     pub fn items(&self) -> u64 {
         self.decoder.items()
     }

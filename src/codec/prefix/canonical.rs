@@ -22,6 +22,9 @@ impl Code {
 
     /// The bits in the order they are read.
     pub fn spelled(self) -> String {
+        if self.length == 0 {
+            return String::new();
+        }
         let more = if self.length > u64::BITS { "…" } else { "" };
         format!("{:0width$b}{more}", self.bits, width = self.length.min(u64::BITS) as usize)
     }

@@ -80,11 +80,11 @@ pub(crate) struct ByteCode {
 }
 
 impl ByteCode {
-    pub const ALPHABET: Alphabet = Alphabet {
-        name: "bytes",
-        label: |symbol| quoted_byte(symbol as u8),
-        symbol_of: |item| item.literal().map(usize::from),
-    };
+    pub const ALPHABET: Alphabet = Alphabet::new(
+        "bytes",
+        |symbol| quoted_byte(symbol as u8),
+        |item| item.literal().map(usize::from),
+    );
 
     pub fn new(tree: Tree) -> Self {
         let shortcut = |pattern: u32| {

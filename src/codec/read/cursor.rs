@@ -13,6 +13,11 @@ pub(crate) trait Parser: Clone + Send + Sync + 'static {
     /// Drops whatever `advance` can rebuild from the stream.
     fn compact(&mut self) {}
 
+    /// How many items make it worth keeping a copy, if its state is large.
+    fn page_items(&self) -> Option<u64> {
+        None
+    }
+
     /// Two parsers with the same key read the same tokens from the same place. `None` claims nothing.
     fn state_key(&self) -> Option<u64> {
         None
@@ -58,6 +63,10 @@ impl Cursor {
 
     pub fn is_finished(&self) -> bool {
         matches!(self.stop, Some(Stop::End))
+    }
+
+    pub fn page_items(&self) -> Option<u64> {
+        self.parser.page_items()
     }
 
     /// What two cursors share if they are in step: from here on, they read the same tokens.
@@ -112,6 +121,7 @@ trait AnyParser: Send + Sync {
     fn list(&mut self, scan: Scanner<Lister>) -> Standing;
     fn compact(&mut self);
     fn state_key(&self) -> Option<u64>;
+    fn page_items(&self) -> Option<u64>;
     fn boxed(&self) -> Box<dyn AnyParser>;
 }
 
@@ -134,6 +144,10 @@ impl<P: Parser> AnyParser for P {
 
     fn state_key(&self) -> Option<u64> {
         Parser::state_key(self)
+    }
+
+    fn page_items(&self) -> Option<u64> {
+        Parser::page_items(self)
     }
 
     fn boxed(&self) -> Box<dyn AnyParser> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Memo, UnknownBytes};
-use crate::codec::{EntryRead, Fault, FaultCode};
+use crate::codec::{EntryRead, Fault, FaultCode, FilteredBlock, Format};
 
 /// What reading a stream gave: all the bytes that could be recovered, and what was wrong.
 #[derive(Debug, Default)]
@@ -29,6 +29,8 @@ pub struct Decoded {
     pub(crate) checksums_held: u64,
     /// How many bytes of the output lie in a frame or a block that was written without a checksum.
     pub(crate) unsummed_bytes: usize,
+    /// Whether some blocks have a checksum each, and nothing ties them together.
+    pub(crate) is_in_pieces: bool,
     pub(crate) tokens: u64,
     /// The bits that lie in faulty items.
     pub(crate) damaged_bits: u64,
@@ -40,6 +42,8 @@ pub struct Decoded {
     pub(crate) entry_list: Vec<EntryRead>,
     /// The stretches of the output over which a checksum holds, in order.
     pub(crate) vouched: Vec<Range<usize>>,
+    /// The blocks whose output still has to go through filters.
+    pub(crate) filtered_blocks: Vec<FilteredBlock>,
     pub(crate) memo: Memo,
 }
 
@@ -56,6 +60,10 @@ impl Decoded {
     /// Whether checksums hold, and none of the output is known to be without one.
     pub(crate) fn is_summed(&self) -> bool {
         self.checksums_held > 0 && self.unsummed_bytes == 0
+    }
+
+    pub(crate) fn filter_layer(&self) -> Option<Format> {
+        (!self.filtered_blocks.is_empty()).then_some(Format::FILTERS)
     }
 
     pub(crate) fn warning(&self, code: FaultCode) -> Option<&Fault> {
@@ -86,6 +94,7 @@ impl Decoded {
             warning_count: outer.warning_count + self.warning_count,
             checksums_held: outer.checksums_held + self.checksums_held,
             unsummed_bytes,
+            is_in_pieces: outer.is_in_pieces || self.is_in_pieces,
             damaged_bits: outer.damaged_bits + self.damaged_bits,
             ..self
         }

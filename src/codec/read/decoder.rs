@@ -12,8 +12,8 @@ use super::{
     UnknownBytes,
 };
 use crate::codec::{
-    BitPos, Checksum, EntryRead, EntryStart, Error, Fault, FaultCode, Format, Options, Span,
-    Subject, Token, fault_message,
+    BitPos, Checksum, EntryRead, EntryStart, Error, Fault, FaultCode, FilteredBlock, Format,
+    Options, Span, Subject, Token, fault_message,
 };
 
 /// Of faults, and of warnings, this many are kept for each layer. The rest are counted.
@@ -333,6 +333,22 @@ impl Sink for Decoder {
         }
     }
 
+    fn word(&mut self, _: Span, bytes: &[u8]) {
+        self.items += 1;
+        if self.make_room(bytes.len()) {
+            self.output.extend(bytes);
+        }
+    }
+
+    #[inline(always)]
+    fn byte_back(&self, distance: usize) -> u8 {
+        self.output.byte_back(distance)
+    }
+
+    fn filtered(&mut self, change: impl FnOnce(&mut Vec<FilteredBlock>)) {
+        change(&mut self.result.filtered_blocks);
+    }
+
     fn structure(&mut self, span: Span, _: &'static str) {
         self.pass(span);
         self.items += 1;
@@ -406,13 +422,23 @@ impl Sink for Decoder {
         self.result.unsummed_bytes += bytes;
     }
 
+    fn vouch(&mut self, output: Range<usize>) {
+        let vouched = &mut self.result.vouched;
+        while vouched.pop_if(|last| last.start > output.start).is_some() {}
+        match vouched.last_mut() {
+            Some(last) if last.end >= output.start => last.end = output.end,
+            _ => vouched.push(output),
+        }
+    }
+
+    fn leave_in_pieces(&mut self) {
+        self.result.is_in_pieces = true;
+    }
+
     fn checksum_held(&mut self, about: &Subject) {
         self.result.checksums_held += 1;
         let Subject::Output(_, output) = about else { return };
-        match self.result.vouched.last_mut() {
-            Some(last) if last.end >= output.start => last.end = output.end,
-            _ => self.result.vouched.push(output.clone()),
-        }
+        self.vouch(output.clone());
         if self.result.memo.mending.is_some() {
             self.result.confirmed_bytes += self.output.confirm(output.clone());
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{FaultOutput, Scanner, Sink};
-use crate::codec::{FaultCode, Match, Preset, Token};
+use crate::codec::{FaultCode, Flaw, Match, Preset, Token};
 use crate::text::counted;
 
 /// The output that a copy may reach back into.
@@ -76,29 +76,47 @@ impl History {
         allowed
     }
 
+    /// The rule that a copy at this offset breaks, if any.
+    #[inline(always)]
+    pub fn flaw(&self, distance: usize, offset: usize) -> Option<Flaw> {
+        let code = (!self.allows(distance, offset)).then(|| self.broken_rule(distance))?;
+        Some(Flaw::new(code, self.reason(code, distance, offset)))
+    }
+
+    fn broken_rule(&self, distance: usize) -> FaultCode {
+        match distance {
+            0 => FaultCode::ZeroDistance,
+            _ if distance > self.window => FaultCode::BeyondWindow,
+            _ => FaultCode::BeforeStart,
+        }
+    }
+
+    #[cold]
+    fn reason(&self, code: FaultCode, distance: usize, offset: usize) -> String {
+        let (available, window) = (self.available(offset), self.window);
+        let (decoded, verb) =
+            (counted(available, "byte"), if available == 1 { "is" } else { "are" });
+        match code {
+            FaultCode::ZeroDistance => "distance 0 points at no byte; the nearest is 1 back".into(),
+            FaultCode::BeyondWindow => {
+                format!("distance {distance} is beyond the window of {window} bytes")
+            }
+            _ => format!(
+                "distance {distance} reaches before the start; only {decoded} {verb} decoded"
+            ),
+        }
+    }
+
     #[cold]
     fn refuse<S: Sink>(&self, scan: &mut Scanner<S>, distance: usize, token: Token) {
-        let available = self.available(scan.sink.offset());
-        let unknown = match token {
+        let (offset, code) = (scan.sink.offset(), self.broken_rule(distance));
+        let output = match token {
+            _ if code == FaultCode::BeyondWindow && self.has_source(distance, offset) => {
+                FaultOutput::Token(token)
+            }
             Token::Triple(copy, value) => FaultOutput::UnknownThen(copy.length(), value),
             _ => FaultOutput::Unknown(token.length()),
         };
-        let window = self.window;
-        if distance == 0 {
-            let why = || "distance 0 points at no byte; the nearest is 1 back".into();
-            scan.fault((FaultCode::ZeroDistance, unknown), why);
-        } else if distance > window {
-            let output = if distance <= available { FaultOutput::Token(token) } else { unknown };
-            let why = || format!("distance {distance} is beyond the window of {window} bytes");
-            scan.fault((FaultCode::BeyondWindow, output), why);
-        } else {
-            scan.fault((FaultCode::BeforeStart, unknown), || {
-                let verb = if available == 1 { "is" } else { "are" };
-                let decoded = counted(available, "byte");
-                format!(
-                    "distance {distance} reaches before the start; only {decoded} {verb} decoded"
-                )
-            });
-        }
+        scan.fault((code, output), || self.reason(code, distance, offset));
     }
 }

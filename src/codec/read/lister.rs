@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Damage, Memo, Produced, Question, Sink, Slice, Stretch};
 use crate::codec::{
-    BitPos, CodeTable, Detail, Extras, Field, Item, Kind, Meaning, Role, Span, Token,
+    BitPos, CodeTable, Detail, Extras, Field, Item, Kind, Listing, Meaning, Role, Span, Token,
 };
 
 pub(crate) struct Lister<'a> {
@@ -57,12 +57,31 @@ impl<'a> Lister<'a> {
         self.items.push(Item::new(span, self.offset, kind, length, extras));
         self.offset += length;
         if let Some(detail) = &mut self.open_detail {
+            detail.fields.iter_mut().for_each(|field| field.is_backward = extras.is_backward);
             self.details.push(std::mem::take(detail));
         }
     }
 }
 
 impl Sink for Lister<'_> {
+    const MAKES_BYTES: bool = false;
+
+    fn word(&mut self, span: Span, bytes: &[u8]) {
+        self.push(span, Kind::Word, bytes.len());
+    }
+
+    #[inline(always)]
+    fn byte_back(&self, distance: usize) -> u8 {
+        let byte = |(output, _): (Slice, _)| output.byte(self.offset.checked_sub(distance)?);
+        self.earlier.and_then(byte).unwrap_or(0)
+    }
+
+    fn listings(&mut self, listings: impl FnOnce() -> Vec<Listing>) {
+        if let Some(detail) = &mut self.open_detail {
+            detail.listings = listings();
+        }
+    }
+
     fn offset(&self) -> usize {
         self.offset
     }
@@ -110,7 +129,7 @@ impl Sink for Lister<'_> {
         meaning: impl FnOnce() -> Meaning,
     ) {
         if let Some(detail) = &mut self.open_detail {
-            detail.fields.push(Field { span, role, name, meaning: meaning() });
+            detail.fields.push(Field { span, role, name, meaning: meaning(), is_backward: false });
         }
     }
 

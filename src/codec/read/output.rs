@@ -225,6 +225,11 @@ impl Output {
         marked
     }
 
+    #[inline(always)]
+    pub fn byte_back(&self, distance: usize) -> u8 {
+        self.buffer.get(self.len.wrapping_sub(distance)).copied().unwrap_or(0)
+    }
+
     fn kept(&self, offset: usize) -> Option<u8> {
         self.produced().kept.byte(offset)
     }
@@ -276,7 +281,11 @@ impl Output {
 /// Keeping only the window.
 impl Output {
     pub fn sliding(self, format: Format) -> Self {
-        let window = format.limits().map_or(0, |limits| limits.max_window).max(LEAST_KEPT);
+        /// A format whose window can be larger says so in each stream.
+        const MOST_AT_FIRST: usize = 64 << 10;
+
+        let window =
+            format.limits().map_or(0, |limits| limits.max_window).clamp(LEAST_KEPT, MOST_AT_FIRST);
         Self { window, checksum: format.output_checksum(), max_size: usize::MAX, ..self }
     }
 

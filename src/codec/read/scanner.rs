@@ -124,6 +124,34 @@ impl<'a, S: Sink> Scanner<'a, S> {
         }
     }
 
+    /// The same for a field that is worth showing even if it takes no bits.
+    #[inline(always)]
+    pub fn field_of_any_size(
+        &mut self,
+        bits: u64,
+        role: Role,
+        name: &'static str,
+        meaning: impl FnOnce() -> Meaning,
+    ) {
+        self.sink.field(Span { start: self.at, bits }, role, name, meaning);
+        self.at += bits;
+    }
+
+    /// Has the next item take these bits, which lie ahead of where the parser will go on. Their fields
+    /// are for the caller to give.
+    #[inline(always)]
+    pub fn place(&mut self, span: Span) {
+        self.sink.covers(span);
+        (self.item_start, self.at) = (span.start, span.end());
+    }
+
+    /// The same for bits that are read from the last to the first.
+    #[inline(always)]
+    pub fn place_backward(&mut self, span: Span) {
+        self.sink.annotate(|extras| extras.is_backward = true);
+        self.place(span);
+    }
+
     /// Adds to the open item a field that was passed over earlier, such as its bit of a flag byte.
     #[inline(always)]
     pub fn borrowed_field(
@@ -222,6 +250,17 @@ impl<'a, S: Sink> Scanner<'a, S> {
         self.sink.token(span, token);
     }
 
+    /// Ends the open item as one that makes these bytes, one for each of its own.
+    pub fn end_stored(&mut self, bytes: &[u8]) {
+        let span = self.end_item();
+        self.sink.stored(span, bytes);
+    }
+
+    pub fn word(&mut self, bytes: &[u8]) {
+        let span = self.end_item();
+        self.sink.word(span, bytes);
+    }
+
     pub fn structure(&mut self, name: &'static str, note: impl FnOnce() -> String) {
         let span = self.end_item();
         self.sink.note(note);
@@ -243,8 +282,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
         let bytes = &self.rest()[..count.min(self.rest().len())];
         if !bytes.is_empty() {
             self.field(bytes.len() as u64 * 8, Role::Stored, "bytes", || Meaning::Opaque);
-            let span = self.end_item();
-            self.sink.stored(span, bytes);
+            self.end_stored(bytes);
         }
         if bytes.len() == count { Ok(()) } else { Err(Stop::CutShort("the last stored bytes")) }
     }
@@ -261,12 +299,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
             done += 1;
             if S::HAS_TAPE {
                 let mut taken = 0;
-                self.sink.append(0, |tape| {
-                    taken = tape.room().min(available - done);
-                    if taken > 0 {
-                        tape.literals(&rest[done..], taken);
-                    }
-                });
+                self.sink.append(0, |tape| taken = tape.some_literals(&rest[done..available]));
                 done += taken;
                 self.continue_at(self.at + 8 * taken as u64);
             }
@@ -397,12 +430,18 @@ impl<'a, S: Sink> Scanner<'a, S> {
     pub fn verify_against(&mut self, claim: Claim, actual: Option<u64>) -> bool {
         let name = claim.about.name();
         let is_size = matches!(claim.about, Subject::SizeSince(_) | Subject::CompressedSize(_));
-        let show = |value: u64| if is_size { grouped(value) } else { format!("{value:08x}") };
+        // Of a longer checksum, only a hash is at hand.
+        let is_shown = is_size || claim.field.bits <= u64::BITS.into();
+        let digits = (claim.field.bits as usize / 4).max(8);
+        let show = |value: u64| if is_size { grouped(value) } else { format!("{value:0digits$x}") };
         let stated = claim.stated;
         if let Some(actual) = actual.filter(|&actual| actual != stated) {
             let code = if is_size { FaultCode::Size } else { FaultCode::Checksum };
             let mismatch = Some(Mismatch { claim, actual });
             self.fault(Damage { code, output: FaultOutput::Nothing, mismatch }, || {
+                if !is_shown {
+                    return format!("the stored {name} is not that of the data");
+                }
                 format!(
                     "the stored {name} is {}, but the data gives {}",
                     show(stated),
@@ -415,7 +454,9 @@ impl<'a, S: Sink> Scanner<'a, S> {
             self.sink.checksum_held(&claim.about);
         }
         if self.span().bits > 0 {
-            self.structure(name, || format!("{}, which holds", show(stated)));
+            self.structure(name, || {
+                if is_shown { format!("{}, which holds", show(stated)) } else { "it holds".into() }
+            });
         }
         true
     }
@@ -435,6 +476,6 @@ impl<'a, S: Sink> Scanner<'a, S> {
             Subject::SizeSince(start) => Some((self.sink.offset() - start) as u64),
             Subject::CompressedSize(size) => Some(size as u64),
         }?;
-        Some(whole & (u64::MAX >> (64 - claim.field.bits)))
+        Some(whole & (u64::MAX >> 64u64.saturating_sub(claim.field.bits)))
     }
 }

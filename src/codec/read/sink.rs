@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::{Mending, Produced, Stretch, Tape};
 use crate::codec::{
-    BitPos, Checksum, CodeTable, EntryStart, Extras, FaultCode, Meaning, Mismatch, Role, Span,
-    Subject, Token,
+    BitPos, Checksum, CodeTable, EntryStart, Extras, FaultCode, FilteredBlock, Listing, Meaning,
+    Mismatch, Role, Span, Subject, Token,
 };
 
 /// Receives the items of a stream in order. Fields, notes and tables come before their item.
@@ -16,6 +16,9 @@ use crate::codec::{
 pub(crate) trait Sink {
     /// Whether [`Self::append`] is worth a call.
     const HAS_TAPE: bool = false;
+    /// Whether it has a use for the values of stored bytes, and not just for their number.
+    const MAKES_BYTES: bool = true;
+
     /// How many bytes the items so far have produced.
     fn offset(&self) -> usize;
 
@@ -29,6 +32,12 @@ pub(crate) trait Sink {
     fn append(&mut self, _earliest: usize, _write: impl FnOnce(&mut Tape)) {}
 
     fn stored(&mut self, span: Span, bytes: &[u8]);
+
+    /// A word from the format's own list, which makes these bytes.
+    fn word(&mut self, span: Span, bytes: &[u8]);
+
+    /// The byte of the output at this distance from its end, or 0 if there is none.
+    fn byte_back(&self, distance: usize) -> u8;
 
     fn structure(&mut self, span: Span, name: &'static str);
 
@@ -57,11 +66,23 @@ pub(crate) trait Sink {
 
     fn checksum_held(&mut self, _about: &Subject) {}
 
+    /// This output is right, by a checksum of the stream's bytes that make it.
+    fn vouch(&mut self, _output: Range<usize>) {}
+
+    /// Blocks have had a checksum each, and there is none over all of them.
+    fn leave_in_pieces(&mut self) {}
+
     /// So many bytes of output have no checksum, in a format where others may have one.
     fn leave_unsummed(&mut self, _bytes: usize) {}
 
     /// The next item has these bits, though they do not lie where the parser stands.
     fn lies_apart(&mut self, _span: Span) {}
+
+    /// Items to come lie among these bits, and the parser will not pass them in doing so.
+    fn covers(&mut self, _span: Span) {}
+
+    /// Changes the list of the blocks whose output has filters to undo.
+    fn filtered(&mut self, _change: impl FnOnce(&mut Vec<FilteredBlock>)) {}
 
     /// Says more of the next item.
     fn annotate(&mut self, _change: impl FnOnce(&mut Extras)) {}
@@ -82,6 +103,8 @@ pub(crate) trait Sink {
     fn note(&mut self, _text: impl FnOnce() -> String) {}
 
     fn code_tables(&mut self, _tables: impl FnOnce() -> Vec<CodeTable>) {}
+
+    fn listings(&mut self, _listings: impl FnOnce() -> Vec<Listing>) {}
 
     /// The next item starts a section, and ends any open one of the same or a narrower scope.
     fn open(&mut self, _scope: Scope, _label: impl FnOnce() -> String) {}

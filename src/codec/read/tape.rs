@@ -37,10 +37,27 @@ impl<'a> Tape<'a> {
         self.tokens < self.wanted && self.at + bytes + STRIDE <= self.buffer.len()
     }
 
-    /// How many literals are wanted and fit.
-    pub fn room(&self) -> usize {
+    /// Writes as many of these literals as are wanted and fit, and says how many.
+    pub fn some_literals(&mut self, source: &[u8]) -> usize {
         let wanted = self.wanted.saturating_sub(self.tokens) as usize;
-        self.buffer.len().saturating_sub(self.at + STRIDE).min(wanted)
+        let count =
+            self.buffer.len().saturating_sub(self.at + STRIDE).min(wanted).min(source.len());
+        if count > 0 {
+            self.literals(source, count);
+        }
+        count
+    }
+
+    /// The byte at a distance within the reach.
+    #[inline(always)]
+    pub fn byte_back(&self, distance: usize) -> u8 {
+        self.buffer.get(self.at.wrapping_sub(distance)).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub fn literal(&mut self, value: u8) {
+        self.buffer[self.at] = value;
+        (self.at, self.tokens) = (self.at + 1, self.tokens + 1);
     }
 
     /// Writes the first `count` bytes of `source`, each a token.

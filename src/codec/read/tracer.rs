@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::{Damage, Decoder, Produced, Question, Scope, Sink, Stretch, UnknownBytes};
 use crate::codec::{
-    BitPos, Checksum, EntryStart, Extras, FaultCode, Item, Kind, Meaning, Role, Span, SpanCover,
-    Subject, Token,
+    BitPos, Checksum, EntryStart, Extras, FaultCode, FilteredBlock, Item, Kind, Meaning, Role,
+    Span, SpanCover, Subject, Token,
 };
 
 /// So many sections are listed. The rest are counted.
@@ -90,13 +90,22 @@ impl<'a> Tracer<'a> {
         self.items.push(item);
         self.bits_read += item.bits;
         if std::mem::take(&mut self.is_tainted) || self.unknown_input.touches(span.bytes()) {
-            self.taint(span, offset, kind);
+            self.taint(span, &item);
         }
     }
 
     #[cold]
-    fn taint(&mut self, span: Span, offset: usize, kind: Kind) {
-        if kind == Kind::Stored {
+    fn taint(&mut self, span: Span, &Item { offset, kind, extras, .. }: &Item) {
+        /// A filter for machine code looks at so many bytes together.
+        const INSTRUCTION_BYTES: usize = 16;
+
+        if extras.is_filtered {
+            // A filter may carry a wrong byte on into all that follow.
+            let known =
+                span.bytes().take_while(|&source| !self.unknown_input.contains(source)).count();
+            self.decoder
+                .mark_unknown(offset + known.saturating_sub(INSTRUCTION_BYTES)..self.offset());
+        } else if kind == Kind::Stored {
             for (at, source) in (offset..self.offset()).zip(span.bytes()) {
                 if self.unknown_input.contains(source) {
                     self.decoder.mark_unknown(at..at + 1);
@@ -132,6 +141,26 @@ impl Sink for Tracer<'_> {
         let offset = self.offset();
         self.decoder.stored(span, bytes);
         self.keep(span, offset, Kind::Stored);
+    }
+
+    fn word(&mut self, span: Span, bytes: &[u8]) {
+        let offset = self.offset();
+        self.decoder.word(span, bytes);
+        self.keep(span, offset, Kind::Word);
+    }
+
+    #[inline(always)]
+    fn byte_back(&self, distance: usize) -> u8 {
+        self.decoder.byte_back(distance)
+    }
+
+    fn filtered(&mut self, change: impl FnOnce(&mut Vec<FilteredBlock>)) {
+        self.decoder.filtered(change);
+    }
+
+    #[inline(always)]
+    fn covers(&mut self, span: Span) {
+        self.apart.add(span);
     }
 
     fn structure(&mut self, span: Span, name: &'static str) {
@@ -171,6 +200,14 @@ impl Sink for Tracer<'_> {
 
     fn start_sum(&mut self, checksum: Option<Checksum>) {
         self.decoder.start_sum(checksum);
+    }
+
+    fn vouch(&mut self, output: Range<usize>) {
+        self.decoder.vouch(output);
+    }
+
+    fn leave_in_pieces(&mut self) {
+        self.decoder.leave_in_pieces();
     }
 
     fn leave_unsummed(&mut self, bytes: usize) {

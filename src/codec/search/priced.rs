@@ -108,8 +108,14 @@ fn ends_run(data: &[u8], at: usize) -> bool {
 /// Inside a run, the chain is choked with the positions of other runs, and seldom leads to a match
 /// that goes on beyond the end. The chain at that end is short. So each match there is followed
 /// backwards, and offered to the positions `before` that it covers.
-fn match_across_run_end(finder: &mut Finder, data: &[u8], at: usize, before: &mut [Option<Match16>]) {
-    let run = data[..at].iter().rev().take(before.len()).take_while(|&&byte| byte == data[at]).count();
+fn match_across_run_end(
+    finder: &mut Finder,
+    data: &[u8],
+    at: usize,
+    before: &mut [Option<Match16>],
+) {
+    let run =
+        data[..at].iter().rev().take(before.len()).take_while(|&&byte| byte == data[at]).count();
     // For each number of bytes of the run that a match covers, the one that goes farthest.
     let mut farthest: Vec<Option<Match16>> = vec![None; run + 1];
     for distance in finder.tried(at) {

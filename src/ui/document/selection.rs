@@ -24,11 +24,16 @@ pub enum Place {
 }
 
 impl Selection {
-    /// Stands for the last layer of any model.
+    /// Stands for the last layer with tokens, in any model.
     pub const LAST_LAYER: usize = usize::MAX;
 
     pub fn at(model: &Model, layer: usize, place: Place) -> Self {
-        let index = layer.min(model.layers().len() - 1);
+        let last = if layer == Self::LAST_LAYER {
+            model.token_layer_index()
+        } else {
+            model.layers().len() - 1
+        };
+        let index = layer.min(last);
         let layer = &model.layers()[index];
         let last_byte = layer.output_len().saturating_sub(1);
         let last_item = || layer.detailed(layer.item_count().saturating_sub(1));

@@ -31,6 +31,16 @@ fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'s
         sheet.add_heading(&format!("Codes for {}, and their uses{scope}", table.name));
         sheet.add_lines(lines::code_grid(&table.codes, sheet.width()));
     }
+    for listing in &item.detail().listings {
+        sheet.add_heading(&listing.title);
+        sheet.add_lines(lines::listing_grid(listing, sheet.width()));
+    }
+    if item.extras.cost.is_some() {
+        sheet.add_paragraph(
+            "A range coder turns all tokens into one long number. The bytes that are lit are those that it took in while it read this one, and each field shows its exact cost in bits.",
+            Paint::Label,
+        );
+    }
     sheet.add_heading(&format!("Fields, from {}", place_name(item.bit)));
     sheet.add_lines(lines::fields(layer, &item, sheet.width(), usize::MAX));
     Ok(format!("Token {}: {}", grouped(item.number() + 1), counted(item.bits, "bit")))

@@ -6,7 +6,7 @@ use super::{Segment, painted, wrapped};
 use crate::analysis::describe;
 use crate::analysis::explain::Verdict;
 use crate::analysis::usage::CodeUse;
-use crate::codec::{Item, Kind, Match, Role};
+use crate::codec::{Cost, Item, Kind, Listing, Match, Role};
 use crate::model::{DetailedItem, Layer};
 use crate::text::{clipped, fitted, grouped};
 use crate::ui::platform::Paint;
@@ -34,7 +34,10 @@ pub fn token(
         Some(value) => painted(format!("{value:>cells$}"), Paint::Field(role)),
         None => cell(" ".repeat(cells), Paint::Plain),
     };
-    let bits = shortened(item.bits, 4);
+    let bits = match item.extras.cost.map(Cost::bits) {
+        Some(cost @ ..99.9) => format!("{cost:.1}"),
+        _ => shortened(item.bits, 4),
+    };
     let bytes = || describe::produced(layer, item, room);
     let (mut row, rest, paint) = match item.kind {
         Kind::Structure { name } => (
@@ -48,13 +51,15 @@ pub fn token(
         kind => {
             let (distance, length) = match kind {
                 Kind::Triple { distance, .. } => (Some(distance), Some(item.length - 1)),
+                Kind::Word => (None, Some(item.length)),
                 _ => (item.back_reference().map(Match::distance), item.repeat_length()),
             };
             let paint = if item.repeat_length().is_some() { Paint::Repeat } else { Paint::Plain };
-            let name = if item.literal().is_some() { "lit" } else { kind.name() };
+            let name =
+                if item.literal().is_some() { "lit".into() } else { describe::kind_name(item) };
             (
                 vec![
-                    cell(fitted(name, 6), paint),
+                    cell(fitted(&name, 6), paint),
                     number(distance.map(|it| shortened(it as u64, 6)), 6, Role::Distance),
                     number(length.map(|it| shortened(it as u64, 4)), 5, Role::Length),
                 ],
@@ -111,6 +116,24 @@ pub fn fields(layer: &Layer, item: &DetailedItem, width: usize, most: usize) -> 
         }
     }
     lines
+}
+
+/// The entries of a listing, in as many columns as fit.
+pub fn listing_grid(listing: &Listing, width: usize) -> Vec<Vec<Segment>> {
+    const GAP: usize = 2;
+
+    let widest =
+        |cell: usize| listing.entries.iter().map(|entry| entry[cell].width()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..listing.entries.first().map_or(0, Vec::len)).map(widest).collect();
+    let columns = (width / (widths.iter().sum::<usize>() + widths.len() + GAP)).max(1);
+    let laid_out = |entry: &Vec<String>| {
+        let paint = |index| if index == 0 { Paint::Label } else { Paint::Plain };
+        let cells = entry.iter().zip(&widths).enumerate();
+        let cells =
+            cells.map(|(index, (text, width))| painted(fitted(text, width + 1), paint(index)));
+        cells.chain([painted(" ".repeat(GAP), Paint::Plain)]).collect::<Vec<_>>()
+    };
+    listing.entries.chunks(columns).map(|row| row.iter().flat_map(laid_out).collect()).collect()
 }
 
 /// Symbols with their codes and uses, in as many columns as fit.

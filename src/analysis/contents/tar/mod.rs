@@ -57,7 +57,7 @@ impl Tar {
             _ => None,
         });
         let flaw = damaged.or_else(|| self.flaws.first().cloned())?;
-        Some(format!("the tar in it was damaged before it was compressed; {flaw}"))
+        Some(format!("the stream has no fault, but the tar in it is damaged; {flaw}"))
     }
 }
 

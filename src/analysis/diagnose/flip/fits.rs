@@ -25,7 +25,9 @@ impl Fit {
     pub fn new(damaged: &Model, bit: BitPos, decoded: &Decoded) -> Self {
         let held_before = damaged.checksums_held();
         let is_verified = decoded.checksums_held > held_before
-            || held_before > 0 && decoded.bytes == damaged.plain();
+            || held_before > 0 && decoded.bytes == damaged.plain()
+            // Checksums of the stream's own blocks hold whatever is wrong in the header before them.
+            || decoded.is_in_pieces && decoded.warnings.is_empty();
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),

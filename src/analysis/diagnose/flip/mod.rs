@@ -16,6 +16,7 @@ mod search;
 pub(super) use fits::Fit;
 pub(super) use linear::{CRC_POLYNOMIAL, crc_shift};
 pub(super) use probe::{Constraints, Prober};
+pub(super) use replay::onset as onset_of_noise;
 pub(super) use search::hides_damage;
 
 use super::case::DamagedStream;

@@ -6,7 +6,7 @@ use super::fits::{Fit, Fits};
 use super::probe::{Constraints, Prober};
 use crate::analysis::diagnose::case::DamagedStream;
 use crate::analysis::diagnose::trials::Trials;
-use crate::codec::{BitPos, Decoded, Error, Fault, FaultCode, Span, joined};
+use crate::codec::{BitPos, Decoded, Error, Fault, FaultCode, Options, Span, joined};
 use crate::model::{Layer, Model};
 
 pub(super) struct Search<'a> {
@@ -59,6 +59,10 @@ impl<'a> Search<'a> {
                 }
             }
         });
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.trials.options
     }
 
     pub fn begin(&self, tasks: usize) {

@@ -127,8 +127,14 @@ impl Report<'_> {
             0 => String::new(),
             bytes => format!("; {} not checked", counted(bytes, "other byte")),
         };
+        let needs_widths = diagnosis.format.as_ref().is_some_and(|codec| codec.needs_widths());
+        let caveat = match (diagnosis.is_in_pieces, needs_widths) {
+            (true, _) => ", but nothing shows whether whole blocks are missing or out of order",
+            (_, true) => ", or to show that the widths are right",
+            _ => "",
+        };
         format!(
-            "{word}{format}: {} of output; {proof}{unchecked}",
+            "{word}{format}: {} of output; {proof}{caveat}{unchecked}",
             counted(diagnosis.plain_bytes, "byte")
         )
     }

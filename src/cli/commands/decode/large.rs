@@ -14,15 +14,19 @@ use crate::cli::output::{Destination, say};
 use crate::cli::{Status, progress};
 use crate::codec::large::LargeStream;
 use crate::codec::read::OnFault;
-use crate::codec::{Decoded, Error};
+use crate::codec::{Decoded, Error, Fault, FaultCode};
 
 /// What the output is shows in so many of its first bytes.
 const HEAD_BYTES: usize = 16 << 10;
 
 /// Writes nothing if there is a fault. Where bytes cannot be taken back, that takes a reading before.
-pub(super) fn strictly(large: &Large, destination: &Destination) -> Result<Status> {
+/// `None`, with nothing written or reported, if it `may_defer` to memory and met what only that can read.
+pub(super) fn strictly(
+    large: &Large,
+    destination: &Destination,
+    may_defer: bool,
+) -> Result<Option<Status>> {
     let (stream, job) = (&large.stream, &large.stream.options.job);
-    large.announce();
     let (mut decoded, mut head) = (Decoded::default(), Vec::new());
     if !destination.is_drafted() {
         stream.begin("checking");
@@ -45,13 +49,19 @@ pub(super) fn strictly(large: &Large, destination: &Destination) -> Result<Statu
         };
         progress::showing(job, || destination.write_in_pieces(write))?;
     }
+    let needs_memory =
+        |fault: &Fault| fault.code == FaultCode::Unsupported && stream.format().is_range_coded();
+    if may_defer && decoded.faults.first().is_some_and(needs_memory) {
+        return Ok(None);
+    }
+    large.announce();
     let nested = remarks::nested_stream(&stream.codec, &head, &stream.options);
     let nested = nested.filter(|_| decoded.is_sound() && decoded.entries <= 1);
     report(decoded.warnings.iter().take(NAMED).chain(&nested), decoded.faults.iter().take(1));
     if !decoded.is_sound() {
         say(NOTHING_WRITTEN);
     }
-    Ok(Status::of_stream(decoded.is_sound()))
+    Ok(Some(Status::of_stream(decoded.is_sound())))
 }
 
 pub(super) fn salvaging(

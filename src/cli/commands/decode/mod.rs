@@ -86,7 +86,14 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let name =
         loader.options.entry.clone().filter(|_| !large.stream.codec.stages()[0].is_archive());
     if name.is_none() && !args.salvage {
-        return large::strictly(&large, &destination);
+        if let Some(status) = large::strictly(&large, &destination, large.stream.can_resume())? {
+            return Ok(status);
+        }
+        let first = progress::showing(&job, || FirstPass::of(&large.stream))?;
+        return match large.whole_if_allowed(&first)? {
+            Some(stream) => in_memory(stream, loader, (destination, map), args),
+            None => Ok(large::strictly(&large, &destination, false)?.unwrap_or(Status::Damaged)),
+        };
     }
     let (contents, first) = progress::showing(&job, || match name {
         Some(_) => {

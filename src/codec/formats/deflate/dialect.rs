@@ -6,7 +6,7 @@ use super::inflate::{Inflater, Progress};
 use super::resync::is_dynamic;
 use super::symbols::{
     Bucket, DISTANCE_SYMBOLS, DISTANCES, LITERAL_SYMBOLS, LITERALS, MAX_MATCH, distance_bucket,
-    length_bucket, length_symbol,
+    length_bucket, length_symbol, literal_symbol_of,
 };
 use crate::codec::read::{History, Lister, Scanner, Sink};
 use crate::codec::{Alphabet, BitPos, Item};
@@ -26,11 +26,11 @@ const WIDE_LITERALS: Alphabet = Alphabet {
         _ => (LITERALS.label)(symbol),
     },
     // Any length can be written with the last code, but writers use it only where they must.
-    symbol_of: |item| match item.back_reference().map(|copy| copy.length()) {
+    symbol_of: Some(|item| match item.back_reference().map(|copy| copy.length()) {
         Some(length) if length > MAX_MATCH => Some(LAST_LENGTH),
         Some(MAX_MATCH) => Some(length_symbol(MAX_MATCH - 1)),
-        _ => (LITERALS.symbol_of)(item),
-    },
+        _ => literal_symbol_of(item),
+    }),
     ..LITERALS
 };
 

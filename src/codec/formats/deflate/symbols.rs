@@ -1,6 +1,6 @@
 //! What DEFLATE's symbols stand for (RFC 1951, 3.2.5 to 3.2.7).
 
-use crate::codec::Alphabet;
+use crate::codec::{Alphabet, Item};
 use crate::text::quoted_byte;
 
 pub(super) const END_OF_BLOCK: usize = 256;
@@ -22,14 +22,14 @@ pub(super) const LITERALS: Alphabet = Alphabet {
         symbol @ FIRST_LENGTH..LITERAL_SYMBOLS => format!("len {}", length_bucket(symbol).label()),
         _ => "unused".into(),
     },
-    symbol_of: |item| {
-        let length = item.back_reference().map(|copy| length_symbol(copy.length().min(MAX_MATCH)));
-        item.literal()
-            .map(usize::from)
-            .or(length)
-            .or(item.kind.ends_block().then_some(END_OF_BLOCK))
-    },
+    symbol_of: Some(literal_symbol_of),
+    number: 0,
 };
+
+pub(super) fn literal_symbol_of(item: &Item) -> Option<usize> {
+    let length = item.back_reference().map(|copy| length_symbol(copy.length().min(MAX_MATCH)));
+    item.literal().map(usize::from).or(length).or(item.kind.ends_block().then_some(END_OF_BLOCK))
+}
 
 pub(super) const DISTANCES: Alphabet = Alphabet {
     name: "distances",
@@ -37,7 +37,8 @@ pub(super) const DISTANCES: Alphabet = Alphabet {
         symbol @ 0..DISTANCE_SYMBOLS => format!("dist {}", distance_bucket(symbol).label()),
         _ => "unused".into(),
     },
-    symbol_of: |item| item.back_reference().map(|copy| distance_symbol(copy.distance())),
+    symbol_of: Some(|item| item.back_reference().map(|copy| distance_symbol(copy.distance()))),
+    number: 0,
 };
 
 /// The values that one symbol stands for. Extra bits after its code say which.

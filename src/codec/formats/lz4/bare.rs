@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::WINDOW;
 use super::block::Block;
-use crate::codec::formats::framing::{BlockEnd, Outcome};
+use crate::codec::formats::framing::{self, BlockEnd, Outcome};
 use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, Claim, FaultCode, Subject};
 use crate::text::{counted, spaced_hex};
@@ -54,8 +54,11 @@ impl Parser for Bare {
         if block.advance(scan)? == Outcome::Reading {
             return Ok(());
         }
-        if let Some(size) = self.size.take() {
-            scan.verify(size);
+        let made = scan.sink.offset() as u64;
+        match self.size.take() {
+            Some(size) if made < size.stated => framing::ends_short(scan, made, size.stated),
+            Some(size) => _ = scan.verify(size),
+            None => {}
         }
         Err(Stop::End)
     }

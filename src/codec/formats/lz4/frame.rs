@@ -1,4 +1,4 @@
-//! LZ4 frames, one after another: standard, legacy and skippable.
+//! One LZ4 frame, standard or legacy.
 
 use std::sync::Arc;
 
@@ -9,24 +9,18 @@ use super::resync::{
 };
 use super::{LZ4, WINDOW};
 use crate::codec::bits::padded;
+use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, BlockEnd, Landing, Outcome, resembles};
-use crate::codec::formats::sequel::{self, Sequel};
+use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
-use crate::codec::read::{History, Parsed, Parser, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
 use crate::codec::{
-    BitOrder, BitPos, Checksum, Claim, FaultCode, Kind, Meaning, Options, Role, RunningSum, Subject,
+    BitOrder, Checksum, Claim, FaultCode, Kind, Meaning, Role, RunningSum, Subject,
 };
 use crate::text::{counted, grouped, spaced_hex};
 
 const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
 const SUM: Checksum = Checksum::XxHash32;
-
-const SEQUEL: Sequel = Sequel {
-    noun: "frame",
-    find: find_frame,
-    ends_like_one: |_| false,
-    holds_blocks: |bytes| find_block(bytes, true).is_some(),
-};
 
 pub(super) fn starts_frame(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC) || bytes.starts_with(&LEGACY_MAGIC)
@@ -37,25 +31,13 @@ fn starts_any_frame(bytes: &[u8]) -> bool {
 }
 
 #[derive(Clone)]
-pub(super) struct Frames {
-    is_carved: bool,
-    dictionary: Option<Arc<[u8]>>,
-    place: Place,
+pub(super) struct Setup {
+    pub dictionary: Option<Arc<[u8]>>,
+    pub is_carved: bool,
 }
 
 #[derive(Clone)]
-enum Place {
-    Header,
-    InFrame(Box<Frame>),
-    InSkippable {
-        end: usize,
-    },
-    /// After a frame. It has where the other data started that is being passed over.
-    Between(Option<BitPos>),
-}
-
-#[derive(Clone)]
-struct Frame {
+pub(super) struct Frame {
     descriptor: Descriptor,
     /// That of the whole frame. It has a gap once any block has.
     history: History,
@@ -78,29 +60,34 @@ struct OpenBlock {
     sequences: Option<Block>,
     bytes: std::ops::Range<usize>,
     output_start: usize,
-    /// Whether its type may be wrong, which its own checksum would not show.
+    /// Whether its type or its dictionary may be wrong, which its own checksum would not show.
     is_in_doubt: bool,
     /// Over its bytes so far.
     sum: Option<RunningSum>,
 }
 
-impl Frames {
-    pub fn new(options: &Options) -> Self {
-        let dictionary = options.dictionary.clone();
-        Self { is_carved: options.is_carved, dictionary, place: Place::Header }
+impl frames::Frame for Frame {
+    type Setup = Setup;
+
+    const HAS_SKIPPABLE: bool = true;
+    const SEQUEL: Sequel = Sequel {
+        noun: "frame",
+        find: find_frame,
+        ends_like_one: |_| false,
+        holds_blocks: |bytes| find_block(bytes, true).is_some(),
+    };
+
+    fn may_start(bytes: &[u8]) -> bool {
+        starts_any_frame(bytes)
     }
 
-    fn read_header<S: Sink>(&self, scan: &mut Scanner<S>) -> Parsed<Place> {
+    fn open<S: Sink>(scan: &mut Scanner<S>, setup: &Setup) -> Parsed<Option<Self>> {
         let header = scan.rest();
-        if skippable::starts_frame(header) {
-            return Ok(Place::InSkippable { end: skippable::read_header(scan)? });
-        }
         let is_legacy = header.starts_with(&LEGACY_MAGIC);
         framing::open_member(scan, LZ4.name, if is_legacy { "legacy frame" } else { "frame" });
-        let history = History::open(scan.sink, WINDOW, self.dictionary.as_ref());
-        let mut frame = Frame {
+        let mut frame = Self {
             descriptor: Descriptor::HEADLESS,
-            history,
+            history: History::open(scan.sink, WINDOW, setup.dictionary.as_ref()),
             phase: Phase::BlockSize,
             unsummed_bytes: 0,
         };
@@ -114,61 +101,21 @@ impl Frames {
             scan.fault(FaultCode::BadHeader, why);
         } else {
             let has_ended = frame.recover(scan, FaultCode::BadHeader, why);
-            return Ok(if has_ended { end_frame(scan) } else { Place::InFrame(frame.into()) });
+            return Ok((!has_ended).then_some(frame));
         }
         frame.descriptor =
             if is_legacy { Descriptor::LEGACY } else { Descriptor::read(scan, header)? };
         scan.sink.start_sum(frame.descriptor.has_content_sum.then_some(SUM));
-        Ok(Place::InFrame(frame.into()))
-    }
-}
-
-fn end_frame<S: Sink>(scan: &mut Scanner<S>) -> Place {
-    scan.sink.close(Scope::Member);
-    Place::Between(None)
-}
-
-impl Parser for Frames {
-    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
-        match &mut self.place {
-            Place::Header => self.place = self.read_header(scan)?,
-            Place::InFrame(frame) => {
-                if frame.advance(scan, self.dictionary.as_ref(), self.is_carved)? {
-                    self.place = end_frame(scan);
-                }
-            }
-            &mut Place::InSkippable { end } => {
-                if framing::pass_over(scan, end, "skipped data")? {
-                    self.place = Place::Between(None);
-                }
-            }
-            Place::Between(None) if starts_any_frame(scan.rest()) => self.place = Place::Header,
-            Place::Between(_) if self.is_carved => return scan.finish(),
-            Place::Between(other_data) => {
-                sequel::go_on(scan, SEQUEL, other_data)?;
-                if other_data.is_none() {
-                    self.place = Place::Header;
-                }
-            }
-        }
-        Ok(())
+        Ok(Some(frame))
     }
 
     fn state_key(&self) -> Option<u64> {
-        let Place::InFrame(frame) = &self.place else { return None };
-        let Phase::InBlock(block) = &frame.phase else { return None };
+        let Phase::InBlock(block) = &self.phase else { return None };
         Some(block.sequences.as_ref()?.state_key() ^ block.bytes.end as u64)
     }
-}
 
-impl Frame {
-    /// Reads some of the frame. Returns whether that was all of it.
-    fn advance<S: Sink>(
-        &mut self,
-        scan: &mut Scanner<S>,
-        dictionary: Option<&Arc<[u8]>>,
-        is_carved: bool,
-    ) -> Parsed<bool> {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>, setup: &Setup) -> Parsed<bool> {
+        let (dictionary, is_carved) = (setup.dictionary.as_ref(), setup.is_carved);
         match &mut self.phase {
             Phase::BlockSize if self.descriptor.kind == FrameKind::Legacy => {
                 if self.read_legacy_end(scan, is_carved)? {
@@ -200,7 +147,9 @@ impl Frame {
             }
         }
     }
+}
 
+impl Frame {
     fn read_block_size<S: Sink>(
         &mut self,
         scan: &mut Scanner<S>,
@@ -233,7 +182,8 @@ impl Frame {
         scan.number((BitOrder::LowFirst, 31), 0, Role::Structure, "size");
         scan.field(1, Role::Structure, "block type", || Meaning::Text(kind.into()));
         let is_in_doubt =
-            is_stored && !self.descriptor.has_content_sum && warn_if_compressed(scan, size);
+            is_stored && !self.descriptor.has_content_sum && warn_if_compressed(scan, size)
+                || dictionary.is_some();
         scan.structure(Kind::BLOCK_HEADER, || format!("{kind}, {}", counted(size, "byte")));
 
         let history = match self.descriptor.is_independent {
@@ -278,7 +228,16 @@ impl Frame {
             let stated = scan.take_number(WORD, SUM.name())?;
             let claim =
                 Claim { about: Subject::Block(SUM, block.bytes), stated, field: scan.span() };
-            scan.verify_against(claim, Some(sum.value()));
+            let is_sound = scan.verify_against(claim, Some(sum.value()))
+                && outcome == Outcome::Finished
+                && !block.is_in_doubt
+                && !has_gap;
+            if is_sound && self.descriptor.is_independent {
+                scan.sink.vouch(block.output_start..scan.sink.offset());
+            }
+            if !self.descriptor.has_content_sum {
+                scan.sink.leave_in_pieces();
+            }
         }
         scan.sink.close(Scope::Block);
         Ok(())

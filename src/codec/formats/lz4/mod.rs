@@ -10,6 +10,7 @@ mod write;
 #[cfg(test)]
 mod tests;
 
+use super::frames::Frames;
 use super::{Evidence, Family, Spec, Tuning, skippable};
 use crate::codec::read::Cursor;
 use crate::codec::search::{EndMargin, Match16};
@@ -41,7 +42,11 @@ pub(super) const LZ4: Spec = Spec {
     output_checksum: Some(Checksum::XxHash32),
     has_blocks: true,
     write: Some(write::frame),
-    open: |_, options| Ok(Cursor::new(frame::Frames::new(options))),
+    open: |_, options| {
+        let setup =
+            frame::Setup { dictionary: options.dictionary.clone(), is_carved: options.is_carved };
+        Ok(Cursor::new(Frames::<frame::Frame>::new(setup, options)))
+    },
     ..LZ4_BLOCK
 };
 

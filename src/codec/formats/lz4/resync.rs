@@ -14,6 +14,7 @@ use super::descriptor::{
 };
 use super::frame::starts_frame;
 use crate::codec::Checksum;
+use crate::codec::formats::framing::find_believed;
 
 /// Two bytes of other data are a distance within the first kilobyte one time in 64, and tables of
 /// small numbers far more often.
@@ -164,14 +165,9 @@ pub(super) fn find_block_or_frame(bytes: &[u8], is_last: bool) -> Option<usize> 
 }
 
 fn find(bytes: &[u8], is_last: bool, is_landmark: impl Fn(&[u8]) -> bool) -> Option<usize> {
-    /// The search stays linear: it judges no more places while it has walked this many times as far
-    /// as it has come, beyond a first few blocks.
-    const WALKED_PER_BYTE: usize = 32;
-
-    let mut judge = Judge { is_last, walked_bytes: 0 };
-    (0..bytes.len()).find(|&at| {
-        let has_budget = judge.walked_bytes <= WALKED_PER_BYTE * at + 4 * LARGEST_BLOCK;
-        is_landmark(&bytes[at..]) || has_budget && judge.believes(&bytes[at..])
+    find_believed(bytes, |rest| {
+        let mut judge = Judge { is_last, walked_bytes: 0 };
+        (is_landmark(rest) || judge.believes(rest), judge.walked_bytes)
     })
 }
 

@@ -177,7 +177,8 @@ fn firefoxs_size_is_checked() {
         "mozlz4",
         &[
             Case::new(&format!("{MAGIC} 02000000 20 7b7d"), "{}"),
-            Case::new(&format!("{MAGIC} 03000000 20 7b7d"), "{}").fault("size", 120),
+            Case::new(&format!("{MAGIC} 03000000 20 7b7d"), "{}").fault("truncated", 120),
+            Case::new(&format!("{MAGIC} 01000000 20 7b7d"), "{}").fault("size", 120),
         ],
     );
 }
@@ -192,4 +193,12 @@ fn a_block_checksum_does_not_vouch_for_a_block_that_only_passes_for_stored() {
     assert!(read(&frame).is_summed());
     frame[10] ^= 0x80;
     assert!(!read(&frame).is_summed() && read(&frame).warning(FaultCode::BadBlock).is_some());
+}
+
+#[test]
+fn an_independent_block_with_its_own_checksum_is_vouched_for_after_damage() {
+    let mut frame = their_frame(&prose(1, 3 * BLOCK), false, true);
+    frame[100] ^= 1;
+    let read = codec("lz4").decode(&frame, &Options::default()).unwrap();
+    assert_eq!(read.vouched.iter().map(|range| range.len()).collect::<Vec<_>>(), [2 * BLOCK]);
 }

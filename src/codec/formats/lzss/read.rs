@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::layout::{Flags, Form, Layout, Piece};
 use super::widths::warn_of_better_widths;
+use crate::codec::formats::framing;
 use crate::codec::read::{Cursor, History, Lister, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode, Item, Kind, Match, Meaning, Role, Span, Token};
-use crate::text::{counted, grouped};
+use crate::text::counted;
 
 pub(super) fn cursor(layout: Layout) -> Cursor {
     Cursor::new(Reader {
@@ -239,10 +240,7 @@ impl Reader {
             self.take_unused_flags(scan) || scan.peek(self.layout.order, scan.at(), left) != 0;
         if let Some(size) = self.size {
             scan.skip_damage(scan.end());
-            let (made, size) = (grouped(scan.sink.offset()), grouped(size));
-            scan.fault(FaultCode::Truncated, || {
-                format!("the stream ends after {made} of the {size} bytes that it states")
-            });
+            framing::ends_short(scan, scan.sink.offset() as u64, size as u64);
             return Err(Stop::End);
         }
         if self.layout.flags == Flags::InBytes && left > 0 {

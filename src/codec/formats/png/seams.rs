@@ -221,6 +221,14 @@ impl<S: Sink> Sink for Seams<'_, S> {
         self.item(span, |sink, span| sink.stored(span, bytes));
     }
 
+    fn word(&mut self, span: Span, bytes: &[u8]) {
+        self.item(span, |sink, span| sink.word(span, bytes));
+    }
+
+    fn byte_back(&self, distance: usize) -> u8 {
+        self.sink.byte_back(distance)
+    }
+
     fn structure(&mut self, span: Span, name: &'static str) {
         self.item(span, |sink, span| sink.structure(span, name));
     }

@@ -152,18 +152,3 @@ impl<F: Framing> Parser for Chunks<F> {
         Some(elements.state_key())
     }
 }
-
-/// The first place that `judge` believes. That says how many bytes it read, and is not asked while
-/// those add up to many times the way that the search has come, which keeps it linear.
-pub(super) fn find_believed(bytes: &[u8], judge: impl Fn(&[u8]) -> (bool, usize)) -> Option<usize> {
-    const READ_PER_BYTE: usize = 32;
-    const READ_AT_FIRST: usize = 4 << 20;
-
-    let mut read = 0;
-    (0..bytes.len()).find(|&at| {
-        let has_budget = read <= READ_PER_BYTE * at + READ_AT_FIRST;
-        let (is_believed, cost) = if has_budget { judge(&bytes[at..]) } else { (false, 0) };
-        read += cost;
-        is_believed
-    })
-}

@@ -3,10 +3,10 @@
 use memchr::memmem;
 
 use super::CHUNK_BYTES;
-use super::chunks::{Framing, Next, find_believed};
+use super::chunks::{Framing, Next};
 use super::raw::Walk;
 use crate::codec::bits::padded;
-use crate::codec::formats::framing::{Outcome, resembles};
+use crate::codec::formats::framing::{Outcome, find_believed, resembles};
 use crate::codec::read::{Parsed, Scanner, Scope, Sink};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Kind, Meaning, Role, Span, Subject};
 use crate::text::{counted, grouped, spaced_hex};
@@ -120,6 +120,7 @@ impl Framing for Framed {
                 format!("the chunk makes {made} bytes; the most is {most}")
             });
         }
+        scan.sink.leave_in_pieces();
         let about = Subject::Output(SUM, output);
         scan.verify(Claim { about, stated: chunk.sum, field: chunk.sum_field });
     }

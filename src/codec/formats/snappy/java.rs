@@ -2,9 +2,9 @@
 
 use memchr::memmem;
 
-use super::chunks::{Framing, Next, find_believed};
+use super::chunks::{Framing, Next};
 use super::raw::{Walk, stated_size};
-use crate::codec::formats::framing::{Outcome, resembles};
+use crate::codec::formats::framing::{Outcome, find_believed, resembles};
 use crate::codec::read::{Parsed, Scanner, Scope, Sink};
 use crate::codec::{BitOrder, Claim, FaultCode, Kind, Subject};
 use crate::text::{counted, grouped, spaced_hex};

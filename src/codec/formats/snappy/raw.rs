@@ -2,10 +2,10 @@
 
 use super::MOST_IN_TAG;
 use crate::codec::bits::padded;
-use crate::codec::formats::framing::{BlockEnd, Outcome};
+use crate::codec::formats::framing::{self, BlockEnd, Outcome};
 use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop, state_key};
 use crate::codec::{BitOrder, Claim, FaultCode, Match, Meaning, Role, Subject, Token};
-use crate::text::{counted, grouped};
+use crate::text::counted;
 
 const ORDER: BitOrder = BitOrder::LowFirst;
 /// So much output is kept of a stream that is not held in memory. Usual encoders need 64 KiB.
@@ -201,10 +201,7 @@ impl Elements {
         let Some(size) = self.size.take() else { return Ok(Outcome::Broken) };
         let made = (scan.sink.offset() - self.history.start) as u64;
         if made < size.stated && self.end == BlockEnd::WithStream {
-            scan.fault(FaultCode::Truncated, || {
-                let (made, stated) = (grouped(made), grouped(size.stated));
-                format!("the stream ends after {made} of the {stated} bytes that it states")
-            });
+            framing::ends_short(scan, made, size.stated);
             return Ok(Outcome::Broken);
         }
         let holds = scan.verify_against(size, Some(made));

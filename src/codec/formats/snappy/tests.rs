@@ -138,3 +138,9 @@ fn a_copy_from_beyond_what_is_kept_of_a_large_stream_is_an_error() {
     let reader = large("snappy-raw", &stream).reader(OnFault::ReadOn).unwrap();
     assert!(matches!(reader.finish(), Err(Error::WindowTooLarge(FAR, _))));
 }
+
+#[test]
+fn checksums_of_chunks_do_not_speak_for_the_whole() {
+    let read = |name| codec(name).decode(&encoded(name, b"A"), &Options::default()).unwrap();
+    assert!(read("snappy").is_in_pieces && !read("lz4").is_in_pieces);
+}

@@ -85,7 +85,7 @@ impl PlainLook<'_> {
     }
 
     fn heat(&self, item: &DetailedItem) -> Option<Heat> {
-        let cost = item.bits as f64 / item.length as f64;
+        let cost = item.cost() / item.length as f64;
         self.view.options.heat.then(|| Heat::of(cost))
     }
 
@@ -167,7 +167,8 @@ fn selected_in_stream(view: &View) -> Range<usize> {
     }
     let items = view.document.selected_items();
     let bytes = |number| view.layer.detailed(number).map_or(0..0, |item| item.span().bytes());
-    bytes(items.start).start..bytes(items.end - 1).end
+    let (first, last) = (bytes(items.start), bytes(items.end - 1));
+    first.start.min(last.start)..first.end.max(last.end)
 }
 
 /// The stream's bytes, and the claim that won each.

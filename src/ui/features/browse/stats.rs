@@ -68,6 +68,7 @@ fn token_counts(stats: &Stats) -> Vec<String> {
         (stats.literals, "literal"),
         (stats.matches, "match"),
         (stats.runs, "run"),
+        (stats.words, "word"),
         (stats.stored_bytes as u64, "stored byte"),
     ];
     counts

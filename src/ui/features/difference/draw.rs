@@ -67,7 +67,7 @@ pub(super) fn lists(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
         );
         for (side, token) in view.tokens_at(offset).into_iter().enumerate() {
             let width = usize::from(sides[side].width).saturating_sub(1);
-            let line = token_line(view.models[side].last_layer(), token, offset, width);
+            let line = token_line(view.models[side].token_layer(), token, offset, width);
             let line = if divergence.is_some() { line } else { faded(line) };
             canvas.line(sides[side], (0, row), &line);
         }
@@ -137,7 +137,7 @@ fn gain_along(view: &SideBySide, area: Rect, canvas: &mut Canvas) {
     canvas.text(labels, (0, half), "B loses", Paint::Label);
     let slices = chart::slices(view.len(), strip.width.into());
     let cost =
-        |side: usize, slice| view.models[side].last_layer().stats().profile.bits_per_byte(slice);
+        |side: usize, slice| view.models[side].token_layer().stats().profile.bits_per_byte(slice);
     let gains: Vec<f64> =
         slices.clone().map(|slice| cost(0, slice.clone()) - cost(1, slice)).collect();
     let largest = gains.iter().fold(f64::MIN_POSITIVE, |largest, gain| gain.abs().max(largest));

@@ -44,7 +44,7 @@ impl SideBySide {
 
     /// The token of each side that covers an offset.
     fn tokens_at(&self, offset: usize) -> [Option<DetailedItem>; 2] {
-        self.models.each_ref().map(|model| model.last_layer().detailed_at_offset(offset))
+        self.models.each_ref().map(|model| model.token_layer().detailed_at_offset(offset))
     }
 
     fn row_at(&self, offset: usize) -> usize {

@@ -52,11 +52,12 @@ fn numbers(document: &Document, before: Option<usize>) -> Vec<(&'static str, Opt
     ]
 }
 
-fn texts(document: &Document) -> [(&'static str, Option<String>); 4] {
+fn texts(document: &Document) -> [(&'static str, Option<String>); 5] {
     let (layer, item) = (document.layer(), document.selected_item());
     let first_field = item.as_ref().and_then(|item| item.detail().fields.first());
     [
         ("note", item.as_ref().map(|item| item.detail().note.clone())),
+        ("cost", item.as_ref().map(|item| format!("{:.2}", item.cost()))),
         ("code", first_field.map(|field| describe::raw(layer, field))),
         ("triple", item.as_deref().and_then(triple)),
         ("triples", layer.items().map(|item| triple(&item)).collect()),

@@ -11,7 +11,7 @@ macro_rules! sources {
 }
 
 /// A lesson keeps its number and its name for good, so new ones go at the end.
-const SOURCES: [(&str, &str); 12] = sources![
+const SOURCES: [(&str, &str); 13] = sources![
     "runs",
     "back-reference",
     "overlap",
@@ -23,7 +23,8 @@ const SOURCES: [(&str, &str); 12] = sources![
     "damage",
     "triples",
     "gzip-file",
-    "bad-sector"
+    "bad-sector",
+    "modern"
 ];
 
 /// A stream that another program wrote.
@@ -34,6 +35,15 @@ enum File {
     /// Some paragraphs about lzscope, with 24 bytes of their stream zeroed.
     #[serde(rename = "zeroed.txt.gz")]
     Zeroed,
+    /// One web page, as four programs compress it.
+    #[serde(rename = "page.html.gz")]
+    PageGzip,
+    #[serde(rename = "page.html.zst")]
+    PageZstd,
+    #[serde(rename = "page.html.xz")]
+    PageXz,
+    #[serde(rename = "page.html.br")]
+    PageBrotli,
 }
 
 impl File {
@@ -41,6 +51,10 @@ impl File {
         match self {
             Self::Tide => include_bytes!("../../../../assets/lessons/tide.txt.gz"),
             Self::Zeroed => include_bytes!("../../../../assets/lessons/zeroed.txt.gz"),
+            Self::PageGzip => include_bytes!("../../../../assets/lessons/page.html.gz"),
+            Self::PageZstd => include_bytes!("../../../../assets/lessons/page.html.zst"),
+            Self::PageXz => include_bytes!("../../../../assets/lessons/page.html.xz"),
+            Self::PageBrotli => include_bytes!("../../../../assets/lessons/page.html.br"),
         }
     }
 }
@@ -71,6 +85,9 @@ pub struct LessonPage {
     text: Option<String>,
     codec: Option<String>,
     settings: Option<Settings>,
+    file: Option<File>,
+    /// A stream in the lesson's own codec, to show side by side with the page's.
+    beside: Option<File>,
     /// The plain offset to select, or else the name of a piece of structure.
     at: usize,
     part: Option<String>,
@@ -98,13 +115,20 @@ impl Lesson {
         let page = &self.pages[page];
         let codec: Codec = page.codec.as_ref().unwrap_or(&self.codec).parse()?;
         let options = Options::from(page.settings.unwrap_or(self.settings));
-        if let Some(file) = self.file {
+        if let Some(file) = page.file.or(self.file) {
             return Model::read(file.bytes().to_vec(), &codec, &options);
         }
         let text = page.text.as_ref().unwrap_or(&self.text);
         let model = Model::encode(text.clone().into_bytes(), &codec, &options)?;
         // The stream stands for a file: its checksum is there before any damage that the lesson does.
         Ok(model.with_doubts(Doubts::default()))
+    }
+
+    pub fn model_beside(&self, page: usize) -> Result<Option<Model>, Error> {
+        let read = |file: File| {
+            Model::read(file.bytes().to_vec(), &self.codec.parse()?, &Options::default())
+        };
+        self.pages[page].beside.map(read).transpose()
     }
 
     /// The lesson with this number or name.

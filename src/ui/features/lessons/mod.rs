@@ -6,8 +6,10 @@ mod menu;
 
 pub use content::Lesson;
 
+use std::sync::Arc;
+
 use crate::ui::document::Document;
-use crate::ui::features::api::{Component, Context, Request, Response, Scene};
+use crate::ui::features::api::{Component, Context, Request, Response, Scene, StreamPair};
 use crate::ui::platform::Direction::{Backward, Forward};
 use crate::ui::platform::{Action, Direction, KeyGroup, Paint, parse_keys, row};
 use crate::ui::widgets::{Canvas, Hint, padded, painted, wrapped};
@@ -98,12 +100,22 @@ pub fn begin(lesson: Lesson, cx: &mut Context) {
 /// Opens the page as a document of its own, presses its keys, and reads the numbers off the result.
 fn show_page(lesson: Lesson, page: usize, cx: &mut Context) {
     let content = lesson.pages[page].clone();
-    let mut document = match lesson.model(page) {
-        Ok(model) => Document::scratch(lesson.name.into(), model),
+    let models = lesson.model(page).and_then(|model| Ok((model, lesson.model_beside(page)?)));
+    let (mut document, beside) = match models {
+        Ok((model, beside)) => (Document::scratch(lesson.name.into(), model), beside),
         Err(error) => return cx.tell_error(error),
     };
     document.select(content.place(document.model()));
+    let pair = beside.map(|beside| [Arc::new(beside), Arc::clone(document.model())]);
     cx.request(Request::Open(Box::new(document)));
+    if let Some(models) = pair {
+        let names = models.each_ref().map(|model| model.codec().to_string());
+        cx.request(Request::ShowDifference(StreamPair {
+            names,
+            build: Box::new(|_| Ok(models)),
+            back: None,
+        }));
+    }
     cx.send(move |lessons: &mut Lessons, _| {
         lessons.open = Some(OpenLesson { lesson, page, caption: String::new() });
     });

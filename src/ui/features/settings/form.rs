@@ -104,8 +104,9 @@ impl Form {
             (Row::Parse, Some(setup)) => setup.settings.parse = Some(Parse::named(typed)?),
             (Row::Family, _) => {
                 let is_meant = |family: &Family| family.name().eq_ignore_ascii_case(typed.trim());
-                let names = Family::ALL.map(Family::name).join(", ");
-                let family = Family::ALL.into_iter().find(is_meant);
+                let names =
+                    offered_families().into_iter().map(Family::name).collect::<Vec<_>>().join(", ");
+                let family = offered_families().into_iter().find(is_meant);
                 self.set_family(family.ok_or_else(|| format!("choose from {names}"))?);
             }
             _ => self.set_codec(typed.parse().map_err(|error: Error| error.to_string())?),
@@ -149,7 +150,7 @@ impl Form {
             (Row::Family, None) => self.set_family(Family::Textbook),
             (Row::Family, Some(setup)) => {
                 let current = setup.codec.stages()[0].family();
-                self.set_family(direction.next_of(&Family::ALL, &current));
+                self.set_family(direction.next_of(&offered_families(), &current));
             }
             _ => self.cycle_codec(direction, has_original),
         }
@@ -168,6 +169,10 @@ impl Form {
 
 fn writable(family: Family) -> impl Iterator<Item = Format> {
     family.formats().filter(|format| format.can_write())
+}
+
+fn offered_families() -> Vec<Family> {
+    Family::ALL.into_iter().filter(|&family| writable(family).next().is_some()).collect()
 }
 
 fn offered_codecs() -> impl Iterator<Item = Codec> {

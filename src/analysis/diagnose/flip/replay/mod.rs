@@ -4,9 +4,13 @@
 //! A `probe` reads again from just before a flip until the reader is back in step. If the size is
 //! then unchanged, `rehash` carries the changed bytes through their copies and sums the rest again.
 //! That still takes microseconds, so the flips that make the data more like itself go first.
+//!
+//! A range coder never falls back into step, so its flips are judged by decoding (`resume`).
 
 mod probe;
 mod rehash;
+mod resume;
+mod signs;
 
 #[cfg(test)]
 mod tests;
@@ -14,25 +18,33 @@ mod tests;
 use std::ops::Range;
 
 use super::search::{Search, Sweep};
-use super::{MISMATCHES_PER_FLIP, TOKEN_BITS};
-use crate::analysis::diagnose::suspect;
+use super::{BITS_PER_ITEM, MISMATCHES_PER_FLIP};
 use crate::codec::read::{Scope, Section};
 use crate::codec::{BitOrder, BitPos, Item, Kind, Mismatch, Span, Subject};
 use probe::{Goal, Prober};
 use rehash::{Likelihood, Rehash};
+pub(in crate::analysis::diagnose) use signs::onset;
 
 /// So many pieces of structure before a fault are tried, and so many at the start of its member.
-const STRUCTURE_ITEMS: usize = 12;
+const STRUCTURE_ITEMS: usize = 16;
 /// A broken rule mostly shows on the page of its cause, or on the next.
 const NEARBY_PAGES: usize = 2;
+/// The longest field that is no table, which is a SHA-256.
+const SHORT_ITEM_BITS: u64 = 256;
 
 pub(super) fn near_the_fault(search: &Search) {
+    if search.layer.format().is_range_coded() {
+        let [near, _] = coded_bytes(search);
+        resume::try_bytes(search, near);
+        return try_structure(search, SHORT_ITEM_BITS);
+    }
+    try_structure(search, SHORT_ITEM_BITS);
+    if let Some(sign) = onset(search.layer, search.fault) {
+        try_pages(search, nearby(search, sign), Goal::Any);
+    }
     if !search.fault.code.is_summary() {
         try_pages(search, nearby(search, search.fault.item), Goal::Any);
-    }
-    try_structure(search);
-    if let Some(sign) = first_sign(search) {
-        try_pages(search, nearby(search, sign), Goal::Any);
+        try_structure(search, BITS_PER_ITEM);
     }
 }
 
@@ -45,7 +57,11 @@ pub(super) fn keeping_the_size(search: &Search) {
     if let Some(rehash) = of_block {
         return try_stream_bytes(search, &rehash);
     }
-    let Some(Mismatch { claim, .. }) = &search.fault.mismatch else { return };
+    let may_keep_size = search.constraints.size_gap().is_none_or(|gap| gap == 0);
+    let Some(Mismatch { claim, .. }) = search.fault.mismatch.as_ref().filter(|_| may_keep_size)
+    else {
+        return;
+    };
     let Subject::Output(checksum, output) = &claim.about else { return };
     let Some(rehash) = Rehash::of_output(search.layer, *checksum, output.clone(), claim) else {
         return search.give_up();
@@ -59,16 +75,34 @@ pub(super) fn keeping_the_size(search: &Search) {
 }
 
 pub(super) fn changing_the_size(search: &Search) {
-    let pages = suspect_pages(search);
-    let split = first_sign(search).map_or(pages.end, |sign| nearby(search, sign).end);
+    if search.layer.format().is_range_coded() {
+        let [_, far] = coded_bytes(search);
+        return resume::try_bytes(search, far);
+    }
+    let (pages, sign) = (suspect_pages(search), onset(search.layer, search.fault));
+    let split =
+        sign.map_or(pages.end, |sign| nearby(search, sign).end.clamp(pages.start, pages.end));
+    if search.fault.code.is_summary() {
+        try_structure(search, BITS_PER_ITEM);
+    }
     try_pages(search, pages.start..split, Goal::Any);
     try_pages(search, split..pages.end, Goal::Any);
 }
 
-/// The number of the first match that hints at a shift in the output.
-fn first_sign(search: &Search) -> Option<u64> {
-    let bit = suspect::onset(search.layer, search.fault)?;
-    Some(search.layer.detailed_at_bit(bit)?.number())
+/// The bytes of a range coder's chunk up to the fault, as those near it and those before.
+fn coded_bytes(search: &Search) -> [Range<usize>; 2] {
+    /// The coder has read so far ahead, and a fault at its end covers no more of it.
+    const AHEAD_BYTES: usize = 8;
+    const NEARBY_BYTES: usize = 1024;
+
+    let fault = search.fault;
+    let Some(chunk) = last_section(search, |_| true).filter(|_| !fault.code.is_summary()) else {
+        return [0..0, 0..0];
+    };
+    let end = search.layer.stream().len().min(fault.bit.byte() + AHEAD_BYTES);
+    let start = chunk.bit.byte().min(end);
+    let split = end.saturating_sub(NEARBY_BYTES).max(start);
+    [split..end, start..split]
 }
 
 fn nearby(search: &Search, item: u64) -> Range<usize> {
@@ -108,7 +142,7 @@ fn try_pages(search: &Search, pages: Range<usize>, goal: Goal) {
 }
 
 /// The first bits of the fault, the headers of its block and of the one before, and its member's.
-fn try_structure(search: &Search) {
+fn try_structure(search: &Search, most_bits: u64) {
     let (layer, fault) = (search.layer, search.fault);
     let header_of = |section: &Section| {
         let items = layer.items_from(section.first_item).take(STRUCTURE_ITEMS);
@@ -125,7 +159,7 @@ fn try_structure(search: &Search) {
     items.extend([own, before, member].into_iter().flatten().flat_map(header_of));
     let mut bits: Vec<BitPos> = Vec::new();
     for item in items.iter().filter(|item| item.kind != Kind::Stored) {
-        let first = Span { bits: item.span().bits.min(2 * TOKEN_BITS), ..item.span() };
+        let first = Span { bits: item.span().bits.min(most_bits), ..item.span() };
         if !bits.contains(&first.start) {
             bits.extend(first.positions());
         }

@@ -62,8 +62,10 @@ impl<'a> Prober<'a> {
         let mut states = HashMap::new();
         while old.items.len() < index(page + 2) && !cursor.is_finished() {
             let item = old.items.len();
-            states.extend(cursor.key().map(|key| (key, item)));
-            pauses.push(Pause { cursor: cursor.clone(), item });
+            if !layer.format().is_range_coded() {
+                states.extend(cursor.key().map(|key| (key, item)));
+                pauses.push(Pause { cursor: cursor.clone(), item });
+            }
             old.wanted = item + 1;
             cursor.list(layer.stream(), &mut old);
         }
@@ -84,6 +86,9 @@ impl<'a> Prober<'a> {
         let order = self.search.layer.format().bit_order();
         let last = (self.search.fault.item + 1).saturating_sub(self.first_number) as usize;
         for index in (self.on_page.start..self.on_page.end.min(last)).rev() {
+            if !self.may_be_cause(&self.old.items[index]) {
+                continue;
+            }
             for field in std::mem::take(&mut self.old.details[index].fields) {
                 let most = if field.role == Role::Stored { u64::MAX } else { BITS_PER_ITEM };
                 for bit in (Span { bits: field.span.bits.min(most), ..field.span }).positions() {
@@ -101,6 +106,16 @@ impl<'a> Prober<'a> {
         }
     }
 
+    /// Where literals and matches have streams of their own, a fault says which of them is hit.
+    fn may_be_cause(&self, item: &Item) -> bool {
+        let is_in_literals = self.search.fault.code == FaultCode::BadSymbol;
+        match self.goal {
+            _ if self.pauses.is_empty() => item.kind == Kind::Stored,
+            Goal::Any if item.extras.is_backward => item.literal().is_some() == is_in_literals,
+            Goal::Any | Goal::SameSize(..) => true,
+        }
+    }
+
     /// `bit` is flipped in the stream, and lies in a field of the old item with this index.
     fn survives(&mut self, stream: &[u8], index: usize, field: &Field, bit: BitPos) -> bool {
         let item = self.old.items[index];
@@ -114,7 +129,12 @@ impl<'a> Prober<'a> {
         let start = self.start_for(index);
         match self.replay(stream, start, index) {
             Course::Faulty => false,
-            Course::Unknown => matches!(self.goal, Goal::Any),
+            // If only a checksum fails, the damaged reading has come back into step, but for
+            // the offsets that zstd keeps: a wrong one can stay among them for long.
+            Course::Unknown if self.search.fault.code.is_summary() => {
+                item.extras.is_backward && matches!(self.goal, Goal::Any)
+            }
+            Course::Unknown => true,
             Course::InStep(next) => self.lets_through(next),
         }
     }
@@ -167,7 +187,10 @@ impl<'a> Prober<'a> {
             _ if is_fault_replaced => true,
             Some(gap) => growth == gap && gap != 0,
             None => {
-                growth != 0 && (fault.code.is_summary() || fault.code == FaultCode::BeforeStart)
+                let may_be_too_long = fault.code == FaultCode::BadBlock && growth < 0;
+                may_be_too_long
+                    || growth != 0
+                        && (fault.code.is_summary() || fault.code == FaultCode::BeforeStart)
             }
         }
     }

@@ -2,7 +2,7 @@ use std::io::Write;
 
 use crate::analysis::diagnose::tests::diagnosed;
 use crate::codec::Options;
-use crate::codec::testing::{bytes, codec, encoded, noise, prose};
+use crate::codec::testing::{bytes, codec, encoded, noise, prose, xz_of, zstd_of};
 
 /// Flips bits all over a stream, and its first and last ones.
 #[track_caller]
@@ -46,4 +46,12 @@ fn without_a_checksum_no_flip_is_offered() {
     let frame = bytes("04224d18 60 40 82 0a000000 13 41 0300 50 4242424242 00000000");
     let diagnosis = diagnosed(&frame, None);
     assert!(!diagnosis.faults.is_empty() && diagnosis.repaired().is_none());
+}
+
+#[test]
+fn and_in_zstd_and_xz() {
+    let plain = [prose(1, 2000), noise(1, 100)].concat();
+    assert_flips_are_undone("zstd", &zstd_of(&plain, 3));
+    assert_flips_are_undone("xz", &xz_of(&plain, 4));
+    assert_flips_are_undone("xz", &xz_of(&noise(1, 300), 4));
 }

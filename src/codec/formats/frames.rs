@@ -1,0 +1,118 @@
+//! Frames of one format, one after another, with whatever may lie between and after them.
+
+use super::framing;
+use super::sequel::{self, Sequel};
+use super::skippable;
+use crate::codec::read::{Parsed, Parser, Scanner, Scope, Sink};
+use crate::codec::{BitPos, Options};
+
+pub(super) trait Frame: Clone + Send + Sync + 'static {
+    /// What all frames are read with.
+    type Setup: Clone + Send + Sync;
+
+    const HAS_SKIPPABLE: bool;
+    const SEQUEL: Sequel;
+
+    /// Whether the bytes are meant to be a frame, even one with a bit wrong in its signature.
+    fn may_start(bytes: &[u8]) -> bool;
+
+    /// Opens a member and reads its header. `None` if that is all there is to read of it.
+    fn open<S: Sink>(scan: &mut Scanner<S>, setup: &Self::Setup) -> Parsed<Option<Self>>;
+
+    /// Reads some of the frame. Returns whether that was all of it.
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>, setup: &Self::Setup) -> Parsed<bool>;
+
+    fn compact(&mut self) {}
+
+    fn state_key(&self) -> Option<u64> {
+        None
+    }
+
+    fn page_items(&self) -> Option<u64> {
+        None
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Frames<F: Frame> {
+    setup: F::Setup,
+    is_carved: bool,
+    place: Place<F>,
+}
+
+#[derive(Clone)]
+enum Place<F> {
+    Header,
+    InFrame(F),
+    InSkippable {
+        end: usize,
+    },
+    /// After a frame. It has where the other data started that is being passed over.
+    Between(Option<BitPos>),
+}
+
+impl<F: Frame> Frames<F> {
+    pub fn new(setup: F::Setup, options: &Options) -> Self {
+        Self { setup, is_carved: options.is_carved, place: Place::Header }
+    }
+
+    fn is_skippable(bytes: &[u8]) -> bool {
+        F::HAS_SKIPPABLE && skippable::starts_frame(bytes)
+    }
+
+    fn end_frame<S: Sink>(&mut self, scan: &mut Scanner<S>) {
+        scan.sink.close(Scope::Member);
+        self.place = Place::Between(None);
+    }
+}
+
+impl<F: Frame> Parser for Frames<F> {
+    fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
+        match &mut self.place {
+            Place::Header if Self::is_skippable(scan.rest()) => {
+                self.place = Place::InSkippable { end: skippable::read_header(scan)? };
+            }
+            Place::Header => match F::open(scan, &self.setup)? {
+                Some(frame) => self.place = Place::InFrame(frame),
+                None => self.end_frame(scan),
+            },
+            Place::InFrame(frame) => {
+                if frame.advance(scan, &self.setup)? {
+                    self.end_frame(scan);
+                }
+            }
+            &mut Place::InSkippable { end } => {
+                if framing::pass_over(scan, end, "skipped data")? {
+                    self.place = Place::Between(None);
+                }
+            }
+            Place::Between(None)
+                if F::may_start(scan.rest()) || Self::is_skippable(scan.rest()) =>
+            {
+                self.place = Place::Header;
+            }
+            Place::Between(_) if self.is_carved => return scan.finish(),
+            Place::Between(other_data) => {
+                sequel::go_on(scan, F::SEQUEL, other_data)?;
+                if other_data.is_none() {
+                    self.place = Place::Header;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn compact(&mut self) {
+        if let Place::InFrame(frame) = &mut self.place {
+            frame.compact();
+        }
+    }
+
+    fn state_key(&self) -> Option<u64> {
+        if let Place::InFrame(frame) = &self.place { frame.state_key() } else { None }
+    }
+
+    fn page_items(&self) -> Option<u64> {
+        if let Place::InFrame(frame) = &self.place { frame.page_items() } else { None }
+    }
+}
