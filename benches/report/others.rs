@@ -10,7 +10,14 @@ use crate::program::program;
 use crate::{best_of, encode, heading, repair};
 
 /// Each program with the flags to write by, and the ending that it wants its files to have.
-const WRITERS: [(&[&str], &str); 2] = [(&["lz4", "-1"], ".lz4"), (&["lz4", "-9", "-BD"], ".lz4")];
+const WRITERS: [(&[&str], &str); 6] = [
+    (&["lz4", "-1"], ".lz4"),
+    (&["lz4", "-9", "-BD"], ".lz4"),
+    (&["zstd", "-3"], ".zst"),
+    (&["zstd", "-12"], ".zst"),
+    (&["xz", "-3"], ".xz"),
+    (&["brotli", "-5"], ".br"),
+];
 const FLIPS: usize = 100;
 const MOST_FLIPPED_BYTES: usize = 100_000;
 
@@ -21,6 +28,10 @@ pub fn run() {
     repair::flip_heading();
     flips("`lz4 -1`", "lz4", &files, |plain| written(&["lz4", "-1"], plain));
     flips("`lz4 -9 -BX -B4`", "lz4", &files, |plain| written(&["lz4", "-9", "-BX", "-B4"], plain));
+    for level in ["-3", "-19"] {
+        flips(&format!("`zstd {level}`"), "zstd", &files, |plain| written(&["zstd", level], plain));
+    }
+    flips("`xz -6`", "xz", &files, |plain| written(&["xz", "-6"], plain));
     flips("`snappy`", "snappy", &files, |plain| Some(encode("snappy", plain, 1, Parse::Greedy)));
 }
 
