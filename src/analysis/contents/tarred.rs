@@ -55,7 +55,17 @@ pub(super) fn of_model(
     let mut layers: Vec<_> = model.layers().iter().rev().map(Costs::new).collect();
     let file_offset =
         |offset| layers.iter_mut().fold(offset, |offset, layer| layer.stream_offset(offset));
+    let extents: Vec<_> = tar.files.iter().map(|file| file.extent.clone()).collect();
     let mut contents = contents(tar, trust, file_offset, Some(model.codec().to_string()));
+    if let [layer] = model.layers()
+        && layer.format().keeps_literals_apart()
+    {
+        let mut tally = Tally { layer, number: 0, bits: 0 };
+        for (part, extent) in contents.parts.iter_mut().zip(extents) {
+            let start = tally.bytes_before(extent.start);
+            part.stream_bytes = tally.bytes_before(extent.end).saturating_sub(start);
+        }
+    }
     if let Some(repaired) = repaired {
         hold_against_repair(&mut contents.parts, model, repaired, job)?;
     }
@@ -132,6 +142,31 @@ fn hold_against_repair(
         }
     }
     Ok(())
+}
+
+/// Adds up the bits of the items, where their places in the stream do not tell the cost of a file.
+struct Tally<'a> {
+    layer: &'a Layer,
+    /// The items before this one have so many bits.
+    number: u64,
+    bits: u64,
+}
+
+impl Tally<'_> {
+    /// The offsets must come in order.
+    fn bytes_before(&mut self, offset: usize) -> usize {
+        let mut share = 0;
+        for item in self.layer.items_from(self.number) {
+            if item.output().end > offset {
+                let before = offset.saturating_sub(item.offset) as f64 / item.length.max(1) as f64;
+                share = (item.bits as f64 * before) as u64;
+                break;
+            }
+            self.number += 1;
+            self.bits += item.bits;
+        }
+        ((self.bits + share) / 8) as usize
+    }
 }
 
 /// Turns offsets of a layer's output into offsets of its stream. It is quick if they come in order.

@@ -96,6 +96,15 @@ fn the_costs_of_the_files_add_up_to_the_stream() {
 }
 
 #[test]
+fn each_file_in_a_zstd_block_has_a_cost_of_its_own() {
+    let archive = crate::codec::testing::zstd_of(&tar_of(&files(10)), 3);
+    let parts = open(&archive).contents.parts;
+    let total: usize = parts.iter().map(|part| part.stream_bytes).sum();
+    assert!((archive.len() - 200..=archive.len()).contains(&total), "{total} of {}", archive.len());
+    assert!(parts.iter().all(|part| (100..part.plain_bytes).contains(&part.stream_bytes)));
+}
+
+#[test]
 fn a_cut_costs_only_the_file_that_it_falls_in() {
     let files = files(10);
     let tar = tar_of(&files);

@@ -133,6 +133,7 @@ struct Spec {
     has_blocks: bool,
     is_deflate: bool,
     is_range_coded: bool,
+    keeps_literals_apart: bool,
     /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
     is_container: bool,
     /// Whether its entries are files, each with a name of its own.
@@ -181,6 +182,7 @@ impl Spec {
             has_blocks: false,
             is_deflate: false,
             is_range_coded: false,
+            keeps_literals_apart: false,
             is_container: false,
             is_archive: false,
             attachments: |_| Vec::new(),
@@ -456,6 +458,11 @@ impl Format {
     /// Whether its tokens share their bits, and each has a cost in fractions of one.
     pub fn is_range_coded(self) -> bool {
         self.0.is_range_coded
+    }
+
+    /// Whether a block has all its literals first, so that its bits are not in the order of the output.
+    pub fn keeps_literals_apart(self) -> bool {
+        self.0.keeps_literals_apart
     }
 
     pub fn limits(self) -> Option<&'static MatchLimits> {

@@ -34,6 +34,7 @@ pub(super) const ZSTD: Spec = Spec {
     find_start: resync::find_frame,
     find_header: |bytes| memchr::memmem::find(bytes, &header::MAGIC),
     tuning: Tuning::Matches(&LIMITS),
+    keeps_literals_apart: true,
     has_checksum: true,
     output_checksum: Some(Checksum::XxHash64),
     takes_dictionary: true,
