@@ -126,10 +126,25 @@ impl<'a> Search<'a> {
         order.flip(stream, bit);
         if let Ok(Some(decoded)) = self.trials.sound(stream, self.model.codec())
             && !hides_damage(self.model, self.fault, stream, &decoded)
+            && !self.may_pass_over_data(&decoded)
         {
             self.fits.add(Fit::new(self.model, bit, &decoded));
         }
         order.flip(stream, bit);
+    }
+
+    /// One bit can turn a damaged chunk into one that is skipped, and the checksums of the others
+    /// still hold. So one more must hold than before, unless nothing was lost and nothing goes.
+    fn may_pass_over_data(&self, decoded: &Decoded) -> bool {
+        /// No chunk of data with its checksum fits in so few.
+        const NO_CHUNK_BITS: u64 = 64;
+
+        let found = self.layer.findings();
+        let lost_a_chunk = found.has_gap && found.damaged_bits > NO_CHUNK_BITS;
+        let keeps_all = !lost_a_chunk && decoded.size == self.model.plain_len();
+        super::is_replayed(self.layer)
+            && decoded.checksums_held <= self.model.checksums_held()
+            && !keeps_all
     }
 }
 

@@ -30,6 +30,12 @@ fn any_flip_is_undone_under_a_checksum_of_the_output() {
 }
 
 #[test]
+fn a_damaged_chunk_is_mended_and_not_skipped() {
+    let chunks = [1, 2, 3].map(|seed| encoded("snappy", &prose(seed, 600)));
+    assert_flips_are_undone("snappy", &chunks.concat());
+}
+
+#[test]
 fn and_under_one_of_each_block() {
     let mut writer = lz4::EncoderBuilder::new()
         .block_checksum(lz4::liblz4::BlockChecksum::BlockChecksumEnabled)
