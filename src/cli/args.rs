@@ -64,7 +64,7 @@ pub(super) struct SourceArgs {
     /// Read this one file or stream, by the name that list gives it
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
-    /// Bytes that precede a zlib or deflate stream
+    /// Bytes that precede a zlib, deflate or LZ4 stream, or a zstd dictionary
     #[arg(long, value_name = "FILE")]
     pub dictionary: Option<PathBuf>,
     /// These stream bytes are bad, such as 4096..4608; can be repeated
