@@ -1,8 +1,9 @@
-//! The formats: one file each, and one table that lists them.
+//! The formats: one file each, what each must say of itself, and one table that lists them.
 
 mod brotli;
 mod deflate;
 mod family;
+mod format;
 mod frames;
 mod framing;
 mod gzip;
@@ -28,20 +29,18 @@ mod zip;
 mod zlib;
 mod zstd;
 
-use std::fmt;
-
 pub(crate) use deflate::first_block;
 pub(crate) use family::Family;
+pub(crate) use format::Format;
 pub(crate) use png::{Pixel, Raster, Spot};
 pub(crate) use typed::{Notation, Slip};
 pub(crate) use xz::FilteredBlock;
 
 use super::large::Source;
 use super::read::Cursor;
-use super::search::Rules;
 use super::{
-    Allowed, Attachment, BitOrder, Checksum, Decoded, Error, MatchLimits, Options, Parameter,
-    RunLimits, Settings, Token,
+    Attachment, BitOrder, Checksum, Decoded, Error, MatchLimits, Options, Parameter, RunLimits,
+    Settings,
 };
 
 /// By family, and within each the best known first.
@@ -241,302 +240,5 @@ impl Evidence {
     /// Whether the bytes have the format's signature or header.
     pub fn is_marked_in(self, bytes: &[u8]) -> bool {
         matches!(self, Self::Signature(test) | Self::Header(test) if test(bytes))
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Format(&'static Spec);
-
-impl Format {
-    /// What a file that is no stream is compressed with, unless the user chooses.
-    pub const DEFAULT: Self = Self(&lz77::LZ77);
-
-    pub const DEFLATE: Self = Self(&deflate::DEFLATE);
-
-    /// The layer that undoes an xz file's filters. It is not among [`Self::all`].
-    pub const FILTERS: Self = Self(&xz::FILTERS);
-
-    /// Bytes that are not compressed. It is not among [`Self::all`].
-    pub const STORED: Self = Self(&stored::STORED);
-
-    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
-        TABLE.iter().copied().map(Self)
-    }
-
-    pub fn names() -> String {
-        Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
-    }
-
-    pub fn named(name: &str) -> Result<Self, Error> {
-        let wanted = name.trim().replace('_', "-");
-        let found = Self::all().find(|format| format.name().eq_ignore_ascii_case(&wanted));
-        found.ok_or_else(|| Error::UnknownFormat(name.into()))
-    }
-
-    pub fn name(self) -> &'static str {
-        self.0.name
-    }
-
-    pub fn summary(self) -> &'static str {
-        self.0.summary
-    }
-
-    pub fn family(self) -> Family {
-        self.0.family
-    }
-
-    /// What to write in place of a format that has no writer, as the end of a sentence.
-    pub fn writable_kin(name: &str) -> String {
-        let Ok(format) = Self::named(name) else { return String::new() };
-        let kin = format.family().formats().filter(|format| format.can_write());
-        match kin.map(Self::name).collect::<Vec<_>>().split_last() {
-            Some((last, others @ [_, ..])) => {
-                format!("; {} and {last} hold the same kind of tokens", others.join(", "))
-            }
-            _ => String::new(),
-        }
-    }
-
-    pub fn file_ending(self) -> &'static str {
-        self.0.file_ending.unwrap_or(self.name())
-    }
-
-    pub fn keeps_case(self) -> bool {
-        self.0.keeps_case
-    }
-
-    pub fn bit_order(self) -> BitOrder {
-        self.0.bit_order
-    }
-
-    pub fn evidence(self) -> Evidence {
-        self.0.evidence
-    }
-
-    pub fn find_start(self, bytes: &[u8]) -> Option<usize> {
-        (self.0.find_start)(bytes)
-    }
-
-    pub fn find_header(self, bytes: &[u8]) -> Option<usize> {
-        (self.0.find_header)(bytes)
-    }
-
-    pub fn is_container(self) -> bool {
-        self.0.is_container
-    }
-
-    pub fn is_archive(self) -> bool {
-        self.0.is_archive
-    }
-
-    pub fn attachments(self, file: &[u8]) -> Vec<Attachment> {
-        (self.0.attachments)(file)
-    }
-
-    pub fn is_known_by_end(self, bytes: &[u8]) -> bool {
-        (self.0.is_known_by_end)(bytes)
-    }
-
-    pub fn looks_written(self, stream: &[u8], decoded: &Decoded) -> bool {
-        (self.0.looks_written)(stream, decoded)
-    }
-
-    pub fn has_its_end(self, stream: &[u8], output_bytes: usize) -> bool {
-        (self.0.has_its_end)(stream, output_bytes)
-    }
-
-    pub fn literal_bits(self) -> Option<u64> {
-        self.0.literal_bits
-    }
-
-    /// Whether literals come in runs, each after its count.
-    pub fn counts_literals(self) -> bool {
-        matches!(self.family(), Family::Lz4 | Family::Snappy | Family::Runs)
-    }
-
-    pub fn has_checksum(self) -> bool {
-        self.0.has_checksum
-    }
-
-    pub fn output_checksum(self) -> Option<Checksum> {
-        self.0.output_checksum
-    }
-
-    /// Whether a stream with these first bytes can be read without holding it in memory.
-    pub fn is_streamed(self, head: &[u8]) -> bool {
-        match self.0.streaming {
-            Streaming::Forward | Streaming::AfterOpening(_) => true,
-            Streaming::ForwardIf(test) => test(head),
-            Streaming::Never => false,
-        }
-    }
-
-    /// Whether that is so even if its stream is the output of another, and can be read only once.
-    pub fn is_streamed_inside(self) -> bool {
-        matches!(self.0.streaming, Streaming::Forward) && self.0.inner.is_none()
-    }
-
-    /// Whether it is read from its end first.
-    pub fn needs_size(self) -> bool {
-        matches!(self.0.streaming, Streaming::AfterOpening(_))
-    }
-
-    pub fn open_source(self, source: &dyn Source, options: &Options) -> Result<Cursor, Error> {
-        match self.0.streaming {
-            Streaming::AfterOpening(open) => open(source, options),
-            _ => self.open(&[], options),
-        }
-    }
-
-    pub fn takes_dictionary(self) -> bool {
-        self.0.takes_dictionary
-    }
-
-    pub fn can_write(self) -> bool {
-        self.0.write.is_some()
-    }
-
-    pub fn write(self, plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-        self.0.write.ok_or(Error::ReadOnly(self.name()))?(plain, options)
-    }
-
-    pub fn open(self, stream: &[u8], options: &Options) -> Result<Cursor, Error> {
-        (self.0.open)(stream, options)
-    }
-
-    pub fn inner(self, stream: &[u8], decoded: &[u8]) -> Option<Self> {
-        self.0.inner?(stream, decoded)
-    }
-
-    /// The bytes that close a flushed stream whose last member has this output, if the format has any.
-    pub fn ending_after_flush(self, stream: &[u8], output: &[u8]) -> Option<Vec<u8>> {
-        self.0.close.map(|close| close(stream, output))
-    }
-
-    pub fn widen_window(self, stream: &[u8]) -> Option<Widened> {
-        (self.0.widen_window)(stream)
-    }
-
-    pub fn notation(self) -> Option<Notation> {
-        self.0.notation.map(|(notation, _)| notation)
-    }
-
-    /// The bytes of one token in a format with a notation, or why it has none.
-    pub fn token_bytes(self, token: Token) -> Result<Vec<u8>, String> {
-        let (_, write) =
-            self.0.notation.ok_or_else(|| format!("{} cannot be typed", self.name()))?;
-        write(token).map_err(|refusal| match refusal {
-            typed::Unwritable::TooLarge(number, most) => {
-                format!("in {} a {number} is at most {most}", self.name())
-            }
-            typed::Unwritable::OtherKind => format!("{} has no tokens of that kind", self.name()),
-        })
-    }
-
-    pub fn stated_size(self, stream: &[u8]) -> Option<usize> {
-        (self.0.stated_size)(stream)
-    }
-
-    pub fn has_raster(self) -> bool {
-        self.0.raster.is_some()
-    }
-
-    pub fn raster(self, stream: &[u8]) -> Option<Raster> {
-        self.0.raster?(stream)
-    }
-
-    /// Whether it is made of blocks, in which damage can lie long before it shows.
-    pub fn has_blocks(self) -> bool {
-        self.0.has_blocks
-    }
-
-    /// Whether its tokens are those of DEFLATE, on which the search for damaged stretches builds.
-    pub fn is_deflate(self) -> bool {
-        self.0.is_deflate
-    }
-
-    /// Whether its tokens share their bits, and each has a cost in fractions of one.
-    pub fn is_range_coded(self) -> bool {
-        self.0.is_range_coded
-    }
-
-    /// Whether a block has all its literals first, so that its bits are not in the order of the output.
-    pub fn keeps_literals_apart(self) -> bool {
-        self.0.keeps_literals_apart
-    }
-
-    pub fn limits(self) -> Option<&'static MatchLimits> {
-        match self.0.tuning {
-            Tuning::Matches(limits) | Tuning::Inner(limits) => Some(limits),
-            Tuning::None | Tuning::Runs(_) => None,
-        }
-    }
-
-    pub fn runs(self) -> Option<&'static RunLimits> {
-        if let Tuning::Runs(limits) = self.0.tuning { Some(limits) } else { None }
-    }
-
-    pub fn has_parse(self) -> bool {
-        self.limits().is_some() || self.runs().is_some_and(|runs| runs.has_parse)
-    }
-
-    pub fn better_settings(self, stream: &[u8], settings: Settings) -> Option<Settings> {
-        (self.0.better_settings)(stream, settings)
-    }
-
-    /// The search that chose the tokens of a layer in this format, if it has matches of its own.
-    pub fn rules(self, settings: Settings) -> Option<Rules> {
-        match self.0.tuning {
-            Tuning::Matches(limits) => Some(limits.rules(settings)),
-            Tuning::None | Tuning::Runs(_) | Tuning::Inner(_) => None,
-        }
-    }
-
-    pub fn allowed(self, parameter: Parameter) -> Option<Allowed> {
-        match self.0.tuning {
-            Tuning::Runs(limits) if parameter == Parameter::MinRun => Some(limits.allowed()),
-            _ => self.limits()?.allowed(parameter),
-        }
-    }
-
-    /// Refuses values that no format takes, so that a typing error shows even where it has no effect.
-    pub fn check_for_any(settings: Settings) -> Result<(), Error> {
-        for parameter in Parameter::ALL {
-            let ranges = Self::all().filter_map(|format| format.allowed(parameter));
-            let widest = ranges
-                .map(|allowed| allowed.range)
-                .reduce(|all, range| *all.start().min(range.start())..=*all.end().max(range.end()));
-            if let Some((value, widest)) = parameter.of(settings).zip(widest) {
-                Allowed::any(widest, value).check(parameter, value, "lzscope")?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The value of a parameter, if a reader with default settings would refuse what it allows.
-    pub fn beyond_standard(self, parameter: Parameter, settings: Settings) -> Option<usize> {
-        let rules = self.rules(settings).filter(|_| self.0.unstored.contains(&parameter))?;
-        let default = self.allowed(parameter)?.default;
-        let sets_widths = self.limits()?.sets_widths;
-        match parameter {
-            Parameter::Window if sets_widths => Some(rules.window).filter(|&it| it != default),
-            Parameter::MaxMatch => Some(rules.max_match).filter(|&length| length != default),
-            Parameter::Window => Some(rules.window).filter(|&window| window > default),
-            _ => Some(rules.min_match).filter(|&length| length < default),
-        }
-    }
-}
-
-impl PartialEq for Format {
-    fn eq(&self, other: &Self) -> bool {
-        self.name() == other.name()
-    }
-}
-
-impl Eq for Format {}
-
-impl fmt::Debug for Format {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
     }
 }
