@@ -99,7 +99,7 @@ pub(super) struct CodecArgs {
     /// The shortest run of rle [default: 3]
     #[arg(long, value_name = "N", value_parser = parse_size)]
     min_run: Option<usize>,
-    /// How hard to search for matches, 1 to 9 [default: 6]
+    /// How hard to search, 1 to 9 [default: 6]; zstd, xz and brotli count as their programs do
     #[arg(long, value_name = "N", value_parser = parse_size)]
     level: Option<usize>,
     /// How to choose among matches: greedy, lazy or optimal [default: greedy]

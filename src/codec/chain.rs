@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::read::{Decoder, OnFault, Tracer, UnknownBytes};
-use super::{Allowed, Decoded, Error, Format, Options, Parameter, Settings};
+use super::{Allowed, Decoded, Error, Format, Library, Options, Parameter, Settings};
 
 /// One format or a chain of them, parsed from a name such as `gzip` or `rle+lz77+huffman`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +64,44 @@ impl Codec {
         Ok(result)
     }
 
+    /// Who writes it: `lzscope`, a library with its version, or for a chain each of those once.
+    pub(crate) fn encoder(&self) -> String {
+        let mut names = Vec::new();
+        for stage in &self.stages {
+            let name = stage.library().map_or(env!("CARGO_PKG_NAME").into(), Library::name);
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names.join(" + ")
+    }
+
+    /// Decodes a sound stream of about `expected` plain bytes with the decoders that go with
+    /// [`encoder`](Self::encoder). It is there to be timed: a library shows no tokens or faults.
+    pub(crate) fn decode_by_reference(
+        &self,
+        stream: &[u8],
+        expected: usize,
+        options: &Options,
+    ) -> Result<Vec<u8>, Error> {
+        let mut data = Cow::Borrowed(stream);
+        for &stage in self.stages.iter().rev() {
+            data = Cow::Owned(match stage.library() {
+                Some(library) => library.read(&data, expected, options)?,
+                None => Self::from(stage).decode(&data, options)?.bytes,
+            });
+        }
+        Ok(data.into_owned())
+    }
+
+    pub(crate) fn takes_dictionary(&self) -> bool {
+        self.stages.iter().any(|stage| stage.takes_dictionary())
+    }
+
+    pub(crate) fn uses_library(&self) -> bool {
+        self.stages.iter().any(|stage| stage.library().is_some())
+    }
+
     /// A chain of at least one stage.
     pub(super) fn of_stages(stages: impl IntoIterator<Item = Format>) -> Self {
         Self { stages: stages.into_iter().collect() }
@@ -105,16 +143,13 @@ impl Codec {
 
     /// The settings as the first stage that uses each will take it. Those that none uses are `None`.
     pub(crate) fn effective(&self, given: Settings) -> Settings {
-        let rules =
-            self.stages.iter().find_map(|stage| stage.limits()).map(|limits| limits.rules(given));
-        Settings {
-            window: rules.map(|rules| rules.window),
-            min_match: rules.map(|rules| rules.min_match),
-            max_match: rules.map(|rules| rules.max_match),
-            level: rules.map(|rules| rules.level),
-            parse: self.has_parse().then(|| given.parse.unwrap_or_default()),
-            min_run: self.stages.iter().find_map(|stage| Some(stage.runs()?.min_run(given))),
+        let stages = || self.stages.iter().map(|stage| stage.effective(given));
+        let mut settings =
+            Settings { parse: stages().find_map(|stage| stage.parse), ..Settings::default() };
+        for parameter in Parameter::ALL {
+            *parameter.slot(&mut settings) = stages().find_map(|stage| parameter.of(stage));
         }
+        settings
     }
 
     /// Refuses a setting that is out of range for a stage that uses it, or for every format.

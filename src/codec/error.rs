@@ -68,6 +68,9 @@ pub enum Error {
     /// The stream could not be fetched, for the reason given.
     #[error("{0}")]
     Unreadable(String),
+    /// The library with this name failed, for the reason given.
+    #[error("{0} failed: {1}")]
+    Library(String, String),
     /// The work was called off.
     #[error("cancelled")]
     Cancelled,

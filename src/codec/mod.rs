@@ -26,6 +26,7 @@ mod formats;
 mod item;
 mod job;
 pub(crate) mod large;
+mod library;
 mod position;
 mod prefix;
 pub(crate) mod read;
@@ -56,6 +57,7 @@ pub(crate) use formats::{
 };
 pub(crate) use item::{Cost, Extras, Match, Preset, Reuse, Token};
 pub(crate) use job::Job;
+pub(crate) use library::Library;
 pub(crate) use position::{Span, SpanCover};
 pub(crate) use prefix::ByteCode;
 pub(crate) use settings::{Allowed, MatchLimits, Parameter, RunLimits};

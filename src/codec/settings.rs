@@ -63,7 +63,7 @@ pub struct Settings {
     pub max_match: Option<usize>,
     /// The shortest run.
     pub min_run: Option<usize>,
-    /// How hard to search, from 1 to 9.
+    /// How hard to search: from 1 to 9, or for `zstd`, `xz` and `brotli` as their programs count.
     pub level: Option<usize>,
     /// How to choose among matches.
     pub parse: Option<Parse>,
@@ -141,6 +141,11 @@ impl Allowed {
 
     pub const fn any(range: RangeInclusive<usize>, default: usize) -> Self {
         Self { range, default, only_powers_of_two: false }
+    }
+
+    #[cfg(feature = "libraries")]
+    pub const fn powers_of_two(range: RangeInclusive<usize>, default: usize) -> Self {
+        Self { range, default, only_powers_of_two: true }
     }
 
     pub fn takes(&self, value: usize) -> bool {

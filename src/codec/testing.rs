@@ -148,10 +148,11 @@ pub(crate) fn setups() -> impl Strategy<Value = (Codec, Settings)> {
         let mut settings = Settings { parse: random.choice(Parse::ALL), ..Settings::default() };
         for parameter in Parameter::ALL {
             let allowed = codec.allowed(parameter).filter(|allowed| !allowed.range.is_empty());
-            let Some(Allowed { range, .. }) = allowed else { continue };
+            let Some(Allowed { range, only_powers_of_two, .. }) = allowed else { continue };
             let small = (range.start() + random.usize(..6)).min(*range.end());
+            let value = [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
             *parameter.slot(&mut settings) =
-                [None, None, Some(small), Some(random.usize(range))][random.usize(..4)];
+                value.map(|value| if only_powers_of_two { 1 << value.ilog2() } else { value });
         }
         settings.max_match = settings.max_match.map(|max| max.max(settings.min_match.unwrap_or(0)));
         if codec.needs_widths() {

@@ -48,10 +48,10 @@ use build::Extent;
 /// Bytes that layers and models share.
 pub(crate) type Bytes = Arc<Vec<u8>>;
 
-/// Who chose the tokens.
+/// Who wrote the stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Author {
-    /// Our encoder, with the model's settings.
+    /// This program, with the model's codec and settings. It may have had a library do the work.
     Us,
     Unknown,
 }
@@ -260,6 +260,11 @@ impl Model {
 
     pub(crate) fn settings(&self) -> Settings {
         self.options.settings
+    }
+
+    /// Whether our own search chose a layer's tokens, so that it can be run again to show why.
+    pub(crate) fn has_our_parse(&self, layer: &Layer) -> bool {
+        self.author == Author::Us && layer.format().library().is_none()
     }
 
     pub(crate) fn author(&self) -> Author {

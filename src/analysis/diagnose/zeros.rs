@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Family, Fault, Item, Kind, Parameter, Span};
+use crate::codec::{BitPos, Family, Fault, Item, Kind, Span};
 use crate::model::{Layer, Measure};
 
 /// Shorter runs occur in headers. This many bytes hold at least eight tokens of any format but `triples`.
@@ -84,9 +84,7 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
 
 /// Whether the format, or the one inside it, has a token for a long repeat.
 fn can_repeat(layer: &Layer) -> bool {
-    [Parameter::MaxMatch, Parameter::MinRun]
-        .into_iter()
-        .any(|parameter| layer.format().allowed(parameter).is_some())
+    layer.format().limits().is_some() || layer.format().runs().is_some()
 }
 
 /// The encoder's maximum length is not stored, but no token in the stream passes it.

@@ -14,7 +14,7 @@ pub(crate) use answer::Answer;
 pub(crate) use reason::Reason;
 
 use crate::codec::{Item, Kind, Match};
-use crate::model::{Author, Layer, Model};
+use crate::model::{Layer, Model};
 use replay::Replay;
 
 /// One more than any run token holds.
@@ -80,14 +80,14 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
         Kind::Literal { .. } | Kind::Match { .. } | Kind::Triple { .. } | Kind::Word
     );
     if let Some(replay) = Replay::at(model, layer, item.offset).filter(|_| searched) {
-        return replay.explain(item, model.author());
+        return replay.explain(item, model.has_our_parse(layer));
     }
     let ahead = layer.output_range(item.offset..item.offset + LONGEST_RUN_SEEN);
     let run = ahead.iter().take_while(|&byte| Some(byte) == ahead.first()).count();
     let limits = layer.format().runs();
     let min_run = limits.map(|limits| limits.min_run(model.settings()));
     let longest = limits.map_or(0, |limits| *limits.lengths.end());
-    let is_ours = model.author() == Author::Us;
+    let is_ours = model.has_our_parse(layer);
     let reason = match (item.kind, min_run) {
         (Kind::Run { .. }, _) if run > item.length => Reason::RunCut { longest },
         (Kind::Run { .. }, _) => Reason::Run { length: item.length },

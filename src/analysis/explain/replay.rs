@@ -9,6 +9,7 @@ use crate::model::{Author, Layer, Model};
 
 /// A longer match counts as just outside the window up to this far, or one window, beyond it.
 const JUST_OUTSIDE: usize = 4096;
+const BEST_LEVEL: usize = 9;
 
 pub(super) struct Replay {
     /// The window, a stretch before it, and the lookahead.
@@ -25,7 +26,11 @@ pub(super) struct Replay {
 impl Replay {
     pub fn at(model: &Model, layer: &Layer, offset: usize) -> Option<Self> {
         // Another encoder's choice is held against the best that there is to find.
-        let level = model.settings().level.or((model.author() == Author::Unknown).then_some(9));
+        let level = match model.author() {
+            _ if layer.format().library().is_some() => Some(BEST_LEVEL),
+            Author::Unknown => model.settings().level.or(Some(BEST_LEVEL)),
+            Author::Us => model.settings().level,
+        };
         let rules = layer.format().rules(Settings { level, ..model.settings() })?;
         let member = layer.window_scope(offset);
         let wanted = rules.window + rules.window.max(JUST_OUTSIDE);
@@ -45,7 +50,7 @@ impl Replay {
         })
     }
 
-    pub fn explain(&self, item: Item, author: Author) -> Explanation {
+    pub fn explain(&self, item: Item, is_ours: bool) -> Explanation {
         let mut finder = Finder::new(&self.data, self.at, self.rules);
         let limit = finder.limit(self.at);
         let measured = |finder: &Finder, distance| {
@@ -58,12 +63,12 @@ impl Replay {
         let longest = found.map(Match::from);
 
         let written = item.back_reference();
-        let (taken, reason) = match (author, self.rules.parse, decision) {
-            (Author::Unknown, ..) => (written, self.foreign(item, longest)),
-            (_, Parse::Optimal, _) if written != longest => {
+        let (taken, reason) = match (self.rules.parse, decision) {
+            _ if !is_ours => (written, self.foreign(item, longest)),
+            (Parse::Optimal, _) if written != longest => {
                 (written, Reason::CheaperOverall { taken: written, longest })
             }
-            (_, _, Decision::Defer(next)) => (
+            (_, Decision::Defer(next)) => (
                 None,
                 Reason::Deferred { here: longest.map_or(0, Match::length), next: next.length() },
             ),
@@ -133,7 +138,7 @@ impl Replay {
                     distance,
                     length: length.min(limit),
                     links: self.rules.links(),
-                    level: (level + 1..=9).find(finds_it),
+                    level: (level + 1..=BEST_LEVEL).find(finds_it),
                 }
             }
             (_, Some((distance, length))) => {

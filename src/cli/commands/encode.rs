@@ -48,11 +48,9 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             "this stream is outside the standard format; read it with --from {codec} {flags}"
         ));
     }
-    if options.dictionary.is_some() && !codec.stages().iter().any(|stage| stage.takes_dictionary())
-    {
-        output::say(format_args!(
-            "{codec} takes no dictionary, so --dictionary was not used for it"
-        ));
+    for flag in flags::unused(&codec, options) {
+        let name = flag.trim_start_matches('-');
+        output::say(format_args!("{codec} takes no {name}, so {flag} was not used for it"));
     }
     Ok(Status::Done)
 }

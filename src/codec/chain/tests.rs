@@ -95,8 +95,8 @@ fn settings_out_of_range_are_refused_with_the_range() {
         "window 4096 is out of range: packed takes 1 to 4095"
     );
     assert_eq!(
-        refusal("rle", Settings { level: Some(0), ..none }),
-        "level 0 is out of range: lzscope takes 1 to 9"
+        refusal("rle", Settings { level: Some(23), ..none }),
+        "level 23 is out of range: lzscope takes 0 to 22"
     );
     assert_eq!(
         refusal("lz77", Settings { min_match: Some(9), max_match: Some(4), ..none }),

@@ -10,8 +10,8 @@ use crate::codec::large::Source;
 use crate::codec::read::Cursor;
 use crate::codec::search::Rules;
 use crate::codec::{
-    Allowed, Attachment, BitOrder, Checksum, Decoded, Error, MatchLimits, Options, Parameter,
-    RunLimits, Settings, Token,
+    Allowed, Attachment, BitOrder, Checksum, Decoded, Error, Library, MatchLimits, Options,
+    Parameter, RunLimits, Settings, Token, library,
 };
 
 #[derive(Clone, Copy)]
@@ -58,12 +58,14 @@ impl Format {
     /// What to write in place of a format that has no writer, as the end of a sentence.
     pub fn writable_kin(name: &str) -> String {
         let Ok(format) = Self::named(name) else { return String::new() };
-        let kin = format.family().formats().filter(|format| format.can_write());
+        let is_alike = |other: &Self| other.is_range_coded() == format.is_range_coded();
+        let kin = format.family().formats().filter(is_alike).filter(|other| other.can_write());
         match kin.map(Self::name).collect::<Vec<_>>().split_last() {
-            Some((last, others @ [_, ..])) => {
+            Some((only, [])) => format!("; {only} holds the same kind of tokens"),
+            Some((last, others)) => {
                 format!("; {} and {last} hold the same kind of tokens", others.join(", "))
             }
-            _ => String::new(),
+            None => String::new(),
         }
     }
 
@@ -163,11 +165,19 @@ impl Format {
     }
 
     pub fn can_write(self) -> bool {
-        self.0.write.is_some()
+        self.0.write.is_some() || self.library().is_some()
+    }
+
+    /// What writes it, if that is not an encoder of ours.
+    pub fn library(self) -> Option<&'static Library> {
+        library::ALL.iter().find(|library| library.format == self.name())
     }
 
     pub fn write(self, plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-        self.0.write.ok_or(Error::ReadOnly(self.name()))?(plain, options)
+        match self.library() {
+            Some(library) => library.write(plain, options),
+            None => self.0.write.ok_or(Error::ReadOnly(self.name()))?(plain, options),
+        }
     }
 
     pub fn open(self, stream: &[u8], options: &Options) -> Result<Cursor, Error> {
@@ -247,14 +257,32 @@ impl Format {
     }
 
     pub fn has_parse(self) -> bool {
-        self.limits().is_some() || self.runs().is_some_and(|runs| runs.has_parse)
+        self.limits().is_some() && self.library().is_none()
+            || self.runs().is_some_and(|runs| runs.has_parse)
+    }
+
+    /// The settings as its encoder takes them. Those that it does not use, or picks itself, are `None`.
+    pub fn effective(self, given: Settings) -> Settings {
+        if let Some(library) = self.library() {
+            let level = Some(library.level(given));
+            return Settings { window: given.window, level, ..Settings::default() };
+        }
+        let rules = self.limits().map(|limits| limits.rules(given));
+        Settings {
+            window: rules.map(|rules| rules.window),
+            min_match: rules.map(|rules| rules.min_match),
+            max_match: rules.map(|rules| rules.max_match),
+            min_run: self.runs().map(|runs| runs.min_run(given)),
+            level: rules.map(|rules| rules.level),
+            parse: self.has_parse().then(|| given.parse.unwrap_or_default()),
+        }
     }
 
     pub fn better_settings(self, stream: &[u8], settings: Settings) -> Option<Settings> {
         (self.0.better_settings)(stream, settings)
     }
 
-    /// The search that chose the tokens of a layer in this format, if it has matches of its own.
+    /// Our search for a layer in this format, if that has matches of its own.
     pub fn rules(self, settings: Settings) -> Option<Rules> {
         match self.0.tuning {
             Tuning::Matches(limits) => Some(limits.rules(settings)),
@@ -263,8 +291,9 @@ impl Format {
     }
 
     pub fn allowed(self, parameter: Parameter) -> Option<Allowed> {
-        match self.0.tuning {
-            Tuning::Runs(limits) if parameter == Parameter::MinRun => Some(limits.allowed()),
+        match (self.library(), &self.0.tuning) {
+            (Some(library), _) => library.allowed(parameter),
+            (_, Tuning::Runs(limits)) if parameter == Parameter::MinRun => Some(limits.allowed()),
             _ => self.limits()?.allowed(parameter),
         }
     }

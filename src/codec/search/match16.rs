@@ -44,7 +44,8 @@ mod tests {
 
     #[test]
     fn the_limits_of_every_format_fit() {
-        for limits in Format::all().filter(|format| format.can_write()).filter_map(Format::limits) {
+        let ours = Format::all().filter(|format| format.can_write() && format.library().is_none());
+        for limits in ours.filter_map(Format::limits) {
             assert!(limits.max_window.max(*limits.lengths.end()) <= Match16::MAX, "{limits:?}");
         }
     }

@@ -52,6 +52,9 @@ fn trail(document: &Document, room: usize) -> String {
 fn details(model: &Model, room: usize) -> String {
     let setup = Setup::of(model);
     let mut details = match &setup {
+        Some(setup) if setup.codec.uses_library() => {
+            [vec![setup.codec.encoder()], settings(setup.effective())].concat()
+        }
         Some(setup) => settings(setup.effective()),
         None => vec![model.layers()[0].stats().section_summary()],
     };

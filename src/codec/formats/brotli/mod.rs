@@ -29,11 +29,9 @@ pub(super) const BROTLI: Spec = Spec {
     evidence: Evidence::Fallback(|_| true),
     looks_written: |stream, _| looks_written(stream),
     tuning: Tuning::Matches(&LIMITS),
-    ..Spec::new(
-        "brotli",
-        "Huffman codes chosen by context, and a list of words (read only)",
-        |_, _| Ok(Cursor::new(Brotli { window: None, phase: Phase::Header, is_last: false })),
-    )
+    ..Spec::new("brotli", "Huffman codes chosen by context, and a list of words", |_, _| {
+        Ok(Cursor::new(Brotli { window: None, phase: Phase::Header, is_last: false }))
+    })
 };
 
 const LIMITS: MatchLimits = MatchLimits::new((1 << 24) - WINDOW_GAP, 2, 1 << 24);

@@ -35,7 +35,7 @@ pub(super) const LZMA: Spec = Spec {
 
 pub(super) const XZ: Spec = Spec {
     name: "xz",
-    summary: "LZMA in blocks with checks and an index, as in .xz files (read only)",
+    summary: "LZMA in blocks with checks and an index, as in .xz files",
     keeps_case: true,
     evidence: Evidence::Signature(|bytes| bytes.starts_with(stream::MAGIC)),
     find_start: stream::find_stream,

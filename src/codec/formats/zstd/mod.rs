@@ -41,7 +41,7 @@ pub(super) const ZSTD: Spec = Spec {
     has_blocks: true,
     ..Spec::new(
         "zstd",
-        "Zstandard: Huffman codes for literals and FSE for matches (read only)",
+        "Zstandard: Huffman codes for literals and FSE for matches",
         |_, options| {
             let dictionary = options.dictionary.as_ref().map(dictionary::Dictionary::of);
             Ok(Cursor::new(Frames::<frame::Frame>::new(dictionary, options)))

@@ -65,7 +65,7 @@ impl Form {
             Row::Family => setup.codec.stages()[0].family().name().into(),
             Row::Codec => setup.codec.to_string(),
             Row::Parameter(parameter) => {
-                parameter.of(setup.effective()).unwrap_or_default().to_string()
+                parameter.of(setup.effective()).map_or("automatic".into(), |it| it.to_string())
             }
             Row::Parse => setup.effective().parse.unwrap_or_default().name().into(),
         }
@@ -80,6 +80,9 @@ impl Form {
             (Row::Family, stages) => {
                 let names: Vec<_> = writable(stages[0].family()).map(Format::name).collect();
                 format!("{}.", names.join(", "))
+            }
+            (Row::Codec, [_]) if setup.codec.uses_library() => {
+                format!("Written by {}, as its own program would write it.", setup.codec.encoder())
             }
             (Row::Codec, [only]) => format!("{}.", capitalised(only.summary())),
             (Row::Codec, _) => "Each stage compresses the output of the one before.".into(),
@@ -184,8 +187,11 @@ fn offered_codecs() -> impl Iterator<Item = Codec> {
 fn turn_parameter(setup: &mut Setup, parameter: Parameter, direction: Direction) {
     let Some(allowed) = setup.codec.allowed(parameter) else { return };
     let current = parameter.of(setup.effective()).unwrap_or(allowed.default);
-    let by_one_up_to =
-        if parameter == Parameter::Window || allowed.only_powers_of_two { 1 } else { 16 };
+    let by_one_up_to = match parameter {
+        Parameter::Level => usize::MAX,
+        _ if parameter == Parameter::Window || allowed.only_powers_of_two => 1,
+        _ => 16,
+    };
     let value = neighbour(current, by_one_up_to, direction)
         .clamp(*allowed.range.start(), *allowed.range.end());
     let settings = parameter.set(setup.settings, value);

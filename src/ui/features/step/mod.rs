@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use crate::analysis::steps::{Script, Side};
-use crate::model::Author;
+
 use crate::ui::document::{Change, Document, Place, Selection};
 use crate::ui::features::api::{
     Component, Context, Footer, Notification, Playback, Response, Scene,
@@ -57,7 +57,7 @@ fn open(cx: &mut Context) {
 
 /// The start of the selected token. Only our own encoder's side can be shown.
 fn first_step(document: &Document, side: Side) -> Option<Playback> {
-    let side = if document.model().author() == Author::Us { side } else { Side::Decoder };
+    let side = if document.model().has_our_parse(document.layer()) { side } else { Side::Decoder };
     let script = Script::new(document.model(), document.layer(), document.selected_item()?, side);
     Some(Playback { side, script: Rc::new(script), index: 0 })
 }
@@ -134,7 +134,7 @@ impl Component for Stepper {
             Action::Play if self.is_playing() => self.due = None,
             Action::Play => self.due = Some(Instant::now()),
             Action::Speed(direction) => self.speed = direction.moved(self.speed, 1, SPEEDS.len()),
-            Action::SwitchSide if cx.document.model().author() != Author::Us => {
+            Action::SwitchSide if !cx.document.model().has_our_parse(cx.document.layer()) => {
                 cx.tell("Another encoder wrote this stream, so only its decoding can be shown.");
             }
             Action::SwitchSide => {
