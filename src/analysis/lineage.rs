@@ -61,8 +61,7 @@ pub(crate) fn ancestry(layer: &Layer, offset: usize) -> (Vec<Hop>, bool) {
 /// The later matches that copy this byte directly, each with the offset of its copy.
 pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
     let last_landing = offset.saturating_add(layer.stats().distance_bound());
-    let reach =
-        layer.pages_of_output(offset..layer.output_len().min(last_landing.saturating_add(1)));
+    let reach = offset..layer.output_len().min(last_landing.saturating_add(1));
     let copy_of_it = |item: Item| {
         let copy = item.back_reference()?;
         let landing = offset + copy.distance();
@@ -72,7 +71,7 @@ pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
             || item.extras.preset.is_none() || layer.window_scope(item.offset).contains(&offset);
         (is_covered && is_output()).then_some(Hop { offset: landing, item })
     };
-    reach.flat_map(|page| layer.items_of_page(page)).filter_map(copy_of_it).collect()
+    layer.items_near_output(reach).filter_map(copy_of_it).collect()
 }
 
 #[cfg(test)]

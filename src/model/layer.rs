@@ -225,6 +225,19 @@ impl Layer {
             ..page(output.end.saturating_sub(1)).map_or(0, |last| last + 1)
     }
 
+    /// The items that produce any of these bytes, in order, among the others on their pages.
+    pub(crate) fn items_near_output(
+        &self,
+        output: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = Item> {
+        self.pages_of_output(output).flat_map(|page| self.items_of_page(page))
+    }
+
+    /// The same for those that hold any of these bits.
+    pub(crate) fn items_near_bits(&self, bits: Range<BitPos>) -> impl Iterator<Item = Item> {
+        self.pages_of_bits(bits).flat_map(|page| self.items_of_page(page))
+    }
+
     /// A reader at the start of a page, and the output offset there. The layer must be in memory.
     pub(crate) fn cursor_at_page(&self, page: usize) -> (Cursor, usize) {
         let checkpoint = &self.index.checkpoints[page];

@@ -50,8 +50,7 @@ impl Habit {
 
 /// The matches that start in a span and break [`Habit::Nearest`].
 pub(super) fn odd_matches(layer: &Layer, span: Span) -> impl Iterator<Item = Item> {
-    let items =
-        || layer.pages_of_bits(span.start..span.end()).flat_map(|page| layer.items_of_page(page));
+    let items = || layer.items_near_bits(span.start..span.end());
     let is_odd = move |(item, next): &(Item, Item)| {
         span.contains(item.bit) && Habit::Nearest.is_broken_by([item, next], layer.output(), 0)
     };

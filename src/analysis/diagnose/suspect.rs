@@ -58,7 +58,7 @@ pub(crate) fn rises(layer: &Layer, output: Range<usize>) -> impl Iterator<Item =
 
 /// Each match that could have been longer, with its rank among all matches.
 fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
-    let items = layer.pages_of_output(output.clone()).flat_map(|page| layer.items_of_page(page));
+    let items = layer.items_near_output(output.clone());
     let matches =
         items.filter(|item| output.contains(&item.offset) && item.back_reference().is_some());
 

@@ -61,7 +61,7 @@ pub(super) fn excerpt_around(layer: &Layer, stretch: &Range<usize>) -> (Excerpt,
         (source.start >= start && target_end <= end)
             .then(|| Repeat { target: item.offset - start..target_end - start, distance })
     };
-    let items = layer.pages_of_output(start..end).flat_map(|page| layer.items_of_page(page));
+    let items = layer.items_near_output(start..end);
     let known = (start..end).map(|offset| layer.known_byte(offset)).collect();
     (Excerpt::new(known, items.filter_map(repeat).collect()), start)
 }

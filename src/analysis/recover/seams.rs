@@ -34,8 +34,7 @@ pub(super) struct Seams {
 impl Seams {
     pub fn learned(layer: &Layer, before: Range<usize>) -> Self {
         let output = before.start.max(before.end.saturating_sub(LEARNED_BYTES))..before.end;
-        let items =
-            layer.pages_of_output(output.clone()).flat_map(|page| layer.items_of_page(page));
+        let items = layer.items_near_output(output.clone());
         let tokens = items.filter(|item| item.length > 0 && output.contains(&item.output().end));
 
         let (mut pairs, mut lasts, mut firsts) = (vec![0f32; 1 << 16], [0f32; 256], [0.1f32; 256]);

@@ -40,13 +40,8 @@ struct Start {
 
 impl<'a> Probe<'a> {
     pub fn new(layer: &'a Layer, lead: &'a Lead, size_gap: Option<i64>) -> Self {
-        let pages = layer.pages_of_bits(BitPos::of_byte(lead.bytes.start)..lead.sign + PROBE_BITS);
-        Self {
-            layer,
-            lead,
-            size_gap,
-            old: pages.flat_map(|page| layer.items_of_page(page)).collect(),
-        }
+        let bits = BitPos::of_byte(lead.bytes.start)..lead.sign + PROBE_BITS;
+        Self { layer, lead, size_gap, old: layer.items_near_bits(bits).collect() }
     }
 
     /// Those of the changes to the byte at `at` that cannot be ruled out.

@@ -45,10 +45,7 @@ impl Weights {
             .ok()?;
         weights.extend(own_weights_from_the_end(checksum).take(output.len()));
         weights.reverse();
-        let items = layer
-            .pages_of_output(output.clone())
-            .rev()
-            .flat_map(|page| layer.items_of_page(page).into_iter().rev());
+        let items = layer.items_near_output(output.clone()).rev();
         for item in items.filter(|item| output.contains(&item.offset)) {
             let Some(copy) = item.back_reference() else { continue };
             for index in item

@@ -101,7 +101,7 @@ impl Rehash {
     ) -> Option<Self> {
         let mut rehash = Self::new(layer.output(), checksum, range.clone(), claim)?;
         let (mut first_copy, mut next_copy) = (vec![NONE; range.len()], vec![NONE; range.len()]);
-        let items = layer.pages_of_output(range.clone()).flat_map(|page| layer.items_of_page(page));
+        let items = layer.items_near_output(range.clone());
         for item in items.filter(|item| range.contains(&item.offset)) {
             let Some(copy) = item.back_reference() else { continue };
             let start = item.offset - range.start;
