@@ -36,13 +36,7 @@ impl<'a> Trials<'a> {
         Self {
             named,
             options: options.for_other_stream().for_job(&options.job.part()),
-            marked: options
-                .mending
-                .iter()
-                .flat_map(|mending| mending.stretches())
-                .filter(is_given)
-                .cloned()
-                .collect(),
+            marked: options.stretches().iter().filter(is_given).cloned().collect(),
             job: &options.job,
             started: Instant::now(),
             time_limit,

@@ -84,7 +84,7 @@ impl<'a> Survey<'a> {
     }
 
     pub fn stretches(&self) -> &[Stretch] {
-        self.stream.options.mending.as_ref().map_or(&[], |mending| mending.stretches())
+        self.stream.options.stretches()
     }
 
     /// Where the damage most likely starts.

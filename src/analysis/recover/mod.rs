@@ -122,6 +122,6 @@ pub(crate) fn gaps(layer: &Layer) -> impl Iterator<Item = Item> {
 }
 
 fn given(options: &Options) -> Vec<Stretch> {
-    let stretches = options.mending.iter().flat_map(|mending| mending.stretches());
+    let stretches = options.stretches().iter();
     stretches.map(|stretch| Stretch { length: None, ..stretch.clone() }).collect()
 }

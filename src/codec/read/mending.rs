@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::UnknownBytes;
-use crate::codec::{BitPos, Span};
+use crate::codec::{BitPos, Options, Span};
 use crate::text::counted;
 
 /// It applies to the file's own bits, and to the output of those.
@@ -62,6 +62,12 @@ impl Stretch {
             Harm::Slipped => format!("something seems wrong or lost within the {place}"),
             Harm::LostStart => "the start of the stream is lost".into(),
         }
+    }
+}
+
+impl Options {
+    pub(crate) fn stretches(&self) -> &[Stretch] {
+        self.mending.as_deref().map_or(&[], Mending::stretches)
     }
 }
 

@@ -45,8 +45,7 @@ pub(super) fn lost_start(case: &Case) -> Outcome {
 fn found(case: &Case, reach: Reach, remedy: Remedy) -> Outcome {
     let Some(damaged) = case.damaged() else { return Ok(None) };
     let bridged = case.trials.bridged(&damaged.model, reach)?;
-    let mending = bridged.as_ref().and_then(|model| model.options().mending.as_ref());
-    let stretches = mending.map_or(&[][..], |mending| mending.stretches());
+    let stretches = bridged.as_ref().map_or(&[][..], |model| model.options().stretches());
     let Some(first) = stretches.iter().find(|stretch| stretch.harm != Harm::LostStart) else {
         return Ok(None);
     };

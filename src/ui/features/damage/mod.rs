@@ -77,7 +77,7 @@ fn examine(model: &Model, job: &Job, effort: Effort) -> Result<Diagnosis, Error>
     let options = model.options().for_job(job);
     if let Some(stream) = model.large() {
         // The stretches that were found are found again. Only those that were marked are given.
-        let stretches = options.mending.iter().flat_map(|mending| mending.stretches());
+        let stretches = options.stretches().iter();
         let marked = Mending::of(stretches.filter(|it| it.harm == Harm::Given).cloned());
         let stream = stream.with_options(options).with_mending(marked);
         return Ok(Diagnosis::of_large(

@@ -63,14 +63,7 @@ fn bridge(stretches: Vec<Stretch>, recover: Recover, cx: &mut Context) {
 }
 
 fn stretches(document: &Document) -> Vec<Stretch> {
-    document
-        .model()
-        .options()
-        .mending
-        .iter()
-        .flat_map(|mending| mending.stretches())
-        .cloned()
-        .collect()
+    document.model().options().stretches().to_vec()
 }
 
 /// The stream's bytes that the range is, or that its tokens lie in.
