@@ -29,6 +29,15 @@ impl BitOrder {
         stream[bit.byte()] ^= self.mask(bit);
     }
 
+    /// The number in whole bytes, of which only the lowest eight count. `LowFirst` is little-endian.
+    pub fn number_of_bytes(self, bytes: &[u8]) -> u64 {
+        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+        match self {
+            Self::HighFirst => bytes.iter().fold(0, append),
+            Self::LowFirst => bytes.iter().rev().fold(0, append),
+        }
+    }
+
     /// The number in a span of at most 56 bits. Bits past the end of the stream read as 0.
     #[inline]
     pub fn number(self, stream: &[u8], span: Span) -> u64 {

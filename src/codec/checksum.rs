@@ -5,6 +5,8 @@ use std::hash::Hasher as _;
 use sha2::{Digest, Sha256};
 use twox_hash::{XxHash32, XxHash64};
 
+use super::BitOrder;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Checksum {
     Crc32,
@@ -41,7 +43,7 @@ impl Checksum {
     pub fn stored_value(self, bytes: &[u8]) -> u64 {
         match self {
             Self::Sha256 => XxHash64::oneshot(0, bytes),
-            _ => bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)),
+            _ => BitOrder::LowFirst.number_of_bytes(bytes),
         }
     }
 

@@ -229,12 +229,7 @@ impl<'a, S: Sink> Scanner<'a, S> {
         (order, count): (BitOrder, usize),
         name: &'static str,
     ) -> Parsed<u64> {
-        let bytes = self.take_bytes(count, name)?.iter();
-        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
-        Ok(match order {
-            BitOrder::HighFirst => bytes.fold(0, append),
-            BitOrder::LowFirst => bytes.rev().fold(0, append),
-        })
+        Ok(order.number_of_bytes(self.take_bytes(count, name)?))
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ pub(super) use search::hides_damage;
 use super::case::DamagedStream;
 use super::trials::Trials;
 use crate::codec::{
-    BitPos, Checksum, Error, Family, FaultCode, Item, Kind, Mismatch, Span, Subject,
+    BitOrder, BitPos, Checksum, Error, Family, FaultCode, Item, Kind, Mismatch, Span, Subject,
 };
 use crate::model::Layer;
 use search::{Search, Sweep};
@@ -155,9 +155,7 @@ fn bit_behind(layer: &Layer, Mismatch { claim, actual }: &Mismatch) -> Option<Bi
     if difference.is_power_of_two() {
         let (bytes, significance) = (claim.field.bytes(), difference.ilog2() as usize);
         let stored = layer.stream().get(bytes.clone())?;
-        let little_endian =
-            stored.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
-        let byte = if little_endian == claim.stated {
+        let byte = if BitOrder::LowFirst.number_of_bytes(stored) == claim.stated {
             bytes.start + significance / 8
         } else {
             bytes.end - 1 - significance / 8

@@ -7,7 +7,7 @@ use super::format::wrong_format_cause;
 use crate::analysis::Certainty;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair, Workaround};
-use crate::codec::{Codec, Decoded, Error, Evidence, Family, FaultCode, Format, detect};
+use crate::codec::{BitOrder, Codec, Decoded, Error, Evidence, Family, FaultCode, Format, detect};
 use crate::text::counted;
 
 /// What the bytes decode to, if that is something, and they end with it.
@@ -65,12 +65,11 @@ const MOST_PREFIX_BYTES: usize = 8;
 /// What a prefix says of a block with these sizes, if it says nothing else.
 fn stated(prefix: &[u8], plain: usize, compressed: usize) -> Option<String> {
     let one = |bytes: &[u8]| {
-        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
         let varint = |number: u64, &byte: &u8| number << 7 | u64::from(byte & 0x7f);
         let is_varint = bytes.iter().position(|byte| byte & 0x80 == 0) == Some(bytes.len() - 1);
         let readings = [
-            Some(("little-endian", bytes.iter().rev().fold(0, append))),
-            Some(("big-endian", bytes.iter().fold(0, append))),
+            Some(("little-endian", BitOrder::LowFirst.number_of_bytes(bytes))),
+            Some(("big-endian", BitOrder::HighFirst.number_of_bytes(bytes))),
             is_varint.then(|| ("as a varint", bytes.iter().rev().fold(0, varint))),
         ];
         readings.into_iter().flatten().find_map(|(form, number)| {

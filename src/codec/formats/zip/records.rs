@@ -213,11 +213,8 @@ pub(super) struct Stated {
 
 impl Stated {
     pub fn at(file: Slice, bytes: Range<usize>) -> Self {
-        let digits = file.get(bytes.clone()).unwrap_or_default().iter().rev();
-        Self {
-            value: digits.fold(0, |value, &byte| value << 8 | u64::from(byte)),
-            field: Span::of_bytes(bytes),
-        }
+        let digits = file.get(bytes.clone()).unwrap_or_default();
+        Self { value: BitOrder::LowFirst.number_of_bytes(digits), field: Span::of_bytes(bytes) }
     }
 
     /// The value as a count of bytes, small enough that sums of a few cannot overflow.
