@@ -7,7 +7,7 @@ use super::deflate::{
 use super::sequel::{self, Sequel};
 use super::{Evidence, Spec};
 use crate::codec::bits::padded;
-use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{
     BitOrder, BitPos, Checksum, EntryHeader, EntryStart, Error, FaultCode, Modified, Options,
     Subject, reserve,
@@ -208,7 +208,7 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>, inflater: &mut Inflater) -> Parse
     } else {
         scan.fault(FaultCode::BadHeader, || format!("the flags {flags:02x} set reserved bits"));
     }
-    scan.header_number((BitOrder::LowFirst, 4), "time stamp", time)?;
+    scan.header_number(WORD, "time stamp", time)?;
     scan.header_number(BYTE, "effort", |effort| match effort {
         2 => "best".into(),
         4 => "fastest".into(),
@@ -262,7 +262,6 @@ fn bytes_to_member(rest: &[u8]) -> usize {
 
 /// Returns whether the checksum holds.
 fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Parsed<bool> {
-    const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
     let start = inflater.history.start;
     let holds = inflater.verify_trailer(
         scan,

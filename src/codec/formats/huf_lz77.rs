@@ -8,7 +8,7 @@ use super::triples::{self, DAMAGED_TRIPLES, PADDED_TRIPLES, TOKEN_BYTES};
 use super::{Evidence, Format, Spec, Streaming, Tuning};
 use crate::codec::bits::{HighFirstWriter, padded};
 use crate::codec::prefix::{ByteCode, Fill, Link, Tree, canonical_codes, code_lengths};
-use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
+use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop, WORD};
 use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject};
 use crate::text::{counted, printable};
 
@@ -141,7 +141,7 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Tree> {
 }
 
 fn verify_crc<S: Sink>(scan: &mut Scanner<S>) -> Parsed<bool> {
-    scan.verify_next((BitOrder::LowFirst, 4), Subject::Stream(CODES_AT..scan.stream.end()))
+    scan.verify_next(WORD, Subject::Stream(CODES_AT..scan.stream.end()))
 }
 
 /// Whether the last whole triple, and all after it, fits into up to seven zero bits at the end.

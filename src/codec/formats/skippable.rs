@@ -1,8 +1,7 @@
 //! The frames that LZ4 and zstd both pass over: one of sixteen signatures, a size, and any bytes.
 
-use crate::codec::BitOrder;
 use crate::codec::bits::padded;
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, WORD};
 use crate::text::counted;
 
 const HEADER_BYTES: usize = 8;
@@ -23,7 +22,6 @@ pub(super) fn after_frames(mut bytes: &[u8]) -> &[u8] {
 /// Returns where the frame ends.
 pub(super) fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<usize> {
     scan.header_bytes(4, "skippable frame", |magic| format!("kind {}", magic[0] & 15))?;
-    let size =
-        scan.header_number((BitOrder::LowFirst, 4), "frame size", |size| counted(size, "byte"))?;
+    let size = scan.header_number(WORD, "frame size", |size| counted(size, "byte"))?;
     Ok(scan.at().byte() + size as usize)
 }

@@ -23,7 +23,7 @@ pub(crate) use history::History;
 pub(crate) use lister::Lister;
 pub(crate) use mending::{Harm, Mending, Stretch};
 pub(crate) use output::Produced;
-pub(crate) use scanner::Scanner;
+pub(crate) use scanner::{Scanner, WORD};
 pub(crate) use sink::{Damage, FaultOutput, Memo, Question, Scope, Sink};
 pub(crate) use slice::{OwnedSlice, Slice};
 pub(crate) use tape::Tape;

@@ -8,6 +8,9 @@ use crate::codec::{
 };
 use crate::text::{counted, grouped};
 
+/// The layout of a little-endian number of four bytes.
+pub(crate) const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
+
 pub(crate) struct Scanner<'a, S> {
     pub stream: Slice<'a>,
     pub sink: &'a mut S,

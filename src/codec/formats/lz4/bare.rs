@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::WINDOW;
 use super::block::Block;
 use crate::codec::formats::framing::{self, BlockEnd, Outcome};
-use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop};
-use crate::codec::{BitOrder, Claim, FaultCode, Subject};
+use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop, WORD};
+use crate::codec::{Claim, FaultCode, Subject};
 use crate::text::{counted, spaced_hex};
 
 pub(super) const MOZILLA_MAGIC: &[u8] = b"mozLz40\0";
@@ -38,7 +38,7 @@ impl Bare {
                     format!("a mozlz4 file starts with 'mozLz40', not {}", spaced_hex(magic))
                 });
             }
-            let stated = scan.take_number((BitOrder::LowFirst, 4), "plain size")?;
+            let stated = scan.take_number(WORD, "plain size")?;
             self.size = Some(Claim { about: Subject::SizeSince(0), stated, field: scan.span() });
             scan.structure("plain size", || counted(stated, "byte"));
         }

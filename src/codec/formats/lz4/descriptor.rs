@@ -1,6 +1,6 @@
 //! The header of an LZ4 frame, after its signature.
 
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, WORD};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Meaning, Role, Subject};
 use crate::text::{counted, grouped};
 
@@ -96,7 +96,7 @@ impl Descriptor {
             scan.structure("plain size", || counted(stated, "byte"));
         }
         if flags & HAS_DICTIONARY_ID != 0 {
-            scan.header_number((BitOrder::LowFirst, 4), "dictionary ID", grouped)?;
+            scan.header_number(WORD, "dictionary ID", grouped)?;
         }
         read_sum(scan, &frame[..scan.at().byte() - start])?;
         Ok(Self {

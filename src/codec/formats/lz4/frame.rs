@@ -13,13 +13,12 @@ use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, BlockEnd, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
-use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{
     BitOrder, Checksum, Claim, FaultCode, Kind, Meaning, Role, RunningSum, Subject,
 };
 use crate::text::{counted, grouped, spaced_hex};
 
-const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
 const SUM: Checksum = Checksum::XxHash32;
 
 pub(super) fn starts_frame(bytes: &[u8]) -> bool {

@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, WORD};
 use crate::codec::{BitOrder, Error, FaultCode};
 use crate::text::{counted, spaced_hex};
 
@@ -74,7 +74,7 @@ impl Header {
             return Ok(read_size(scan, (BitOrder::LowFirst, 3))? as usize);
         }
         scan.header_bytes(3, "short size", |_| "0, so a longer one follows".into())?;
-        Ok(read_size(scan, (BitOrder::LowFirst, 4))? as usize)
+        Ok(read_size(scan, WORD)? as usize)
     }
 }
 

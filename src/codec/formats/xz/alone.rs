@@ -4,7 +4,7 @@ use super::model::{Model, Properties};
 use super::range::Coder;
 use super::tokens::{Pause, end_coder, read_tokens, start_coder};
 use crate::codec::formats::framing::{self, Landing, Outcome};
-use crate::codec::read::{History, Parsed, Parser, Scanner, Sink};
+use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, WORD};
 use crate::codec::{BitOrder, FaultCode, Flaw};
 use crate::text::{counted, grouped};
 
@@ -79,8 +79,7 @@ fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Result<Option<Body>, Fl
         return Ok(Err(Flaw::new(FaultCode::BadHeader, reason)));
     };
     scan.structure("properties", || properties.to_string());
-    let window =
-        scan.header_number((BitOrder::LowFirst, 4), "window", |size| counted(size, "byte"))?;
+    let window = scan.header_number(WORD, "window", |size| counted(size, "byte"))?;
     let size = scan.header_number((BitOrder::LowFirst, 8), "plain size", |size| match size {
         UNKNOWN_SIZE => "not stated".into(),
         _ => counted(size, "byte"),

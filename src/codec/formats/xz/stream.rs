@@ -10,7 +10,7 @@ use super::index::{Index, Tally, read_padding};
 use crate::codec::formats::frames::Frame;
 use crate::codec::formats::framing::{self, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
-use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Flaw, Subject};
 use crate::text::{counted, spaced_hex};
 
@@ -318,7 +318,7 @@ impl Stream {
         scan.need(8 * END_BYTES as u64, "the footer")?;
         let start = scan.at().byte();
         scan.verify_next(CRC, Subject::Stream(start + 4..start + 10))?;
-        let stated = 4 * (1 + scan.take_number((BitOrder::LowFirst, 4), "size of the index")?);
+        let stated = 4 * (1 + scan.take_number(WORD, "size of the index")?);
         match index_bytes.filter(|&actual| actual as u64 != stated) {
             Some(actual) => scan.fault(FaultCode::BadHeader, || {
                 format!(

@@ -6,11 +6,10 @@ use super::block::Carried;
 use super::fse::Table;
 use super::huffman::Huffman;
 use super::sequences::{COUNTS, LENGTHS, NUMBERS, OFFSETS, Repeats};
-use crate::codec::read::{Lister, Scanner};
-use crate::codec::{BitOrder, BitPos, FaultCode, Flaw};
+use crate::codec::read::{Lister, Scanner, WORD};
+use crate::codec::{BitPos, FaultCode, Flaw};
 
 const MAGIC: [u8; 4] = [0x37, 0xa4, 0x30, 0xec];
-const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
 
 #[derive(Clone)]
 pub(super) struct Dictionary {

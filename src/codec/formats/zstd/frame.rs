@@ -11,11 +11,10 @@ use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
-use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{BitOrder, BitPos, Checksum, FaultCode, Kind, Meaning, Role, Subject, Token};
 use crate::text::{counted, spaced_hex};
 
-const WORD: (BitOrder, usize) = (BitOrder::LowFirst, 4);
 const SUM: Checksum = Checksum::XxHash64;
 
 #[derive(Clone)]
