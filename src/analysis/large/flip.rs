@@ -69,8 +69,7 @@ pub(crate) fn find(
     sign: Option<&Sign>,
     passes: usize,
 ) -> Result<Outcome, Error> {
-    let mismatches = || first.decoded.faults.iter().filter_map(|fault| fault.mismatch.as_ref());
-    if let (1, Some(mismatch)) = (first.decoded.fault_count, mismatches().next())
+    if let (1, Some(mismatch)) = (first.decoded.fault_count, first.decoded.mismatches().next())
         && let Some(from) = first.snapshot_before(mismatch.claim.field.start)
     {
         let candidates: Vec<_> =
@@ -83,7 +82,7 @@ pub(crate) fn find(
         return Ok(Outcome::NotFound { untried: 0 });
     };
     let place = Neighbourhood::around(stream, sign)?;
-    let mut candidates = place.candidates(size_gap(mismatches()))?;
+    let mut candidates = place.candidates(size_gap(first.decoded.mismatches()))?;
     candidates.sort_by_key(|candidate| (-candidate.gain, candidate.bit.0.abs_diff(sign.bit.0)));
     let untried = candidates.len().saturating_sub(passes);
     candidates.truncate(passes);

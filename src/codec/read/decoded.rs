@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Memo, UnknownBytes};
-use crate::codec::{EntryRead, Fault, FaultCode, FilteredBlock, Format};
+use crate::codec::{EntryRead, Fault, FaultCode, FilteredBlock, Format, Mismatch};
 
 /// What reading a stream gave: all the bytes that could be recovered, and what was wrong.
 #[derive(Debug, Default)]
@@ -68,6 +68,11 @@ impl Decoded {
 
     pub(crate) fn warning(&self, code: FaultCode) -> Option<&Fault> {
         self.warnings.iter().find(|warning| warning.code == code)
+    }
+
+    /// The checksums and sizes that fail, in order.
+    pub(crate) fn mismatches(&self) -> impl Iterator<Item = &Mismatch> {
+        self.faults.iter().filter_map(|fault| fault.mismatch.as_ref())
     }
 
     /// How many bits lie before, between or after the streams, where no checksum covers them.

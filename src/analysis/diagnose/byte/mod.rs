@@ -41,7 +41,7 @@ const MISMATCHES_PER_BYTE: usize = 4;
 /// The edits that fit where the damage shows, which are quick to try.
 pub(super) fn at_the_signs(trials: &Trials, damaged: &DamagedStream) -> Result<Vec<Mend>, Error> {
     let (judge, layer) = (Judge::new(trials, damaged), &damaged.model.layers()[0]);
-    for mismatch in mismatches(layer).take(MISMATCHES_PER_BYTE) {
+    for mismatch in layer.findings().mismatches().take(MISMATCHES_PER_BYTE) {
         for edit in crc::in_the_field(layer.stream(), mismatch) {
             judge.confirm(&[edit], Source::Probe);
         }
@@ -88,13 +88,9 @@ pub(super) fn anywhere(trials: &Trials, damaged: &DamagedStream) -> Result<Vec<M
     judge.finish()
 }
 
-fn mismatches(layer: &Layer) -> impl Iterator<Item = &Mismatch> {
-    layer.findings().faults.iter().filter_map(|fault| fault.mismatch.as_ref())
-}
-
 /// The CRCs over the stream's own bytes that fail, each with the number of those.
 fn failed_chunks(layer: &Layer) -> impl Iterator<Item = (&Mismatch, u64)> {
-    mismatches(layer).filter_map(|mismatch| match &mismatch.claim.about {
+    layer.findings().mismatches().filter_map(|mismatch| match &mismatch.claim.about {
         Subject::Stream(covered) => Some((mismatch, covered.len() as u64)),
         _ => None,
     })

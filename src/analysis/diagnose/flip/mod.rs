@@ -141,8 +141,7 @@ fn halves(search: &Search, damaged: &DamagedStream) -> Option<[Span; 2]> {
 
 /// Stage 1: a failed check can point at one bit by itself.
 fn ask_the_checksums(search: &Search) {
-    let faults = &search.layer.findings().faults;
-    let mismatches = faults.iter().filter_map(|fault| fault.mismatch.as_ref());
+    let mismatches = search.layer.findings().mismatches();
     let named = mismatches
         .take(MISMATCHES_PER_FLIP)
         .filter_map(|mismatch| bit_behind(search.layer, mismatch));
