@@ -30,6 +30,11 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// Whether it is the item that stands for a damaged stretch.
+    pub(crate) fn is_gap(&self) -> bool {
+        self.code == FaultCode::Stretch && self.is_in_item
+    }
+
     pub(crate) fn about_file(code: FaultCode, span: Span, reason: String) -> Self {
         let (bit, bits, message) = (span.start, span.bits, reason.clone());
         Self {

@@ -42,7 +42,7 @@ pub(crate) use page::DetailedItem;
 pub(crate) use profile::Profile;
 pub(crate) use stats::{Measure, Stats};
 
-use crate::codec::{BitPos, Codec, Decoded, Error, Fault, FaultCode, Options, Settings, Subject};
+use crate::codec::{BitPos, Codec, Decoded, Error, Fault, Options, Settings, Subject};
 use build::Extent;
 
 /// Bytes that layers and models share.
@@ -222,7 +222,7 @@ impl Model {
         let is_of_stretch = |fault: &Fault| match fault.mismatch.as_ref().map(|it| &it.claim.about)
         {
             Some(Subject::Stream(_)) => true,
-            _ => fault.code == FaultCode::Stretch && fault.is_in_item,
+            _ => fault.is_gap(),
         };
         let is_vouched = |layer: &Layer| layer.findings.confirmed_bytes > 0;
         let is_complete =

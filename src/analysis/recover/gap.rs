@@ -1,7 +1,7 @@
 //! The place that a stretch leaves in the output.
 
 use crate::codec::read::Stretch;
-use crate::codec::{FaultCode, Item, Kind};
+use crate::codec::{Item, Kind};
 use crate::model::{Layer, Model};
 
 /// No more structure than this lies between two chunks, or two blocks.
@@ -18,8 +18,7 @@ impl<'a> Gap<'a> {
     pub fn of(stretch: &Stretch, trial: &'a Model) -> Option<Self> {
         let layer = &trial.layers()[0];
         let faults = layer.findings().faults.iter();
-        let mut bridged =
-            faults.filter(|fault| fault.code == FaultCode::Stretch && fault.is_in_item);
+        let mut bridged = faults.filter(|fault| fault.is_gap());
         // The chunks of a PNG can shift an item's place by a few bytes.
         let near = stretch.span().start.back(8 * 64)..stretch.span().end();
         let fault =

@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use super::infer;
 use crate::codec::read::{Harm, Mending, Stretch};
-use crate::codec::{Codec, Error, Family, FaultCode, Item, Job, Options};
+use crate::codec::{Codec, Error, Family, Item, Job, Options};
 use crate::model::{Bytes, Layer, Model};
 
 /// Which damage to bridge.
@@ -117,7 +117,7 @@ pub(crate) fn with_mending(model: &Model, mending: Mending, job: &Job) -> Result
 /// The items that stand for stretches.
 pub(crate) fn gaps(layer: &Layer) -> impl Iterator<Item = Item> {
     let faults = layer.findings().faults.iter();
-    let bridged = faults.filter(|fault| fault.code == FaultCode::Stretch && fault.is_in_item);
+    let bridged = faults.filter(|fault| fault.is_gap());
     bridged.filter_map(|fault| layer.detailed(fault.item).map(|item| *item))
 }
 

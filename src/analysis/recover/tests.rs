@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::codec::read::Harm;
 use crate::codec::testing::{ZipStyle, codec, encoded, mutated, noise, png_with, seeded, zip};
-use crate::codec::{Parse, Settings};
+use crate::codec::{FaultCode, Parse, Settings};
 
 /// Invented words, some far more common than others. Unlike random letters, it has seams that fit.
 pub(crate) fn text(size: usize) -> Vec<u8> {
