@@ -13,5 +13,5 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use pass::{FirstPass, Pass};
+pub(crate) use pass::{FirstPass, HEAD_BYTES, Pass};
 pub(crate) use survey::{Extent, Survey};

@@ -11,8 +11,8 @@ use crate::codec::{BitPos, Decoded, EntryKind, EntryRead, Error, FaultCode};
 const MOST_SNAPSHOTS: usize = 64;
 const FIRST_SPACING: usize = 8 << 20;
 /// What the output is shows in so many of its first bytes.
-const HEAD_BYTES: usize = 16 << 10;
-const TRACED_ITEMS: u64 = 4096;
+pub(crate) const HEAD_BYTES: usize = 16 << 10;
+pub(super) const TRACED_ITEMS: u64 = 4096;
 /// So many faulty members are told apart. Later ones join the last.
 const MOST_FAULTY: usize = 10_000;
 

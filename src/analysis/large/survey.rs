@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::FirstPass;
 use super::excerpt::Excerpt;
+use super::pass::TRACED_ITEMS;
 use super::signs::{Sign, Signs};
 use crate::analysis::recover::Reach;
 use crate::codec::large::{LargeStream, Reader, Snapshot};
@@ -14,7 +15,6 @@ use crate::codec::{BitPos, Error, FaultCode};
 /// Snapshots are so much output apart, and so many are kept. The oldest is well before any sign.
 const SPACING: usize = 1 << 20;
 const RECENT: usize = 4;
-const TRACED_ITEMS: u64 = 4096;
 /// Each sign takes a few tenths of a second to look into.
 const MOST_SIGNS: usize = 2000;
 const MOST_FALSE_ALARMS: usize = 40;

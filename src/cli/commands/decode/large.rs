@@ -6,7 +6,7 @@ use color_eyre::Result;
 
 use super::{Args, GUESS_HINT, NAMED, NOTHING_WRITTEN, map_line, reference, report};
 use crate::analysis::diagnose::remarks;
-use crate::analysis::large::{Extent, FirstPass, Survey};
+use crate::analysis::large::{Extent, FirstPass, HEAD_BYTES, Survey};
 use crate::analysis::recover::Reach;
 use crate::analysis::salvage::{Doubtful, Salvage};
 use crate::cli::large::{Large, ensure_unchanged};
@@ -15,9 +15,6 @@ use crate::cli::{Status, progress};
 use crate::codec::large::LargeStream;
 use crate::codec::read::OnFault;
 use crate::codec::{Decoded, Error, Fault, FaultCode};
-
-/// What the output is shows in so many of its first bytes.
-const HEAD_BYTES: usize = 16 << 10;
 
 /// Writes nothing if there is a fault. Where bytes cannot be taken back, that takes a reading before.
 /// `None`, with nothing written or reported, if it `may_defer` to memory and met what only that can read.
