@@ -11,14 +11,18 @@ use crate::model::{Layer, Model};
 
 /// The walk of some bytes without unknown ones, if they are a tar.
 pub(super) fn walk_sound(bytes: &[u8], job: &Job) -> Result<Option<Tar>, Error> {
-    if !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
+    walk_marked(bytes, &UnknownBytes::default(), job)
+}
+
+fn walk_marked(bytes: &[u8], marked: &UnknownBytes, job: &Job) -> Result<Option<Tar>, Error> {
+    if !starts_or_ends_tar(bytes) {
         return Ok(None);
     }
-    tar::walk(
-        &mut InMemory { bytes, unknown: &UnknownBytes::default(), breaks: &[] },
-        Keeping::All,
-        job,
-    )
+    tar::walk(&mut InMemory { bytes, unknown: marked, breaks: &[] }, Keeping::All, job)
+}
+
+fn starts_or_ends_tar(bytes: &[u8]) -> bool {
+    tar::starts_tar(bytes) || tar::ends_tar(bytes)
 }
 
 /// The files of a tar that is not compressed. `marked` are the bytes that are known to be bad.
@@ -27,10 +31,7 @@ pub(super) fn of_bytes(
     marked: &UnknownBytes,
     job: &Job,
 ) -> Result<Option<Contents>, Error> {
-    if !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
-        return Ok(None);
-    }
-    let tar = tar::walk(&mut InMemory { bytes, unknown: marked, breaks: &[] }, Keeping::All, job)?;
+    let tar = walk_marked(bytes, marked, job)?;
     Ok(tar.map(|tar| contents(tar, Trust::but_for(marked.clone()), |offset| offset, None)))
 }
 
@@ -41,7 +42,7 @@ pub(super) fn of_model(
     job: &Job,
 ) -> Result<Option<Contents>, Error> {
     let (bytes, findings) = (model.plain(), model.last_layer().findings());
-    if model.fault_count() == 0 && !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
+    if model.fault_count() == 0 && !starts_or_ends_tar(bytes) {
         return Ok(None);
     }
     let trust = Trust::of(model);
@@ -49,7 +50,7 @@ pub(super) fn of_model(
     let Some(tar) = tar::walk(&mut plain, Keeping::All, job)? else { return Ok(None) };
     // A sound start that is no header belongs to some other file, which merely holds a tar.
     let is_start_sound = trust.breaks.first() != Some(&0) && !trust.state_of(0..512).is_damaged();
-    if is_start_sound && !tar::starts_tar(bytes) && !tar::ends_tar(bytes) {
+    if is_start_sound && !starts_or_ends_tar(bytes) {
         return Ok(None);
     }
     let mut layers: Vec<_> = model.layers().iter().rev().map(Costs::new).collect();
