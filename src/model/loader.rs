@@ -21,6 +21,12 @@ pub(crate) enum Reading {
     As(Codec),
 }
 
+impl Reading {
+    pub fn named(&self) -> Option<&Codec> {
+        if let Self::As(codec) = self { Some(codec) } else { None }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Loader {
     pub reading: Reading,

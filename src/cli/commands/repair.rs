@@ -17,7 +17,6 @@ use crate::cli::output::{Destination, say};
 use crate::cli::{Status, progress};
 use crate::codec::large::Source;
 use crate::files::shown;
-use crate::model::Reading;
 use crate::text::counted;
 
 /// So many warnings are named.
@@ -121,7 +120,7 @@ fn copy(source: &dyn Source, destination: &Destination) -> Result<()> {
 
 fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Status> {
     let loader = args.input.stream_loader()?;
-    let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
+    let format = loader.reading.named();
     let options = &loader.options;
     let merged = progress::showing(&options.job, || {
         let copies =

@@ -15,7 +15,7 @@ use crate::cli::large::{self, Large, Loaded, Purpose};
 use crate::cli::{marks, output, progress};
 use crate::codec::Error;
 use crate::codec::large::Source;
-use crate::model::{Bytes, Loader, Reading};
+use crate::model::{Bytes, Loader};
 
 pub(in crate::cli) struct Examined {
     pub stream: Arc<dyn Source>,
@@ -51,7 +51,7 @@ fn in_memory(input: Vec<u8>, mut loader: Loader, effort: Effort) -> Result<Exami
             input
         }
     };
-    let format = if let Reading::As(format) = &loader.reading { Some(format) } else { None };
+    let format = loader.reading.named();
     let mut diagnosis = diagnose(&stream, format, &loader.options, effort.time(&loader.options))?;
     let contents =
         (effort == Effort::Quick).then(|| inside::contents(&stream, &loader, &mut diagnosis));
