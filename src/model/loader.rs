@@ -62,10 +62,12 @@ pub(crate) enum Remark {
 }
 
 impl<T> Opened<T> {
+    pub fn is_format_guessed(&self) -> bool {
+        matches!(&self.remark, Some(Remark::Detected(found)) if found.is_guess)
+    }
+
     fn doubts(&self) -> Doubts {
-        let is_format_guessed =
-            matches!(&self.remark, Some(Remark::Detected(found)) if found.is_guess);
-        Doubts { is_format_guessed, ..Doubts::default() }
+        Doubts { is_format_guessed: self.is_format_guessed(), ..Doubts::default() }
     }
 
     fn try_map<U>(

@@ -21,7 +21,7 @@ use crate::cli::output::{Destination, say};
 use crate::cli::{Status, marks, progress};
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, EntryKind, Error, Fault, Options};
-use crate::model::{Loader, OpenError, Opened, Remark};
+use crate::model::{Loader, OpenError, Opened};
 
 /// Of the faults and of the warnings, so many are named.
 const NAMED: usize = 5;
@@ -217,10 +217,8 @@ fn write_file(
 /// The format that the flags or the bytes name. Salvage also takes blocks that have lost their start.
 fn format_of(stream: &[u8], loader: &mut Loader, is_salvage: bool) -> Result<Codec> {
     let found = progress::showing(&loader.options.job, || loader.input_format(stream));
-    let is_known =
-        |found: &Opened<_>| !matches!(&found.remark, Some(Remark::Detected(it)) if it.is_guess);
     let is_open = matches!(found, Err(OpenError::UnknownFormat))
-        || found.as_ref().is_ok_and(|it| !is_known(it));
+        || found.as_ref().is_ok_and(Opened::is_format_guessed);
     if is_salvage
         && is_open
         && let Some(format) = recover::without_start(stream, &mut loader.options)
