@@ -112,15 +112,12 @@ pub(super) fn bridged(opened: Opened<Model>, job: &Job) -> Result<Opened<Model>,
 /// What an input looks like that was compressed only because no flag said what it is.
 pub(super) fn resemblance(args: &InputArgs, opened: &Opened<Model>) -> Option<Resemblance> {
     let (source, model) = (&args.source, &opened.value);
-    let is_named = source.from.is_some() || args.codec.codec.is_some();
-    if is_named || opened.remark.is_some() || model.author() != Author::Us {
+    if args.names_format() || opened.remark.is_some() || model.author() != Author::Us {
         return None;
     }
     // No flags read text within text, and a slice would come to count the spelled bytes.
-    let is_whole_text = source.input_encoding.is_none()
-        && source.hex.is_none()
-        && source.entry.is_none()
-        && source.skip.or(source.length).is_none();
+    let is_whole_text =
+        !source.is_spelled() && source.entry.is_none() && source.skip.or(source.length).is_none();
     Resemblance::of(model.plain(), model.options())
         .filter(|found| found.spelling.is_none() || is_whole_text)
 }

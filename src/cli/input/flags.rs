@@ -16,6 +16,10 @@ use crate::model::{Loader, Reading};
 use crate::spelled::Spelling;
 
 impl SourceArgs {
+    pub fn is_spelled(&self) -> bool {
+        self.input_encoding.is_some() || self.hex.is_some()
+    }
+
     /// The input that the flags and the file name stand for. `None` if none was given.
     pub fn input(&self, file: Option<&Path>) -> Option<Input> {
         if let Some(stream) = self.typed(Settings::default()) {
@@ -72,6 +76,10 @@ impl SourceArgs {
 }
 
 impl InputArgs {
+    pub fn names_format(&self) -> bool {
+        self.source.from.is_some() || self.codec.codec.is_some()
+    }
+
     pub fn input(&self) -> Result<Input> {
         self.source
             .input(self.file.as_deref())

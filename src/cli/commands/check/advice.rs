@@ -28,7 +28,6 @@ pub(super) fn next_steps(
         .iter()
         .any(|cause| matches!(cause.workaround, Some(Workaround::Spelling(_))));
     let can_be_read = diagnosis.format.is_some() || avoided > 0 && !is_still_wrapped;
-    let is_spelled = given.source.input_encoding.is_some() || given.source.hex.is_some();
     let laid_out = |advice: Advice| {
         Some(match advice {
             Advice::Repair(found) => repair(format!("the result is {}", found.assurance())),
@@ -57,7 +56,7 @@ pub(super) fn next_steps(
             ),
             Advice::Edit => {
                 // The explorer would take a stream with no signature for plain bytes.
-                let is_named = args.source.from.is_some() || args.codec.codec.is_some();
+                let is_named = args.names_format();
                 // Only a stream in memory can be edited.
                 let purpose = match diagnosis.not_searched {
                     Some(_) => "to see the damage",
@@ -68,7 +67,7 @@ pub(super) fn next_steps(
             Advice::NameFormat => {
                 step("check", "--from FORMAT", "if you know the format; lzscope --help lists them")
             }
-            Advice::NameSpelling if is_spelled => return None,
+            Advice::NameSpelling if given.source.is_spelled() => return None,
             Advice::NameSpelling => step(
                 "check",
                 "--input-encoding hex",
@@ -115,8 +114,7 @@ fn add_flags(args: &mut InputArgs, workaround: &Workaround) -> bool {
     match workaround {
         Workaround::Spelling(spelling) => {
             // Text is decoded once, and before any slice is taken.
-            let is_spelled = source.input_encoding.is_some() || source.hex.is_some();
-            if is_spelled || source.skip.or(source.length).is_some() {
+            if source.is_spelled() || source.skip.or(source.length).is_some() {
                 return false;
             }
             source.input_encoding = Some(*spelling);
