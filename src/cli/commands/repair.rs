@@ -139,7 +139,7 @@ fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Statu
             destination.write(&repair.stream)?;
             say(differ(places));
             say(format_args!("wrote {}, {}", shown(&args.output), repair.assurance()));
-            return Ok(Status::of_stream(true));
+            return Ok(Status::Done);
         }
         Merge::Identical(first, second) => {
             bail!("{} are identical; --merge needs copies that differ", both(first, second))
@@ -163,7 +163,7 @@ fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Statu
         ),
     };
     say(format_args!("nothing was written: {failure}"));
-    Ok(Status::of_stream(false))
+    Ok(Status::Damaged)
 }
 
 /// Whether the output is the very file that is read, under any name or as a redirected stream.
