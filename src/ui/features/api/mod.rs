@@ -8,6 +8,7 @@ mod question;
 mod rebuild;
 mod scene;
 mod sheet;
+mod speed;
 
 pub use component::{Component, Footer, Notification, Response};
 pub use context::{
@@ -18,3 +19,4 @@ pub use prompt::{Prompt, Purpose};
 pub use question::Question;
 pub use scene::{Playback, Scene};
 pub use sheet::{Link, Location, SheetPopup};
+pub use speed::Speed;

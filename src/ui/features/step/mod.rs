@@ -3,13 +3,13 @@
 mod tape;
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::analysis::steps::{Script, Side};
 
 use crate::ui::document::{Change, Document, Place, Selection};
 use crate::ui::features::api::{
-    Component, Context, Footer, Notification, Playback, Response, Scene,
+    Component, Context, Footer, Notification, Playback, Response, Scene, Speed,
 };
 use crate::ui::platform::Direction::{Backward, Forward};
 use crate::ui::platform::{Action, Direction, Focus, KeyGroup, Motion, row};
@@ -30,9 +30,6 @@ const HINTS: &[Hint] = &[
     (UP_DOWN, "token"),
 ];
 
-/// Steps a second.
-const SPEEDS: [f64; 7] = [0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 50.0];
-
 #[derive(Default)]
 pub struct Stepping;
 
@@ -52,7 +49,7 @@ fn open(cx: &mut Context) {
     };
     cx.document.focus = Focus::Tokens;
     let layer = cx.document.selection().layer;
-    cx.open_screen(Stepper { playback, layer, speed: 1, due: None });
+    cx.open_screen(Stepper { playback, layer, speed: Speed::USUAL, due: None });
 }
 
 /// The start of the selected token. Only our own encoder's side can be shown.
@@ -66,16 +63,12 @@ struct Stepper {
     playback: Playback,
     /// The layer that the playback is of.
     layer: usize,
-    speed: usize,
+    speed: Speed,
     /// When the next step is due, while playing.
     due: Option<Instant>,
 }
 
 impl Stepper {
-    fn steps_per_second(&self) -> f64 {
-        SPEEDS[self.speed]
-    }
-
     fn is_playing(&self) -> bool {
         self.due.is_some()
     }
@@ -133,7 +126,7 @@ impl Component for Stepper {
             }
             Action::Play if self.is_playing() => self.due = None,
             Action::Play => self.due = Some(Instant::now()),
-            Action::Speed(direction) => self.speed = direction.moved(self.speed, 1, SPEEDS.len()),
+            Action::Speed(direction) => self.speed.change(direction),
             Action::SwitchSide if !cx.document.model().has_our_parse(cx.document.layer()) => {
                 cx.tell("Another encoder wrote this stream, so only its decoding can be shown.");
             }
@@ -153,7 +146,7 @@ impl Component for Stepper {
             Notification::Changed(Change::Model) => self.restart(side, cx),
             Notification::Updated if !self.is_on(cx.document.selection()) => self.restart(side, cx),
             Notification::Tick => {
-                let pause = Duration::from_secs_f64(self.steps_per_second().recip());
+                let pause = self.speed.pause();
                 self.due = self.advance(Forward, cx).then(|| Instant::now() + pause);
             }
             _ => {}

@@ -39,7 +39,7 @@ pub(super) fn draw(stepper: &Stepper, document: &Document, scene: &Scene, canvas
         Side::Decoder => ("Stepping as the decoder", READ_LABEL.len()),
     };
     let pace = if stepper.is_playing() { "playing" } else { "paused" };
-    let (count, speed) = (grouped(script.len()), stepper.steps_per_second());
+    let (count, speed) = (grouped(script.len()), stepper.speed.steps_per_second());
     let status =
         [painted(format!("step {} of {count} · {pace}, {speed}/s", index + 1), Paint::Plain)];
     let inside = padded(canvas.frame(scene.regions().top, title, &status, !scene.has_caption()));

@@ -1,25 +1,24 @@
 //! The place in the merges, and playing them.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::analysis::code_tree::Merges;
+use crate::ui::features::api::Speed;
 use crate::ui::platform::{Direction, Motion};
 
-/// Steps a second.
-const SPEEDS: [f64; 7] = [0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 50.0];
 const MERGES_IN_A_PAGE: usize = 10;
 
 pub struct Build {
     pub merges: Merges,
     pub step: usize,
-    speed: usize,
+    speed: Speed,
     /// When the next step is due, while playing.
     pub due: Option<Instant>,
 }
 
 impl Build {
     pub fn new(merges: Merges) -> Self {
-        Self { merges, step: 0, speed: 1, due: None }
+        Self { merges, step: 0, speed: Speed::USUAL, due: None }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -46,7 +45,7 @@ impl Build {
     }
 
     pub fn change_speed(&mut self, direction: Direction) {
-        self.speed = direction.moved(self.speed, 1, SPEEDS.len());
+        self.speed.change(direction);
     }
 
     pub fn tick(&mut self) {
@@ -57,13 +56,13 @@ impl Build {
     }
 
     fn wait(&mut self) {
-        self.due = Some(Instant::now() + Duration::from_secs_f64(SPEEDS[self.speed].recip()));
+        self.due = Some(Instant::now() + self.speed.pause());
     }
 
     pub fn status(&self) -> String {
         let state = if self.due.is_some() { "playing" } else { "paused" };
         let (step, count) = (self.step + 1, self.merges.step_count());
-        format!("step {step} of {count} · {state}, {}/s", SPEEDS[self.speed])
+        format!("step {step} of {count} · {state}, {}/s", self.speed.steps_per_second())
     }
 }
 
