@@ -1,8 +1,9 @@
 //! Moving the selection, and coming back.
 
 use super::{Document, Place, Selection};
-use crate::model::{DetailedItem, Layer};
+use crate::model::{DetailedItem, Layer, Mark};
 use crate::text::{counted, grouped};
+use crate::ui::platform::Direction;
 
 /// So many jumps can be taken back.
 const TRAIL_LENGTH: usize = 1000;
@@ -29,6 +30,18 @@ impl Document {
     pub fn select_in(&mut self, layer: usize, place: Place) {
         self.selection = Selection::at(&self.model, layer, place);
         self.destination = None;
+    }
+
+    /// Selects the nearest match or run in a direction. Says whether there was one.
+    pub fn select_repeat(&mut self, direction: Direction) -> bool {
+        let (layer, current) = (self.layer(), self.selection.item);
+        let found = match direction {
+            Direction::Forward => layer.next_marked(current + 1, Mark::Repeat),
+            Direction::Backward => layer.previous_marked(current, Mark::Repeat),
+        };
+        let Some(item) = found else { return false };
+        self.select(Place::Item(item.number()));
+        true
     }
 
     /// Selects the same place in the next layer.

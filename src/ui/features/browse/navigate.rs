@@ -4,7 +4,6 @@ use super::choose::Chart;
 use super::view::View;
 use super::{Browse, choose};
 use crate::codec::BitPos;
-use crate::model::Mark;
 use crate::text::grouped;
 use crate::ui::document::{Document, Place};
 use crate::ui::features::api::Context;
@@ -126,14 +125,9 @@ pub(super) fn jump_back(cx: &mut Context) {
 }
 
 pub(super) fn next_repeat(direction: Direction, cx: &mut Context) {
-    let (layer, current) = (cx.document.layer(), cx.document.selection().item);
-    let (found, side) = match direction {
-        Direction::Forward => (layer.next_marked(current + 1, Mark::Repeat), "later"),
-        Direction::Backward => (layer.previous_marked(current, Mark::Repeat), "earlier"),
-    };
-    match found {
-        Some(item) => cx.document.select(Place::Item(item.number())),
-        None => cx.tell(format!("There is no {side} match or run.")),
+    if !cx.document.select_repeat(direction) {
+        let side = if direction == Direction::Forward { "later" } else { "earlier" };
+        cx.tell(format!("There is no {side} match or run."));
     }
 }
 

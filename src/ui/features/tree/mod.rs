@@ -9,7 +9,6 @@ mod outline;
 use std::time::Instant;
 
 use crate::analysis::code_tree::{self, Merges, definition};
-use crate::model::Mark;
 use crate::text::grouped;
 use crate::ui::document::{Change, Document, Place, Selection};
 use crate::ui::features::api::{Component, Context, Footer, Notification, Response, Scene};
@@ -187,14 +186,8 @@ impl TreeScreen {
 }
 
 fn go_to_match(direction: Direction, cx: &mut Context) {
-    let (layer, current) = (cx.document.layer(), cx.document.selection().item);
-    let found = match direction {
-        Forward => layer.next_marked(current + 1, Mark::Repeat),
-        Backward => layer.previous_marked(current, Mark::Repeat),
-    };
-    match found {
-        Some(item) => cx.document.select(Place::Item(item.number())),
-        None => cx.tell("This layer has no match in that direction."),
+    if !cx.document.select_repeat(direction) {
+        cx.tell("This layer has no match in that direction.");
     }
 }
 
