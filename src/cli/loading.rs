@@ -122,7 +122,7 @@ pub(super) fn resemblance(args: &InputArgs, opened: &Opened<Model>) -> Option<Re
         .filter(|found| found.spelling.is_none() || is_whole_text)
 }
 
-/// The layer that `--layer` names, or else the last.
+/// The layer that `--layer` names, or else the last that is no filter.
 pub(super) fn layer_of(model: &Model, number: Option<usize>) -> Result<&Layer> {
     let Some(number) = number else { return Ok(model.token_layer()) };
     let layer = number.checked_sub(1).and_then(|index| model.layers().get(index));
