@@ -1,5 +1,6 @@
 //! Numbers and untrusted bytes as text that is safe to show.
 
+use std::borrow::Borrow;
 use std::fmt::Display;
 
 use unicode_segmentation::UnicodeSegmentation;
@@ -27,6 +28,16 @@ pub(crate) fn counted(count: impl Display, noun: &str) -> String {
         (count, Some(stem)) => format!("{count} {stem}ies"),
         (count, None) if noun.ends_with("ch") => format!("{count} {noun}es"),
         (count, None) => format!("{count} {noun}s"),
+    }
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn listed(names: &[impl Borrow<str>]) -> String {
+    match names {
+        [others @ .., last] if !others.is_empty() => {
+            format!("{} and {}", others.join(", "), last.borrow())
+        }
+        _ => names.concat(),
     }
 }
 

@@ -32,8 +32,12 @@ pub(super) fn say(message: impl Display) {
 }
 
 /// An error with its causes, on one line.
+pub(super) fn one_line(error: &Report) -> String {
+    error.chain().map(flags::error).collect::<Vec<_>>().join(": ")
+}
+
 pub(super) fn report(error: &Report) {
-    say(error.chain().map(flags::error).collect::<Vec<_>>().join(": "));
+    say(one_line(error));
 }
 
 /// Where a command's bytes go. It is made before the work, so that a refusal comes at once.

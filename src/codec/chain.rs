@@ -128,10 +128,6 @@ impl Codec {
         })
     }
 
-    pub(crate) fn finds_matches(&self) -> bool {
-        self.allowed(Parameter::Level).is_some()
-    }
-
     /// Whether a stage cannot be read without the window and the longest match that it was written with.
     pub(crate) fn needs_widths(&self) -> bool {
         self.stages.iter().any(|stage| stage.limits().is_some_and(|limits| limits.sets_widths))

@@ -13,6 +13,7 @@ mod widgets;
 mod tests;
 
 pub(crate) use app::{Launch, Loaded, Opening, explore, picture};
+pub(crate) use document::SampleFolder;
 pub(crate) use features::lessons::Lesson;
 pub(crate) use platform::{Palette, Pane, parse_keys};
 

@@ -132,46 +132,6 @@ fn explain_gives_the_candidates_in_order() {
 }
 
 #[test]
-fn every_compared_size_is_what_encode_writes() {
-    let shell = Shell::new().with("samples/a", log(40)).with("samples/deep/b", log(300));
-    let rows = shell
-        .run("compare samples --codec rle,lz77,gzip --window 64,1k --parse greedy,optimal --json")
-        .exits(0)
-        .json_lines();
-    assert_eq!(rows.len(), 2 * (1 + 4 + 4));
-    for row in rows {
-        let settings = ["codec", "window", "min_match", "max_match", "min_run", "level", "parse"]
-            .into_iter()
-            .filter(|&name| !row[name].is_null());
-        let flags: String = settings
-            .map(|name| format!(" --{} {}", name.replace('_', "-"), row[name]).replace('"', ""))
-            .collect();
-        let stream = shell.run(&format!("encode {}{flags}", row["file"].as_str().unwrap())).bytes();
-        assert_eq!(
-            (&row["stream_bytes"], &row["verified"]),
-            (&json!(stream.len()), &json!(true)),
-            "{flags}"
-        );
-    }
-}
-
-#[test]
-fn a_comparison_goes_on_past_a_bad_file_and_its_csv_holds_no_formula() {
-    let shell = Shell::new().with("=1+1", "aaa");
-    let csv =
-        shell.run("compare missing =1+1 -c rle --csv").exits(2).says("cannot read missing").text();
-    let heading = "file,codec,window,min_match,max_match,min_run,level,parse,plain_bytes,stream_bytes,ratio,tokens,encode_seconds,decode_seconds,verified";
-    assert!(csv.starts_with(&format!("{heading}\n'=1+1,rle,,,,3,,,3,3,1.0,1,")), "{csv}");
-    assert!(
-        shell
-            .run("compare =1+1 =1+1 -c rle,lz77")
-            .exits(0)
-            .text()
-            .contains("total over 2 files: 6 bytes")
-    );
-}
-
-#[test]
 fn mistakes_get_one_clear_line_and_exit_2() {
     let shell = Shell::new().with("folder/file", "abc");
     let mistakes = [
@@ -214,19 +174,6 @@ fn an_entry_of_an_archive_is_read_alone() {
     assert_eq!(shell.run("decode two.zip --entry deep/b.txt").bytes(), b"second");
     assert_eq!(shell.run("stats two.zip --entry a.txt --json").json()["plain_bytes"], 5);
     shell.run("decode two.zip --entry b.txt").exits(2).says("it has a.txt, deep/b.txt");
-}
-
-#[test]
-fn totals_alone_sum_the_files() {
-    let shell = Shell::new().with("samples/a", "aaaa").with("samples/b", "xy");
-    let table = shell.run("compare samples -c rle --totals").exits(0).text();
-    let words = |line: &str| line.split_whitespace().take(5).collect::<Vec<_>>().join(" ");
-    let rows: Vec<String> = table.lines().take(3).map(words).collect();
-    assert_eq!(
-        rows,
-        ["total over 2 files: 6", "codec bytes ratio tokens encode", "★ rle 7 117% 3"]
-    );
-    assert!(!table.contains("samples"), "{table}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod archives;
 mod commands;
+mod comparing;
 mod corpus;
 mod damage;
 mod docs;

@@ -1,77 +1,13 @@
 //! Every combination of some codecs and settings that applies.
 
 use std::collections::HashSet;
-use std::fmt;
 
-use crate::codec::{Codec, Error, Format, Job, Parameter, Parse, Settings, usual};
-use crate::model::{Author, Model};
+use super::Setup;
+use crate::codec::{Codec, Error, Format, Parameter, Parse, Settings, usual};
 use crate::text::grouped;
 
 /// More combinations than this would take hours and give a table that nobody reads.
 const MOST_SETUPS: u128 = 2000;
-
-/// A codec with settings.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Setup {
-    pub codec: Codec,
-    pub settings: Settings,
-}
-
-impl Setup {
-    /// The setup that a model was written with, if we wrote it.
-    pub fn of(model: &Model) -> Option<Self> {
-        (model.author() == Author::Us)
-            .then(|| Self { codec: model.codec().clone(), settings: model.settings() })
-    }
-
-    /// A model of the same plain bytes under this setup.
-    pub fn apply_to(&self, model: &Model, job: &Job) -> Result<Model, Error> {
-        Model::encode_shared(
-            model.shared_plain(),
-            &self.codec,
-            &model.options().with_settings(self.settings).for_job(job),
-        )
-    }
-
-    /// With every default filled in, and without what does not apply.
-    pub fn effective(&self) -> Settings {
-        self.codec.effective(self.settings)
-    }
-
-    /// The settings that differ from the defaults, in words.
-    pub fn changes(&self) -> Vec<String> {
-        self.differences(&[self.codec.effective(Settings::default())])
-    }
-
-    /// A name for each setup, which spells out a default where the same codec has other values too.
-    pub fn names(setups: &[Self]) -> Vec<String> {
-        let name = |setup: &Self| {
-            let peers = setups.iter().filter(|peer| peer.codec == setup.codec).map(Self::effective);
-            let others: Vec<Settings> =
-                peers.chain([setup.codec.effective(Settings::default())]).collect();
-            format!("{} {}", setup.codec, setup.differences(&others).join(", ")).trim_end().into()
-        };
-        setups.iter().map(name).collect()
-    }
-
-    /// The settings that differ from those of any of the others, in words.
-    fn differences(&self, others: &[Settings]) -> Vec<String> {
-        let ours = self.effective();
-        let parameters = Parameter::ALL.into_iter().filter(|parameter| {
-            others.iter().any(|&other| parameter.of(other) != parameter.of(ours))
-        });
-        let parse = ours.parse.filter(|_| others.iter().any(|other| other.parse != ours.parse));
-        let parameters = parameters
-            .filter_map(|parameter| Some(format!("{} {}", parameter.name(), parameter.of(ours)?)));
-        parameters.chain(parse.map(|parse| parse.name().into())).collect()
-    }
-}
-
-impl fmt::Display for Setup {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(format!("{} {}", self.codec, self.changes().join(", ")).trim_end())
-    }
-}
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum GridError {
@@ -117,13 +53,16 @@ impl Grid {
 
     /// Values that show the effect of one parameter, spread over its range.
     pub fn sweep(base: &Setup, parameter: Parameter) -> Vec<Setup> {
+        let Some(allowed) = base.codec.allowed(parameter) else { return Vec::new() };
         let values: Vec<usize> = match parameter {
+            Parameter::Window if base.codec.uses_library() => {
+                (10..=26).step_by(2).map(|bits| 1 << bits).collect()
+            }
             Parameter::Window => (4..=16).map(|bits| 1 << bits).collect(),
             Parameter::MaxMatch => (2..=9).map(|bits| 1 << bits).collect(),
             Parameter::MinMatch | Parameter::MinRun => (1..=8).collect(),
-            Parameter::Level => (1..=9).collect(),
+            Parameter::Level => allowed.range.clone().collect(),
         };
-        let Some(allowed) = base.codec.allowed(parameter) else { return Vec::new() };
         let mut values: Vec<usize> = values
             .into_iter()
             .map(|value| value.clamp(*allowed.range.start(), *allowed.range.end()))
@@ -173,6 +112,21 @@ impl Grid {
             })?;
         }
         Ok(found)
+    }
+
+    /// The names of the settings that have a list, though none of these setups takes them.
+    pub fn unused_lists(&self, setups: &[Setup]) -> Vec<&'static str> {
+        let is_unused = |parameter: Parameter| {
+            setups.iter().all(|setup| setup.codec.allowed(parameter).is_none())
+        };
+        let lists = Parameter::ALL.into_iter().zip(&self.parameters);
+        let unused =
+            lists.filter(|(parameter, values)| !values.is_empty() && is_unused(*parameter));
+        let mut names: Vec<_> = unused.map(|(parameter, _)| parameter.name()).collect();
+        if !self.parses.is_empty() && !setups.iter().any(|setup| setup.codec.has_parse()) {
+            names.push("parse");
+        }
+        names
     }
 
     /// With settings but no codec, those of the best-known codecs that the settings apply to.

@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
-use color_eyre::eyre::{bail, ensure};
+use color_eyre::eyre::{bail, ensure, eyre};
 use crossterm::event::KeyEvent;
 
-use super::stats;
+use super::{compare, stats};
 use crate::analysis::flags;
 use crate::analysis::offset::Offset;
 use crate::analysis::practice::Plan;
@@ -20,7 +20,7 @@ use crate::cli::{Status, entry, progress, shell};
 use crate::codec::Job;
 use crate::files;
 use crate::model::{Loader, Model, Opened, Reading};
-use crate::ui::{self, Launch, Lesson, Loaded, Opening, Palette, Pane, parse_keys};
+use crate::ui::{self, Launch, Lesson, Loaded, Opening, Palette, Pane, SampleFolder, parse_keys};
 
 /// Inputs up to this size load faster than a preview of them would.
 const NO_PREVIEW_BYTES: usize = 8 << 10;
@@ -149,20 +149,47 @@ pub(super) fn run(args: Args) -> Result<Status> {
     if let Some(first) = args.input.file.as_deref().filter(|_| !args.more_files.is_empty()) {
         bail!(advice_on_several(first, &args.more_files));
     }
+    let is_shown = args.screen.svg.is_some() || io::stdout().is_terminal();
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
     let opening = Opening { at: args.at, keys: args.screen.keys(), ..Opening::default() };
+    let launch = match args.input.file.as_deref().filter(|path| path.is_dir()) {
+        Some(folder) if is_shown => launch_folder(folder, &args, loader, opening)?,
+        Some(folder) => return compare::run_on_folder(folder, &args.input),
+        None if is_shown => launch(args.input, input, loader, args.against, opening),
+        None => return stats::print(&args.input, &input, &loader, false),
+    };
     if let Some(path) = &args.screen.svg {
-        args.screen.save(launch(args.input, input, loader, args.against, opening), path)?;
-    } else if io::stdout().is_terminal() {
-        ensure!(
-            !is_dumb_terminal(),
-            "{DUMB_TERMINAL}; lzscope stats, tokens, explain and check print plain text, and --svg OUT saves a picture"
-        );
-        ui::explore(launch(args.input, input, loader, args.against, opening))?;
-    } else {
-        return stats::print(&args.input, &input, &loader, false);
+        args.screen.save(launch, path)?;
+        return Ok(Status::Done);
     }
+    ensure!(
+        !is_dumb_terminal(),
+        "{DUMB_TERMINAL}; lzscope stats, tokens, explain and check print plain text, and --svg OUT saves a picture"
+    );
+    ui::explore(launch)?;
     Ok(Status::Done)
+}
+
+/// The comparison of a folder's files, with a row for the codec and the settings that were given.
+fn launch_folder(path: &Path, args: &Args, loader: Loader, opening: Opening) -> Result<Launch> {
+    let source = &args.input.source;
+    let picks_bytes = source.skip.or(source.length).is_some() || source.entry.is_some();
+    let reads_streams = source.from.as_ref().is_some_and(|from| *from != Reading::Plain);
+    ensure!(
+        !(picks_bytes || reads_streams || source.is_spelled() || source.has_marks()),
+        "the explorer takes a folder's files as they are; lzscope compare has the flags that change them"
+    );
+    ensure!(
+        args.at.is_none() && args.against.is_none(),
+        "--at and --against need a file, not a folder"
+    );
+    let name = files::shown(path);
+    let folder = SampleFolder::list(path, loader.options.max_size)
+        .map_err(|why| eyre!("cannot open {name}: {why}"))?;
+    let model = Model::encode(Vec::new(), &loader.target(), &loader.options)?;
+    let loaded = Loaded { model, remarks: Vec::new(), resemblance: None, against: None };
+    let opening = Opening { folder: Some(folder), ..opening };
+    Ok(Launch { name, load: Box::new(|_, _| Ok(loaded)), opening })
 }
 
 pub(super) fn learn(LearnArgs { lesson, screen }: LearnArgs) -> Result<Status> {

@@ -25,7 +25,8 @@ use crate::ui::Lesson;
 /// A terminal explorer for RLE, LZ77 and DEFLATE data
 ///
 /// Opens FILE in three linked panes: hex, tokens and stats. A file in a format such as gzip, ZIP or
-/// LZ4 opens on its own tokens, and any other is compressed with lz77. With no input, a sample opens.
+/// LZ4 opens on its own tokens, and any other is compressed with lz77. A folder opens as a comparison
+/// of codecs. With no input, a sample opens.
 #[derive(Parser)]
 #[command(name = "lzscope", version, args_conflicts_with_subcommands = true, max_term_width = 100)]
 #[command(after_help = overview())]
@@ -69,7 +70,7 @@ enum Command {
     Repair(repair::Args),
     /// Run codecs and settings side by side
     #[command(
-        after_help = "Example:\n  lzscope compare samples/ --codec lz77,gzip --window 256,1k,4k"
+        after_help = "Examples:\n  lzscope compare samples/ --tool 'gzip -9 -c'\n  lzscope compare samples/ --codec lz77,gzip --window 256,1k,4k"
     )]
     Compare(compare::Args),
     /// Take the guided lessons

@@ -13,6 +13,7 @@ use crate::codec::{
     Allowed, Attachment, BitOrder, Checksum, Decoded, Error, Library, MatchLimits, Options,
     Parameter, RunLimits, Settings, Token, library,
 };
+use crate::text::listed;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Format(pub(super) &'static Spec);
@@ -60,12 +61,10 @@ impl Format {
         let Ok(format) = Self::named(name) else { return String::new() };
         let is_alike = |other: &Self| other.is_range_coded() == format.is_range_coded();
         let kin = format.family().formats().filter(is_alike).filter(|other| other.can_write());
-        match kin.map(Self::name).collect::<Vec<_>>().split_last() {
-            Some((only, [])) => format!("; {only} holds the same kind of tokens"),
-            Some((last, others)) => {
-                format!("; {} and {last} hold the same kind of tokens", others.join(", "))
-            }
-            None => String::new(),
+        match kin.map(Self::name).collect::<Vec<_>>()[..] {
+            [] => String::new(),
+            [only] => format!("; {only} holds the same kind of tokens"),
+            ref names => format!("; {} hold the same kind of tokens", listed(names)),
         }
     }
 

@@ -1,13 +1,14 @@
 //! The formats and settings that are offered when the user names none.
 
+use super::brotli::BROTLI;
 use super::deflate::DEFLATE;
 use super::gzip::{GZIP, ends_like_member};
-use super::huf_lz77::HUF_LZ77;
-use super::huffman::{HUFFMAN, JPACK};
+use super::huffman::HUFFMAN;
+use super::lz4::LZ4;
 use super::lz77::LZ77;
-use super::packed::PACKED;
 use super::rle::RLE;
-use super::triples::TRIPLES;
+use super::xz::XZ;
+use super::zstd::ZSTD;
 use super::{Format, Spec};
 use crate::codec::{Codec, Parse, Settings};
 
@@ -30,30 +31,35 @@ pub(crate) fn chains() -> [Codec; 3] {
     [chain(&[&RLE, &LZ77]), chain(&[&LZ77, &HUFFMAN]), chain(&[&RLE, &LZ77, &HUFFMAN])]
 }
 
-/// Each family of formats once, and the two most used ones across their range of effort.
+/// What people choose between, each at a few levels, beside the two textbook formats.
+///
+/// They are listed from the quickest to the slowest, so that a large input has most of its answers early.
 pub(crate) fn to_compare() -> Vec<(Codec, Settings)> {
-    let families: [&[&Spec]; 9] = [
-        &[&RLE],
-        &[&LZ77],
-        &[&TRIPLES],
-        &[&PACKED],
-        &[&HUFFMAN],
-        &[&LZ77, &HUFFMAN],
-        &[&HUF_LZ77],
-        &[&JPACK],
-        &[&GZIP],
+    let (lazy, optimal) = (Some(Parse::Lazy), Some(Parse::Optimal));
+    let rows = [
+        (&RLE, None, None),
+        (&LZ77, None, None),
+        (&LZ4, Some(1), None),
+        (&GZIP, Some(1), None),
+        (&ZSTD, Some(1), None),
+        (&ZSTD, Some(3), None),
+        (&BROTLI, Some(1), None),
+        (&LZ4, Some(6), None),
+        (&ZSTD, Some(9), None),
+        (&BROTLI, Some(5), None),
+        (&GZIP, Some(6), lazy),
+        (&XZ, Some(1), None),
+        (&LZ4, Some(9), lazy),
+        (&XZ, Some(6), None),
+        (&XZ, Some(9), None),
+        (&GZIP, Some(9), optimal),
+        (&ZSTD, Some(19), None),
+        (&BROTLI, Some(11), None),
     ];
-    let efforts = [
-        (&LZ77, 1, Parse::Greedy),
-        (&LZ77, 9, Parse::Optimal),
-        (&GZIP, 1, Parse::Greedy),
-        (&GZIP, 6, Parse::Lazy),
-        (&GZIP, 9, Parse::Lazy),
-        (&GZIP, 6, Parse::Optimal),
-    ];
-    let families = families.map(|stages| (chain(stages), Settings::default()));
-    let efforts = efforts.map(|(spec, level, parse)| {
-        (chain(&[spec]), Settings { level: Some(level), parse: Some(parse), ..Settings::default() })
-    });
-    families.into_iter().chain(efforts).collect()
+    let writable = rows.into_iter().filter(|(spec, ..)| Format(spec).can_write());
+    writable
+        .map(|(spec, level, parse)| {
+            (chain(&[spec]), Settings { level, parse, ..Settings::default() })
+        })
+        .collect()
 }

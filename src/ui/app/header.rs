@@ -1,12 +1,13 @@
 //! The top line: the file, its codec and settings, its sizes, and whether it is sound.
 
+use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use crate::analysis::compare::Setup;
 use crate::codec::{FaultCode, Settings};
 use crate::model::{Author, Model};
 use crate::text::{clipped, counted, percent, shortened, size};
-use crate::ui::document::{Document, Edits};
+use crate::ui::document::{Document, Edits, SampleFolder};
 use crate::ui::features::api::Scene;
 use crate::ui::platform::Paint;
 use crate::ui::widgets::{Canvas, Segment, padded, painted, split_columns, width};
@@ -15,6 +16,9 @@ const LEAST_NAME_WIDTH: usize = 8;
 
 pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     let (area, model) = (padded(scene.regions().header), document.model());
+    if let Some(folder) = document.folder() {
+        return draw_folder(document.file_name(), folder, area, canvas);
+    }
     let guess = if model.doubts().is_format_guessed { " (a guess)" } else { "" };
     let codec = format!("{}{guess}", model.codec());
     let mut right =
@@ -38,6 +42,18 @@ pub(super) fn draw(document: &Document, scene: &Scene, canvas: &mut Canvas) {
     canvas.line_right(area, 0, &right);
     let beside = usize::from(area.width).saturating_sub(width(&right));
     canvas.line(split_columns(area, beside).0, (0, 0), &left);
+}
+
+fn draw_folder(name: &str, folder: &SampleFolder, area: Rect, canvas: &mut Canvas) {
+    let files = format!("{}, {}", counted(folder.samples.len(), "file"), size(folder.size()));
+    let mut right = vec![painted(files, Paint::Plain)];
+    if !folder.left_out.is_empty() {
+        right.push(painted(format!("  ! {} left out", folder.left_out.len()), Paint::Strong));
+    }
+    let kind = painted("  folder", Paint::Accent);
+    let room = usize::from(area.width).saturating_sub(width(&right) + kind.0.len() + 2);
+    canvas.line(area, (0, 0), &[painted(clipped(name, room), Paint::Strong), kind]);
+    canvas.line_right(area, 0, &right);
 }
 
 /// The document's name, after those of the documents that it lies in.

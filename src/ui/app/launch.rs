@@ -17,7 +17,7 @@ use crate::analysis::practice::Plan;
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::Job;
 use crate::model::{Mark, Model};
-use crate::ui::document::{Document, Place, Selection};
+use crate::ui::document::{Document, Place, SampleFolder, Selection};
 use crate::ui::features::api::{Context, Request, StreamPair};
 use crate::ui::features::lessons::{self, Lesson};
 use crate::ui::features::{damage, practice, reopen};
@@ -55,6 +55,7 @@ pub struct Opening {
     pub at: Option<Offset>,
     pub lesson: Option<Lesson>,
     pub practice: Option<Plan>,
+    pub folder: Option<SampleFolder>,
     pub keys: Vec<KeyEvent>,
 }
 
@@ -76,6 +77,9 @@ impl Opening {
         }
         if let Some(plan) = self.practice {
             practice::begin(plan, cx);
+        }
+        if let Some(folder) = self.folder {
+            cx.show_folder(folder);
         }
         cx.request(Request::Press(self.keys));
     }

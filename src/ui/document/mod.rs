@@ -1,6 +1,7 @@
 //! What is open: a model, the place in it, and what has been done to it or found out about it.
 
 mod edits;
+mod folder;
 mod navigation;
 mod patches;
 mod range;
@@ -8,6 +9,7 @@ mod selection;
 mod vouching;
 
 pub use edits::Edits;
+pub use folder::SampleFolder;
 pub use patches::{Maker, Patch, Patched};
 pub use range::PaneRange;
 pub use selection::{Place, Selection};
@@ -36,6 +38,8 @@ pub struct Document {
     diagnosis: Option<Arc<Diagnosis>>,
     /// The files or streams inside it, once they have been looked for.
     contents: Option<Arc<Contents>>,
+    /// Present if it stands for a folder. The model is then an empty one, which holds the options.
+    folder: Option<SampleFolder>,
     /// Whether its edits can be lost without asking.
     is_scratch: bool,
 
@@ -79,6 +83,7 @@ impl Document {
             diagnosis: None,
             contents: None,
             outer_names: Vec::new(),
+            folder: None,
             is_scratch: false,
             selection: Selection::at(&model, Selection::LAST_LAYER, Place::Offset(0)),
             anchor: None,
@@ -107,6 +112,14 @@ impl Document {
         &self.outer_names
     }
 
+    pub fn folder(&self) -> Option<&SampleFolder> {
+        self.folder.as_ref()
+    }
+
+    pub fn set_folder(&mut self, folder: SampleFolder) {
+        self.folder = Some(folder);
+    }
+
     pub fn contents(&self) -> Option<&Arc<Contents>> {
         self.contents.as_ref()
     }
@@ -132,7 +145,7 @@ impl Document {
 
     /// The name without its folders.
     pub fn file_name(&self) -> &str {
-        self.name.rsplit(['/', '\\']).next().unwrap_or_default()
+        self.name.rsplit(['/', '\\']).find(|part| !part.is_empty()).unwrap_or(&self.name)
     }
 
     pub fn model(&self) -> &Arc<Model> {

@@ -1,4 +1,4 @@
-//! Opening another file.
+//! Opening another file, or a folder.
 
 use std::path::{Path, PathBuf};
 
@@ -6,10 +6,10 @@ use super::api::{Component, Context, MODEL, Prompt, Purpose, Request, Response};
 use crate::analysis::flags;
 use crate::analysis::recover::{self, Reach};
 use crate::analysis::resemblance::Resemblance;
-use crate::codec::{Codec, Job, Options};
+use crate::codec::{Codec, Format, Job, Options};
 use crate::files;
 use crate::model::{Author, Loader, Model, Opened, Reading};
-use crate::ui::document::Document;
+use crate::ui::document::{Document, SampleFolder};
 use crate::ui::platform::Action;
 
 #[derive(Default)]
@@ -38,10 +38,30 @@ impl Purpose for FileName {
 
     fn submit(&mut self, typed: &str, cx: &mut Context) -> Result<(), String> {
         let path = files::typed_path(typed).ok_or("Type a file name.")?;
+        if path.is_dir() {
+            cx.confirm_losing_edits("Open it", |cx| open_folder(path, cx));
+            return Ok(());
+        }
         files::size_of_file(&path).map_err(|error| files::reason(&error))?;
         cx.confirm_losing_edits("Open it", |cx| open(path, cx));
         Ok(())
     }
+}
+
+fn open_folder(path: PathBuf, cx: &mut Context) {
+    let (max_size, name) = (cx.document.model().options().max_size, files::shown(&path));
+    let list = move |_: &Job| {
+        let options = Options { max_size, ..Options::default() };
+        let empty = Model::encode(Vec::new(), &Format::DEFAULT.into(), &options);
+        Ok((SampleFolder::list(&path, max_size)?, empty.map_err(|error| error.to_string())?))
+    };
+    cx.spawn(MODEL, list, move |result: Result<_, String>, cx| match result {
+        Ok((folder, empty)) => {
+            cx.request(Request::Open(Box::new(Document::new(name, empty))));
+            cx.request(Request::Call(Box::new(|cx| cx.show_folder(folder))));
+        }
+        Err(why) => cx.tell_error(format!("cannot open {name}: {why}.")),
+    });
 }
 
 fn open(path: PathBuf, cx: &mut Context) {

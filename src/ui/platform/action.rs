@@ -48,6 +48,7 @@ pub enum Action {
     Compare,
     /// Goes back to the comparison that two rows were picked from.
     ResumeComparison,
+    Enlarge,
     Sort,
     PickA,
     PickB,
@@ -176,6 +177,6 @@ pub enum Target {
     Along(usize),
     /// A row of a table or a sheet.
     Row(usize),
-    /// A column and a row of an image.
-    Pixel(usize, usize),
+    /// A column and a row of an image or a table.
+    Cell(usize, usize),
 }

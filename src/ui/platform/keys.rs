@@ -43,7 +43,7 @@ pub static EXPLORING: KeyGroup = KeyGroup::new("Exploring", &[
     row(&[("u", Undo), ("Ctrl-R", Redo)], "undo, redo an edit"),
     row(&[("R", Repair)], "search for a repair, and apply it as an edit"),
     row(&[("w", Write)], "write the stream or the plain bytes to a file"),
-    row(&[("Ctrl-O", Open)], "open another file"),
+    row(&[("Ctrl-O", Open)], "open another file, or a folder"),
     row(&[("T", Lessons), ("P", Practice)], "the guided lessons, the exercises"),
 ]);
 

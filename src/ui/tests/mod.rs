@@ -2,6 +2,7 @@
 
 mod browsing;
 mod claims;
+mod comparing;
 mod contents;
 mod cuts;
 mod damage;

@@ -1,12 +1,9 @@
 //! Snapshots of each view, with its highlights.
 
-use std::time::Duration;
-
 use insta::assert_snapshot;
 
 use super::*;
 use crate::codec::testing::{bytes, encoded, prose};
-use crate::ui::features::compare::Comparison;
 
 #[test]
 fn a_match_lights_its_bytes_its_source_and_its_encoding() {
@@ -73,23 +70,6 @@ fn a_fault_is_marked_with_its_rule_and_what_to_try() {
     assert_snapshot!(
         Explorer::reading("lz77", &bytes("0041 0042 0043 0044 01010203 0045 01000303")).picture()
     );
-}
-
-#[test]
-fn the_comparison_its_charts_and_a_difference() {
-    let mut explorer = Explorer::encoding("lz77", &prose(1, 3000));
-    let fix_times = |explorer: &mut Explorer| {
-        let rows = explorer.0.component::<Comparison>().unwrap().rows.iter_mut();
-        for (millis, outcome) in (1..).zip(rows.filter_map(|row| row.outcome.as_mut())) {
-            (outcome.encode_time, outcome.decode_time) =
-                (Duration::from_millis(millis), Duration::from_millis(1));
-        }
-    };
-    fix_times(explorer.press("c"));
-    assert_snapshot!("table", explorer.picture());
-    fix_times(explorer.press("Right"));
-    assert_snapshot!("sweep", explorer.picture());
-    assert_snapshot!("difference", explorer.press("a").click("lz77 level 9").press("b").picture());
 }
 
 #[test]

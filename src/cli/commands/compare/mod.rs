@@ -1,29 +1,46 @@
 //! `lzscope compare`.
 
+mod inputs;
 mod records;
+mod row;
 mod table;
+mod tool;
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
-use color_eyre::eyre::{WrapErr, eyre};
-use color_eyre::{Report, Result};
-use walkdir::WalkDir;
+use color_eyre::Result;
 
-use crate::analysis::compare::{Combinations, Grid, Outcome, Setup};
+use crate::analysis::compare::{
+    Combinations, Grid, Measured, Sample, Stopwatch, Verdict, measure_each, total,
+};
 use crate::analysis::flags;
-use crate::cli::args::{SourceArgs, codecs, parses};
-use crate::cli::input::{Input, Origin};
+use crate::cli::args::{InputArgs, SourceArgs, codecs, parses};
 use crate::cli::{Status, output, progress};
-use crate::codec::{Codec, Parse, Settings, detect};
-use crate::files::{reason, shown};
-use crate::model::{Loader, Reading};
+use crate::codec::{Codec, Job, Options, Parse, Settings};
 use crate::text::{counted, parse_listed_size};
+use inputs::Inputs;
+use records::Records;
+use row::Row;
+use table::Table;
+use tool::Tool;
 
-#[derive(clap::Args)]
+/// From this size on, the slow rows take so long that each row is printed as soon as it is known.
+const LARGE_INPUT: usize = 4 << 20;
+
+#[derive(clap::Args, Default)]
 pub(super) struct Args {
     /// The files; a folder stands for all the files under it
     #[arg(value_name = "FILE", conflicts_with_all = ["text", "hex", "tokens"])]
     files: Vec<PathBuf>,
+    /// Add a row for a program that compresses standard input, such as 'gzip -9 -c'; can be repeated
+    #[arg(long, value_name = "COMMAND", value_parser = Tool::parse)]
+    tool: Vec<Tool>,
+    /// Stop such a program after this long on one file [default: 10, and 10 more for each MB]
+    #[arg(long, value_name = "SECONDS", requires = "tool", value_parser = clap::value_parser!(u32).range(1..))]
+    tool_timeout: Option<u32>,
     #[command(flatten)]
     pub source: SourceArgs,
     #[command(flatten)]
@@ -39,7 +56,7 @@ pub(super) struct Args {
     totals: bool,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Lists to combine (comma-separated; with none, a usual set runs)")]
 struct Lists {
     /// Formats or chains
@@ -57,7 +74,7 @@ struct Lists {
     /// Shortest runs
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     min_run: Vec<usize>,
-    /// Levels from 1 to 9
+    /// Levels: 1 to 9, but zstd 1 to 22, brotli 0 to 11 and xz 0 to 9
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     level: Vec<usize>,
     /// Any of greedy, lazy and optimal
@@ -74,131 +91,139 @@ impl Lists {
     }
 }
 
+/// What the explorer would show of a folder, for a pipe.
+pub(super) fn run_on_folder(folder: &Path, input: &InputArgs) -> Result<Status> {
+    let Settings { window, min_match, max_match, min_run, level, parse } = input.codec.settings();
+    let [window, min_match, max_match, min_run, level] =
+        [window, min_match, max_match, min_run, level].map(Vec::from_iter);
+    let (codec, parse) = (Vec::from_iter(input.codec.codec.clone()), Vec::from_iter(parse));
+    let lists = Lists { codec, window, min_match, max_match, min_run, level, parse };
+    run(&Args {
+        files: vec![folder.into()],
+        source: input.source.clone(),
+        lists,
+        ..Args::default()
+    })
+}
+
 pub(super) fn run(args: &Args) -> Result<Status> {
-    let Combinations { setups, left_out } = args.lists.grid().combinations()?;
+    let grid = args.lists.grid();
+    let Combinations { setups, left_out } = grid.combinations()?;
     for refusal in &left_out {
         output::say(format_args!("left out: {}", flags::error(refusal)));
     }
+    for name in grid.unused_lists(&setups) {
+        output::say(format_args!("none of these codecs takes --{name}, so it was not used"));
+    }
     let options = args.source.options(Settings::default())?;
-    let quiet = options.for_job(&options.job.part());
-    let loader = Loader {
-        reading: args.source.from.clone().unwrap_or(Reading::Plain),
-        codec: None,
-        options: quiet,
+    let mut inputs = Inputs::list(&args.files, &args.source, &options)?;
+
+    let tools = args.tool.iter().cloned().map(Row::Tool);
+    let mut comparison = Comparison {
+        rows: setups.into_iter().map(Row::Setup).chain(tools).collect(),
+        bench: Bench {
+            options: options.for_other_stream().for_job(&options.job.part()),
+            watch: Stopwatch::for_files(inputs.len())?,
+            tool_timeout: args.tool_timeout.map(|seconds| Duration::from_secs(seconds.into())),
+        },
+        job: options.job.clone(),
+        status: Status::Done,
     };
-    let inputs = inputs(args)?;
-    options.job.begin("comparing", inputs.len() * setups.len());
+    if args.json || args.csv {
+        comparison.print_records(&mut inputs, Records::new(args.csv))?;
+    } else {
+        let samples = progress::showing(&options.job, || inputs.samples(&options.job));
+        comparison.print_tables(&samples, args.totals)?;
+    }
+    Ok(comparison.status.max(inputs.status()))
+}
 
-    let (mut status, mut measured) = (Status::Done, Vec::new());
-    for (index, input) in inputs.into_iter().enumerate() {
-        let measure = |input: Input| {
-            let mut loader = loader.clone();
-            let bytes =
-                crate::cli::entry::taken_out(input.read(&loader.options.job)?, &mut loader)?;
-            let plain = loader.plain(bytes).wrap_err_with(|| input.name())?.value;
-            if let Some(format) =
-                detect::by_signature(&plain).filter(|_| args.source.from.is_none())
-            {
-                output::say(format_args!(
-                    "{} is {}, and is compared as it is; --from auto compares its contents",
-                    input.name(),
-                    format.name()
-                ));
+/// What every row is measured with.
+struct Bench {
+    options: Options,
+    watch: Stopwatch,
+    tool_timeout: Option<Duration>,
+}
+
+struct Comparison {
+    rows: Vec<Row>,
+    bench: Bench,
+    job: Job,
+    status: Status,
+}
+
+impl Comparison {
+    /// File by file, and each record as soon as it is known.
+    fn print_records(&mut self, inputs: &mut Inputs, mut records: Records) -> Result<()> {
+        let (job, steps) = (&self.job, inputs.len() * self.rows.len());
+        let (mut done, mut has_failed) = (0, vec![false; self.rows.len()]);
+        job.begin("comparing", steps);
+        while let Some((input, plain)) = progress::showing(job, || inputs.read_next()) {
+            let plain = Arc::new(plain);
+            for (row, has_failed) in self.rows.iter_mut().zip(&mut has_failed) {
+                let result = progress::showing(job, || row.measure(&plain, &self.bench));
+                output::print(|out| records.write(out, &input, plain.len(), row, &result))?;
+                if let Err(reason) = &result
+                    && !std::mem::replace(has_failed, true)
+                {
+                    output::say(format_args!("{}: on {}, {reason}", row.title(), input.name()));
+                }
+                self.status = self.status.max(status_of(&result));
+                done += 1;
+                job.reach(done)?;
             }
-            let outcome = |(done, setup): (usize, &Setup)| {
-                options.job.reach(index * setups.len() + done)?;
-                Outcome::measure(&plain, setup, &loader.options.for_other_stream())
-            };
-            let outcomes = setups
-                .iter()
-                .enumerate()
-                .map(outcome)
-                .collect::<Result<Vec<_>, _>>()
-                .wrap_err_with(|| input.name())?;
-            Ok::<_, Report>((input, outcomes))
+        }
+        Ok(())
+    }
+
+    /// The totals, the legend, and then each file.
+    fn print_tables(&mut self, samples: &[Sample], only_totals: bool) -> Result<()> {
+        let size = samples.iter().map(|sample| sample.size).sum();
+        let title = match samples {
+            [] => return Ok(()),
+            [only] if !only_totals => only.name.clone(),
+            _ => format!("total over {}", counted(samples.len(), "file")),
         };
-        match progress::showing(&options.job, || input.and_then(measure)) {
-            Ok((input, outcomes)) => {
-                print_file(args, &input, &setups, &outcomes, measured.is_empty())?;
-                status =
-                    status.max(Status::of_stream(outcomes.iter().all(|outcome| outcome.verified)));
-                measured.push(outcomes);
-            }
-            Err(error) => {
-                output::report(&error);
-                status = status.max(Status::of_error(&error));
-            }
+        let (table, is_live) = (Table::new(&self.rows, size), size >= LARGE_INPUT);
+        if is_live {
+            output::print(|out| table.write_heading(out, &title))?;
         }
-    }
-    if !args.json && !args.csv && !measured.is_empty() {
-        print_totals(args, &setups, &measured)?;
-    }
-    Ok(status)
-}
 
-/// Each input, or why a part of a folder cannot be listed.
-fn inputs(args: &Args) -> Result<Vec<Result<Input>>> {
-    if args.files.is_empty() {
-        return Ok(vec![Ok(args
-            .source
-            .input(None)
-            .ok_or_else(|| eyre!("no input: name some files or a folder"))?)]);
-    }
-    let mut inputs = Vec::new();
-    for path in &args.files {
-        if !path.is_dir() {
-            inputs.extend(args.source.input(Some(path)).map(Ok));
-            continue;
-        }
-        let before = inputs.len();
-        for entry in WalkDir::new(path).sort_by_file_name() {
-            match entry {
-                // Reading a pipe or a device could wait for ever. A broken link is worth reporting.
-                Ok(entry) if entry.path().is_file() || !entry.path().exists() => {
-                    inputs.push(Ok(args.source.input_from(Origin::File(entry.into_path()))))
-                }
-                Ok(_) => {}
-                Err(error) => {
-                    let why = error.io_error().map(reason).unwrap_or_default();
-                    inputs.push(Err(eyre!(
-                        "cannot read {}: {why}",
-                        shown(error.path().unwrap_or(path))
-                    )));
-                }
+        self.job.begin("comparing", samples.len() * self.rows.len());
+        let (mut results, mut totals) = (Vec::new(), Vec::new());
+        for (index, row) in self.rows.iter_mut().enumerate() {
+            let progress = (&self.job, index * samples.len());
+            let measure =
+                || measure_each(samples, progress, |plain| row.measure(plain, &self.bench));
+            results.push(progress::showing(&self.job, measure)?);
+            totals.push(total(samples, &results[index]));
+            self.status = results[index].iter().map(status_of).fold(self.status, Status::max);
+            if is_live {
+                output::print(|out| table.write_early_row(out, row, &totals[index]))?;
             }
         }
-        inputs.extend((inputs.len() == before).then(|| Err(eyre!("{} has no files", shown(path)))));
+
+        output::print(|out| {
+            if is_live {
+                table.write_choices(out, &self.rows, &totals)?;
+            } else {
+                table.write(out, &title, &self.rows, &totals)?;
+            }
+            table::write_legend(out, &self.rows, &totals, self.bench.options.dictionary.is_some())?;
+            let is_wanted = samples.len() > 1 && !only_totals;
+            for (index, sample) in samples.iter().enumerate().filter(|_| is_wanted) {
+                let own: Vec<Measured> = results.iter().map(|row| row[index].clone()).collect();
+                writeln!(out)?;
+                Table::new(&self.rows, sample.size).write(out, &sample.name, &self.rows, &own)?;
+            }
+            Ok(())
+        })
     }
-    Ok(inputs)
 }
 
-fn print_file(
-    args: &Args,
-    input: &Input,
-    setups: &[Setup],
-    outcomes: &[Outcome],
-    is_first: bool,
-) -> Result<()> {
-    output::print(|out| match (args.json, args.csv) {
-        (true, _) => records::write_json(out, input, setups, outcomes),
-        (_, true) => records::write_csv(out, input, setups, outcomes, is_first),
-        _ if args.totals => Ok(()),
-        _ => table::write(out, &input.name(), setups, outcomes),
-    })
-}
-
-fn print_totals(args: &Args, setups: &[Setup], measured: &[Vec<Outcome>]) -> Result<()> {
-    let total = |index: usize| Outcome::total(measured.iter().map(|outcomes| outcomes[index]));
-    let totals: Vec<Outcome> = (0..setups.len()).filter_map(total).collect();
-    output::print(|out| {
-        if measured.len() > 1 || args.totals {
-            table::write(
-                out,
-                &format!("total over {}", counted(measured.len(), "file")),
-                setups,
-                &totals,
-            )?;
-        }
-        table::write_legend(out)
-    })
+fn status_of(result: &Measured) -> Status {
+    match result {
+        Ok(outcome) => Status::of_stream(outcome.verdict != Verdict::Wrong),
+        Err(_) => Status::Refused,
+    }
 }

@@ -7,7 +7,8 @@ use crate::analysis::compare::Setup;
 use crate::analysis::flags;
 use crate::codec::{BitPos, Job, Options};
 use crate::model::Model;
-use crate::ui::document::{Edits, Patch, Patched, doubts_after};
+use crate::ui::document::{Edits, Patch, Patched, SampleFolder, doubts_after};
+use crate::ui::platform::Action;
 
 impl Context<'_> {
     pub fn start_editing(&mut self) -> &mut Edits {
@@ -68,6 +69,20 @@ impl Context<'_> {
                 cx.tell_error(format!("the edit was undone: {}", flags::error(&error)));
             }
         });
+    }
+
+    /// Makes the document that of a folder, and starts comparing on it.
+    pub fn show_folder(&mut self, folder: SampleFolder) {
+        let left_out = Arc::clone(&folder.left_out);
+        self.document.set_folder(folder);
+        self.dispatch(Action::Compare);
+        match &left_out[..] {
+            [] => {}
+            [only] => self.tell(format!("Left out: {only}.")),
+            [first, others @ ..] => {
+                self.tell(format!("Left out: {first}; and {} more.", others.len()));
+            }
+        }
     }
 
     /// Shows the plain bytes under another setup, or with `None` the file's own stream.

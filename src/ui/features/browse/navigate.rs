@@ -42,7 +42,7 @@ impl Browse {
     pub(super) fn click(&mut self, target: Target, document: &mut Document) {
         let (focus, place) = match target {
             Target::Pane(pane) => (pane, None),
-            Target::Pixel(..) => return,
+            Target::Cell(..) => return,
             Target::PlainByte(offset) => (Focus::Plain, Some(Place::Offset(offset))),
             Target::StreamByte(offset) => {
                 (Focus::Stream, Some(Place::Bit(BitPos::of_byte(offset))))

@@ -1,27 +1,35 @@
-//! The table of codecs and settings for the open file, filled in as the results arrive.
+//! The table of codecs and settings for the open file or folder, filled in as the results arrive.
 
+mod axis;
+mod by_file;
 mod comparison;
-mod plot;
+mod labels;
+mod scatter;
+mod sweep;
 mod table;
 
 pub use comparison::Comparison;
 
 use std::sync::Arc;
 
-use crate::analysis::compare::{Outcome, Setup};
-use crate::codec::Job;
-use crate::model::{Author, Model};
+use ratatui::layout::Rect;
+
+use crate::analysis::compare::{Outcome, Sample, Setup, Stopwatch, measure_each};
+use crate::codec::{Error, Format, Job, Settings};
+use crate::model::{Author, Bytes, Model};
 use crate::ui::document::{Change, Document};
 use crate::ui::features::api::{
-    Component, Context, DIFFERENCE, Footer, MODEL, Notification, Request, Response, STILL_WORKING,
-    Scene, StreamPair,
+    Callback, Component, Context, DIFFERENCE, Footer, MODEL, Notification, Request, Response,
+    STILL_WORKING, Scene, StreamPair,
 };
-use crate::ui::platform::{Action, Direction, KeyGroup, Motion, Target, TaskKind, row};
-use crate::ui::widgets::{Canvas, Hint, KeyBar, LEFT_RIGHT, split_bottom};
-use comparison::{Order, Row};
+use crate::ui::platform::{Action, Direction, KeyGroup, Motion, Target, TaskKind, key, row};
+use crate::ui::widgets::{Canvas, Hint, KeyBar, LEFT_RIGHT, split_bottom, split_columns};
+use by_file::FileTable;
+use comparison::{Layout, Order};
 
 #[rustfmt::skip]
-pub static KEYS: KeyGroup = KeyGroup::new("Comparing (← → a chart, Enter explores the row)", &[
+pub static KEYS: KeyGroup = KeyGroup::new("Comparing (← → a chart; Enter explores the row, or shows a folder's files)", &[
+    row(&[("Tab", Action::Enlarge)], "the chart alone, the table alone, or both"),
     row(&[("s", Action::Sort)], "sort by the next column"),
     row(&[("a", Action::PickA), ("b", Action::PickB)], "pick two rows to see side by side"),
     row(&[("x", Action::Stop)], "stop or resume measuring"),
@@ -30,7 +38,16 @@ pub static KEYS: KeyGroup = KeyGroup::new("Comparing (← → a chart, Enter exp
 const HINTS: &[Hint] = &[
     (&[Action::Accept], "explore"),
     (LEFT_RIGHT, "chart"),
+    (&[Action::Enlarge], "enlarge"),
     (&[Action::PickA, Action::PickB], "side by side"),
+    (&[Action::Sort], "sort"),
+    (&[Action::Stop], "stop"),
+];
+
+const FOLDER_HINTS: &[Hint] = &[
+    (&[Action::Accept], "by file"),
+    (LEFT_RIGHT, "chart"),
+    (&[Action::Enlarge], "enlarge"),
     (&[Action::Sort], "sort"),
     (&[Action::Stop], "stop"),
 ];
@@ -82,8 +99,16 @@ impl Compare {
             Author::Unknown => Some(model),
             Author::Us => cx.document.original(),
         };
-        let mut comparison = self.kept.take().unwrap_or_else(|| Comparison::new(own.cloned()));
-        comparison.chosen = comparison.index_of(Row { setup: Setup::of(model), outcome: None });
+        let samples = match cx.document.folder() {
+            Some(folder) => Arc::clone(&folder.samples),
+            None => Arc::new([Sample::held(cx.document.name().into(), model.shared_plain())]),
+        };
+        let mut comparison =
+            self.kept.take().unwrap_or_else(|| Comparison::new(samples, own.cloned()));
+        comparison.chosen = comparison.index_of(Setup::of(model));
+        let is_default =
+            *model.codec() == Format::DEFAULT.into() && model.settings() == Settings::default();
+        comparison.follows_first = cx.document.folder().is_some() && is_default;
         comparison.show(cx);
     }
 }
@@ -101,30 +126,30 @@ impl Comparison {
 
     /// Measures what is still missing, one row at a time.
     fn measure(&self, cx: &mut Context) {
-        let ((model, own), missing) = (self.models(cx.document), self.missing());
-        cx.tasks.start(MEASURE, Job::default(), move |job, send| {
-            let part = job.part();
-            job.begin("measuring", missing.len());
+        let (model, own) = self.models(cx.document);
+        let (samples, missing) = (Arc::clone(&self.samples), self.missing());
+        let measure_all = move |job: &Job, send: &mut dyn FnMut(Callback)| -> Result<(), Error> {
+            let (watch, part) = (Stopwatch::for_files(samples.len())?, job.part());
+            let options = model.options().for_other_stream().for_job(&part);
+            job.begin("measuring", missing.len() * samples.len());
             for (done, (index, setup)) in missing.into_iter().enumerate() {
-                let outcome = job.reach(done).and_then(|()| match &setup {
-                    Some(setup) => Outcome::measure(
-                        model.plain(),
-                        setup,
-                        &model.options().for_other_stream().for_job(&part),
-                    ),
-                    None => Outcome::of_stream(
-                        own.stream(),
-                        own.codec(),
-                        model.plain(),
-                        &own.options().for_job(&part),
-                    ),
-                });
-                send(Box::new(move |cx| match outcome {
-                    Ok(outcome) => cx.send(move |comparison: &mut Self, _| {
-                        comparison.rows[index].outcome = Some(outcome)
-                    }),
-                    Err(error) => cx.tell_error(error),
+                let measure = |plain: &Bytes| match &setup {
+                    Some(setup) => Outcome::measure(plain, setup, &options, &watch),
+                    None => {
+                        let options = own.options().for_job(&part);
+                        Outcome::of_stream(own.stream(), own.codec(), plain, &options, &watch)
+                    }
+                };
+                let results = measure_each(&samples, (job, done * samples.len()), measure)?;
+                send(Box::new(move |cx| {
+                    cx.send(move |comparison: &mut Self, _| comparison.record(index, results));
                 }));
+            }
+            Ok(())
+        };
+        cx.tasks.start(MEASURE, Job::default(), move |job, send| {
+            if let Err(error) = measure_all(job, send) {
+                send(Box::new(move |cx| cx.tell_error(error)));
             }
         });
     }
@@ -138,27 +163,29 @@ impl Comparison {
         });
     }
 
-    fn show_side_by_side(&self, rows: [Row; 2], cx: &mut Context) {
+    fn show_side_by_side(&self, rows: [usize; 2], cx: &mut Context) {
         let (model, own) = self.models(cx.document);
-        let names = rows.each_ref().map(Row::name);
+        let names = rows.map(|index| self.rows[index].full_name());
+        let setups = rows.map(|index| self.rows[index].setup.clone());
         let build = Box::new(move |job: &Job| {
-            let model_of = |row: &Row| match &row.setup {
+            let model_of = |setup: &Option<Setup>| match setup {
                 Some(setup) => setup.apply_to(&model, job).map(Arc::new),
                 None => Ok(Arc::clone(&own)),
             };
-            Ok([model_of(&rows[0])?, model_of(&rows[1])?])
+            Ok([model_of(&setups[0])?, model_of(&setups[1])?])
         });
         cx.tasks.cancel(MEASURE);
         let back = Some(Action::ResumeComparison);
         cx.request(Request::ShowDifference(StreamPair { names, build, back }));
     }
-}
 
-impl Component for Comparison {
-    fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
+    fn handle_totals(&mut self, action: Action, cx: &mut Context) -> Response {
+        let is_folder = cx.document.folder().is_some();
         match action {
             Action::Move(Motion::Column(direction)) => {
                 if self.next_chart(direction) {
+                    self.layout =
+                        if self.layout == Layout::Table { Layout::Both } else { self.layout };
                     self.measure(cx);
                 } else {
                     cx.tell("This row has no settings to chart; choose another.");
@@ -171,21 +198,66 @@ impl Component for Comparison {
             }
             Action::Click(Target::Row(index)) => self.chosen = index.min(self.rows.len() - 1),
             Action::Sort => self.order = Direction::Forward.next_of(&Order::ALL, &self.order),
+            Action::Enlarge => self.layout = Direction::Forward.next_of(&Layout::ALL, &self.layout),
             Action::PickA | Action::PickB => {
                 if let Some(rows) = self.pick(usize::from(action == Action::PickB)) {
                     self.show_side_by_side(rows, cx);
                 }
             }
+            Action::Accept if is_folder => self.by_file = Some(FileTable::new(self)),
+            Action::Accept => self.explore_chosen(cx),
+            Action::Back if is_folder => cx.tell(format!("{} quits.", key(Action::Quit))),
+            Action::Back => return Response::Close,
+            _ => return Response::Pass,
+        }
+        Response::Handled
+    }
+
+    /// The areas of the table and of the chart. One of them may be empty.
+    fn split(&self, area: Rect) -> (Rect, Rect) {
+        /// Below these, a chart cannot have both axes and points that are apart.
+        const LEAST_CHART: (usize, usize) = (56, 11);
+        const LEAST_TABLE_ROWS: usize = 7;
+
+        let (width, height) = (usize::from(area.width), usize::from(area.height));
+        let (table_width, table_height) = table::wanted_size(self);
+        let rows_left = height.saturating_sub(table_height);
+        match self.layout {
+            Layout::Chart => split_bottom(area, height),
+            Layout::Both if rows_left < height / 2 && width >= table_width + LEAST_CHART.0 => {
+                split_columns(area, table_width)
+            }
+            Layout::Both if height >= LEAST_TABLE_ROWS + LEAST_CHART.1 => {
+                split_bottom(area, rows_left.max(LEAST_CHART.1))
+            }
+            Layout::Both | Layout::Table => split_bottom(area, 0),
+        }
+    }
+}
+
+impl Component for Comparison {
+    fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
+        self.is_untouched &= !matches!(action, Action::Move(_) | Action::Click(_) | Action::Accept);
+        match action {
             Action::Stop => {
                 if !cx.tasks.cancel(MEASURE) {
                     self.measure(cx);
                 }
             }
-            Action::Accept => self.explore_chosen(cx),
-            Action::Back => return Response::Close,
-            _ => return Response::Pass,
+            Action::PickA | Action::PickB if cx.document.folder().is_some() => cx.tell(format!(
+                "Two parses are compared on one file: open it with Enter, and press {} there.",
+                key(Action::Compare)
+            )),
+            _ if self.by_file.is_some() => return by_file::handle(self, action, cx),
+            _ => return self.handle_totals(action, cx),
         }
         Response::Handled
+    }
+
+    fn notify(&mut self, notification: Notification, cx: &mut Context) {
+        if notification == Notification::Resumed {
+            self.measure(cx);
+        }
     }
 
     fn close(self: Box<Self>, cx: &mut Context) {
@@ -203,17 +275,28 @@ impl Component for Comparison {
     }
 
     fn draw(&self, _: &Document, scene: &Scene, canvas: &mut Canvas) {
-        let area = scene.regions().main;
-        let chart_rows = match usize::from(area.height) {
-            height @ 18.. => height.saturating_sub(self.rows.len() + 3).max(9),
-            _ => 0,
-        };
-        let (table, chart) = split_bottom(area, chart_rows);
-        table::draw(self, table, canvas);
-        plot::draw(self, chart, canvas);
+        if let Some(files) = &self.by_file {
+            return by_file::draw(files, self, scene.regions().main, canvas);
+        }
+        let (table, chart) = self.split(scene.regions().main);
+        if !table.is_empty() {
+            table::draw(self, table, canvas);
+        }
+        match &self.sweep {
+            _ if chart.is_empty() => {}
+            Some(sweep) => sweep::draw(sweep, self, chart, canvas),
+            None => scatter::draw(self, chart, canvas),
+        }
     }
 
-    fn footer(&self, _: &Document) -> Footer<'_> {
-        Footer::Keys(KeyBar::of_screen(HINTS))
+    fn footer(&self, document: &Document) -> Footer<'_> {
+        Footer::Keys(match (&self.by_file, document.folder()) {
+            (Some(_), _) => KeyBar::of_screen(by_file::HINTS),
+            (None, Some(_)) => KeyBar {
+                useful: FOLDER_HINTS.into(),
+                always: &[(&[Action::Help], "help"), (&[Action::Quit], "quit")],
+            },
+            (None, None) => KeyBar::of_screen(HINTS),
+        })
     }
 }

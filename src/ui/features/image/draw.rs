@@ -100,7 +100,7 @@ fn draw_map(thumbnail: &Thumbnail, grid: Grid, look: &Look, area: Rect, canvas: 
                 (_, fg) => ('▀', Style { fg, bg: colour(lower), ..Style::new() }),
             };
             canvas.styled(area, (column, row), symbol.encode_utf8(&mut [0; 4]), style);
-            let pixel = Target::Pixel(columns.start, grid.down.pixels_of(2 * row).start);
+            let pixel = Target::Cell(columns.start, grid.down.pixels_of(2 * row).start);
             canvas.target(cells(area, (column, row), 1), pixel);
         }
     }

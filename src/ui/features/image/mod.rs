@@ -99,7 +99,7 @@ impl Component for Viewing {
     fn handle(&mut self, action: Action, cx: &mut Context) -> Response {
         match action {
             Action::Move(motion) => self.select(self.moved(motion, cx.document, cx.scene), cx),
-            Action::Click(Target::Pixel(column, row)) => self.select((column, row), cx),
+            Action::Click(Target::Cell(column, row)) => self.select((column, row), cx),
             Action::Costliest => {
                 if let Some((columns, rows, _)) = self.thumbnail.costliest() {
                     self.select(

@@ -1,0 +1,138 @@
+//! The inputs of a comparison. One that cannot be read is reported, and the others go on.
+
+use std::path::PathBuf;
+use std::vec;
+
+use color_eyre::Result;
+use color_eyre::eyre::{WrapErr, eyre};
+
+use crate::analysis::compare::Sample;
+use crate::cli::args::SourceArgs;
+use crate::cli::input::{Input, Origin};
+use crate::cli::{Status, entry, output};
+use crate::codec::{Job, Options, detect};
+use crate::files::{files_under, shown};
+use crate::model::{Loader, Reading};
+
+/// Files are kept in memory up to this total, and beyond it are read again for each row.
+const HELD_BYTES: usize = 256 << 20;
+/// Past this many, the files that are compressed already are only counted.
+const MOST_REMARKS: usize = 3;
+
+pub(super) struct Inputs {
+    pending: vec::IntoIter<Result<Input>>,
+    loader: Loader,
+    is_format_named: bool,
+    compressed_files: usize,
+    status: Status,
+}
+
+impl Inputs {
+    pub fn list(paths: &[PathBuf], source: &SourceArgs, options: &Options) -> Result<Self> {
+        let mut inputs = Vec::new();
+        if paths.is_empty() {
+            let input = source.input(None);
+            inputs.push(Ok(input.ok_or_else(|| eyre!("no input: name some files or a folder"))?));
+        }
+        for path in paths {
+            if !path.is_dir() {
+                inputs.extend(source.input(Some(path)).map(Ok));
+                continue;
+            }
+            let before = inputs.len();
+            inputs.extend(files_under(path).map(|found| match found {
+                Ok(file) => Ok(source.input_from(Origin::File(file))),
+                Err(reason) => Err(eyre!(reason)),
+            }));
+            if inputs.len() == before {
+                inputs.push(Err(eyre!("{} has no files", shown(path))));
+            }
+        }
+        Ok(Self {
+            pending: inputs.into_iter(),
+            loader: Loader {
+                reading: source.from.clone().unwrap_or(Reading::Plain),
+                codec: None,
+                options: options.for_job(&options.job.part()),
+            },
+            is_format_named: source.from.is_some(),
+            compressed_files: 0,
+            status: Status::Done,
+        })
+    }
+
+    /// How many are still to be read.
+    pub fn len(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// The worst that has happened to any of them.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The next input that can be read, with its plain bytes.
+    pub fn read_next(&mut self) -> Option<(Input, Vec<u8>)> {
+        while let Some(input) = self.pending.next() {
+            match input.and_then(|input| Ok((plain_bytes(&input, &self.loader)?, input))) {
+                Ok((plain, input)) => {
+                    input.say_remark();
+                    self.remark_if_compressed(&input, &plain);
+                    return Some((input, plain));
+                }
+                Err(error) => {
+                    output::report(&error);
+                    self.status = self.status.max(Status::of_error(&error));
+                }
+            }
+        }
+        if self.compressed_files > MOST_REMARKS {
+            output::say(format_args!(
+                "{} files in all are compressed already",
+                self.compressed_files
+            ));
+        }
+        None
+    }
+
+    fn remark_if_compressed(&mut self, input: &Input, plain: &[u8]) {
+        let Some(format) = detect::by_signature(plain).filter(|_| !self.is_format_named) else {
+            return;
+        };
+        self.compressed_files += 1;
+        if self.compressed_files <= MOST_REMARKS {
+            output::say(format_args!(
+                "{} is {}, and is compared as it is; --from auto compares its contents",
+                input.name(),
+                format.name()
+            ));
+        }
+    }
+
+    /// Reads all of them once.
+    pub fn samples(&mut self, job: &Job) -> Vec<Sample> {
+        let (mut samples, mut bytes_so_far) = (Vec::new(), 0);
+        job.begin("reading", 0);
+        while let Some((input, plain)) = self.read_next() {
+            bytes_so_far += plain.len();
+            let can_be_read_again = matches!(&input.origin, Origin::File(path) if path.is_file());
+            let is_alone = samples.is_empty() && self.len() == 0;
+            samples.push(if can_be_read_again && !is_alone && bytes_so_far > HELD_BYTES {
+                let loader = self.loader.clone();
+                Sample::read_anew(input.name(), plain.len(), move || {
+                    plain_bytes(&input, &loader).map_err(|error| output::one_line(&error))
+                })
+            } else {
+                Sample::held(input.name(), plain.into())
+            });
+        }
+        samples
+    }
+}
+
+fn plain_bytes(input: &Input, loader: &Loader) -> Result<Vec<u8>> {
+    let mut loader = loader.clone();
+    let bytes = input.read_with_start(&loader.options.job, &mut |_| {})?;
+    let bytes = entry::taken_out(bytes, &mut loader)?;
+    Ok(loader.plain(bytes).wrap_err_with(|| input.name())?.value)
+}
