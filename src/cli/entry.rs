@@ -23,7 +23,7 @@ pub(super) fn pick(input: Vec<u8>, loader: &mut Loader, guesses: bool) -> Result
     }
     // The reader of an archive passes over the other entries by itself.
     let is_archive = match &loader.reading {
-        Reading::As(codec) => codec.stages()[0].is_archive(),
+        Reading::As(codec) => codec.innermost().is_archive(),
         _ => detect::by_signature(&input).is_some_and(|format| format.is_archive()),
     };
     if is_archive {

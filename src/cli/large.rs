@@ -92,7 +92,7 @@ pub(super) fn load(
     drop(head);
     let takes_chain = !matches!(purpose, Purpose::Tracing | Purpose::Exploring);
     let takes_entry =
-        matches!(purpose, Purpose::Listing { .. }) || stream.codec.stages()[0].is_archive();
+        matches!(purpose, Purpose::Listing { .. }) || stream.codec.innermost().is_archive();
     if stream.is_chain() && !takes_chain || loader.options.entry.is_some() && !takes_entry {
         return whole();
     }

@@ -111,6 +111,11 @@ impl Codec {
         &self.stages
     }
 
+    /// The format that takes the plain bytes.
+    pub(crate) fn innermost(&self) -> Format {
+        self.stages[0]
+    }
+
     /// The format of the file's own bits.
     pub(crate) fn outermost(&self) -> Format {
         self.stages[self.stages.len() - 1]

@@ -26,7 +26,7 @@ pub(super) fn of_model(model: &Model) -> Vec<Part> {
 
 /// The entries or members that a pass has kept, or else the stream itself.
 pub(super) fn of_large(stream: &LargeStream, first: &FirstPass) -> Vec<Part> {
-    let (decoded, format) = (&first.decoded, stream.codec.stages()[0]);
+    let (decoded, format) = (&first.decoded, stream.codec.innermost());
     let trust = Trust::vouched_by(decoded);
     if decoded.entry_list.is_empty() && !format.is_archive() {
         let state = trust.state_of(0..decoded.size);

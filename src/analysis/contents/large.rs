@@ -15,7 +15,7 @@ use crate::codec::{Error, Fault, FaultCode, Format, Span};
 impl Contents {
     /// Reads a stream once. Any damage counts as it is bridged in the stream's options.
     pub fn of_large(stream: &LargeStream) -> Result<(Self, FirstPass), Error> {
-        let (format, mut pass) = (stream.codec.stages()[0], Pass::new(stream, true)?);
+        let (format, mut pass) = (stream.codec.innermost(), Pass::new(stream, true)?);
         let mut plain = Streamed::new(&mut pass, true);
         let may_be_tar = !format.is_archive() && tar::may_start_tar(&mut plain);
         let tar = if may_be_tar {
@@ -96,7 +96,7 @@ impl FirstPass {
     pub fn with_flaw_in_tar(stream: &LargeStream) -> Result<(Self, Option<Fault>), Error> {
         let mut pass = Pass::new(stream, false)?;
         let mut flaw = None;
-        if !stream.codec.stages()[0].is_archive() && tar::starts_tar(pass.head()?) {
+        if !stream.codec.innermost().is_archive() && tar::starts_tar(pass.head()?) {
             let mut plain = Streamed::new(&mut pass, false);
             flaw = tar::walk(&mut plain, Keeping::FirstTrouble, &stream.options.job)?
                 .and_then(|tar| tar.first_flaw());
@@ -111,6 +111,6 @@ impl FirstPass {
     }
 
     pub fn may_be_archive(&self, stream: &LargeStream) -> bool {
-        stream.codec.stages()[0].is_archive() || tar::starts_tar(&self.head)
+        stream.codec.innermost().is_archive() || tar::starts_tar(&self.head)
     }
 }

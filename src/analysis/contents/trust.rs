@@ -76,7 +76,7 @@ impl Trust {
 
     pub fn of_large(decoded: &Decoded, stream: &LargeStream, some_unknown: Vec<usize>) -> Self {
         let mut trust = Self { some_unknown, ..Self::vouched_by(decoded) };
-        trust.add_faults(decoded, Layout::Unknown(stream.codec.stages()[0]), &stream.options);
+        trust.add_faults(decoded, Layout::Unknown(stream.codec.innermost()), &stream.options);
         if stream.is_chain()
             && decoded.faults.iter().any(|fault| fault.code != FaultCode::Truncated)
         {

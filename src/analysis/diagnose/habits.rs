@@ -8,11 +8,11 @@
 
 use memchr::memmem;
 
-use crate::codec::{Item, Span};
+use crate::codec::{Format, Item, Span};
 use crate::model::Layer;
 
 /// A match of DEFLATE's greatest length cannot go on.
-const LONGEST_MATCH: usize = 258;
+const LONGEST_MATCH: usize = Format::DEFLATE_LONGEST_MATCH;
 
 /// What is expected of the encoder, from the most to the least.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use super::signs::Sign;
 use crate::analysis::recover::{self, Reach};
 use crate::codec::large::LargeStream;
 use crate::codec::read::{Harm, OnFault, Stretch};
-use crate::codec::{BitPos, Error, Kind, Options, usual};
+use crate::codec::{BitPos, Error, Format, Kind, Options, usual};
 use crate::model::Model;
 
 /// So much output before the damage is enough to learn what the data is like.
@@ -18,7 +18,7 @@ const AFTER_BYTES: usize = 1 << 20;
 const EDGE_BYTES: usize = AFTER_BYTES / 2;
 /// Zeros can make a thousand times their size.
 const MOST_OUTPUT_BYTES: usize = 96 << 20;
-const WINDOW: usize = 32 << 10;
+const WINDOW: usize = Format::DEFLATE_WINDOW;
 
 pub(super) struct Excerpt {
     model: Model,

@@ -16,7 +16,7 @@ use super::signs::{Sign, could_go_on};
 use crate::analysis::Certainty;
 use crate::codec::large::{Flipped, LargeStream, Snapshot, Source};
 use crate::codec::read::{OnFault, OwnedSlice, Slice};
-use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Mismatch, Span, Subject};
+use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Format, Mismatch, Span, Subject};
 
 /// Damage shows within a few hundred tokens. In data with long matches those take this many bits.
 const NEARBY_BITS: u64 = 12_000;
@@ -239,7 +239,7 @@ impl<'a> Neighbourhood<'a> {
 
     /// `None` if there is a fault.
     fn read(&self, bytes: Slice, from: &Snapshot) -> Option<Reading> {
-        const LONGEST_MATCH: usize = 258;
+        const LONGEST_MATCH: usize = Format::DEFLATE_LONGEST_MATCH;
 
         let (mut cursor, mut tracer) = from.open(OnFault::Stop, &self.stream.options);
         let end = self.tried.end() + JUDGED_BITS;

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 
 use super::gap::Gap;
 use super::seams::Seams;
-use crate::codec::{BitPos, Item};
+use crate::codec::{BitPos, Format, Item};
 
 /// No copy reaches farther in a format that can be bridged.
-pub(super) const WINDOW: usize = 32 << 10;
+pub(super) const WINDOW: usize = Format::DEFLATE_WINDOW;
 /// So many tokens after the gap are judged. At the usual 12 bits each, they reach past 8 KiB of noise.
 const MOST_TOKENS: usize = 6000;
 

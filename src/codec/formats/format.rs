@@ -23,6 +23,8 @@ impl Format {
     pub const DEFAULT: Self = Self(&lz77::LZ77);
 
     pub const DEFLATE: Self = Self(&deflate::DEFLATE);
+    pub const DEFLATE_WINDOW: usize = deflate::WINDOW;
+    pub const DEFLATE_LONGEST_MATCH: usize = deflate::LONGEST_MATCH;
 
     /// The layer that undoes an xz file's filters. It is not among [`Self::all`].
     pub const FILTERS: Self = Self(&xz::FILTERS);

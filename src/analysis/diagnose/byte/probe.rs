@@ -9,7 +9,7 @@ use std::mem::discriminant;
 use super::edit::{Change, Edit};
 use super::signs::Lead;
 use crate::codec::read::{Cursor, Lister};
-use crate::codec::{BitPos, FaultCode, Item, Kind};
+use crate::codec::{BitPos, FaultCode, Format, Item, Kind};
 use crate::model::Layer;
 
 /// A probe reads so far past the sign: some 200 matches, of which a shift would make dozens odd.
@@ -17,7 +17,7 @@ pub(super) const PROBE_BITS: u64 = 4096;
 /// So many items are read before they are judged.
 const BATCH: usize = 3;
 /// No DEFLATE match reaches farther.
-const WINDOW: usize = 32 << 10;
+const WINDOW: usize = Format::DEFLATE_WINDOW;
 
 pub(super) struct Probe<'a> {
     layer: &'a Layer,

@@ -84,7 +84,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     progress::showing(&job, || large.drop_needless_marks())?;
     loader.options.mending.clone_from(&large.stream.options.mending);
     let name =
-        loader.options.entry.clone().filter(|_| !large.stream.codec.stages()[0].is_archive());
+        loader.options.entry.clone().filter(|_| !large.stream.codec.innermost().is_archive());
     if name.is_none() && !args.salvage {
         if let Some(status) = large::strictly(&large, &destination, large.stream.can_resume())? {
             return Ok(status);

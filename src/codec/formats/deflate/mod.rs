@@ -67,10 +67,11 @@ pub(super) const DEFLATE64: Spec = Spec {
 };
 
 pub(super) const WINDOW: usize = 32_768;
+pub(super) const LONGEST_MATCH: usize = symbols::MAX_MATCH;
 
 const WIDE_LIMITS: MatchLimits = MatchLimits::new(Dialect::Deflate64.window(), 3, 65_535);
 
-const LIMITS: MatchLimits = MatchLimits::new(WINDOW, 3, 258);
+const LIMITS: MatchLimits = MatchLimits::new(WINDOW, 3, LONGEST_MATCH);
 
 /// A flush ends in the lengths of an empty stored block. WebSockets leave those out.
 pub(super) fn last_block_after_flush(stream: &[u8]) -> Vec<u8> {

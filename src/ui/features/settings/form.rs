@@ -62,7 +62,7 @@ impl Form {
     pub fn value(&self, row: Row) -> String {
         let Some(setup) = &self.setup else { return "as in the file".into() };
         match row {
-            Row::Family => setup.codec.stages()[0].family().name().into(),
+            Row::Family => setup.codec.innermost().family().name().into(),
             Row::Codec => setup.codec.to_string(),
             Row::Parameter(parameter) => {
                 parameter.of(setup.effective()).map_or("automatic".into(), |it| it.to_string())
@@ -152,7 +152,7 @@ impl Form {
             }
             (Row::Family, None) => self.set_family(Family::Textbook),
             (Row::Family, Some(setup)) => {
-                let current = setup.codec.stages()[0].family();
+                let current = setup.codec.innermost().family();
                 self.set_family(direction.next_of(&offered_families(), &current));
             }
             _ => self.cycle_codec(direction, has_original),
