@@ -70,7 +70,7 @@ enum Command {
     Repair(repair::Args),
     /// Run codecs and settings side by side
     #[command(
-        after_help = "Examples:\n  lzscope compare samples/ --tool 'gzip -9 -c'\n  lzscope compare samples/ --codec lz77,gzip --window 256,1k,4k"
+        after_help = "Example:\n  lzscope compare samples/ --codec zstd,brotli --level 1,5,9 --tool 'gzip -9 -c'"
     )]
     Compare(compare::Args),
     /// Take the guided lessons

@@ -121,7 +121,9 @@ fn a_file_that_cannot_be_opened_loses_nothing() {
     let mut explorer = Explorer::encoding("lz77", MAT);
     explorer.resize(300, 24).press("e g Right x Esc");
     let edited = explorer.model().stream().to_vec();
-    explorer.press("Ctrl-O").answer_with(folder.path()).shows("that is a folder").press("Esc");
+    fs::create_dir(folder.path().join("empty")).unwrap();
+    explorer.press("Ctrl-O").answer_with(&folder.path().join("empty")).press("y");
+    explorer.shows("it has no files").press("Esc");
     explorer
         .press("Ctrl-O")
         .answer_with(&folder.path().join("gone"))

@@ -46,7 +46,7 @@ pub(super) fn draw(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
         in_sight(&sorted, rank, height, comparison.is_untouched).into_iter().enumerate()
     {
         let Some(index) = index else {
-            canvas.text(list, (MARKS_WIDTH, line), "⋮", Paint::Label);
+            canvas.text(list, (MARKS_WIDTH, line), "…", Paint::Label);
             continue;
         };
         canvas.line(list, (0, line), &table.row(index));
