@@ -114,3 +114,14 @@ fn noise_is_named_and_no_longer_search_is_advised() {
         "{report}"
     );
 }
+
+#[test]
+fn a_zeroed_sector_among_stored_bytes_is_offered_as_a_guess() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut file = crate::gzip(&(0..4000).map(|_| random.u8(..)).collect::<Vec<u8>>());
+    file[1024..1536].fill(0);
+    let report = crate::Shell::new().with("f", file).run("check f --json").exits(1).json();
+    let cause = &report["causes"][0];
+    assert_eq!((&cause["code"], &cause["guessed"]), (&"zeroed".into(), &true.into()));
+    assert!(cause["message"].as_str().unwrap().contains("--damaged 0x400..0x600"), "{cause}");
+}

@@ -121,6 +121,8 @@ pub enum CauseCode {
     Chunked,
     /// The stream does not store its settings, and was written with other ones.
     WrongSettings,
+    /// The file is of a kind that can hold a stream, and says that it holds none.
+    NotCompressed,
 }
 
 impl CauseCode {
@@ -168,6 +170,7 @@ impl CauseCode {
             Self::SeveralStreams => "several-streams",
             Self::Chunked => "chunked",
             Self::WrongSettings => "wrong-settings",
+            Self::NotCompressed => "not-compressed",
         }
     }
 }

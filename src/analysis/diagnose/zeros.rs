@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Family, Fault, Item, Kind, Span};
+use crate::codec::{BitPos, Decoded, Family, Fault, FaultCode, Item, Kind, Span};
 use crate::model::{Layer, Measure};
 
 /// Shorter runs occur in headers. This many bytes hold at least eight tokens of any format but `triples`.
@@ -67,14 +67,20 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
             breaks_a_rule()
         }
         Kind::Fault { .. } => true,
-        // Very regular data can code to zeros, so it takes a long run, and a fault in the same block.
+        // Very regular data can code to zeros, so it takes a long run, and a fault in the same block or
+        // an end of the stream that the zeros go on after.
         _ if family == Family::Modern => {
             let is_near = |fault: &Fault| fault.bit.byte().abs_diff(run.start) <= BLOCK_BYTES;
             let is_plain = item.literal().is_some()
                 && item.bits == 8
                 && !item.extras.is_backward
                 && item.extras.cost.is_none();
-            !is_plain && run.len() >= 4 * LEAST_BYTES && layer.findings().faults.iter().any(is_near)
+            let Decoded { faults, warnings, .. } = layer.findings();
+            let ends_within = |warning: &Fault| {
+                warning.code == FaultCode::TrailingData && run.contains(&warning.bit.byte())
+            };
+            let has_sign = faults.iter().any(is_near) || warnings.iter().any(ends_within);
+            !is_plain && run.len() >= 4 * LEAST_BYTES && has_sign
         }
         // There, zeros are never the longest match.
         _ if family == Family::Lzss => true,

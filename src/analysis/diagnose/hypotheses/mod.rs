@@ -10,6 +10,7 @@ mod carried;
 mod ending;
 mod format;
 mod framing;
+mod kafka;
 mod leading;
 mod newlines;
 mod overwritten;
@@ -45,6 +46,7 @@ type Hypothesis = fn(&Case) -> Outcome;
 const HYPOTHESES: &[Hypothesis] = &[
     zeroed::whole_file,
     overwritten::marked,
+    kafka::batch,
     framing::other_in_family,
     framing::size_in_front,
     format::wrong_format,
@@ -71,6 +73,7 @@ const HYPOTHESES: &[Hypothesis] = &[
     byte_error::anywhere,
     bit_flip::changing_the_size,
     bit_flip::without_checksum,
+    zeroed::sector_of_stored_bytes,
     zeroed::start,
     leading::unknown_data,
     carried::streams,

@@ -1,5 +1,7 @@
 //! Bytes were overwritten with zeros or never written, as disks and interrupted downloads do.
 
+use std::ops::Range;
+
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, looks_compressed, zeros};
@@ -43,6 +45,37 @@ pub(super) fn start(case: &Case) -> Outcome {
     Ok(Some(
         Finding::new(Cause::new(CauseCode::Zeroed, message, ""), Remedy::NONE).at(Some(BitPos(0))),
     ))
+}
+
+/// Stored bytes can be anything, so zeros among them break only the checksum. But in data that does
+/// not compress, zeros that fill whole sectors of the file and no more are hardly chance.
+pub(super) fn sector_of_stored_bytes(case: &Case) -> Outcome {
+    const SECTOR: usize = 512;
+    /// The bytes beside the sectors can be zeros too.
+    const MOST_SPILL: usize = 2;
+
+    if case.depth > 0
+        || !case.is_known_stream
+        || !case.damaged().is_some_and(|it| it.has_checksum())
+    {
+        return Ok(None);
+    }
+    let whole_sectors = |run: Range<usize>| {
+        let sectors = run.start.next_multiple_of(SECTOR)..run.end / SECTOR * SECTOR;
+        let is_exact = !sectors.is_empty() && run.len() - sectors.len() <= MOST_SPILL;
+        let before = &case.bytes[run.start.saturating_sub(JUDGED_BYTES)..run.start];
+        (is_exact && (looks_compressed(before) || looks_compressed(&case.bytes[run.end..])))
+            .then_some(sectors)
+    };
+    let Some(Range { start, end }) = zeros::runs(&case.bytes).find_map(whole_sectors) else {
+        return Ok(None);
+    };
+    let message = format!(
+        "the {} at {start:#x} are zeros that fill whole sectors; if they are the damage, --damaged {start:#x}..{end:#x} shows what it spared",
+        counted(end - start, "byte")
+    );
+    let finding = Finding::new(Cause::new(CauseCode::Zeroed, message, ""), case.trials.not_found());
+    Ok(Some(finding.at(Some(BitPos::of_byte(start)))))
 }
 
 pub(super) fn stretch(case: &Case) -> Outcome {
