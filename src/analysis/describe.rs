@@ -197,14 +197,19 @@ pub(crate) fn section_heading(width: usize) -> String {
     section_columns(["", "plain", "stream", "tables"].map(String::from), width)
 }
 
-/// A block, member or entry with its sizes in bytes, under [`section_heading`].
-pub(crate) fn section_row(section: &Section, width: usize) -> String {
-    let name = match section.scope {
-        Scope::Block if section.label.ends_with("chunk") => format!("  {}", section.label),
-        Scope::Block => format!("  {} block", section.label),
-        scope if section.label.is_empty() => scope.name().into(),
+pub(crate) fn section_name(section: &Section, format: Format) -> String {
+    let noun = format.section_noun(section.scope);
+    match section.scope {
+        Scope::Block => format!("{} {noun}", section.label),
+        _ if section.label.is_empty() => noun.into(),
         _ => section.label.clone(),
-    };
+    }
+}
+
+/// A block, member or entry with its sizes in bytes, under [`section_heading`].
+pub(crate) fn section_row(section: &Section, format: Format, width: usize) -> String {
+    let indent = if section.scope == Scope::Block { "  " } else { "" };
+    let name = format!("{indent}{}", section_name(section, format));
     let bytes = |bits: u64| grouped(bits.div_ceil(8));
     section_columns(
         [name, grouped(section.length), bytes(section.bits), bytes(section.table_bits)],

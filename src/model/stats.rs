@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::index::Marks;
 use super::{Layer, Mark, Profile};
 use crate::codec::read::{Scope, Section, Tracer};
-use crate::codec::{ByteCode, Item, Kind, Role};
+use crate::codec::{ByteCode, Format, Item, Kind, Role};
 use crate::text::counted;
 
 /// What a histogram counts tokens by.
@@ -180,9 +180,9 @@ impl Stats {
     }
 
     /// Such as `2 members, 5 blocks`.
-    pub fn section_summary(&self) -> String {
+    pub fn section_summary(&self, format: Format) -> String {
         let counts = [Scope::Member, Scope::Entry, Scope::Block]
-            .map(|scope| (self.section_counts[scope as usize], scope.name()));
+            .map(|scope| (self.section_counts[scope as usize], format.section_noun(scope)));
         let present = counts.into_iter().filter(|&(count, _)| count > 0);
         present.map(|(count, name)| counted(count, name)).collect::<Vec<_>>().join(", ")
     }

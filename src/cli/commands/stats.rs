@@ -11,6 +11,7 @@ use crate::cli::args::{InputArgs, ReportArgs};
 use crate::cli::input::Input;
 use crate::cli::loading::{Traced, status_of, summary, traced};
 use crate::cli::{Status, json, output, progress};
+use crate::codec::Format;
 use crate::model::{Keeping, Loader, Measure, Model, Reading, Stats};
 use crate::text::{bar, counted, grouped, percent};
 
@@ -126,7 +127,7 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
             .map(|bar| (model.token_layer().bar_name(measure, bar), histogram.counts[bar]));
         write_chart(out, &format!("{}s", measure.name()), rows.collect())?;
     }
-    write_sections(out, stats)
+    write_sections(out, stats, model.token_layer().format())
 }
 
 fn checksums(model: &Model) -> Option<String> {
@@ -159,16 +160,16 @@ fn write_chart(out: &mut impl Write, title: &str, rows: Vec<(String, u64)>) -> i
     Ok(())
 }
 
-fn write_sections(out: &mut impl Write, stats: &Stats) -> io::Result<()> {
+fn write_sections(out: &mut impl Write, stats: &Stats, format: Format) -> io::Result<()> {
     if stats.sections.is_empty() {
         return Ok(());
     }
-    writeln!(out, "\n{}\n{}", stats.section_summary(), section_heading(WIDTH))?;
+    writeln!(out, "\n{}\n{}", stats.section_summary(format), section_heading(WIDTH))?;
     stats
         .sections
         .iter()
         .take(SECTIONS_SHOWN)
-        .try_for_each(|section| writeln!(out, "{}", section_row(section, WIDTH)))?;
+        .try_for_each(|section| writeln!(out, "{}", section_row(section, format, WIDTH)))?;
     if stats.sections.len() > SECTIONS_SHOWN {
         writeln!(out, "  and more, which --json lists")
     } else {

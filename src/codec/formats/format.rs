@@ -7,7 +7,7 @@ use super::{
     stored, typed, xz,
 };
 use crate::codec::large::Source;
-use crate::codec::read::Cursor;
+use crate::codec::read::{Cursor, Scope};
 use crate::codec::search::Rules;
 use crate::codec::{
     Allowed, Attachment, BitOrder, Checksum, Decoded, Error, Library, MatchLimits, Options,
@@ -229,6 +229,14 @@ impl Format {
     /// Whether it is made of blocks, in which damage can lie long before it shows.
     pub fn has_blocks(self) -> bool {
         self.0.has_blocks
+    }
+
+    pub fn section_noun(self, scope: Scope) -> &'static str {
+        match scope {
+            Scope::Member => self.0.section_nouns[0],
+            Scope::Block => self.0.section_nouns[1],
+            Scope::Entry => scope.name(),
+        }
     }
 
     /// Whether its tokens are those of DEFLATE, on which the search for damaged stretches builds.

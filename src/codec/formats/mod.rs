@@ -130,6 +130,8 @@ struct Spec {
     streaming: Streaming,
     takes_dictionary: bool,
     has_blocks: bool,
+    /// What its specification calls a member, and a block.
+    section_nouns: [&'static str; 2],
     is_deflate: bool,
     is_range_coded: bool,
     keeps_literals_apart: bool,
@@ -179,6 +181,7 @@ impl Spec {
             streaming: Streaming::Forward,
             takes_dictionary: false,
             has_blocks: false,
+            section_nouns: ["member", "block"],
             is_deflate: false,
             is_range_coded: false,
             keeps_literals_apart: false,

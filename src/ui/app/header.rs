@@ -72,7 +72,7 @@ fn details(model: &Model, room: usize) -> String {
             [vec![setup.codec.encoder()], settings(setup.effective())].concat()
         }
         Some(setup) => settings(setup.effective()),
-        None => vec![model.layers()[0].stats().section_summary()],
+        None => vec![model.layers()[0].stats().section_summary(model.layers()[0].format())],
     };
     details.retain(|detail| !detail.is_empty());
     let joined = |details: &[String]| -> String {

@@ -41,6 +41,7 @@ pub(super) const LZ4: Spec = Spec {
     has_checksum: true,
     output_checksum: Some(Checksum::XxHash32),
     has_blocks: true,
+    section_nouns: ["frame", "block"],
     write: Some(write::frame),
     open: |_, options| {
         let setup =

@@ -103,7 +103,7 @@ impl Chunks {
         let flaw = self.flaw_in(control);
         if flaw.is_none() {
             let kind = if control < COMPRESSED { "stored" } else { "LZMA" };
-            scan.sink.open(Scope::Block, || format!("block {}, {kind} chunk", self.block_number));
+            scan.sink.open(Scope::Block, || format!("block {}, {kind}", self.block_number));
         }
         scan.field(8, Role::Structure, "control", || Meaning::Text(description(control).into()));
         if let Some(reason) = flaw {

@@ -43,6 +43,7 @@ pub(super) const XZ: Spec = Spec {
     has_its_end: |file, _| stream::ends_in_footer(file),
     has_checksum: true,
     has_blocks: true,
+    section_nouns: ["stream", "chunk"],
     streaming: Streaming::ForwardIf(|head| !stream::starts_with_filter(head)),
     open: |file, options| {
         let setup = stream::Setup { is_in_memory: !file.is_empty() };

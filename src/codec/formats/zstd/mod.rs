@@ -39,6 +39,7 @@ pub(super) const ZSTD: Spec = Spec {
     output_checksum: Some(Checksum::XxHash64),
     takes_dictionary: true,
     has_blocks: true,
+    section_nouns: ["frame", "block"],
     ..Spec::new(
         "zstd",
         "Zstandard: Huffman codes for literals and FSE for matches",

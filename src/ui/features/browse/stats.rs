@@ -55,7 +55,8 @@ fn describe_choice(view: &View) -> Option<String> {
         }
         Chart::Sections => {
             let section = &stats.sections[layer.section_index(view.selection.item)?];
-            let (scope, label) = (section.scope.name(), clipped(&section.label, 24));
+            let (scope, label) =
+                (view.layer.format().section_noun(section.scope), clipped(&section.label, 24));
             let size = counted(section.bits.div_ceil(8), "byte");
             format!("{scope} {label}: {} → {size}", grouped(section.length))
         }
@@ -134,7 +135,7 @@ fn draw_lines(view: &View, area: Rect, canvas: &mut Canvas) {
         let end = start + bars.len();
         rest = split_columns(rest, end + 2).1;
     }
-    let summary = stats.section_summary();
+    let summary = stats.section_summary(view.layer.format());
     let summary = label(view, Chart::Sections, fitting(&summary, rest.width.into()));
     canvas.line(rest, (0, bottom), &[summary]);
 }
@@ -246,7 +247,7 @@ fn draw_sections(view: &View, area: Rect, canvas: &mut Canvas) {
     let (stats, width) = (view.layer.stats(), usize::from(area.width));
     let (heading, list) = split_rows(area, 1);
     canvas.text(heading, (0, 0), &section_heading(width), Paint::Label);
-    let summary = stats.section_summary();
+    let summary = stats.section_summary(view.layer.format());
     let summary = fitting(&summary, width.saturating_sub(24));
     canvas.line(heading, (0, 0), &[label(view, Chart::Sections, summary)]);
     let (current, height) =
@@ -255,7 +256,7 @@ fn draw_sections(view: &View, area: Rect, canvas: &mut Canvas) {
     let top = current.unwrap_or(0).saturating_sub(height / 2).min(last_page);
     for (row, section) in stats.sections[top..].iter().take(height).enumerate() {
         let paint = if Some(top + row) == current { Paint::Marker } else { Paint::Plain };
-        canvas.text(list, (0, row), &section_row(section, width), paint);
+        canvas.text(list, (0, row), &section_row(section, view.layer.format(), width), paint);
         canvas.target(cells(list, (0, row), width), Target::Row(top + row));
     }
 }

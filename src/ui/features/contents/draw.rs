@@ -4,7 +4,7 @@ use super::browser::Browser;
 use super::rows::{Order, Row, Rows};
 use crate::analysis::contents::{Part, State};
 use crate::analysis::describe::capitalised;
-use crate::codec::read::{Scope, Section};
+use crate::analysis::describe::section_name;
 use crate::model::ratio;
 use crate::text::{clipped, counted, fitted, grouped, percent, printable, shortened};
 use crate::ui::features::api::Scene;
@@ -26,8 +26,10 @@ pub(super) fn list_height(scene: &Scene) -> usize {
 
 pub(super) fn draw(browser: &Browser, scene: &Scene, canvas: &mut Canvas) {
     let (rows, area) = (&browser.rows, scene.regions().main);
-    let title =
-        rows.contents().map_or_else(|| rows.layer().stats().section_summary(), |it| it.summary());
+    let title = rows.contents().map_or_else(
+        || rows.layer().stats().section_summary(rows.layer().format()),
+        |it| it.summary(),
+    );
     let filter = if rows.filter.is_empty() {
         String::new()
     } else {
@@ -91,8 +93,11 @@ fn table_row(rows: &Rows, row: Row, is_chosen: bool, name_width: usize) -> Vec<S
         }
         Row::Block(index, under) => {
             let section = &rows.sections()[index];
-            let name =
-                format!("{}{}", if under.is_some() { "  " } else { "" }, section_name(section));
+            let name = format!(
+                "{}{}",
+                if under.is_some() { "  " } else { "" },
+                section_name(section, rows.layer().format())
+            );
             let sizes = (section.length, section.bits.div_ceil(8) as usize);
             let paint = if rows.parts().is_empty() { Paint::Plain } else { Paint::Label };
             (painted(" ", paint), " ", name, sizes, paint)
@@ -124,14 +129,6 @@ fn mark(state: &State) -> Segment {
 fn name_with_target(part: &Part) -> String {
     part.shown_name()
         + &part.target().map(|target| format!(" → {}", printable(target))).unwrap_or_default()
-}
-
-fn section_name(section: &Section) -> String {
-    match section.scope {
-        Scope::Block => format!("{} block", section.label),
-        scope if section.label.is_empty() => scope.name().into(),
-        _ => section.label.clone(),
-    }
 }
 
 /// A line on the chosen row.
