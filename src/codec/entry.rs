@@ -9,6 +9,8 @@ use super::{FaultCode, Format};
 pub(crate) struct EntryHeader {
     /// With `/` between folders. Empty if the header has none, or has lost it.
     pub name: Vec<u8>,
+    /// Whether the name was made up, since damage has taken the real one.
+    pub is_name_lost: bool,
     pub kind: EntryKind,
     pub modified: Option<Modified>,
     /// The Unix permissions.

@@ -184,7 +184,9 @@ impl Contents {
     pub fn headline(&self) -> String {
         let count = |noun| counted(self.parts.len(), noun);
         let has_only_files = self.parts.iter().all(|part| part.header.kind == EntryKind::File);
+        let may_be_more = self.parts.iter().any(|part| part.state.trouble() == Some(tar::HEADLESS));
         let entries = count(if has_only_files { "file" } else { "entry" });
+        let entries = if may_be_more { format!("at least {entries}") } else { entries };
         match &self.holder {
             Holder::Archive(format) => format!("{entries} in a {format}"),
             Holder::Tar(None) => format!("{entries} in a tar"),

@@ -12,7 +12,7 @@ use crate::cli::large::{self, Large, Loaded, Purpose};
 use crate::cli::output::say;
 use crate::cli::{Status, json, marks, output, progress};
 use crate::model::{Loader, Reading};
-use crate::text::{grouped, printable};
+use crate::text::{counted, grouped, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -87,12 +87,21 @@ pub(super) fn conclude(contents: &Contents) -> Status {
     const NAMED: usize = 5;
 
     if contents.parts.is_empty() && contents.holder == Holder::Other {
-        say("the input is no archive, and no stream was found in it");
+        say(
+            "the input is no archive, and no stream was found in it; lzscope check looks for one that is wrapped or damaged",
+        );
         return Status::Damaged;
     }
     contents.flaws.iter().take(NAMED).for_each(say);
     if contents.flaws.len() > NAMED {
         say(format_args!("and {} more such places", grouped(contents.flaws.len() - NAMED)));
+    }
+    let unnamed = contents.parts.iter().filter(|part| part.header.is_name_lost).count();
+    if unnamed > 0 {
+        say(format_args!(
+            "where a name is lost, file-at-OFFSET stands for it ({}); extract --salvage --guess may restore it",
+            counted(unnamed, "file")
+        ));
     }
     if contents.is_repairable {
         say("lzscope repair restores the stream, and with it every file");

@@ -291,7 +291,7 @@ impl<P: Plain> Walk<'_, P> {
             extent,
             data,
             stated_size: None,
-            trouble: Some(State::damaged("its header is lost")),
+            trouble: Some(State::damaged(HEADLESS)),
         });
     }
 
@@ -341,10 +341,14 @@ impl<P: Plain> Walk<'_, P> {
     }
 }
 
+pub(super) const HEADLESS: &str = "its header is lost, and it may be several files";
+
 fn describe(at: usize, header: &Header, extensions: &Extensions) -> EntryHeader {
     let may_be_cut = extensions.is_incomplete && header.is_name_full();
     let name = extensions.name.clone().or_else(|| header.name().filter(|_| !may_be_cut));
-    let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| {
+    let name = name.filter(|name| !name.is_empty());
+    let is_name_lost = name.is_none();
+    let name = name.unwrap_or_else(|| {
         let (name, remains) = (name_by_offset("file", at + BLOCK), header.remains_of_name());
         if remains.is_empty() { name } else { [name, remains].join(&b'-') }
     });
@@ -358,7 +362,13 @@ fn describe(at: usize, header: &Header, extensions: &Extensions) -> EntryHeader 
         _ => EntryKind::File,
     };
     let stated = || Modified::of_seconds(header.seconds()? as i64);
-    EntryHeader { name, kind, modified: extensions.modified.or_else(stated), mode: header.mode() }
+    EntryHeader {
+        name,
+        is_name_lost,
+        kind,
+        modified: extensions.modified.or_else(stated),
+        mode: header.mode(),
+    }
 }
 
 fn trouble_in_header(

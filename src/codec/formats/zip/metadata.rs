@@ -49,7 +49,13 @@ fn header(record: Record) -> EntryHeader {
         Some(mode) if mode & FILE_TYPE == SYMBOLIC_LINK => EntryKind::Link(Vec::new()),
         _ => EntryKind::File,
     };
-    EntryHeader { name: name.into_bytes(), kind, modified: modified(record), mode }
+    EntryHeader {
+        is_name_lost: false,
+        name: name.into_bytes(),
+        kind,
+        modified: modified(record),
+        mode,
+    }
 }
 
 fn modified(record: Record) -> Option<Modified> {
