@@ -46,7 +46,7 @@ fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
     let gave_up = match &diagnosis.remedy {
         Remedy::NotNeeded => return Vec::new(),
         Remedy::Repaired(repair) if workarounds.all(|exists| exists) => {
-            return vec![Advice::Repair(repair), Advice::DecodeAsItIs];
+            return vec![Advice::DecodeAsItIs, Advice::Repair(repair)];
         }
         Remedy::Repaired(repair) => return vec![Advice::Repair(repair)],
         Remedy::ReadAs(format) => return vec![Advice::ReadAs(format)],

@@ -7,7 +7,7 @@ use super::resemblance::Resemblance;
 use crate::codec::detect::Detected;
 use crate::codec::{Codec, Error, Format, Options, Parameter, Settings};
 use crate::model::{OpenError, Remark};
-use crate::text::grouped;
+use crate::text::{grouped, listed};
 
 pub(crate) fn flag(parameter: Parameter) -> String {
     format!("--{}", parameter.name())
@@ -95,9 +95,14 @@ pub(crate) fn remark(remark: &Remark) -> String {
 }
 
 pub(crate) fn resemblance(found: &Resemblance) -> String {
+    format!("the input is taken as plain bytes, but {}", likeness(found))
+}
+
+/// What some bytes look like and the flags for that, as the end of a sentence.
+pub(crate) fn likeness(found: &Resemblance) -> String {
     let spelling = found.spelling.map(|spelling| format!("--input-encoding {} ", spelling.name()));
     format!(
-        "the input is taken as plain bytes, but looks like {}; {}--from {} reads it so",
+        "looks like {}; {}--from {} reads it so",
         found.description(),
         spelling.unwrap_or_default(),
         found.format.name()
@@ -106,7 +111,7 @@ pub(crate) fn resemblance(found: &Resemblance) -> String {
 
 pub(crate) fn detected(found: &Detected) -> String {
     let names = |formats: &[Format]| {
-        formats.iter().map(|format| format.name()).collect::<Vec<_>>().join(" and ")
+        listed(&formats.iter().map(|format| format.name()).collect::<Vec<_>>())
     };
     let mut text = format!("read as {}", found.format.name());
     if found.is_guess {

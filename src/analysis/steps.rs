@@ -128,8 +128,9 @@ fn opening(layer: &Layer, explanation: &Explanation) -> String {
         _ if explanation.window.is_empty() => {
             format!("“{ahead}” comes next, and the window is still empty.")
         }
+        Reason::LastByte => format!("“{ahead}” is the last byte, so no match is looked for."),
         _ if explanation.candidates.is_empty() => format!(
-            "“{ahead}” comes next. Its hash chain is empty: nothing in the window starts like it."
+            "“{ahead}” comes next. Its hash chain is empty: the window repeats too little of it."
         ),
         _ => format!(
             "“{ahead}” comes next. Follow its hash chain back through the window, newest first."

@@ -93,7 +93,7 @@ pub(super) struct CodecArgs {
     /// The shortest match
     #[arg(long, value_name = "N", value_parser = parse_size)]
     min_match: Option<usize>,
-    /// The longest match
+    /// The longest match: a book's lookahead, or in some books one less
     #[arg(long, value_name = "N", value_parser = parse_size)]
     pub max_match: Option<usize>,
     /// The shortest run of rle [default: 3]

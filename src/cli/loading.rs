@@ -115,11 +115,9 @@ pub(super) fn resemblance(args: &InputArgs, opened: &Opened<Model>) -> Option<Re
     if args.names_format() || opened.remark.is_some() || model.author() != Author::Us {
         return None;
     }
-    // No flags read text within text, and a slice would come to count the spelled bytes.
-    let is_whole_text =
-        !source.is_spelled() && source.entry.is_none() && source.skip.or(source.length).is_none();
+
     Resemblance::of(model.plain(), model.options())
-        .filter(|found| found.spelling.is_none() || is_whole_text)
+        .filter(|found| found.spelling.is_none() || source.is_whole_text())
 }
 
 /// The layer that `--layer` names, or else the last that is no filter.

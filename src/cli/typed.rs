@@ -5,11 +5,25 @@ use color_eyre::eyre::bail;
 
 use super::args::SourceArgs;
 use crate::analysis::textbook::{self, TypedStream};
-use crate::codec::{Codec, Format, Settings};
+use crate::codec::{Codec, Format, Notation, Settings};
 use crate::model::Reading;
 
-pub(super) const SPACE_REMARK: &str =
-    "spaces between tokens are passed over; type ␣ or ' ' for a space that is a byte";
+/// What to say of tokens that were read, but perhaps not as they were meant.
+pub(super) fn remark(text: &str, format: Format, has_doubtful_space: bool) -> Option<&'static str> {
+    if format.notation() == Some(Notation::Pairs) && has_counts_after_letters(text) {
+        Some("each character is read as a literal; a run is written with its count first, as in 3A")
+    } else if has_doubtful_space {
+        Some("spaces between tokens are passed over; type ␣ or ' ' for a space that is a byte")
+    } else {
+        None
+    }
+}
+
+/// Such as `A3B2C`, which is how some books write runs.
+fn has_counts_after_letters(text: &str) -> bool {
+    let mut marks = text.chars().filter(|&mark| !mark.is_whitespace() && mark != ',');
+    marks.clone().all(char::is_alphanumeric) && marks.any(|mark| mark.is_ascii_digit())
+}
 
 impl SourceArgs {
     /// Makes `--from` name the format of the tokens, so that they are read like any other stream.

@@ -325,6 +325,8 @@ pub struct Options {
     pub(crate) search_time: Option<Duration>,
     /// Whether the stream was cut out of a larger file, so that later ones are not a part of it.
     pub(crate) is_carved: bool,
+    /// How many bytes of the user's file lie before the stream, for advice on where to skip to.
+    pub(crate) skipped_bytes: usize,
     /// Present if the stream was typed as tokens: those of them that are wrong in ways it cannot show.
     pub(crate) slips: Option<Arc<[Slip]>>,
     /// Which bytes of the stream not to believe, and what is guessed of those that they held.
@@ -353,6 +355,7 @@ impl From<Settings> for Options {
             excerpt_start: None,
             search_time: None,
             is_carved: false,
+            skipped_bytes: 0,
             slips: None,
             mending: None,
             filtered_blocks: Arc::default(),

@@ -78,3 +78,19 @@ fn a_sheet_is_the_same_for_the_same_seed() {
     shell.run("practice --sheet -c gzip").exits(2).says("not worked by hand");
     shell.run("practice").exits(2).says("needs a terminal");
 }
+
+#[test]
+fn an_answer_is_shown_as_text_and_another_notation_is_named() {
+    let shell = Shell::new();
+    assert!(shell.run("check --tokens AB(2,6)X").exits(0).text().contains("spell “ABABABABX”"));
+    shell.run("decode --tokens A3B2C1").exits(0).says("count first, as in 3A");
+    shell.run("decode --tokens AB[2,6]X").exits(1).says("round brackets");
+}
+
+#[test]
+fn the_stepper_does_not_deny_that_the_last_byte_is_in_the_window() {
+    let words = ["--text", "abababab", "-c", "triples", "--window", "4", "--max-match", "4"];
+    let picture =
+        Shell::new().run_words(b"", &[&words[..], &["--keys", "s End", "--svg", "-"]].concat());
+    assert!(picture.text().replace('\u{a0}', " ").contains("is the last byte"));
+}

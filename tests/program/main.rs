@@ -9,6 +9,7 @@ mod damage;
 mod docs;
 mod files;
 mod homework;
+mod kafka;
 mod large;
 mod mending;
 mod package;

@@ -39,3 +39,8 @@ fn a_lesson_is_saved_without_a_terminal() {
     shell.run("learn 1 --svg taken.svg --force").exits(0);
     assert!(shell.read("taken.svg").starts_with(b"<svg"));
 }
+
+#[test]
+fn a_name_of_another_kind_gets_a_remark() {
+    crate::Shell::new().run("--text aaaa --svg slide.PNG").exits(0).says("will hold SVG");
+}

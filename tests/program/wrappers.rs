@@ -159,3 +159,12 @@ fn ordinary_text_gets_no_cause() {
         assert_eq!(codes(&Shell::new().with("f", text)), [""; 0], "{text}");
     }
 }
+
+#[test]
+fn decode_names_the_flags_for_a_value_that_is_text() {
+    let deflated = Shell::new().pipe(&log(20), "encode -c deflate").bytes();
+    let value = percent_encode(STANDARD.encode(deflated).as_bytes(), NON_ALPHANUMERIC).to_string();
+    let shell = Shell::new().with("f", value);
+    shell.run("decode f").exits(1).says("--input-encoding base64 --from deflate");
+    assert_eq!(shell.run("decode f --input-encoding base64 --from deflate").bytes(), log(20));
+}

@@ -139,7 +139,7 @@ pub fn diagnose(
     }
     let is_explained = diagnosis.causes.iter().any(|cause| cause.workaround.is_some());
     if diagnosis.format.is_none() && diagnosis.repaired().is_none() && !is_explained {
-        diagnosis.warnings.extend(remarks::other_stream(stream, 0));
+        diagnosis.warnings.extend(remarks::other_stream(stream, 0, &options));
     }
     Ok(diagnosis)
 }

@@ -29,7 +29,7 @@ pub(crate) fn on_stream(
     };
     let unread = decoded.warnings.iter().filter(is_unread).map(|warning| warning.span().bytes());
     let mut remarks: Vec<Fault> = unread
-        .filter_map(|part| other_stream(&stream[..part.end.min(stream.len())], part.start))
+        .filter_map(|part| other_stream(&stream[..part.end.min(stream.len())], part.start, options))
         .collect();
     // The output of several entries is no one file.
     if decoded.is_sound() && decoded.entries <= 1 {
@@ -47,7 +47,7 @@ pub(crate) fn on_stream(
 }
 
 /// The first stream that starts in a file from this offset on.
-pub(super) fn other_stream(file: &[u8], from: usize) -> Option<Fault> {
+pub(super) fn other_stream(file: &[u8], from: usize, options: &Options) -> Option<Fault> {
     let searched = file.get(from..file.len().min(from + SEARCHED_BYTES))?;
     let (at, format) = detect::find_stream(searched)?;
     let reason = format!(
@@ -56,7 +56,7 @@ pub(super) fn other_stream(file: &[u8], from: usize) -> Option<Fault> {
         if format.name().starts_with(['l', 'x']) { "an" } else { "a" },
         format.name(),
         from + at,
-        from + at
+        options.skipped_bytes + from + at
     );
     Some(Fault::about_file(
         FaultCode::ExtraStream,

@@ -208,33 +208,33 @@ impl fmt::Display for Reason {
             {
                 write!(
                     out,
-                    "The file's own encoder wrote {}, although there are {}.",
+                    "The stream's encoder wrote {}, although it could have copied {}.",
                     token(taken),
                     token(longest)
                 )
             }
             Self::Foreign { taken, searched: Some(searched), .. } => write!(
                 out,
-                "The file's own encoder wrote {}; our search, which looks only {} back, finds nothing longer.",
+                "The stream's encoder wrote {}; our search, which looks only {} back, finds nothing longer.",
                 token(taken),
                 grouped(searched)
             ),
             Self::OutOfSight { taken, window, longest } => write!(
                 out,
-                "The file's own encoder wrote {}. Our search looks only {} back, and would write {}.",
+                "The stream's encoder wrote {}. Our search looks only {} back, and would write {}.",
                 token(Some(taken)),
                 grouped(window),
                 token(longest)
             ),
             Self::Word { length, longest } => write!(
                 out,
-                "The file's own encoder wrote a word of {} from the format's list, where our search would write {}.",
+                "The stream's encoder wrote a word of {} from the format's list, where our search would write {}.",
                 counted(length, "byte"),
                 token(longest)
             ),
             Self::Foreign { taken, .. } => write!(
                 out,
-                "The file's own encoder wrote {}; our search finds nothing longer.",
+                "The stream's encoder wrote {}; our search finds nothing longer.",
                 token(taken)
             ),
             Self::Run { length } => write!(

@@ -105,6 +105,9 @@ impl Reader<'_> {
             Notation::Pairs if self.takes(&CLOSING) => {
                 Err("no bracket is open; quote it if it is a byte".into())
             }
+            Notation::Pairs if self.takes_square_match() => {
+                Err("a match is written in round brackets, (distance,length)".into())
+            }
             Notation::Pairs if self.takes(&['?']) => {
                 Err("it stands for a fault; quote it if it is a byte".into())
             }
@@ -114,6 +117,20 @@ impl Reader<'_> {
                 Err("a triple is written (distance,length,byte)".into())
             }
         }
+    }
+
+    /// Moves past such as `[2,6]`, which would else pass for four literals.
+    fn takes_square_match(&mut self) -> bool {
+        let mut ahead = Reader(self.0);
+        let is_match = ahead.takes(&['['])
+            && ahead.number().is_some()
+            && ahead.takes(&SEPARATORS)
+            && ahead.number().is_some()
+            && ahead.takes(&[']']);
+        if is_match {
+            self.0 = ahead.0;
+        }
+        is_match
     }
 
     fn bracketed(&mut self, notation: Notation) -> Result<Token, String> {

@@ -8,6 +8,7 @@ use color_eyre::eyre::{bail, ensure, eyre};
 use crossterm::event::KeyEvent;
 
 use super::{compare, stats};
+
 use crate::analysis::flags;
 use crate::analysis::offset::Offset;
 use crate::analysis::practice::Plan;
@@ -92,6 +93,16 @@ impl ScreenArgs {
 
     fn save(&self, launch: Launch, path: &Path) -> Result<()> {
         let (destination, job) = (Destination::new(Some(path), self.force)?, Job::default());
+        let other_kinds = ["png", "jpg", "jpeg", "gif", "pdf"];
+        if other_kinds
+            .iter()
+            .any(|kind| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(kind)))
+        {
+            output::say(format_args!(
+                "{} will hold SVG, whatever its name says",
+                files::shown(path)
+            ));
+        }
         let size = self.size.unwrap_or((120, 36));
         let picture =
             progress::showing(&job, || ui::picture(announcing(launch), size, self.pane, &job))?;

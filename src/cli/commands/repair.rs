@@ -94,7 +94,11 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             } else {
                 String::new()
             };
-            say(format_args!("no repair was found{limit}; lzscope check says what else to try"));
+            let next = match diagnosis.format {
+                Some(_) => "decode and extract write what survives if given --salvage",
+                None => "lzscope check says what else to try",
+            };
+            say(format_args!("no repair was found{limit}; {next}"));
         }
     }
     Ok(Status::of_stream(is_repaired || diagnosis.faults.is_empty()))

@@ -24,8 +24,10 @@ impl SourceArgs {
     pub fn input(&self, file: Option<&Path>) -> Option<Input> {
         if let Some(stream) = self.typed(Settings::default()) {
             let input = self.input_from(Origin::Given("tokens", stream.bytes));
-            if stream.has_doubtful_space {
-                let _ = input.remark.set(typed::SPACE_REMARK.into());
+            if let Some(remark) =
+                typed::remark(self.tokens.as_deref()?, stream.format, stream.has_doubtful_space)
+            {
+                let _ = input.remark.set(remark.into());
             }
             return Some(input);
         }
@@ -38,6 +40,12 @@ impl SourceArgs {
             _ => Origin::StandardInput,
         };
         Some(self.input_from(origin))
+    }
+
+    /// Whether `--input-encoding` can be added. No flags read text within text, and a slice would
+    /// come to count the spelled bytes.
+    pub fn is_whole_text(&self) -> bool {
+        !self.is_spelled() && self.entry.is_none() && self.skip.or(self.length).is_none()
     }
 
     pub fn input_from(&self, origin: Origin) -> Input {
@@ -67,6 +75,7 @@ impl SourceArgs {
             is_size_relative: self.max_size.is_none(),
             search_time: search_time()?,
             mending: self.marks()?,
+            skipped_bytes: self.skip.unwrap_or(0),
             is_carved: self.skip.is_some_and(|skip| skip > 0),
             slips: typed.map(|stream| stream.slips.into()),
             max_size,

@@ -17,6 +17,7 @@ pub(super) fn next_steps(
     diagnosis: &Diagnosis,
     contents: Option<&Contents>,
     commands: &[&str],
+    may_be_text: bool,
 ) -> Vec<(String, String)> {
     let (args, avoided) = with_workarounds(given, diagnosis);
     let line = |name: &str, args: &InputArgs, more: &str| command(name, args, more, commands);
@@ -34,7 +35,9 @@ pub(super) fn next_steps(
             Advice::ListFlips(count) => repair(format!("to list {count} changes that each fit")),
             Advice::SearchLonger => repair("to search for longer".into()),
             Advice::DecodeAsItIs if avoided < diagnosis.causes.len() => return None,
-            Advice::DecodeAsItIs => step("decode", &output("plain"), "to decode it as it is"),
+            Advice::DecodeAsItIs => {
+                step("decode", &output("plain"), "to get the plain bytes, with no repair")
+            }
             Advice::ReadAs(format) if diagnosis.format.as_ref() == Some(format) => {
                 step("check", "", "to read it with those settings")
             }
@@ -67,7 +70,7 @@ pub(super) fn next_steps(
             Advice::NameFormat => {
                 step("check", "--from FORMAT", "if you know the format; lzscope --help lists them")
             }
-            Advice::NameSpelling if given.source.is_spelled() => return None,
+            Advice::NameSpelling if given.source.is_spelled() || !may_be_text => return None,
             Advice::NameSpelling => step(
                 "check",
                 "--input-encoding hex",

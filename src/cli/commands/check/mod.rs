@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use color_eyre::Result;
 use serde_json::{Value, json};
 
-use crate::analysis::contents::Contents;
+use crate::analysis::contents::{Contents, Holder};
 use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Diagnosis, flags};
@@ -19,9 +19,8 @@ use crate::cli::args::{InputArgs, ReportArgs};
 use crate::cli::{Status, json, output};
 use crate::codec::large::Source;
 use crate::codec::read::OwnedSlice;
-use crate::codec::{Fault, Span};
-
-use crate::text::{counted, glyph, grouped, spaced_hex};
+use crate::codec::{Codec, Fault, Span};
+use crate::text::{clipped, counted, glyph, grouped, printable, spaced_hex};
 
 /// Of the faults and of the warnings, so many are shown with their bytes.
 const SHOWN: usize = 3;
@@ -165,9 +164,37 @@ impl Report<'_> {
         if let Some(contents) = self.contents {
             inside::write(out, contents)?;
         }
-        advice::next_steps(self.args, diagnosis, self.contents, &self.commands)
+        if let Some(text) = self.typed_text() {
+            writeln!(
+                out,
+                "note: the tokens spell “{text}”; only you can tell if that is the text asked for"
+            )?;
+        }
+        advice::next_steps(self.args, diagnosis, self.contents, &self.commands, self.may_be_text())
             .into_iter()
             .try_for_each(|(command, purpose)| writeln!(out, "try: {command}\n     {purpose}"))
+    }
+
+    /// What typed tokens without a slip decode to. An answer can keep every rule and still be wrong.
+    fn typed_text(&self) -> Option<String> {
+        const MOST_CELLS: usize = 200;
+
+        let typed = self.args.source.typed(self.args.codec.settings())?;
+        let decoded =
+            Codec::from(typed.format).decode(&typed.bytes, &typed.settings.into()).ok()?;
+        self.diagnosis.faults.is_empty().then(|| clipped(&printable(decoded.bytes), MOST_CELLS))
+    }
+
+    /// Whether the input starts as text does.
+    fn may_be_text(&self) -> bool {
+        /// In UTF-16 half of the bytes are characters, and in compressed data two fifths.
+        const LEAST_PERCENT: usize = 45;
+
+        let Ok(OwnedSlice { bytes, .. }) = &self.stream.read(0..4 * BYTES_SHOWN) else {
+            return true;
+        };
+        let is_text = |byte: &&u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+        100 * bytes.iter().filter(is_text).count() >= LEAST_PERCENT * bytes.len()
     }
 
     fn write_fault(&self, out: &mut impl Write, level: &str, fault: &Fault) -> io::Result<()> {
@@ -186,7 +213,11 @@ impl Report<'_> {
         }
         let layer =
             if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
-        let part = self.contents.and_then(|contents| contents.part_with(fault));
+        // A tar's checksum lies at the end of the stream, and not in the file that spoils it.
+        let lies_in_part = |contents: &&Contents| {
+            !(fault.code.is_summary() && matches!(contents.holder, Holder::Tar(_)))
+        };
+        let part = self.contents.filter(lies_in_part).and_then(|it| it.part_with(fault));
         let entry = part.map(|part| format!("entry '{}', ", part.shown_name())).unwrap_or_default();
         writeln!(out, "{level}[{}]: {}", fault.code, fault.reason)?;
         writeln!(
@@ -197,7 +228,12 @@ impl Report<'_> {
             place_name(fault.bit),
             fault.offset
         )?;
-        if fault.layer == 1 { self.write_bytes(out, fault.span()) } else { writeln!(out) }
+        // Whoever typed tokens has never seen their bytes.
+        if fault.layer == 1 && self.args.source.tokens.is_none() {
+            self.write_bytes(out, fault.span())
+        } else {
+            writeln!(out)
+        }
     }
 
     /// A row of the stream's bytes with a marker under those of the span.

@@ -9,8 +9,10 @@ use serde_json::json;
 
 use crate::analysis::contents::{Contents, Extractor, OpenedFile, Part, State};
 use crate::analysis::diagnose::remarks;
+use crate::analysis::flags;
 use crate::analysis::large::FirstPass;
 use crate::analysis::recover::{self, Reach};
+use crate::analysis::resemblance::Resemblance;
 use crate::analysis::salvage::{Doubtful, Salvage};
 use crate::cli::args::{InputArgs, OutputArgs, UnknownArgs};
 use crate::cli::entry::{self, Picked};
@@ -127,7 +129,7 @@ fn in_memory(
         Picked::Stream(stream) => stream,
         Picked::File { opened, part, .. } => return write_file(&opened, &part, &destination, args),
     };
-    let format = format_of(&stream, &mut loader, args.salvage)?;
+    let format = format_of(&stream, &mut loader, args)?;
 
     let strict = progress::showing(&job, || format.read(&stream, OnFault::Stop, &loader.options));
     let Written { bytes, salvage, map: lines } = match strict {
@@ -215,11 +217,11 @@ fn write_file(
 }
 
 /// The format that the flags or the bytes name. Salvage also takes blocks that have lost their start.
-fn format_of(stream: &[u8], loader: &mut Loader, is_salvage: bool) -> Result<Codec> {
+fn format_of(stream: &[u8], loader: &mut Loader, args: &Args) -> Result<Codec> {
     let found = progress::showing(&loader.options.job, || loader.input_format(stream));
     let is_open = matches!(found, Err(OpenError::UnknownFormat))
         || found.as_ref().is_ok_and(Opened::is_format_guessed);
-    if is_salvage
+    if args.salvage
         && is_open
         && let Some(format) = recover::without_start(stream, &mut loader.options)
     {
@@ -227,6 +229,12 @@ fn format_of(stream: &[u8], loader: &mut Loader, is_salvage: bool) -> Result<Cod
             "the start is lost, but later blocks are sound; read as {format}, which is a guess"
         ));
         return Ok(format);
+    }
+    if matches!(found, Err(OpenError::UnknownFormat))
+        && args.input.source.is_whole_text()
+        && let Some(found) = Resemblance::of(stream, &loader.options)
+    {
+        say(format_args!("the input {}", flags::likeness(&found)));
     }
     Ok(announced(found?).ok_or(OpenError::UnknownFormat)?)
 }

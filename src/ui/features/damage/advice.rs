@@ -31,6 +31,9 @@ pub(super) fn cause_and_advice(document: &Document, code: FaultCode) -> (String,
         (true, _) if matches!(code, FaultCode::NeedsDictionary | FaultCode::Unsupported) => {
             "Something else is needed to read it; it need not be damaged.".into()
         }
+        (true, _) if document.model().options().slips.is_some() => {
+            "A slip in the tokens that were typed.".into()
+        }
         (true, Some(bit)) => {
             format!("Unknown; it seems to start at {}.", place_name(bit))
         }
