@@ -6,6 +6,8 @@
 
 pub mod analysis;
 pub mod codec;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 pub mod model;
 
 mod cli;

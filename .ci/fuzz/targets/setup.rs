@@ -1,4 +1,4 @@
-//! What both targets are run with.
+//! What the targets are run with.
 
 use std::sync::LazyLock;
 
