@@ -24,6 +24,7 @@ const MOST_FLIPPED_BYTES: usize = 100_000;
 pub fn run() {
     let files = canterbury();
     sizes(&files);
+    beside_programs(&files);
     checking();
     repair::flip_heading();
     flips("`lz4 -1`", "lz4", &files, |plain| written(&["lz4", "-1"], plain));
@@ -53,6 +54,33 @@ fn sizes(files: &[Vec<u8>]) {
     for (level, parse) in [(6, Parse::Greedy), (9, Parse::Lazy), (9, Parse::Optimal)] {
         let label = format!("lzscope level {level}, {}", parse.name());
         row(&label, &|plain| Some(encode("lz4", plain, level, parse)));
+    }
+}
+
+/// The same level number in lzscope and in each format's own program. Both are given files.
+fn beside_programs(files: &[Vec<u8>]) {
+    const LEVELS: [(&str, &[usize]); 5] =
+        [("gzip", &[1, 6]), ("lz4", &[1]), ("zstd", &[3, 19]), ("xz", &[6]), ("brotli", &[5, 11])];
+
+    heading(&["format and level", "bytes", "the program's bytes", "time against the program"]);
+    let files: Vec<_> = files.iter().map(|file| saved(file)).collect();
+    let measured = |words: &[&str]| {
+        let total =
+            || files.iter().map(|file| Some(output_of(words, file)?.len())).sum::<Option<usize>>();
+        best_of(3, total)
+    };
+    for (name, levels) in LEVELS {
+        for level in levels.iter().map(usize::to_string) {
+            let flag =
+                if name == "brotli" { format!("--quality={level}") } else { format!("-{level}") };
+            let ours =
+                measured(&[program(), "encode", "--threads", "1", "-c", name, "--level", &level]);
+            if let ((Some(ours), our_time), (Some(theirs), their_time)) =
+                (ours, measured(&[name, &flag, "-c"]))
+            {
+                println!("| {name} {level} | {ours} | {theirs} | {:.2}× |", our_time / their_time);
+            }
+        }
     }
 }
 
