@@ -10,7 +10,7 @@ fn project_file(name: &str) -> Vec<u8> {
 }
 
 fn shell_with_samples() -> Shell {
-    ["assets/sample.txt", "assets/flipped.gz"]
+    ["assets/sample.txt", "assets/flipped.gz", "assets/lessons/zeroed.txt.gz"]
         .into_iter()
         .fold(Shell::new(), |shell, name| shell.with(name, project_file(name)))
 }
@@ -29,9 +29,12 @@ fn words(line: &str) -> Vec<&str> {
 
 /// Speeds and the marks that follow from them differ from run to run.
 fn without_timing(line: &str) -> String {
-    let words: Vec<&str> = line.split_whitespace().filter(|&word| word != "◆").collect();
-    let is_compared = line.contains(['█', '▏', '▎', '▍', '▌', '▋', '▊', '▉']) && line.contains('%');
-    words[..words.len() - if is_compared { 3 } else { 0 }].join(" ")
+    let mut words: Vec<&str> = line.split_whitespace().filter(|&word| word != "◆").collect();
+    let bar = words.iter().position(|word| word.contains(['█', '▏', '▎', '▍', '▌', '▋', '▊', '▉']));
+    if let Some(bar) = bar.filter(|_| line.contains('%')) {
+        words.drain(bar - 2..bar);
+    }
+    words.join(" ")
 }
 
 #[test]
@@ -40,7 +43,9 @@ fn each_console_example_prints_what_it_shows() {
     for page in [
         "README.md",
         "docs/commands.md",
+        "docs/comparing.md",
         "docs/debugging.md",
+        "docs/homework.md",
         "docs/formats.md",
         "docs/byte-formats.md",
     ] {
@@ -67,6 +72,7 @@ fn each_console_example_prints_what_it_shows() {
 fn the_pictures_are_what_the_program_draws() {
     let pictures = [
         ("explorer", r#"assets/sample.txt --at 0x1a8 --size 120x34"#),
+        ("recovered", r#"assets/lessons/zeroed.txt.gz --keys "t U" --size 110x34"#),
         (
             "stepping",
             r#"--text "ha ha ha ha ha!" --keys "s Tab Right Right Right Right Right" --size 80x22"#,
