@@ -2,14 +2,23 @@
 
 use std::collections::HashSet;
 
+use crate::text::cell_count;
+
 /// A column and a row.
 pub(super) type Place = (usize, usize);
+
+/// A label keeps this many cells from other labels, and from other points, which it could be taken to name.
+const GAP: usize = 2;
+
+pub(super) struct Label {
+    pub place: Place,
+    pub text: String,
+}
 
 /// What a label would cover, from the least harm to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Cover {
     Nothing,
-    /// A line, or the place where another point's label would be expected.
     Lines,
     Points,
 }
@@ -26,63 +35,72 @@ impl Room {
         Self { size, lines, points, labels: HashSet::new() }
     }
 
-    /// Takes the best place beside a point that covers no more than is allowed.
+    /// Takes the best place by a point that covers no more than is allowed.
     ///
-    /// A label lies left or right of its point if it can, and else in the row above or below it. It
-    /// keeps a cell away from other labels, and two from other points, which it could be taken to name.
-    pub fn take_beside(&mut self, point: Place, width: usize, allowed: Cover) -> Option<Place> {
+    /// A label lies left or right of its point if it can. In the row above or below, it gets a hook that
+    /// leads to the point.
+    pub fn take_beside(&mut self, point: Place, name: &str, allowed: Cover) -> Option<Label> {
         let (column, row) = point;
-        let beside =
-            [Some(column + 2), column.checked_sub(width + 1)].map(|left| left.zip(Some(row)));
-        let last_start = self.size.0.saturating_sub(width);
-        let across = [column.saturating_sub(width / 2), column, (column + 1).saturating_sub(width)];
-        let off_row = [Some(row + 1), row.checked_sub(1)]
-            .into_iter()
-            .flat_map(|row| across.map(|left| Some(left.min(last_start)).zip(row)));
-        self.take_best(beside.into_iter().chain(off_row).flatten(), width, point, allowed)
+        let (left, above) = (column.checked_sub(cell_count(name) + 1), row.checked_sub(1));
+        let choices = [
+            (Some(column + 2), Some(row), name.to_owned()),
+            (left, Some(row), name.to_owned()),
+            (Some(column), Some(row + 1), format!("╰ {name}")),
+            (left, Some(row + 1), format!("{name} ╯")),
+            (Some(column), above, format!("╭ {name}")),
+            (left, above, format!("{name} ╮")),
+        ];
+        let label = |(column, row, text): (Option<usize>, _, _)| {
+            Some(Label { place: column.zip(row)?, text })
+        };
+        self.take_best(choices.into_iter().filter_map(label), Some(point), allowed)
     }
 
     /// Takes the last of the best stretches of a row, if that covers no more than is allowed.
-    pub fn take_on_row(&mut self, row: usize, width: usize, allowed: Cover) -> Option<Place> {
-        let places = (0..self.size.0).rev().map(|column| (column, row));
-        self.take_best(places, width, (usize::MAX, row), allowed)
+    pub fn take_on_row(&mut self, row: usize, name: &str, allowed: Cover) -> Option<Label> {
+        let label = |column| Label { place: (column, row), text: name.into() };
+        self.take_best((0..self.size.0).rev().map(label), None, allowed)
     }
 
     fn take_best(
         &mut self,
-        places: impl Iterator<Item = Place>,
-        width: usize,
-        own_point: Place,
+        choices: impl Iterator<Item = Label>,
+        own_point: Option<Place>,
         allowed: Cover,
-    ) -> Option<Place> {
-        let (_, (left, row)) = places
-            .filter_map(|place| Some((self.cover(place, width, own_point)?, place)))
+    ) -> Option<Label> {
+        let (_, label) = choices
+            .filter_map(|label| Some((self.cover(&label, own_point)?, label)))
             .min_by_key(|&(cover, _)| cover)
             .filter(|&(cover, _)| cover <= allowed)?;
-        self.labels.extend((left..left + width).map(|column| (column, row)));
-        Some((left, row))
+        self.labels.extend(label.cells(0));
+        Some(label)
     }
 
     /// `None` if the label would leave the chart or touch another.
-    fn cover(&self, (left, row): Place, width: usize, own_point: Place) -> Option<Cover> {
-        let touches = |taken: &HashSet<Place>, row: usize, margin: usize| {
-            let mut places =
-                (left.saturating_sub(margin)..left + width + margin).map(|it| (it, row));
-            places.any(|place| place != own_point && taken.contains(&place))
+    fn cover(&self, label: &Label, own_point: Option<Place>) -> Option<Cover> {
+        let touches = |taken: &HashSet<Place>, margin: usize| {
+            label.cells(margin).any(|place| Some(place) != own_point && taken.contains(&place))
         };
-        let is_by_other_point = row != own_point.1
-            && [row + 1, row.saturating_sub(1)]
-                .into_iter()
-                .any(|next| touches(&self.points, next, 0));
-        if left + width > self.size.0 || row >= self.size.1 || touches(&self.labels, row, 2) {
+        let is_inside =
+            label.cells(0).all(|(column, row)| column < self.size.0 && row < self.size.1);
+        if !is_inside || touches(&self.labels, GAP) {
             None
-        } else if touches(&self.points, row, 2) {
+        } else if touches(&self.points, GAP) {
             Some(Cover::Points)
-        } else if is_by_other_point || touches(&self.lines, row, 0) {
+        } else if touches(&self.lines, 0) {
             Some(Cover::Lines)
         } else {
             Some(Cover::Nothing)
         }
+    }
+}
+
+impl Label {
+    /// With so many more on either side.
+    fn cells(&self, margin: usize) -> impl Iterator<Item = Place> + use<> {
+        let (left, row) = self.place;
+        let columns = left.saturating_sub(margin)..left + cell_count(&self.text) + margin;
+        columns.map(move |column| (column, row))
     }
 }
 
@@ -91,30 +109,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn labels_never_touch_each_other_or_a_point() {
+    fn labels_cover_nothing_and_a_hook_lies_over_its_point() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
             let points: Vec<Place> =
                 (0..20).map(|_| (random.usize(..60), random.usize(..8))).collect();
-            let mut room = Room::new((60, 8), HashSet::new(), points.iter().copied().collect());
             let mut taken: HashSet<Place> = points.iter().copied().collect();
+            let mut room = Room::new((60, 8), HashSet::new(), taken.clone());
             for &point in &points {
-                let width = random.usize(3..14);
-                let Some((left, row)) = room.take_beside(point, width, Cover::Lines) else {
-                    continue;
-                };
-                assert!(left + width <= 60 && row.abs_diff(point.1) <= 1);
-                assert!((left..left + width).all(|column| taken.insert((column, row))));
+                let name = "x".repeat(random.usize(3..14));
+                let Some(label) = room.take_beside(point, &name, Cover::Lines) else { continue };
+                assert!(label.cells(0).all(|place| place.0 < 60 && taken.insert(place)));
+                let hook = label.text.chars().position(|mark| "╭╮╰╯".contains(mark));
+                let expected = (label.place.1 != point.1).then_some(point.0);
+                assert_eq!(hook.map(|index| label.place.0 + index), expected);
             }
-        }
-    }
-
-    #[test]
-    fn the_first_label_finds_a_place_even_in_a_full_chart() {
-        let all: HashSet<Place> = (0..30).flat_map(|column| [(column, 0), (column, 1)]).collect();
-        for &point in &all {
-            let mut room = Room::new((30, 2), HashSet::new(), all.clone());
-            assert!(room.take_beside(point, 30, Cover::Points).is_some());
         }
     }
 }

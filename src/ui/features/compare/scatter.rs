@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 
 use super::axis::{self, Axis};
 use super::comparison::{Comparison, Row};
-use super::labels::{Cover, Place, Room};
+use super::labels::{Cover, Label, Place, Room};
 use crate::analysis::compare::{Standing, Verdict};
 use crate::text::{cell_count, clipped};
 use crate::ui::platform::{Paint, Target};
@@ -129,8 +129,8 @@ pub(super) fn draw(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     for (line, name, is_chosen) in levels {
         let (allowed, paint) =
             if is_chosen { (Cover::Points, Paint::Marker) } else { (Cover::Lines, Paint::Label) };
-        if let Some(place) = room.take_on_row(line, cell_count(&name), allowed) {
-            canvas.text(field, place, &name, paint);
+        if let Some(Label { place, text }) = room.take_on_row(line, &name, allowed) {
+            canvas.text(field, place, &text, paint);
         }
     }
     draw_labels(others, comparison, &scale, (&mut room, &mut named), canvas);
@@ -198,21 +198,19 @@ fn draw_labels(
         let beyond = beyond.unwrap_or_default();
         let short =
             format!("{} {}", setup.codec, setup.short_settings()).trim_end().to_owned() + &beyond;
-        let (tries, paint) = if point.row == comparison.chosen {
+        let place = scale.place(point);
+        let (label, paint) = if point.row == comparison.chosen {
             let fitting = clipped(&short, scale.field.width.into());
-            (
-                vec![(row.full_name() + &beyond, Cover::Nothing), (fitting, Cover::Points)],
-                Paint::Marker,
-            )
+            let label = (room.take_beside(place, &(row.full_name() + &beyond), Cover::Nothing))
+                .or_else(|| room.take_beside(place, &short, Cover::Points))
+                .or_else(|| room.take_on_row(usize::from(place.1 == 0), &fitting, Cover::Points));
+            (label, Paint::Marker)
         } else {
-            (vec![(short, Cover::Nothing)], Paint::Label)
+            (room.take_beside(place, &short, Cover::Nothing), Paint::Label)
         };
-        let placed = tries.into_iter().find_map(|(name, allowed)| {
-            Some((room.take_beside(scale.place(point), cell_count(&name), allowed)?, name))
-        });
-        if let Some((place, name)) = placed {
-            canvas.text(scale.field, place, &name, paint);
-            canvas.target(cells(scale.field, place, cell_count(&name)), Target::Row(point.row));
+        if let Some(Label { place, text }) = label {
+            canvas.text(scale.field, place, &text, paint);
+            canvas.target(cells(scale.field, place, cell_count(&text)), Target::Row(point.row));
         }
     }
 }
