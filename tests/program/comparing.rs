@@ -160,6 +160,7 @@ mod tools {
             (r#"sh -c 'printf "bad \033[2J" >&2; exit 3'"#, r"exited with 3, saying: bad \"),
             ("sh -c 'kill -9 $$'", "ended by a signal: 9"),
             ("true", "wrote nothing"),
+            ("sh -c 'sleep 600 & cat'", "kept its output open"),
             ("yes", "wrote more than"),
             ("sh -c 'sleep 600 & sleep 600'", "had not finished after 2 s"),
         ];

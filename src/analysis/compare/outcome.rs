@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Setup, Stopwatch};
 use crate::analysis::flags;
 use crate::codec::read::OnFault;
-use crate::codec::{Codec, Error, FaultCode, Format, Options, detect};
+use crate::codec::{Codec, Decoded, Error, FaultCode, Format, Options, detect};
 use crate::model::ratio;
 use crate::text::{grouped, percent};
 
@@ -24,6 +24,8 @@ pub(crate) struct Outcome {
     pub tokens: Option<u64>,
     /// What another program's output turned out to be.
     pub format: Option<Format>,
+    /// The same for a format that we know only by its signature.
+    pub unread_format: Option<&'static str>,
 }
 
 /// From the best to the worst.
@@ -31,7 +33,7 @@ pub(crate) struct Outcome {
 pub(crate) enum Verdict {
     /// Our reader decoded the stream to the data, without a fault.
     Verified,
-    /// We have no reader for it.
+    /// We have no reader for it, lack what it needs, or cannot account for all of its bytes.
     #[default]
     Unverified,
     /// It has a fault, or decodes to something else.
@@ -60,7 +62,9 @@ impl Verdict {
     pub fn warning(self) -> Option<&'static str> {
         match self {
             Self::Verified => None,
-            Self::Unverified => Some("unverified: lzscope cannot read this output"),
+            Self::Unverified => {
+                Some("unverified: lzscope cannot tell that it holds just the input")
+            }
             Self::Wrong => Some("does not decode to the input"),
         }
     }
@@ -119,17 +123,23 @@ impl Outcome {
         }
         let options = &Options { max_size: 2 * plain.len() + SLACK, ..options.clone() };
         let read = |format: Format| Codec::from(format).read(output, OnFault::Stop, options);
+        let is_right = |decoded: &Decoded| decoded.is_sound() && decoded.bytes == plain;
         let gives_input = |format: &Format| {
-            read(*format).is_ok_and(|decoded| decoded.is_sound() && decoded.bytes == plain)
+            read(*format).is_ok_and(|decoded| is_right(&decoded) && decoded.unchecked_bits() == 0)
         };
         let stated = detect::by_signature(output);
         if let Some(format) = stated.into_iter().chain(Format::all()).find(gives_input) {
             let outcome = Self::of_stream(output, &format.into(), plain, options, watch)?;
             return Ok(Self { format: Some(format), ..outcome });
         }
-        let is_beyond_us =
-            |code| matches!(code, FaultCode::Unsupported | FaultCode::NeedsDictionary);
+        // A stream need not say that it was written with a dictionary.
+        let is_beyond_us = |code| match code {
+            FaultCode::Unsupported | FaultCode::NeedsDictionary => true,
+            FaultCode::BeforeStart => stated.is_some_and(Format::takes_dictionary),
+            _ => false,
+        };
         let verdict = match stated.map(read) {
+            Some(Ok(decoded)) if is_right(&decoded) => Verdict::Unverified,
             None => Verdict::Unverified,
             Some(Ok(decoded)) if decoded.faults.iter().any(|fault| is_beyond_us(fault.code)) => {
                 Verdict::Unverified
@@ -137,7 +147,8 @@ impl Outcome {
             Some(Ok(_) | Err(Error::OutputTooLarge(_))) => Verdict::Wrong,
             Some(Err(_)) => Verdict::Unverified,
         };
-        Ok(Self { format: stated, ..Self::unread(output, plain, verdict) })
+        let unread_format = detect::unread_format(output);
+        Ok(Self { format: stated, unread_format, ..Self::unread(output, plain, verdict) })
     }
 
     /// The baseline: so many bytes, kept as they are.
@@ -164,6 +175,7 @@ impl Outcome {
             encode_time: self.encode_time.zip(other.encode_time).map(|(one, two)| one + two),
             decode_time: self.decode_time.zip(other.decode_time).map(|(one, two)| one + two),
             tokens: self.tokens.zip(other.tokens).map(|(one, two)| one + two),
+            unread_format: self.unread_format.filter(|_| self.unread_format == other.unread_format),
             // The stream of an empty file can fit several formats.
             format: match (self.plain_bytes, other.plain_bytes) {
                 (0, _) => other.format,

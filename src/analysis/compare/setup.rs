@@ -1,9 +1,11 @@
 //! A codec with settings, and what to call it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use crate::codec::{Codec, Error, Job, Parameter, Settings};
+use crate::codec::{Codec, Error, Family, Job, Options, Parameter, Settings};
 use crate::model::{Author, Model};
+use crate::text::listed;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Setup {
@@ -12,6 +14,30 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    pub const NAMESAKE_NOTE: &str = "lzscope's levels are not those of the gzip or lz4 program";
+
+    /// Whether our encoder could be taken for a well-known program's.
+    pub fn has_namesake(&self) -> bool {
+        let stages = self.codec.stages();
+        stages.iter().any(|stage| matches!(stage.family(), Family::Deflate | Family::Lz4))
+    }
+
+    /// Which of some setups use the dictionary, if there is one.
+    pub fn dictionary_note<'a>(
+        setups: impl Iterator<Item = &'a Self>,
+        options: &Options,
+    ) -> Option<String> {
+        options.dictionary.as_ref()?;
+        let users = setups.filter(|setup| setup.codec.takes_dictionary());
+        let users: BTreeSet<String> = users.map(|setup| setup.codec.to_string()).collect();
+        Some(match &Vec::from_iter(users)[..] {
+            [] => "none of these codecs takes a dictionary".into(),
+            users => {
+                format!("the dictionary is for {} only, and loading it is timed too", listed(users))
+            }
+        })
+    }
+
     /// The setup that a model was written with, if we wrote it.
     pub fn of(model: &Model) -> Option<Self> {
         (model.author() == Author::Us)
@@ -55,12 +81,16 @@ impl Setup {
         format!("{} {value}", parameter.name())
     }
 
-    /// The settings that were given and apply.
+    /// The settings that were given and apply. Programs differ in their default levels, so a codec
+    /// that has a program is never named without any.
     fn given(&self, word: impl Fn(Parameter, usize) -> String) -> Vec<String> {
         let mut implied = self.effective();
         implied.parse = implied.parse.filter(|_| self.settings.parse.is_none());
         for parameter in Parameter::ALL {
             parameter.slot(&mut implied).take_if(|_| parameter.of(self.settings).is_some());
+        }
+        if implied == self.effective() && (self.has_namesake() || self.codec.uses_library()) {
+            implied.level = None;
         }
         self.words_beyond(implied, word)
     }

@@ -71,6 +71,8 @@ fn each_library_keeps_its_own_levels_and_ignores_what_it_lacks() {
         names(&levels).unwrap(),
         ["gzip level 9", "zstd level 9", "zstd level 19", "brotli level 0", "brotli level 9"]
     );
+    let bare = grid(&["lz77", "gzip", "brotli"], &[]);
+    assert_eq!(names(&bare).unwrap(), ["lz77", "gzip level 6", "brotli level 11"]);
     levels.codecs.remove(0);
     levels.parses = vec![Parse::Lazy, Parse::Optimal];
     let setups = levels.combinations().unwrap().setups;
@@ -95,6 +97,10 @@ fn the_output_of_a_program_is_verified_only_by_giving_the_input_back() {
     {
         assert_eq!(judged(wrong), (Verdict::Wrong, Some("gzip")));
     }
+    let with_dictionary = Options { dictionary: Some(plain.clone().into()), ..Options::default() };
+    let needs_more = codec("zstd").encode(&plain, &with_dictionary).unwrap();
+    assert_eq!(judged(&needs_more), (Verdict::Unverified, Some("zstd")));
+    assert_eq!(judged(&[&gzip[..], b"done\n"].concat()), (Verdict::Unverified, Some("gzip")));
     for unknown in [noise(1, 500), encoded("brotli", &plain[1..])] {
         assert_eq!(judged(&unknown), (Verdict::Unverified, None));
     }

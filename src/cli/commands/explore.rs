@@ -36,6 +36,9 @@ pub(super) struct Args {
     /// Taken only to say what to type instead.
     #[arg(hide = true)]
     more_files: Vec<PathBuf>,
+    /// The same.
+    #[arg(long, hide = true)]
+    tool: Vec<String>,
     /// Select the token at this plain offset, or with an s before it, this stream offset
     #[arg(long, value_name = "OFFSET", value_parser = Offset::parse, help_heading = "Explorer")]
     at: Option<Offset>,
@@ -160,6 +163,10 @@ pub(super) fn run(args: Args) -> Result<Status> {
     if let Some(first) = args.input.file.as_deref().filter(|_| !args.more_files.is_empty()) {
         bail!(advice_on_several(first, &args.more_files));
     }
+    ensure!(
+        args.tool.is_empty(),
+        "the explorer runs no other programs; --tool goes with lzscope compare"
+    );
     let is_shown = args.screen.svg.is_some() || io::stdout().is_terminal();
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
     let opening = Opening { at: args.at, keys: args.screen.keys(), ..Opening::default() };

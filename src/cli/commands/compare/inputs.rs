@@ -22,6 +22,7 @@ const MOST_REMARKS: usize = 3;
 pub(super) struct Inputs {
     pending: vec::IntoIter<Result<Input>>,
     loader: Loader,
+    is_single: bool,
     is_format_named: bool,
     compressed_files: usize,
     status: Status,
@@ -49,6 +50,7 @@ impl Inputs {
             }
         }
         Ok(Self {
+            is_single: inputs.len() == 1,
             pending: inputs.into_iter(),
             loader: Loader {
                 reading: source.from.clone().unwrap_or(Reading::Plain),
@@ -88,7 +90,7 @@ impl Inputs {
         }
         if self.compressed_files > MOST_REMARKS {
             output::say(format_args!(
-                "{} files in all are compressed already",
+                "{} files in all have a compressor's signature",
                 self.compressed_files
             ));
         }
@@ -101,8 +103,10 @@ impl Inputs {
         };
         self.compressed_files += 1;
         if self.compressed_files <= MOST_REMARKS {
+            // With that flag, every file must be a stream.
+            let advice = if self.is_single { "; --from auto compares its contents" } else { "" };
             output::say(format_args!(
-                "{} is {}, and is compared as it is; --from auto compares its contents",
+                "{} is {}, and is compared as it is{advice}",
                 input.name(),
                 format.name()
             ));
@@ -116,8 +120,8 @@ impl Inputs {
         while let Some((input, plain)) = self.read_next() {
             bytes_so_far += plain.len();
             let can_be_read_again = matches!(&input.origin, Origin::File(path) if path.is_file());
-            let is_alone = samples.is_empty() && self.len() == 0;
-            samples.push(if can_be_read_again && !is_alone && bytes_so_far > HELD_BYTES {
+
+            samples.push(if can_be_read_again && !self.is_single && bytes_so_far > HELD_BYTES {
                 let loader = self.loader.clone();
                 Sample::read_anew(input.name(), plain.len(), move || {
                     plain_bytes(&input, &loader).map_err(|error| output::one_line(&error))

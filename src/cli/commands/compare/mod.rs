@@ -12,9 +12,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use color_eyre::Result;
+use color_eyre::eyre::bail;
 
 use crate::analysis::compare::{
-    Combinations, Grid, Measured, Sample, Stopwatch, Verdict, measure_each, total,
+    Combinations, Grid, GridError, Measured, Sample, Setup, Stopwatch, Verdict, measure_each, total,
 };
 use crate::analysis::flags;
 use crate::cli::args::{InputArgs, SourceArgs, codecs, parses};
@@ -108,7 +109,12 @@ pub(super) fn run_on_folder(folder: &Path, input: &InputArgs) -> Result<Status> 
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let grid = args.lists.grid();
-    let Combinations { setups, left_out } = grid.combinations()?;
+    let Combinations { setups, left_out } = match grid.combinations() {
+        Err(error @ GridError::Setting(_)) if grid.codecs.is_empty() => {
+            bail!("{}; --codec names other codecs, such as zstd", flags::error(&error))
+        }
+        found => found?,
+    };
     for refusal in &left_out {
         output::say(format_args!("left out: {}", flags::error(refusal)));
     }
@@ -116,6 +122,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         output::say(format_args!("none of these codecs takes --{name}, so it was not used"));
     }
     let options = args.source.options(Settings::default())?;
+    Setup::dictionary_note(setups.iter(), &options).into_iter().for_each(output::say);
     let mut inputs = Inputs::list(&args.files, &args.source, &options)?;
 
     let tools = args.tool.iter().cloned().map(Row::Tool);
@@ -209,7 +216,7 @@ impl Comparison {
             } else {
                 table.write(out, &title, &self.rows, &totals)?;
             }
-            table::write_legend(out, &self.rows, &totals, self.bench.options.dictionary.is_some())?;
+            table::write_legend(out, &self.rows, &totals)?;
             let is_wanted = samples.len() > 1 && !only_totals;
             for (index, sample) in samples.iter().enumerate().filter(|_| is_wanted) {
                 let own: Vec<Measured> = results.iter().map(|row| row[index].clone()).collect();

@@ -42,7 +42,7 @@ impl Record {
         let wrongness = verdict.warning().filter(|_| verdict == Verdict::Wrong);
         Self {
             file,
-            codec: row.codec(result).map(|codec| codec.to_string()),
+            codec: row.codec_name(result),
             window,
             min_match,
             max_match,

@@ -40,6 +40,11 @@ impl Row {
         }
     }
 
+    pub fn codec_name(&self, result: &Measured) -> Option<String> {
+        let unread = || Some(result.as_ref().ok()?.unread_format?.into());
+        self.codec(result).map(|codec| codec.to_string()).or_else(unread)
+    }
+
     pub fn encoder(&self) -> String {
         match self {
             Self::Setup(setup) => setup.codec.encoder(),

@@ -3,8 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 
 use super::row::Row;
-use crate::analysis::compare::{Figures, Measured, Outcome, Standing, Verdict};
-use crate::codec::{Family, Format};
+use crate::analysis::compare::{Figures, Measured, Outcome, Setup, Standing, Verdict};
+
 use crate::text::{bar, counted, fitted, grouped, listed};
 
 const BAR_WIDTH: usize = 9;
@@ -113,7 +113,7 @@ impl Table {
         };
         let name = match row.setup() {
             Some(setup) => setup.to_string(),
-            None => outcome.format.map_or("unknown", Format::name).into(),
+            None => row.codec_name(result).unwrap_or("unknown".into()),
         };
         let share = outcome.stream_bytes as f64 / largest.max(1) as f64;
         let warning = outcome.verdict.warning().map(|it| format!(" ({it})")).unwrap_or_default();
@@ -164,32 +164,28 @@ pub(super) fn write_legend(
     out: &mut impl Write,
     rows: &[Row],
     totals: &[Measured],
-    has_dictionary: bool,
 ) -> io::Result<()> {
     let has_choice = totals.iter().flatten().any(Standing::is_choice);
     writeln!(out, "\n{}", if has_choice { Standing::LEGEND } else { Standing::NO_CHOICE })?;
 
     let setups = || rows.iter().filter_map(Row::setup);
-    let mut notes = vec!["Speeds are in MB/s on one thread.".to_owned()];
+    let mut notes = Vec::new();
+    if totals.iter().flatten().any(|total| total.verdict != Verdict::Verified) {
+        notes.push("Only verified rows count for these marks.".to_owned());
+    }
+    notes.push("Speeds are in MB/s on one thread.".into());
     notes.extend(decoders(rows, totals));
     if setups().count() < rows.len() {
         notes.push("A program's time includes starting it, and it may use more threads.".into());
     }
-    let has_namesake = |format: &Format| matches!(format.family(), Family::Deflate | Family::Lz4);
-    if setups().any(|setup| setup.codec.stages().iter().any(has_namesake)) {
-        notes.push(
-            "lzscope's levels are not those of the gzip or lz4 program; --tool 'gzip -6 -c' measures that."
-                .into(),
-        );
-    }
-    let without = setups().filter(|setup| has_dictionary && !setup.codec.takes_dictionary());
-    let without = distinct(without.map(|setup| setup.codec.to_string()));
-    if !without.is_empty() {
-        notes.push(format!("The dictionary is not used by {}.", listed(&without)));
-    }
+
     let wrapping =
         textwrap::Options::new(LEGEND_WIDTH).word_splitter(textwrap::WordSplitter::NoHyphenation);
-    writeln!(out, "{}", textwrap::fill(&notes.join(" "), wrapping))
+    writeln!(out, "{}", textwrap::fill(&notes.join(" "), wrapping))?;
+    if setups().any(Setup::has_namesake) {
+        writeln!(out, "{}; --tool adds those.", Setup::NAMESAKE_NOTE)?;
+    }
+    Ok(())
 }
 
 /// Whose decoder was timed for which codecs.

@@ -109,6 +109,10 @@ impl Compare {
         let is_default =
             *model.codec() == Format::DEFAULT.into() && model.settings() == Settings::default();
         comparison.follows_first = cx.document.folder().is_some() && is_default;
+        let setups = comparison.rows.iter().filter_map(|row| row.setup.as_ref());
+        if let Some(note) = Setup::dictionary_note(setups, model.options()) {
+            cx.tell(note + ".");
+        }
         comparison.show(cx);
     }
 }
@@ -206,7 +210,7 @@ impl Comparison {
             }
             Action::Accept if is_folder => self.by_file = Some(FileTable::new(self)),
             Action::Accept => self.explore_chosen(cx),
-            Action::Back if is_folder => cx.tell(format!("{} quits.", key(Action::Quit))),
+            Action::Back if is_folder => cx.tell(format!("Press {} to quit.", key(Action::Quit))),
             Action::Back => return Response::Close,
             _ => return Response::Pass,
         }

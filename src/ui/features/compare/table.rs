@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::comparison::{Comparison, Order, Row};
-use crate::analysis::compare::{Figures, Outcome, Standing};
+use crate::analysis::compare::{Figures, Outcome, Setup, Standing};
 use crate::text::{bar, counted, fitted, grouped};
 use crate::ui::platform::{Paint, Target};
 use crate::ui::widgets::{Canvas, Segment, cells, painted, spaced, split_bottom, split_rows};
@@ -36,7 +36,11 @@ pub(super) fn draw(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let table = Table::new(comparison, inside.width.into());
     let is_hopeless =
         comparison.missing().is_empty() && !table.outcomes.iter().any(Standing::is_choice);
-    let legend = if is_hopeless { Standing::NO_CHOICE } else { Standing::LEGEND };
+    let legend = match &comparison.rows[comparison.chosen].setup {
+        _ if is_hopeless => Standing::NO_CHOICE,
+        Some(setup) if setup.has_namesake() => Setup::NAMESAKE_NOTE,
+        _ => Standing::LEGEND,
+    };
     canvas.line(split_bottom(area, 1).1, (1, 0), &spaced(&[painted(legend, Paint::Label)]));
     canvas.line(inside, (MARKS_WIDTH, 0), &table.headings());
 

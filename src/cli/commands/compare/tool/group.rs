@@ -1,4 +1,4 @@
-//! A program and all that it starts, none of which may outlive its row.
+//! A program with the processes that it starts, which must not outlive its row.
 
 use std::io;
 use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus};
@@ -52,7 +52,7 @@ mod system {
     use std::thread;
 
     use rustix::process::{Pid, Signal, kill_process_group};
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+    use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM};
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
 
@@ -76,8 +76,9 @@ mod system {
     }
 
     /// Ctrl-C does not reach a group of its own, so the signals that end us must end it too.
+    /// SIGHUP is left alone, since `nohup` has it ignored.
     fn end_with_us() {
-        let Ok(mut signals) = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM]) else { return };
+        let Ok(mut signals) = Signals::new([SIGINT, SIGQUIT, SIGTERM]) else { return };
         let _ = thread::Builder::new().spawn(move || {
             for signal in signals.forever() {
                 end_group();

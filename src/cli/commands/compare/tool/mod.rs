@@ -3,6 +3,7 @@
 mod group;
 
 use std::io::{self, Read, Write};
+use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
@@ -34,6 +35,8 @@ pub(super) struct Tool {
 enum Failure {
     Io(io::Error),
     Hung(Duration),
+    /// The program has ended, but something that it started has not closed the output.
+    LeftOpen,
     Flooded(usize),
     Exited(ExitStatus, Vec<u8>),
     Silent(Vec<u8>),
@@ -67,8 +70,9 @@ impl Tool {
         }
         let timeout = timeout.unwrap_or(PATIENCE.mul_f64(1.0 + plain.len() as f64 / 1e6));
         self.output(plain, timeout).map_err(|failure| {
-            if matches!(failure, Failure::Hung(_)) {
-                self.given_up = Some("it hung on an earlier file, and was not run again".into());
+            if matches!(failure, Failure::Hung(_) | Failure::LeftOpen) {
+                self.given_up =
+                    Some("it ran out of time on an earlier file, and was not run again".into());
             }
             self.explain(failure)
         })
@@ -92,7 +96,11 @@ impl Tool {
         })?;
 
         let time_left = || deadline.saturating_duration_since(Instant::now());
-        let output = output.recv_timeout(time_left()).map_err(|_| Failure::Hung(timeout))??;
+        let Ok(output) = output.recv_timeout(time_left()) else {
+            let has_ended = group.wait_until(deadline)?.is_some();
+            return Err(if has_ended { Failure::LeftOpen } else { Failure::Hung(timeout) });
+        };
+        let output = output?;
         if output.len() > most {
             return Err(Failure::Flooded(most));
         }
@@ -114,7 +122,13 @@ impl Tool {
         let program = printable(&self.words[0]);
         let reason = match failure {
             Failure::Io(error) if error.kind() == io::ErrorKind::NotFound => {
-                format!("the program {program} was not found")
+                match program.contains('/') && Path::new(&self.words[0]).exists() {
+                    true => format!("the interpreter that {program} names was not found"),
+                    false => format!("the program {program} was not found"),
+                }
+            }
+            Failure::LeftOpen => {
+                "it ended, but a process that it started kept its output open".into()
             }
             Failure::Io(error) => format!("cannot run {program}: {}", reason(&error)),
             Failure::Hung(time) => format!(
