@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::hypotheses::{cut_off_cause, flip_cause, stretch_cause};
-use super::{CauseCode, Diagnosis, Effort, Remedy, Repair, diagnose, remarks};
-use crate::analysis::Certainty;
+use super::{CauseCode, Diagnosis, Effort, Remedy, Repair, diagnose, remarks, worded};
 use crate::analysis::large::flip::{self, Outcome};
 use crate::analysis::large::{Extent, FirstPass, Survey};
 use crate::analysis::recover::Reach;
@@ -36,24 +35,10 @@ impl Diagnosis {
         (effort, extent): (Effort, Extent),
     ) -> Result<(Self, LargeStream), Error> {
         let decoded = &first.decoded;
+        let (format, time_limit) = (Some(stream.codec.clone()), effort.time(&stream.options));
         let mut diagnosis = Self {
-            format: Some(stream.codec.clone()),
-            faults: decoded.faults.clone(),
-            warnings: decoded.warnings.clone(),
-            causes: Vec::new(),
-            suspect_bit: None,
-            fault_count: decoded.fault_count,
-            checksums_held: decoded.checksums_held,
-            unsummed_bytes: decoded.unsummed_bytes,
-            is_in_pieces: decoded.is_in_pieces,
             plain_bytes: decoded.size,
-            had_dictionary: stream.options.dictionary.is_some(),
-            time_limit: effort.time(&stream.options),
-            remedy: if decoded.is_sound() { Remedy::NotNeeded } else { Remedy::NONE },
-            certainty: Certainty::of(decoded),
-            unchecked_bytes: decoded.unchecked_bits() / 8,
-            detected,
-            not_searched: None,
+            ..Self::of_decoded(decoded, format, detected, &stream.options, time_limit)
         };
         let Some(fault) = decoded.faults.first() else {
             let is_one_file = decoded.entries <= 1;
@@ -68,10 +53,7 @@ impl Diagnosis {
         let survey = Survey::of(stream, first, Reach::All, extent)?;
         diagnosis.look_for_cause(stream, first, &survey, effort)?;
         let is_proved = matches!(diagnosis.remedy, Remedy::Repaired(_));
-        let causes = std::mem::take(&mut diagnosis.causes).into_iter();
-        diagnosis.causes = causes
-            .map(|cause| if is_proved { cause.into_fact() } else { cause.worded() })
-            .collect();
+        diagnosis.causes = worded(std::mem::take(&mut diagnosis.causes), is_proved);
         Ok((diagnosis, survey.stream))
     }
 

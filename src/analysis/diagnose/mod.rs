@@ -169,7 +169,17 @@ impl Diagnosis {
         if let Some(codec) = &format {
             decoded.warnings.extend(remarks::on_stream(stream, codec, &decoded, options));
         }
-        Ok(Self {
+        Ok(Self::of_decoded(&decoded, format, detected, options, time_limit))
+    }
+
+    fn of_decoded(
+        decoded: &Decoded,
+        format: Option<Codec>,
+        detected: Option<detect::Detected>,
+        options: &Options,
+        time_limit: Duration,
+    ) -> Self {
+        Self {
             format,
             causes: Vec::new(),
             suspect_bit: None,
@@ -181,13 +191,13 @@ impl Diagnosis {
             had_dictionary: options.dictionary.is_some(),
             time_limit,
             remedy: if decoded.is_sound() { Remedy::NotNeeded } else { Remedy::NONE },
-            certainty: Certainty::of(&decoded),
+            certainty: Certainty::of(decoded),
             unchecked_bytes: decoded.unchecked_bits() / 8,
             detected,
             not_searched: None,
-            faults: decoded.faults,
-            warnings: decoded.warnings,
-        })
+            faults: decoded.faults.clone(),
+            warnings: decoded.warnings.clone(),
+        }
     }
 
     /// Reading only warns of widths that seem wrong. But then nothing that it gave can be called sound.
@@ -223,11 +233,15 @@ impl Diagnosis {
     fn adopt(&mut self, Finding { causes, remedy, suspect_bit, .. }: Finding) {
         let is_proved =
             matches!(&remedy, Remedy::Repaired(repair) if repair.certainty.has_checksum());
-        let causes = causes
-            .into_iter()
-            .map(|cause| if is_proved { cause.into_fact() } else { cause.worded() });
-        (self.causes, self.remedy, self.suspect_bit) = (causes.collect(), remedy, suspect_bit);
+        (self.causes, self.remedy, self.suspect_bit) =
+            (worded(causes, is_proved), remedy, suspect_bit);
     }
+}
+
+/// The causes as they are reported. A repair that a checksum proves makes facts of them all.
+fn worded(causes: Vec<Cause>, is_proved: bool) -> Vec<Cause> {
+    let worded = |cause: Cause| if is_proved { cause.into_fact() } else { cause.worded() };
+    causes.into_iter().map(worded).collect()
 }
 
 /// Damage can make a small stream claim any amount of output, and is then the thing to report.
