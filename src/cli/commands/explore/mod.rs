@@ -1,30 +1,25 @@
 //! `lzscope [FILE]` and `lzscope learn`: the explorer.
 
+mod loading;
+mod screen;
+
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::{bail, ensure, eyre};
-use crossterm::event::KeyEvent;
 
 use super::{compare, stats};
-
-use crate::analysis::flags;
 use crate::analysis::offset::Offset;
 use crate::analysis::practice::Plan;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
-use crate::cli::large::{self, Purpose};
-use crate::cli::loading::{bridged, indexed, resemblance};
-use crate::cli::output::{self, Destination};
-use crate::cli::{Status, entry, progress, shell};
-use crate::codec::Job;
+use crate::cli::{Status, shell};
 use crate::files;
-use crate::model::{Loader, Model, Opened, Reading};
-use crate::ui::{self, Launch, Lesson, Loaded, Opening, Palette, Pane, SampleFolder, parse_keys};
-
-/// Inputs up to this size load faster than a preview of them would.
-const NO_PREVIEW_BYTES: usize = 8 << 10;
+use crate::model::{Loader, Model, Reading};
+use crate::ui::{self, Launch, Lesson, Loaded, Opening, SampleFolder};
+use loading::launch;
+use screen::ScreenArgs;
 
 const DUMB_TERMINAL: &str =
     "the explorer needs a terminal that can move its cursor, and TERM is dumb";
@@ -56,84 +51,6 @@ pub(super) struct LearnArgs {
     lesson: Option<Lesson>,
     #[command(flatten)]
     screen: ScreenArgs,
-}
-
-/// What is pressed first, and whether the screen is saved rather than shown.
-#[derive(clap::Args, Default)]
-#[command(next_help_heading = "Explorer")]
-struct ScreenArgs {
-    /// Press these keys first, such as "s Tab Right Right"
-    #[arg(long, value_name = "KEYS", value_parser = key_words, allow_hyphen_values = true)]
-    keys: Option<String>,
-    /// Save the screen as a picture and exit
-    #[arg(long, value_name = "OUT")]
-    svg: Option<PathBuf>,
-    /// The screen's size in columns and rows [default: 120x36]
-    #[arg(long, value_name = "COLSxROWS", value_parser = screen_size, requires = "svg")]
-    size: Option<(u16, u16)>,
-    /// The picture's colours: dark, or light for white slides [default: dark]
-    #[arg(long, value_enum, ignore_case = true, hide_possible_values = true, requires = "svg")]
-    theme: Option<Palette>,
-    /// Save one pane alone: hex, tokens, stats, or view for what --keys has opened
-    #[arg(
-        long,
-        value_name = "NAME",
-        value_enum,
-        ignore_case = true,
-        hide_possible_values = true,
-        requires = "svg"
-    )]
-    pane: Option<Pane>,
-    /// Replace the picture if it exists
-    #[arg(short, long, requires = "svg")]
-    force: bool,
-}
-
-impl ScreenArgs {
-    fn keys(&self) -> Vec<KeyEvent> {
-        parse_keys(self.keys.as_deref().unwrap_or_default())
-    }
-
-    fn save(&self, launch: Launch, path: &Path) -> Result<()> {
-        let (destination, job) = (Destination::new(Some(path), self.force)?, Job::default());
-        let other_kinds = ["png", "jpg", "jpeg", "gif", "pdf"];
-        if other_kinds
-            .iter()
-            .any(|kind| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(kind)))
-        {
-            output::say(format_args!(
-                "{} will hold SVG, whatever its name says",
-                files::shown(path)
-            ));
-        }
-        let size = self.size.unwrap_or((120, 36));
-        let picture =
-            progress::showing(&job, || ui::picture(announcing(launch), size, self.pane, &job))?;
-        destination.write(picture.to_svg(self.theme.unwrap_or_default()).as_bytes())
-    }
-}
-
-/// Refuses a word that looks like a key's name but is none, which would else be typed out.
-fn key_words(typed: &str) -> Result<String, String> {
-    let looks_like_name = |word: &&str| {
-        word.len() > 2
-            && word.starts_with(char::is_uppercase)
-            && word.chars().all(char::is_alphabetic)
-    };
-    match typed.split_whitespace().filter(looks_like_name).find(|word| parse_keys(word).len() > 1) {
-        Some(word) => {
-            Err(format!("no key is called {word}; to type those letters, put spaces between them"))
-        }
-        None => Ok(typed.into()),
-    }
-}
-
-fn screen_size(typed: &str) -> Result<(u16, u16), String> {
-    let side = |text: &str| text.trim().parse().ok().filter(|cells| (1..=1000).contains(cells));
-    let size = typed
-        .split_once(['x', 'X', '×', ','])
-        .and_then(|(columns, rows)| side(columns).zip(side(rows)));
-    size.ok_or_else(|| "expected columns and rows from 1 to 1000, such as 120x36".into())
 }
 
 /// What someone who has named several files may have meant.
@@ -259,87 +176,4 @@ fn input_or_sample(args: &InputArgs) -> Input {
         args.file.is_some() || !matches!(input.origin, Origin::StandardInput) || is_piped()
     };
     args.source.input(args.file.as_deref()).filter(is_given).unwrap_or_else(|| sample(args))
-}
-
-fn launch(
-    args: InputArgs,
-    input: Input,
-    loader: Loader,
-    against: Option<PathBuf>,
-    opening: Opening,
-) -> Launch {
-    let name = input.name();
-    let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
-        let mut loader = Loader { options: loader.options.for_job(job), ..loader };
-        let mut preview = |start: &[u8]| {
-            // What goes wrong here goes wrong again with the whole input, and is reported then.
-            let quiet = Loader { options: loader.options.for_job(&job.part()), ..loader.clone() };
-            if start.len() > NO_PREVIEW_BYTES
-                && quiet.options.entry.is_none()
-                && let Ok(preview) = quiet.preview(start)
-            {
-                show_preview(preview);
-            }
-        };
-        // Two streams are laid side by side only in memory.
-        let loaded = match against {
-            Some(_) => large::Loaded::Whole(input.read_with_start(job, &mut preview)?),
-            None => large::load(&input, &loader, Purpose::Exploring, &mut preview)?,
-        };
-        let bytes = match loaded {
-            large::Loaded::Whole(bytes) => bytes,
-            large::Loaded::Large(large) => {
-                let remarks = large.detected.iter().map(flags::detected).collect();
-                return Ok(Loaded {
-                    model: indexed(&large)?,
-                    remarks,
-                    resemblance: None,
-                    against: None,
-                });
-            }
-        };
-        let bytes = entry::taken_out(bytes, &mut loader)?;
-        let opened = bridged(loader.model(bytes)?, job)?;
-        let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();
-        remarks.extend(opened.remark.as_ref().map(flags::remark));
-        let resemblance = resemblance(&args, &opened);
-        let mut loaded = Loaded { model: opened.value, remarks, resemblance, against: None };
-        if let Some(path) = against {
-            let input = Input::whole_file(&path, loader.options.max_size);
-            let Opened { value, remark } = second_stream(&input, &loader)?;
-            let named = |remark| format!("{}: {}", input.name(), flags::remark(&remark));
-            loaded.remarks.extend(remark.map(named));
-            loaded.against = Some((input.name(), value));
-        }
-        Ok(loaded)
-    };
-    Launch { name, load: Box::new(load), opening }
-}
-
-/// Has the remarks printed, since a picture shows none.
-fn announcing(launch: Launch) -> Launch {
-    let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
-        let loaded = (launch.load)(job, show_preview)?;
-        loaded.remarks.iter().for_each(output::say);
-        loaded.resemblance.iter().map(flags::resemblance).for_each(output::say);
-        Ok(loaded)
-    };
-    Launch { load: Box::new(load), ..launch }
-}
-
-/// The file of `--against`, in a format that it declares, the one named for the first, or a guessed one.
-fn second_stream(input: &Input, first: &Loader) -> Result<Opened<Model>> {
-    let bytes = input.read(&first.options.job)?;
-    let mut loader = Loader { reading: Reading::Declared, codec: None, ..first.clone() };
-    loader.options = loader.options.for_other_stream();
-    if loader.input_format(&bytes)?.value.is_none() {
-        loader.reading = if matches!(first.reading, Reading::As(_)) {
-            first.reading.clone()
-        } else {
-            Reading::Auto
-        };
-    }
-    loader.model(bytes).map_err(|error| {
-        color_eyre::Report::new(error).wrap_err(format!("--against {}", input.name()))
-    })
 }

@@ -4,25 +4,27 @@ mod axis;
 mod by_file;
 mod comparison;
 mod labels;
+mod measure;
 mod scatter;
 mod sweep;
 mod table;
 
 pub use comparison::Comparison;
+pub use measure::MEASURE;
 
 use std::sync::Arc;
 
 use ratatui::layout::Rect;
 
-use crate::analysis::compare::{Outcome, Sample, Setup, Stopwatch, measure_each};
-use crate::codec::{Error, Format, Job, Settings};
-use crate::model::{Author, Bytes, Model};
+use crate::analysis::compare::{Sample, Setup};
+use crate::codec::{Format, Job, Settings};
+use crate::model::{Author, Model};
 use crate::ui::document::{Change, Document};
 use crate::ui::features::api::{
-    Callback, Component, Context, DIFFERENCE, Footer, MODEL, Notification, Request, Response,
-    STILL_WORKING, Scene, StreamPair,
+    Component, Context, DIFFERENCE, Footer, MODEL, Notification, Request, Response, STILL_WORKING,
+    Scene, StreamPair,
 };
-use crate::ui::platform::{Action, Direction, KeyGroup, Motion, Target, TaskKind, key, row};
+use crate::ui::platform::{Action, Direction, KeyGroup, Motion, Target, key, row};
 use crate::ui::widgets::{Canvas, Hint, KeyBar, LEFT_RIGHT, split_bottom, split_columns};
 use by_file::FileTable;
 use comparison::{Layout, Order};
@@ -51,8 +53,6 @@ const FOLDER_HINTS: &[Hint] = &[
     (&[Action::Sort], "sort"),
     (&[Action::Stop], "stop"),
 ];
-
-pub const MEASURE: TaskKind = TaskKind("measure");
 
 const PAGE_ROWS: usize = 8;
 
@@ -126,36 +126,6 @@ impl Comparison {
     /// The model on the screen, and the one that a row without a setup stands for.
     fn models(&self, document: &Document) -> (Arc<Model>, Arc<Model>) {
         (Arc::clone(document.model()), Arc::clone(self.own.as_ref().unwrap_or(document.model())))
-    }
-
-    /// Measures what is still missing, one row at a time.
-    fn measure(&self, cx: &mut Context) {
-        let (model, own) = self.models(cx.document);
-        let (samples, missing) = (Arc::clone(&self.samples), self.missing());
-        let measure_all = move |job: &Job, send: &mut dyn FnMut(Callback)| -> Result<(), Error> {
-            let (watch, part) = (Stopwatch::for_files(samples.len())?, job.part());
-            let options = model.options().for_other_stream().for_job(&part);
-            job.begin("measuring", missing.len() * samples.len());
-            for (done, (index, setup)) in missing.into_iter().enumerate() {
-                let measure = |plain: &Bytes| match &setup {
-                    Some(setup) => Outcome::measure(plain, setup, &options, &watch),
-                    None => {
-                        let options = own.options().for_job(&part);
-                        Outcome::of_stream(own.stream(), own.codec(), plain, &options, &watch)
-                    }
-                };
-                let results = measure_each(&samples, (job, done * samples.len()), measure)?;
-                send(Box::new(move |cx| {
-                    cx.send(move |comparison: &mut Self, _| comparison.record(index, results));
-                }));
-            }
-            Ok(())
-        };
-        cx.tasks.start(MEASURE, Job::default(), move |job, send| {
-            if let Err(error) = measure_all(job, send) {
-                send(Box::new(move |cx| cx.tell_error(error)));
-            }
-        });
     }
 
     fn explore_chosen(&self, cx: &mut Context) {
