@@ -100,7 +100,7 @@ pub(super) struct CodecArgs {
     #[arg(long, value_name = "N", value_parser = parse_size)]
     min_run: Option<usize>,
     /// How hard to search, 1 to 9 [default: 6]; zstd, xz and brotli count as their programs do
-    #[arg(long, value_name = "N", value_parser = parse_size)]
+    #[arg(long, value_name = "N", value_parser = levels(parse_size), allow_negative_numbers = true)]
     level: Option<usize>,
     /// How to choose among matches: greedy, lazy or optimal [default: greedy]
     #[arg(long, value_parser = parses(), hide_possible_values = true)]
@@ -153,6 +153,19 @@ pub(super) struct OutputArgs {
 
 pub(super) fn codecs() -> impl TypedValueParser<Value = Codec> {
     completing(str::parse::<Codec>, Format::all().map(Format::name))
+}
+
+/// zstd's library has levels below 0, so someone will try one.
+pub(super) fn levels(
+    number: fn(&str) -> Result<usize, String>,
+) -> impl TypedValueParser<Value = usize> {
+    move |typed: &str| match typed.trim().strip_prefix('-') {
+        Some(_) => {
+            Err("no level is below 0; compare --tool 'zstd --fast=N' measures zstd's fast ones"
+                .into())
+        }
+        None => number(typed),
+    }
 }
 
 pub(super) fn parses() -> impl TypedValueParser<Value = Parse> {

@@ -104,6 +104,7 @@ fn a_setting_that_a_library_lacks_is_named() {
         .says("--min-match, so it was not used");
     shell.run("encode --text a -c brotli --window 22").exits(2).says("give --window 4194304");
     shell.run("encode --text a -c brotli --level 12").exits(2).says("brotli takes 0 to 11");
+    shell.run("compare --text a -c zstd --level -5").exits(2).says("zstd --fast");
 }
 
 #[cfg(unix)]

@@ -18,7 +18,7 @@ use crate::analysis::compare::{
     Combinations, Grid, GridError, Measured, Sample, Setup, Stopwatch, Verdict, measure_each, total,
 };
 use crate::analysis::flags;
-use crate::cli::args::{InputArgs, SourceArgs, codecs, parses};
+use crate::cli::args::{InputArgs, SourceArgs, codecs, levels, parses};
 use crate::cli::{Status, output, progress};
 use crate::codec::{Codec, Job, Options, Parse, Settings};
 use crate::text::{counted, parse_listed_size};
@@ -76,7 +76,7 @@ struct Lists {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
     min_run: Vec<usize>,
     /// Levels: 1 to 9, but zstd 1 to 22, brotli 0 to 11 and xz 0 to 9
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_listed_size)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = levels(parse_listed_size), allow_negative_numbers = true)]
     level: Vec<usize>,
     /// Any of greedy, lazy and optimal
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parses(), hide_possible_values = true)]
