@@ -102,8 +102,10 @@ fn print_row([name, encoder]: [&str; 2], plain: &[u8], stream: &[u8], damage: Da
     };
     let share = |part: usize, whole: usize| 100.0 * part as f64 / whole.max(1) as f64;
     let [bridged, guessed, peer] = tally.lines.map(|sum| 100.0 * sum / PLACES as f64);
+    let is_installed = output_of(&["gzrecover", "-p"], &saved(b"")).is_some();
+    let peer = if is_installed { format!("{peer:.0}%") } else { String::new() };
     println!(
-        "| {name} | {encoder} | {damage} | {} of {PLACES} | {:.2}% | {:.1}% | {bridged:.0}% | {guessed:.0}% | {:.0}% | {:.1}% | {:.1} s | {peer:.0}% |",
+        "| {name} | {encoder} | {damage} | {} of {PLACES} | {:.2}% | {:.1}% | {bridged:.0}% | {guessed:.0}% | {:.0}% | {:.1}% | {:.1} s | {peer} |",
         tally.right_lengths,
         share(tally.wrong_unmarked, PLACES * plain.len()),
         share(tally.unknown, PLACES * plain.len()),
