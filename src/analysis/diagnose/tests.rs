@@ -172,6 +172,26 @@ fn a_damaged_stream_between_two_others_is_not_cut_out() {
 }
 
 #[test]
+fn a_repeat_that_the_encoder_wrote_does_not_hide_a_flipped_bit() {
+    // With no room for matches, equal bytes give equal bits, which line up again after eight rounds.
+    let settings = crate::codec::Settings { window: Some(1), ..Default::default() };
+    let with_record = |size| {
+        let plain = [prose(1, 30_000), prose(2, size).repeat(40), prose(3, 3000)].concat();
+        codec("gzip").encode(&plain, &settings.into()).unwrap()
+    };
+    let has_repeat = |stream: &Vec<u8>| {
+        let longest = super::repeats::find(stream, || true).into_iter().next();
+        longest.is_some_and(|repeat| repeat.is_long_and_varied(stream) && repeat.size < 200)
+    };
+    let sound = (20..40).map(with_record).find(has_repeat).unwrap();
+    for at in (1000..9000).step_by(997) {
+        let mut damaged = sound.clone();
+        damaged[at] ^= 4;
+        assert!(diagnosed(&damaged, None).repaired() == Some(&sound[..]), "{at}");
+    }
+}
+
+#[test]
 fn equal_members_are_no_repeat() {
     let member = encoded("gzip", &prose(4, 3000));
     let diagnosis = diagnosed(&[&member[..], &member, &member[..900]].concat(), None);

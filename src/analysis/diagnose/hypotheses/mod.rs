@@ -72,6 +72,7 @@ const HYPOTHESES: &[Hypothesis] = &[
     byte_error::two_flips,
     byte_error::anywhere,
     bit_flip::changing_the_size,
+    repeated::short_stretch,
     bit_flip::without_checksum,
     zeroed::sector_of_stored_bytes,
     zeroed::start,

@@ -12,6 +12,8 @@ use crate::text::counted;
 
 /// So many of the longest repeats are tried, each by decoding the whole stream.
 const MOST_TRIED: usize = 16;
+/// The records of a spreadsheet give the same tokens in turn, and so repeats of a hundred bytes or so.
+const LONGEST_NATURAL: usize = 256;
 /// Damage shows within about so many bytes of where it lies.
 const NEARBY_BYTES: usize = 2048;
 /// In a code table it shows at the start, which is at most this far before it.
@@ -35,18 +37,41 @@ fn undone(repeat: Repeat, bytes: &[u8]) -> Result<Undone, Error> {
     Ok(Undone::new(cause, joined(&[&bytes[..repeat.start], &bytes[repeat.seam()..]])?))
 }
 
-pub(super) fn stretch(case: &Case) -> Outcome {
-    let Some(damaged) = case.damaged() else { return Ok(None) };
+/// The longest repeats that can be the trouble.
+fn candidates(case: &Case, damaged: &DamagedStream) -> Vec<Repeat> {
     let mut repeats = repeats::find(&case.bytes, || case.trials.has_time());
     // Equal members in a row are legal, so a repeat among the sound ones is none of the trouble.
     let sound_bytes = damaged.member_start().byte();
     repeats.retain(|repeat| repeat.seam() > sound_bytes);
-
     repeats.truncate(MOST_TRIED);
+    repeats
+}
 
+pub(super) fn stretch(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged() else { return Ok(None) };
+    let mut repeats = candidates(case, damaged);
     if let Some(finding) = first_verified(case, damaged, repeats.iter().copied())? {
         return Ok(Some(finding));
     }
+    if damaged.has_checksum() {
+        repeats.retain(|repeat| repeat.start == 0 || repeat.size > LONGEST_NATURAL);
+    }
+    unproved(case, damaged, repeats)
+}
+
+/// A repeat that an encoder could have written. To take it out would spoil the search for a repair
+/// that the checksum can prove, so it comes after those.
+pub(super) fn short_stretch(case: &Case) -> Outcome {
+    let Some(damaged) = case.damaged().filter(|damaged| damaged.has_checksum()) else {
+        return Ok(None);
+    };
+    let mut repeats = candidates(case, damaged);
+    repeats.retain(|repeat| repeat.start > 0 && repeat.size <= LONGEST_NATURAL);
+    unproved(case, damaged, repeats)
+}
+
+/// Takes out the first telling repeat, and looks for what else is wrong.
+fn unproved(case: &Case, damaged: &DamagedStream, repeats: Vec<Repeat>) -> Outcome {
     let Some(repeat) =
         repeats.into_iter().find(|repeat| repeat.is_telling(&damaged.model.layers()[0]))
     else {
