@@ -21,11 +21,20 @@ pub(super) fn notation_of(text: &str) -> Notation {
     if starts_with_count && (!text.contains(OPENING) || slips(Notation::Runs) == 0) {
         return Notation::Runs;
     }
-    if slips(Notation::Triples) < slips(Notation::Pairs) {
+    let (as_pairs, as_triples) = (slips(Notation::Pairs), slips(Notation::Triples));
+    if as_pairs.min(as_triples) > 0 && text.contains(OPENING) && slips(Notation::Runs) == 0 {
+        Notation::Runs
+    } else if as_triples < as_pairs || starts_with_empty_copy(text) {
         Notation::Triples
     } else {
         Notation::Pairs
     }
+}
+
+/// `(0,0)A` is a triple with its byte outside the brackets, since no match is `(0,0)`.
+fn starts_with_empty_copy(text: &str) -> bool {
+    let mut reader = Reader(unwrapped(text));
+    reader.takes(&OPENING) && reader.copy() == Ok(Match::new(0, 0))
 }
 
 pub(crate) fn parse(text: &str, notation: Notation) -> Parsed<'_> {
@@ -134,11 +143,18 @@ impl Reader<'_> {
     }
 
     fn bracketed(&mut self, notation: Notation) -> Result<Token, String> {
+        // It is not read that way round, since the next such run may be of a digit: `(7,2)`.
+        if self.is_at_byte_and_count() {
+            return Err("a run is written with its count first, as in 3A or (3,A)".into());
+        }
         let token = match notation {
             Notation::Runs => self.run(true)?,
             Notation::Pairs => Token::Match(self.copy()?),
             Notation::Triples => {
                 let copy = self.copy()?;
+                if let Some(value) = self.byte_after_bracket() {
+                    return Ok(Token::Triple(copy, value));
+                }
                 if !self.takes(&SEPARATORS) {
                     return Err("a triple needs a byte after its length".into());
                 }
@@ -157,6 +173,26 @@ impl Reader<'_> {
             }
             _ => Err("its bracket is not closed".into()),
         }
+    }
+
+    /// Whether the rest of such as `(A,3)` comes next.
+    fn is_at_byte_and_count(&self) -> bool {
+        let mut ahead = Reader(self.0.trim_start());
+        ahead.number().is_none()
+            && ahead.one_byte().is_ok()
+            && ahead.takes(&SEPARATORS)
+            && ahead.number().is_some()
+            && ahead.takes(&CLOSING)
+    }
+
+    /// Some books close the bracket before a triple's byte: `(2,1)B`.
+    fn byte_after_bracket(&mut self) -> Option<u8> {
+        let rest = self.0.trim_start().strip_prefix(CLOSING)?.trim_start();
+        if rest.starts_with(OPENING) || rest.starts_with(CLOSING) || rest.starts_with(SEPARATORS) {
+            return None;
+        }
+        let mut ahead = Reader(rest);
+        ahead.one_byte().ok().inspect(|_| self.0 = ahead.0)
     }
 
     fn copy(&mut self) -> Result<Match, String> {

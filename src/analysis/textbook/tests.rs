@@ -66,7 +66,9 @@ fn tokens_may_be_typed_as_people_write_them() {
         ("[(0, 0, 'a'), (1, 1, ‘c’)]", "aac"),
         ("<0,0,C(a)> <1,2,C(b)>", "aaab"),
         ("(0,0, )(0,0,,)(0,0,))(0,0,C)", " ,)C"),
+        ("(0,0)A (1,1)B (0,0)C (2,1)B (5,2)C", "AABCBBABC"),
         ("12W 1B, 2 c 3'7'", "WWWWWWWWWWWWBcc777"),
+        ("(3,A), (2,B), (2,7)", "AAABB77"),
     ] {
         let decoded = read_under(text, Settings::default());
         assert_eq!((&decoded.faults[..], &decoded.warnings[..]), (&[][..], &[][..]), "{text}");
@@ -151,6 +153,20 @@ fn a_slip_is_a_fault_at_its_token_and_reading_goes_on() {
             "“B” is no token: a run starts with its count, as in 3A",
         ),
         ("3A4", "AAA", 2, "bad-token", "“4” is no token: its byte is missing"),
+        (
+            "(A,3)",
+            "",
+            1,
+            "bad-token",
+            "“(A,3)” is no token: a run is written with its count first, as in 3A or (3,A)",
+        ),
+        (
+            "(0,0)A(1,1)(0,0)C",
+            "AC",
+            2,
+            "bad-token",
+            "“(1,1)” is no token: a triple needs a byte after its length",
+        ),
     ] {
         let decoded = read_under(text, small_window());
         let faults: Vec<_> = decoded
