@@ -96,6 +96,9 @@ pub(super) fn draw(comparison: &Comparison, area: Rect, canvas: &mut Canvas) {
     let Some((times, sizes)) = times.zip(sizes) else { return };
     let scale = Scale { field, times, sizes };
     draw_axes(&scale, margin, below, canvas);
+    if points.iter().any(|point| scale.line(point.percent).is_none()) {
+        canvas.line_right(margin, 0, &[painted("larger┤", Paint::Label)]);
+    }
 
     let levels = levels(comparison, &scale);
     for &(line, ..) in &levels {
