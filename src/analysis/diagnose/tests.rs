@@ -350,6 +350,30 @@ fn a_flushed_stream_is_closed_but_not_called_verified() {
 }
 
 #[test]
+fn a_flipped_bit_that_misplaces_the_parts_of_an_archive_is_found() {
+    const SIGNATURE: [usize; 4] = [0, 1, 2, 3];
+    const COMPRESSED_SIZE: [usize; 4] = [20, 21, 22, 23];
+
+    let text = prose(1, 900);
+    let entries = [("a", &text[..300]), ("b.raw", &text[300..400]), ("c", &text[400..])];
+    for style in [ZipStyle::Plain, ZipStyle::Descriptors] {
+        let sound = zip(style, &entries);
+        for record in memchr::memmem::find_iter(&sound, b"PK\x01\x02") {
+            for (field, mask) in SIGNATURE
+                .into_iter()
+                .chain(COMPRESSED_SIZE)
+                .flat_map(|field| [1, 8, 64].map(|mask| (field, mask)))
+            {
+                let mut damaged = sound.clone();
+                damaged[record + field] ^= mask;
+                let diagnosis = diagnosed(&damaged, None);
+                assert!(diagnosis.repaired() == Some(&sound), "{style:?} {record}+{field} {mask}");
+            }
+        }
+    }
+}
+
+#[test]
 fn one_flipped_bit_is_found_wherever_there_is_a_checksum() {
     let text = plain();
     let archive = zip(ZipStyle::Plain, &[("a", &text[..4000]), ("b.raw", &text[4000..])]);

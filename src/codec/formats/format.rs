@@ -10,7 +10,7 @@ use crate::codec::large::Source;
 use crate::codec::read::{Cursor, Scope};
 use crate::codec::search::Rules;
 use crate::codec::{
-    Allowed, Attachment, BitOrder, Checksum, Decoded, Error, Library, MatchLimits, Options,
+    Allowed, Attachment, BitOrder, BitPos, Checksum, Decoded, Error, Library, MatchLimits, Options,
     Parameter, RunLimits, Settings, Token, library,
 };
 use crate::text::listed;
@@ -108,6 +108,10 @@ impl Format {
 
     pub fn is_known_by_end(self, bytes: &[u8]) -> bool {
         (self.0.is_known_by_end)(bytes)
+    }
+
+    pub fn misplacing_bits(self, file: &[u8]) -> Vec<BitPos> {
+        (self.0.misplacing_bits)(file)
     }
 
     pub fn looks_written(self, stream: &[u8], decoded: &Decoded) -> bool {

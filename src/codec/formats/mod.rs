@@ -39,8 +39,8 @@ pub(crate) use xz::FilteredBlock;
 use super::large::Source;
 use super::read::Cursor;
 use super::{
-    Attachment, BitOrder, Checksum, Decoded, Error, MatchLimits, Options, Parameter, RunLimits,
-    Settings,
+    Attachment, BitOrder, BitPos, Checksum, Decoded, Error, MatchLimits, Options, Parameter,
+    RunLimits, Settings,
 };
 
 /// By family, and within each the best known first.
@@ -113,6 +113,8 @@ struct Spec {
     find_header: fn(&[u8]) -> Option<usize>,
     /// Whether the file's last bytes show the format, whatever comes before.
     is_known_by_end: fn(&[u8]) -> bool,
+    /// The bits of an archive's directory whose flip would put its parts back in their places.
+    misplacing_bits: fn(&[u8]) -> Vec<BitPos>,
     /// For a format without a signature: whether bytes that read so look like an encoder's work.
     looks_written: fn(&[u8], &Decoded) -> bool,
     /// Whether a stream that gave so much output has what it should end in, and so is not cut off.
@@ -170,6 +172,7 @@ impl Spec {
             find_start: |_| None,
             find_header: |_| None,
             is_known_by_end: |_| false,
+            misplacing_bits: |_| Vec::new(),
             looks_written: |_, _| true,
             has_its_end: |_, _| false,
             tuning: Tuning::None,

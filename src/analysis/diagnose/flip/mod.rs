@@ -58,6 +58,8 @@ pub(super) fn near_the_fault(trials: &Trials, damaged: &DamagedStream) -> Result
         });
     }
     ask_the_checksums(&search);
+    // A probe takes the layout of an archive as given, so it would rule these out.
+    search.confirm_each(&search.layer.format().misplacing_bits(search.layer.stream()));
     try_before_the_signs(&search, damaged.suspect_bit);
     if !search.fault.code.is_summary() {
         try_structure(&search);

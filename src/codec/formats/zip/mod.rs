@@ -6,6 +6,7 @@
 mod archive;
 mod directory;
 mod entry;
+mod flips;
 mod metadata;
 mod names;
 mod records;
@@ -49,6 +50,7 @@ pub(super) const ZIP: Spec = Spec {
     is_container: true,
     is_archive: true,
     is_known_by_end: directory::ends_archive,
+    misplacing_bits: flips::misplacing_bits,
     has_its_end: |file, _| directory::has_own_end(file),
     ..DEFLATE
 };
