@@ -22,7 +22,6 @@ pub enum Action {
     CopyText,
 
     CycleHex,
-    ShowPlainOnly,
     ToggleText,
     ToggleHeat,
     NextLayer,

@@ -76,7 +76,6 @@ impl Component for Browse {
             Action::NextRepeat(direction) => navigate::next_repeat(direction, cx),
             Action::NextLayer => navigate::next_layer(cx),
             Action::CycleHex => self.cycle_hex(cx.document),
-            Action::ShowPlainOnly => self.options.hex = HexView::Plain,
             Action::ToggleText => {
                 self.options.as_text ^= true;
                 self.reveal(Focus::Plain);

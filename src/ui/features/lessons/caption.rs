@@ -46,7 +46,6 @@ fn numbers(document: &Document, before: Option<usize>) -> Vec<(&'static str, Opt
         ("window", rules.map(|rules| rules.window)),
         ("min_match", rules.map(|rules| rules.min_match)),
         ("max_match", rules.map(|rules| rules.max_match)),
-        ("min_run", model.codec().effective(model.settings()).min_run),
         ("level", rules.map(|rules| rules.level)),
         ("links", rules.map(|rules| rules.links())),
     ]

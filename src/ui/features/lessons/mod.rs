@@ -119,9 +119,6 @@ fn show_page(lesson: Lesson, page: usize, cx: &mut Context) {
     cx.send(move |lessons: &mut Lessons, _| {
         lessons.open = Some(OpenLesson { lesson, page, caption: String::new() });
     });
-    if content.hides_answer {
-        cx.dispatch(Action::ShowPlainOnly);
-    }
     cx.request(Request::Press(parse_keys(&content.keys)));
     cx.request(Request::FinishTasks);
     cx.request(Request::SetNotice(None));
