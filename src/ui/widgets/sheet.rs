@@ -73,7 +73,7 @@ impl<L: Copy> Sheet<L> {
     pub fn finish(&mut self, title: String) {
         self.title = title;
         if let Some(line) = self.chosen {
-            self.choose(line, self.height());
+            self.choose(line);
         }
     }
 }
@@ -103,13 +103,14 @@ impl<L: Copy> Sheet<L> {
 
     pub fn move_by(&mut self, motion: Motion) {
         match motion {
-            Motion::Row(direction) => self.move_by_row(direction, self.height()),
-            _ => self.scroll(motion, self.height()),
+            Motion::Row(direction) => self.move_by_row(direction),
+            _ => self.scroll(motion),
         }
     }
 
     /// Moves to the next link if that is in sight or nearly so, and else scrolls.
-    fn move_by_row(&mut self, direction: Direction, height: usize) {
+    fn move_by_row(&mut self, direction: Direction) {
+        let height = self.height();
         let has_link = |&line: &usize| self.link(line).is_some();
         let next = match direction {
             Direction::Forward => {
@@ -120,17 +121,18 @@ impl<L: Copy> Sheet<L> {
             }
         };
         match next {
-            Some(line) => self.choose(line, height),
-            None => self.scroll(Motion::Row(direction), height),
+            Some(line) => self.choose(line),
+            None => self.scroll(Motion::Row(direction)),
         }
     }
 
-    fn choose(&mut self, line: usize, height: usize) {
+    fn choose(&mut self, line: usize) {
         self.chosen = Some(line);
-        self.top = self.top.max((line + 1).saturating_sub(height)).min(line);
+        self.top = self.top.max((line + 1).saturating_sub(self.height())).min(line);
     }
 
-    fn scroll(&mut self, motion: Motion, height: usize) {
+    fn scroll(&mut self, motion: Motion) {
+        let height = self.height();
         self.top = motion.in_list(self.top, self.lines.len().saturating_sub(height) + 1, height);
         let shown = self.top..self.top + height;
         let mut links = shown.clone().filter(|&line| self.link(line).is_some());

@@ -107,7 +107,7 @@ impl Component for Browse {
             tokens::draw(&view, canvas);
             match document.range() {
                 Some(range) => range::draw(&view, range, canvas),
-                None => stats::draw(&view, view.layout.stats, canvas),
+                None => stats::draw(&view, canvas),
             }
         }
     }

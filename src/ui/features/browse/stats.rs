@@ -19,7 +19,8 @@ const MEASURES: [Measure; 2] = [Measure::Length, Measure::Distance];
 /// The width of the labels at the start of the compact pane's lines.
 const LABEL_WIDTH: usize = 8;
 
-pub(super) fn draw(view: &View, area: Rect, canvas: &mut Canvas) {
+pub(super) fn draw(view: &View, canvas: &mut Canvas) {
+    let area = view.layout.stats;
     if area.is_empty() {
         return;
     }
