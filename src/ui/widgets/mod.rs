@@ -18,4 +18,4 @@ pub use key_bar::{Hint, KeyBar, LEFT_RIGHT, UP_DOWN};
 pub use legend::heat_legend;
 pub use rows::Rows;
 pub use segment::{Segment, painted, spaced, width, wrapped};
-pub use sheet::Sheet;
+pub use sheet::{Sheet, more_rows};

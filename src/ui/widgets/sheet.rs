@@ -1,5 +1,7 @@
 //! A scrolling text over the panes, some of whose lines are links of type `L`.
 
+use std::ops::Range;
+
 use ratatui::layout::Rect;
 
 use super::{Canvas, Segment, cells, painted, split_bottom, wrapped};
@@ -147,12 +149,7 @@ impl<L: Copy> Sheet<L> {
 
     pub fn draw(&self, canvas: &mut Canvas) {
         let shown = self.top..self.top + self.height();
-        let more = match (shown.start > 0, shown.end < self.lines.len()) {
-            (false, false) => "",
-            (true, false) => "more ↑",
-            (false, true) => "more ↓",
-            (true, true) => "more ↑↓",
-        };
+        let more = more_rows(shown.clone(), self.lines.len());
         let inside = canvas.frame(self.area(), &self.title, &[painted(more, Paint::Strong)], true);
         for (index, (line, link)) in shown.zip(self.lines.iter().skip(self.top)) {
             let row = index - self.top;
@@ -167,5 +164,15 @@ impl<L: Copy> Sheet<L> {
                 canvas.target(cells(inside, (0, row), usize::MAX), Target::Row(index));
             }
         }
+    }
+}
+
+/// Says on which sides of those `shown` a list of `count` rows goes on.
+pub fn more_rows(shown: Range<usize>, count: usize) -> &'static str {
+    match (shown.start > 0, shown.end < count) {
+        (false, false) => "",
+        (true, false) => "more ↑",
+        (false, true) => "more ↓",
+        (true, true) => "more ↑↓",
     }
 }

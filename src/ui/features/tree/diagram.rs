@@ -7,7 +7,7 @@ use super::outline::{Row, Stroke, Subject};
 use crate::analysis::code_tree::CodeTree;
 use crate::text::{clipped, grouped};
 use crate::ui::platform::{Paint, Target};
-use crate::ui::widgets::{Canvas, Segment, cells, painted, split_rows, width};
+use crate::ui::widgets::{Canvas, Segment, cells, more_rows, painted, split_rows, width};
 
 /// The cells after the last level for a label, and at most for the contents of a folded branch.
 const LABEL_CELLS: usize = 17;
@@ -56,13 +56,7 @@ impl Diagram<'_> {
         }
         let top = self.row_in_sight(&rows).saturating_sub(height / 2);
         let top = top.min(rows.len().saturating_sub(height));
-        let more = match (top > 0, top + height < rows.len()) {
-            (false, false) => "",
-            (true, false) => "more ↑",
-            (false, true) => "more ↓",
-            (true, true) => "more ↑↓",
-        };
-        canvas.text(heading, (0, 0), more, Paint::Strong);
+        canvas.text(heading, (0, 0), more_rows(top..top + height, rows.len()), Paint::Strong);
         canvas.text(heading, (columns.figures_at, 0), &self.heading(&columns), Paint::Label);
         for (line, row) in rows.iter().skip(top).take(height).enumerate() {
             canvas.line(area, (0, line), &self.branches(row, &columns));
