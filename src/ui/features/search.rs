@@ -10,7 +10,7 @@ use crate::codec::{BitPos, Error, Job};
 use crate::model::{Layer, Model};
 use crate::spelled::Spelling;
 use crate::text::{grouped, printable};
-use crate::ui::document::{Change, PaneRange, Place};
+use crate::ui::document::{Change, Document, PaneRange, Place};
 use crate::ui::platform::{Action, Direction, Focus, TaskKind, key};
 
 /// Up to this size a search ends before the next frame, so it needs no thread.
@@ -90,10 +90,8 @@ impl Search {
 
 /// Goes to the nearest hit. To count all hits would take a reading of the whole stream.
 fn find_in_large(query: Query, direction: Direction, cx: &mut Context) {
-    let (model, selection, pane) =
-        (Arc::clone(cx.document.model()), cx.document.selection(), query.pane);
-    let cursor = if pane == Focus::Stream { selection.bit.byte() } else { selection.offset };
-    let from = cursor + usize::from(direction == Direction::Forward && cx.document.hit.is_some());
+    let (model, pane) = (Arc::clone(cx.document.model()), query.pane);
+    let from = start_of_search(pane, direction, cx.document);
     let pattern = printable(&query.pattern);
     let work = move |job: &Job| query.find_nearest(&model.layers()[0], from, direction, job);
     cx.try_spawn(SEARCH, work, move |hit, cx| {
@@ -106,6 +104,13 @@ fn find_in_large(query: Query, direction: Direction, cx: &mut Context) {
             None => cx.tell_error(format!("“{pattern}” does not come before this place.")),
         }
     });
+}
+
+fn start_of_search(pane: Focus, direction: Direction, document: &Document) -> usize {
+    let selection = document.selection();
+    let cursor = if pane == Focus::Stream { selection.bit.byte() } else { selection.offset };
+    // A new search may end where it starts.
+    cursor + usize::from(direction == Direction::Forward && document.hit.is_some())
 }
 
 fn place_of(pane: Focus, offset: usize) -> Place {
@@ -224,12 +229,9 @@ impl Query {
 impl Found {
     fn show_next(&self, direction: Direction, cx: &mut Context) {
         let (Query { pattern, layer, pane }, count) = (&self.query, self.hits.count());
-        let (model, selection) = (Arc::clone(cx.document.model()), cx.document.selection());
+        let model = Arc::clone(cx.document.model());
         let haystack = self.query.haystack(&model);
-        let cursor = if *pane == Focus::Stream { selection.bit.byte() } else { selection.offset };
-        // A new search may end where it starts.
-        let leaves_cursor = direction == Direction::Forward && cx.document.hit.is_some();
-        let before = self.hits.before(haystack, cursor + usize::from(leaves_cursor));
+        let before = self.hits.before(haystack, start_of_search(*pane, direction, cx.document));
         let (index, went_round) = match direction {
             Direction::Forward if before < count => (before, false),
             Direction::Forward => (0, true),
