@@ -51,10 +51,8 @@ fn touches_checksum(layer: &Layer, mut bytes: Range<usize>) -> bool {
     let lies_in_checksum = |offset: usize| {
         let bit = BitPos::of_byte(offset);
         layer.detailed_at_bit(bit).is_some_and(|item| {
-            item.detail().fields.iter().any(|field| {
-                is_checksum(field.name)
-                    && (field.span.start..field.span.start + field.span.bits).contains(&bit)
-            })
+            let fields = &item.detail().fields;
+            fields.iter().any(|field| is_checksum(field.name) && field.span.contains(bit))
         })
     };
     bytes.len() > MOST_EXAMINED_BYTES || bytes.any(lies_in_checksum)

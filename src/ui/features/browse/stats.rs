@@ -165,7 +165,7 @@ fn fitting(list: &str, width: usize) -> &str {
     if list.len() <= width { list } else { list.rsplit(", ").next().unwrap_or_default() }
 }
 
-/// A bar's limit in at most three cells.
+/// A bar's limit, in units of 1024 where that is exact.
 fn short(value: usize) -> String {
     if value >= 1024 && value.is_multiple_of(1024) {
         format!("{}k", value / 1024)

@@ -17,9 +17,8 @@ pub(super) enum Row {
     Block(usize, Option<usize>),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
-    #[default]
     File,
     State,
     Name,
@@ -129,7 +128,7 @@ impl Rows {
         let mut shown = Vec::new();
         for index in self.sorted.iter().copied().filter(passes) {
             shown.push(Row::Part(index));
-            if !self.unfolded.is_empty() && self.unfolded.contains(&index) {
+            if self.unfolded.contains(&index) {
                 shown.extend(self.blocks_of(index).map(|block| Row::Block(block, Some(index))));
             }
         }

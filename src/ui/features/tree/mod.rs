@@ -233,7 +233,7 @@ impl Component for TreeScreen {
             (Notification::Updated, _) if self.shown != cx.document.selection() => {
                 self.catch_up(cx.document);
             }
-            (Notification::Tick, Some(build)) if build.due.is_some() => {
+            (Notification::Tick, Some(build)) => {
                 build.tick();
                 self.visited = None;
             }
