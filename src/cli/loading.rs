@@ -23,10 +23,6 @@ pub(super) fn announced<T>(opened: Opened<T>) -> T {
     opened.value
 }
 
-pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
-    load(args, &args.input()?, &args.loader(Reading::Declared)?)
-}
-
 /// A model, or else the stream if it is too large for one.
 pub(super) enum Traced {
     Model(Box<Model>),
@@ -76,7 +72,8 @@ pub(super) fn indexed(large: &Large) -> Result<Model, Error> {
     Ok(model.with_doubts(Doubts { is_format_guessed, ..Doubts::default() }))
 }
 
-pub(super) fn load(args: &InputArgs, input: &Input, loader: &Loader) -> Result<Model> {
+pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
+    let (input, loader) = (&args.input()?, &args.loader(Reading::Declared)?);
     let job = &loader.options.job;
     match progress::showing(job, || large::load(input, loader, Purpose::Exploring, &mut |_| {}))? {
         Loaded::Whole(bytes) => {

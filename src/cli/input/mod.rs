@@ -153,11 +153,10 @@ impl Input {
         job: &Job,
         on_start: &mut dyn FnMut(&[u8]),
     ) -> Result<Vec<u8>> {
-        let too_large = || self.too_large();
         self.skip_in(source, passed)?;
         let expected = size.map_or(0, |size| size.saturating_sub(self.skip).min(self.length));
         if expected > self.max_size {
-            return Err(too_large());
+            return Err(self.too_large());
         }
 
         job.begin_bytes("loading", expected);
@@ -176,7 +175,7 @@ impl Input {
                 .read_to_end(&mut bytes)
                 .map_err(|error| self.failure(&error))?;
             if bytes.len() > self.max_size {
-                return Err(too_large());
+                return Err(self.too_large());
             }
             if is_first {
                 on_start(&bytes);
