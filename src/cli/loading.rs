@@ -132,8 +132,12 @@ pub(super) fn layer_of(model: &Model, number: Option<usize>) -> Result<&Layer> {
 
 /// A fault or a warning on one line.
 pub(super) fn summary(fault: &Fault) -> String {
-    let layer = if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
-    format!("{}: {layer}{}", fault.code, fault.message)
+    format!("{}: {}{}", fault.code, layer_prefix(fault), fault.message)
+}
+
+/// Names a fault's layer, unless that is the file's own.
+pub(super) fn layer_prefix(fault: &Fault) -> String {
+    if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() }
 }
 
 /// Names a model's first fault, if it has one.

@@ -16,6 +16,7 @@ use crate::analysis::describe::place_name;
 use crate::analysis::diagnose::{Effort, Remedy};
 use crate::analysis::{Diagnosis, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
+use crate::cli::loading::layer_prefix;
 use crate::cli::{Status, json, output};
 use crate::codec::large::Source;
 use crate::codec::read::OwnedSlice;
@@ -211,8 +212,7 @@ impl Report<'_> {
                 self.write_bytes(out, span)
             };
         }
-        let layer =
-            if fault.layer > 1 { format!("layer {}, ", fault.layer) } else { String::new() };
+        let layer = layer_prefix(fault);
         // A tar's checksum lies at the end of the stream, and not in the file that spoils it.
         let lies_in_part = |contents: &&Contents| {
             !(fault.code.is_summary() && matches!(contents.holder, Holder::Tar(_)))

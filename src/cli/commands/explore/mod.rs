@@ -128,15 +128,13 @@ fn launch_folder(path: &Path, args: &Args, loader: Loader, opening: Opening) -> 
 }
 
 pub(super) fn learn(LearnArgs { lesson, screen }: LearnArgs) -> Result<Status> {
-    let args = InputArgs::default();
     let mut opening = if lesson.is_some() {
         Opening { lesson, ..Opening::default() }
     } else {
         Opening::lesson_menu()
     };
     opening.keys.extend(screen.keys());
-    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
-    let launch = launch(args, input, loader, None, opening);
+    let launch = launch_sample(opening)?;
     if let Some(path) = &screen.svg {
         screen.save(launch, path)?;
         return Ok(Status::Done);
@@ -155,11 +153,14 @@ pub(super) fn learn(LearnArgs { lesson, screen }: LearnArgs) -> Result<Status> {
 
 pub(super) fn practise(plan: Plan) -> Result<Status> {
     ensure!(!is_dumb_terminal(), "{DUMB_TERMINAL}; --sheet prints the exercises");
-    let (args, opening) =
-        (InputArgs::default(), Opening { practice: Some(plan), ..Opening::default() });
-    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
-    ui::explore(launch(args, input, loader, None, opening))?;
+    ui::explore(launch_sample(Opening { practice: Some(plan), ..Opening::default() })?)?;
     Ok(Status::Done)
+}
+
+fn launch_sample(opening: Opening) -> Result<Launch> {
+    let args = InputArgs::default();
+    let (input, loader) = (sample(&args), args.loader(Reading::Plain)?);
+    Ok(launch(args, input, loader, None, opening))
 }
 
 fn is_dumb_terminal() -> bool {
