@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::{Value, json};
 
-use crate::codec::{BitPos, Cost, Fault, Item, Kind, Preset, Reuse, fault_message};
+use crate::codec::{BitPos, Cost, Item, Kind, Preset, Reuse, fault_message};
 
 /// One line of JSON. Controls that JSON would let through are escaped too, for the terminal's sake.
 pub(super) fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
@@ -92,8 +91,4 @@ pub(super) fn item<'a>(number: u64, item: &Item, note: &'a str) -> ItemJson<'a> 
             ..bare
         },
     }
-}
-
-pub(super) fn fault(fault: &Fault) -> Value {
-    json!({ "code": fault.code.name(), "message": fault.message, "bit": fault.bit, "offset": fault.offset, "layer": fault.layer })
 }

@@ -70,7 +70,7 @@ impl Report<'_> {
             _ => None,
         };
         let fault = |fault| {
-            let mut object = json::fault(fault);
+            let mut object = fault_json(fault);
             if let Some(part) = self.contents.and_then(|contents| contents.part_with(fault)) {
                 object["entry"] = part.name().into();
             }
@@ -80,7 +80,7 @@ impl Report<'_> {
             "format": diagnosis.format.as_ref().map(ToString::to_string),
             "ok": diagnosis.faults.is_empty(),
             "faults": diagnosis.faults.iter().map(fault).collect::<Vec<_>>(),
-            "warnings": diagnosis.warnings.iter().map(json::fault).collect::<Vec<_>>(),
+            "warnings": diagnosis.warnings.iter().map(fault_json).collect::<Vec<_>>(),
             "causes": causes.collect::<Vec<_>>(),
             "suspect_bit": diagnosis.suspect_bit,
             "fault_count": diagnosis.fault_count,
@@ -255,4 +255,8 @@ impl Report<'_> {
             " ".repeat(label.len() + 2 + 3 * (marked.start.min(end) - start))
         )
     }
+}
+
+fn fault_json(fault: &Fault) -> Value {
+    json!({ "code": fault.code.name(), "message": fault.message, "bit": fault.bit, "offset": fault.offset, "layer": fault.layer })
 }
