@@ -9,11 +9,15 @@ pub(super) struct Axis {
     cells: usize,
 }
 
+/// The least and the most of some values.
+pub(super) fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    values.map(|value| (value, value)).reduce(|all, next| (all.0.min(next.0), all.1.max(next.1)))
+}
+
 impl Axis {
     /// An axis just long enough for some values above 0. `None` if there are none, or no cells.
     pub fn over(values: impl Iterator<Item = f64>, cells: usize) -> Option<Self> {
-        let bounds = values.map(|value| (value, value));
-        let (least, most) = bounds.reduce(|all, next| (all.0.min(next.0), all.1.max(next.1)))?;
+        let (least, most) = bounds(values)?;
         let margin = (LEAST_RANGE * least / most).sqrt().max(1.0);
         (cells > 0).then_some(Self { least: least / margin, most: most * margin, cells })
     }

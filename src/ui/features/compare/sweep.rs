@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use super::axis::bounds;
 use super::comparison::{Comparison, Row, Sweep};
 use crate::analysis::compare::Outcome;
 use crate::text::{grouped, percent};
@@ -13,12 +14,6 @@ const AXIS_WIDTH: usize = 12;
 /// Where a value lies between the least and the most, from 0 to 1.
 fn share(value: f64, (least, most): (f64, f64)) -> f64 {
     if most > least { (value - least) / (most - least) } else { 0.0 }
-}
-
-fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
-    values
-        .map(|value| (value, value))
-        .reduce(|left, right| (left.0.min(right.0), left.1.max(right.1)))
 }
 
 /// Labels the sizes at the top and the bottom, and returns the area beside the labels.
