@@ -61,4 +61,16 @@ impl Document {
         };
         self.range().and_then(touched).unwrap_or(self.selection.item..self.selection.item + 1)
     }
+
+    /// The stream's bytes that the range is, or else those that the selected items lie in.
+    pub fn selected_in_stream(&self) -> Range<usize> {
+        if let Some(range) = self.range().filter(|range| range.pane == Focus::Stream) {
+            return range.bytes;
+        }
+        let items = self.selected_items();
+        let bytes = |number| self.layer().detailed(number).map_or(0..0, |item| item.span().bytes());
+        // In zstd, later tokens lie earlier.
+        let (first, last) = (bytes(items.start), bytes(items.end - 1));
+        first.start.min(last.start)..first.end.max(last.end)
+    }
 }

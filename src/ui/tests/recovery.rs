@@ -16,6 +16,15 @@ fn gap(explorer: &Explorer) -> Item {
 }
 
 #[test]
+fn a_range_of_tokens_that_lie_backwards_is_marked() {
+    let stream = crate::codec::testing::zstd_of(&text(5000), 3);
+    let mut explorer = Explorer::reading("zstd", &stream);
+    explorer.press("m V").press(&["Down"; 8].join(" ")).press("D");
+    assert!(matches!(explorer.model().options().stretches(), [marked] if marked.bytes.len() > 1));
+    assert!(explorer.model().faults().next().is_some());
+}
+
+#[test]
 fn a_range_is_marked_moved_and_unmarked() {
     let plain = text(20_000);
     let mut explorer = marked(&plain);

@@ -143,7 +143,7 @@ struct Claim {
 pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
     let (mut bytes, claims) = painted_by_field(view, range.clone());
     let is_selected = |index: usize| claims.get(index).is_some_and(|claim| claim.is_selected);
-    let selected = selected_in_stream(view);
+    let selected = view.document.selected_in_stream();
     for (index, (offset, byte)) in range.zip(&mut bytes).enumerate() {
         if is_selected(index) {
             // Borrowed bits lie before the others, and have brackets of their own.
@@ -158,17 +158,6 @@ pub(super) fn of_stream(view: &View, range: Range<usize>) -> Vec<Byte> {
         byte.is_pointed_at = is_cursor || is_hit(view, Focus::Stream, offset);
     }
     bytes
-}
-
-/// The stream's part of the range, or else the bytes of the selected item.
-fn selected_in_stream(view: &View) -> Range<usize> {
-    if let Some(range) = view.document.range().filter(|range| range.pane == Focus::Stream) {
-        return range.bytes;
-    }
-    let items = view.document.selected_items();
-    let bytes = |number| view.layer.detailed(number).map_or(0..0, |item| item.span().bytes());
-    let (first, last) = (bytes(items.start), bytes(items.end - 1));
-    first.start.min(last.start)..first.end.max(last.end)
 }
 
 /// The stream's bytes, and the claim that won each.

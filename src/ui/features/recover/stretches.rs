@@ -8,7 +8,7 @@ use crate::analysis::recover::{self, Reach};
 use crate::codec::read::{Harm, Mending, Stretch};
 use crate::ui::document::Document;
 use crate::ui::features::api::Context;
-use crate::ui::platform::{Action, Direction, Focus, key};
+use crate::ui::platform::{Action, Direction, key};
 
 /// An end moves by so many bytes, which is about how long codes take to fall into step.
 const STEP_BYTES: usize = 16;
@@ -17,8 +17,8 @@ const STEP_BYTES: usize = 16;
 pub(super) fn mark(is_guessing: bool, cx: &mut Context) {
     let mut stretches = stretches(cx.document);
     let recover = Recover { is_guessing, ..Recover::default() };
-    if let Some(bytes) = range_in_stream(cx.document) {
-        stretches.push(Stretch::new(bytes, Harm::Given));
+    if cx.document.range().is_some() {
+        stretches.push(Stretch::new(cx.document.selected_in_stream(), Harm::Given));
         return bridge(stretches, recover, cx);
     }
     let selected = cx.document.selected_item().map_or(0..0, |item| item.span().bytes());
@@ -64,15 +64,4 @@ fn bridge(stretches: Vec<Stretch>, recover: Recover, cx: &mut Context) {
 
 fn stretches(document: &Document) -> Vec<Stretch> {
     document.model().options().stretches().to_vec()
-}
-
-/// The stream's bytes that the range is, or that its tokens lie in.
-fn range_in_stream(document: &Document) -> Option<Range<usize>> {
-    let range = document.range()?;
-    if range.pane == Focus::Stream {
-        return Some(range.bytes);
-    }
-    let items = document.selected_items();
-    let bytes = |number| Some(document.layer().detailed(number)?.span().bytes());
-    Some(bytes(items.start)?.start..bytes(items.end - 1)?.end)
 }
