@@ -2,7 +2,7 @@
 
 use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop, Stretch};
 use crate::codec::{BitPos, EntryStart, Error, FaultCode, Flaw, MatchLimits};
-use crate::text::{counted, grouped};
+use crate::text::{counted, grouped, spaced_hex};
 
 /// How far the reading of a block has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,6 +132,40 @@ pub(super) fn read_stored<S: Sink>(scan: &mut Scanner<S>, end: usize) -> Parsed<
 pub(super) fn resembles(bytes: &[u8], signature: &[u8]) -> bool {
     let wrong_bits = bytes.iter().zip(signature).map(|(byte, right)| (byte ^ right).count_ones());
     bytes.len() >= signature.len() && wrong_bits.sum::<u32>() <= 1
+}
+
+/// Reads a signature. A wrong one is a fault, which gives the `rule` and the bytes found.
+pub(super) fn read_signature<S: Sink>(
+    scan: &mut Scanner<S>,
+    signature: &[u8],
+    name: &'static str,
+    note: &str,
+    rule: &str,
+) -> Parsed {
+    if let Err(flaw) = read_near_signature(scan, signature, name, note, rule)? {
+        scan.fault(flaw.code, || flaw.reason);
+    }
+    Ok(())
+}
+
+/// The same, but bytes that do not even resemble it are a flaw, which leaves the item open.
+pub(super) fn read_near_signature<S: Sink>(
+    scan: &mut Scanner<S>,
+    signature: &[u8],
+    name: &'static str,
+    note: &str,
+    rule: &str,
+) -> Parsed<Result<(), Flaw>> {
+    let found = scan.take_bytes(signature.len(), name)?;
+    let why = || format!("{rule}, not {}", spaced_hex(found));
+    if found == signature {
+        scan.structure(name, || note.into());
+    } else if resembles(found, signature) {
+        scan.fault(FaultCode::BadHeader, why);
+    } else {
+        return Ok(Err(Flaw::new(FaultCode::BadHeader, why())));
+    }
+    Ok(Ok(()))
 }
 
 /// The first place that `judge` believes. That says how many bytes it read, and is not asked while

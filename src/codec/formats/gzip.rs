@@ -4,6 +4,7 @@ use super::deflate::{
     DEFLATE, Inflater, Progress, WINDOW, deflate, holds_blocks, last_block_after_flush,
     starts_dynamic_block, starts_well,
 };
+use super::framing::resembles;
 use super::sequel::{self, Sequel};
 use super::{Evidence, Spec};
 use crate::codec::bits::padded;
@@ -71,9 +72,7 @@ fn starts_member(bytes: &[u8]) -> bool {
 
 /// Whether what follows a member is meant to be another, even one with a bit wrong in its signature.
 fn resembles_member(bytes: &[u8]) -> bool {
-    let wrong_bits =
-        || bytes.iter().zip(MAGIC).map(|(byte, magic)| (byte ^ magic).count_ones()).sum::<u32>();
-    bytes.starts_with(&MAGIC[..2]) || bytes.len() > MAGIC.len() && wrong_bits() <= 1
+    bytes.starts_with(&MAGIC[..2]) || bytes.len() > MAGIC.len() && resembles(bytes, &MAGIC)
 }
 
 /// The size of the header that the bytes start with.

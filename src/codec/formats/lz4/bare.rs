@@ -6,8 +6,8 @@ use super::WINDOW;
 use super::block::Block;
 use crate::codec::formats::framing::{self, BlockEnd, Outcome};
 use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop, WORD};
-use crate::codec::{Claim, FaultCode, Subject};
-use crate::text::{counted, spaced_hex};
+use crate::codec::{Claim, Subject};
+use crate::text::counted;
 
 pub(super) const MOZILLA_MAGIC: &[u8] = b"mozLz40\0";
 
@@ -30,14 +30,8 @@ impl Bare {
 
     fn start<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         if self.has_header {
-            let magic = scan.take_bytes(MOZILLA_MAGIC.len(), "signature")?;
-            if magic == MOZILLA_MAGIC {
-                scan.structure("signature", || "mozLz40".into());
-            } else {
-                scan.fault(FaultCode::BadHeader, || {
-                    format!("a mozlz4 file starts with 'mozLz40', not {}", spaced_hex(magic))
-                });
-            }
+            let rule = "a mozlz4 file starts with 'mozLz40'";
+            framing::read_signature(scan, MOZILLA_MAGIC, "signature", "mozLz40", rule)?;
             let stated = scan.take_number(WORD, "plain size")?;
             self.size = Some(Claim { about: Subject::SizeSince(0), stated, field: scan.span() });
             scan.structure("plain size", || counted(stated, "byte"));

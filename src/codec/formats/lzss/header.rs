@@ -2,8 +2,9 @@
 
 use memchr::memmem;
 
+use crate::codec::formats::framing;
 use crate::codec::read::{Parsed, Scanner, Sink, WORD};
-use crate::codec::{BitOrder, Error, FaultCode};
+use crate::codec::{BitOrder, Error};
 use crate::text::{counted, spaced_hex};
 
 /// On the Wii, this comes before the type byte.
@@ -79,13 +80,7 @@ impl Header {
 }
 
 fn read_signature<S: Sink>(scan: &mut Scanner<S>, signature: &[u8], rule: &str) -> Parsed {
-    let found = scan.take_bytes(signature.len(), "signature")?;
-    if found == signature {
-        scan.structure("signature", || spaced_hex(found));
-    } else {
-        scan.fault(FaultCode::BadHeader, || format!("{rule}, not {}", spaced_hex(found)));
-    }
-    Ok(())
+    framing::read_signature(scan, signature, "signature", &spaced_hex(signature), rule)
 }
 
 pub(super) fn find_yaz0(bytes: &[u8]) -> impl Iterator<Item = usize> {

@@ -19,7 +19,7 @@ use memchr::memmem;
 
 use super::deflate::{DEFLATE, Raw};
 use super::zlib::{self, Zlib};
-use super::{Evidence, Spec, Streaming, Widened};
+use super::{Evidence, Spec, Streaming, Widened, framing};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode, joined};
 use crate::text::{counted, grouped, spaced_hex};
@@ -103,7 +103,8 @@ impl Parser for Png {
         match &mut self.phase {
             Phase::Signature => {
                 self.phase = Phase::Chunks;
-                read_signature(scan)
+                let rule = format!("a PNG starts with {}", spaced_hex(SIGNATURE));
+                framing::read_signature(scan, SIGNATURE, "PNG signature", "", &rule)
             }
             Phase::Chunks => self.read_chunk(scan),
             Phase::Image(body, at) => {
@@ -127,17 +128,6 @@ impl Parser for Png {
             Phase::Signature | Phase::Chunks => {}
         }
     }
-}
-
-fn read_signature<S: Sink>(scan: &mut Scanner<S>) -> Parsed {
-    let signature = scan.take_bytes(SIGNATURE.len(), "PNG signature")?;
-    if signature == SIGNATURE {
-        scan.structure("PNG signature", String::new);
-    } else {
-        let (found, wanted) = (spaced_hex(signature), spaced_hex(SIGNATURE));
-        scan.fault(FaultCode::BadHeader, || format!("a PNG starts with {wanted}, not {found}"));
-    }
-    Ok(())
 }
 
 impl Png {

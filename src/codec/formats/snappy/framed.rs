@@ -6,10 +6,10 @@ use super::CHUNK_BYTES;
 use super::chunks::{Framing, Next};
 use super::raw::Walk;
 use crate::codec::bits::padded;
-use crate::codec::formats::framing::{Outcome, find_believed, resembles};
+use crate::codec::formats::framing::{Outcome, find_believed, read_near_signature, resembles};
 use crate::codec::read::{Parsed, Scanner, Scope, Sink};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Kind, Meaning, Role, Span, Subject};
-use crate::text::{counted, grouped, spaced_hex};
+use crate::text::{counted, grouped};
 
 pub(super) const IDENTIFIER: &[u8] = b"\xff\x06\0\0sNaPpY";
 pub(super) const COMPRESSED: u8 = 0;
@@ -78,7 +78,13 @@ impl Framing for Framed {
         let rest = scan.rest();
         let (kind, size) = header_of(rest);
         if scan.at().byte() == 0 || kind == IDENTIFIER[0] || resembles(rest, IDENTIFIER) {
-            return read_identifier(scan);
+            let rule = "the stream identifier is ff 06 00 00 and 'sNaPpY'";
+            return Ok(
+                match read_near_signature(scan, IDENTIFIER, "stream identifier", "sNaPpY", rule)? {
+                    Ok(()) => Next::Header,
+                    Err(flaw) => Next::Damage(flaw.code, flaw.reason),
+                },
+            );
         }
         scan.need(8 * HEADER_BYTES as u64, "a chunk header")?;
         let name = match kind {
@@ -134,22 +140,6 @@ impl Framing for Framed {
             }
         })
     }
-}
-
-fn read_identifier<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Next<Chunk>> {
-    const NAME: &str = "stream identifier";
-
-    let is_near = resembles(scan.rest(), IDENTIFIER);
-    let found = scan.take_bytes(IDENTIFIER.len(), NAME)?;
-    let why = || format!("the {NAME} is ff 06 00 00 and 'sNaPpY', not {}", spaced_hex(found));
-    if found == IDENTIFIER {
-        scan.structure(NAME, || "sNaPpY".into());
-    } else if is_near {
-        scan.fault(FaultCode::BadHeader, why);
-    } else {
-        return Ok(Next::Damage(FaultCode::BadHeader, why()));
-    }
-    Ok(Next::Header)
 }
 
 /// What is wrong with a chunk's header, given the bytes after it.

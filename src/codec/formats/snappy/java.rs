@@ -4,10 +4,10 @@ use memchr::memmem;
 
 use super::chunks::{Framing, Next};
 use super::raw::{Walk, stated_size};
-use crate::codec::formats::framing::{Outcome, find_believed, resembles};
+use crate::codec::formats::framing::{Outcome, find_believed, read_near_signature, resembles};
 use crate::codec::read::{Parsed, Scanner, Scope, Sink};
 use crate::codec::{BitOrder, Claim, FaultCode, Kind, Subject};
-use crate::text::{counted, grouped, spaced_hex};
+use crate::text::{counted, grouped};
 
 pub(super) const XERIAL_MAGIC: &[u8] = b"\x82SNAPPY\0";
 const XERIAL_HEADER_BYTES: usize = 16;
@@ -84,18 +84,12 @@ impl Framing for Xerial {
     }
 
     fn read_header<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<Next<()>> {
-        let is_near = resembles(scan.rest(), XERIAL_MAGIC);
-        if !is_near && scan.at().byte() > 0 {
+        if !resembles(scan.rest(), XERIAL_MAGIC) && scan.at().byte() > 0 {
             return read_chunk_size(scan);
         }
-        let magic = scan.take_bytes(XERIAL_MAGIC.len(), "signature")?;
-        let why = || format!("the header starts with 82 'SNAPPY' 00, not {}", spaced_hex(magic));
-        if magic == XERIAL_MAGIC {
-            scan.structure("signature", || "SNAPPY".into());
-        } else if is_near {
-            scan.fault(FaultCode::BadHeader, why);
-        } else {
-            return Ok(Next::Damage(FaultCode::BadHeader, why()));
+        let rule = "the header starts with 82 'SNAPPY' 00";
+        if let Err(flaw) = read_near_signature(scan, XERIAL_MAGIC, "signature", "SNAPPY", rule)? {
+            return Ok(Next::Damage(flaw.code, flaw.reason));
         }
         // Some writers have these in the other byte order, and readers take no notice.
         scan.header_number(SIZE, "version", grouped)?;

@@ -12,7 +12,7 @@ use crate::codec::formats::framing::{self, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Flaw, Subject};
-use crate::text::{counted, spaced_hex};
+use crate::text::counted;
 
 pub(super) const MAGIC: &[u8] = b"\xfd7zXZ\0";
 const FOOTER_MAGIC: &[u8] = b"YZ";
@@ -126,15 +126,10 @@ impl Frame for Stream {
             blocks: 0,
             phase: Phase::BlockOrIndex,
         };
-        let is_near = Self::may_start(scan.rest());
-        let magic = scan.take_bytes(MAGIC.len(), "xz signature")?;
-        let why = || format!("an xz stream starts with fd '7zXZ' 00, not {}", spaced_hex(magic));
-        if magic == MAGIC {
-            scan.structure("xz signature", || "7zXZ".into());
-        } else if is_near {
-            scan.fault(FaultCode::BadHeader, why);
-        } else {
-            let has_ended = stream.recover(scan, Flaw::new(FaultCode::BadHeader, why()));
+        let rule = "an xz stream starts with fd '7zXZ' 00";
+        if let Err(flaw) = framing::read_near_signature(scan, MAGIC, "xz signature", "7zXZ", rule)?
+        {
+            let has_ended = stream.recover(scan, flaw);
             return Ok((!has_ended).then_some(stream));
         }
         let start = scan.at().byte();
@@ -336,15 +331,8 @@ impl Stream {
         } else {
             scan.structure("stream flags", || "again".into());
         }
-        let magic = scan.take_bytes(FOOTER_MAGIC.len(), "footer signature")?;
-        if magic == FOOTER_MAGIC {
-            scan.structure("footer signature", || "YZ".into());
-        } else {
-            scan.fault(FaultCode::BadHeader, || {
-                format!("a stream ends in 'YZ', not {}", spaced_hex(magic))
-            });
-        }
-        Ok(())
+        let rule = "a stream ends in 'YZ'";
+        framing::read_signature(scan, FOOTER_MAGIC, "footer signature", "YZ", rule)
     }
 
     /// Returns whether the stream has ended.

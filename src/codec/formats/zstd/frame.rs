@@ -13,7 +13,7 @@ use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
 use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{BitOrder, BitPos, Checksum, FaultCode, Kind, Meaning, Role, Subject, Token};
-use crate::text::{counted, spaced_hex};
+use crate::text::counted;
 
 const SUM: Checksum = Checksum::XxHash64;
 
@@ -54,16 +54,12 @@ impl frames::Frame for Frame {
 
     fn open<S: Sink>(scan: &mut Scanner<S>, dictionary: &Self::Setup) -> Parsed<Option<Self>> {
         framing::open_member(scan, ZSTD.name, "frame");
-        let is_near = Self::may_start(scan.rest());
-        let magic = scan.take_bytes(MAGIC.len(), "zstd signature")?;
-        let why = || format!("a zstd frame starts with 28 b5 2f fd, not {}", spaced_hex(magic));
-        if magic == MAGIC {
-            scan.structure("zstd signature", || "a frame".into());
-        } else if is_near {
-            scan.fault(FaultCode::BadHeader, why);
-        } else {
+        let rule = "a zstd frame starts with 28 b5 2f fd";
+        if let Err(flaw) =
+            framing::read_near_signature(scan, &MAGIC, "zstd signature", "a frame", rule)?
+        {
             let mut frame = Self::new(scan, FrameHeader::DESTROYED, None);
-            let has_ended = frame.recover(scan, FaultCode::BadHeader, why);
+            let has_ended = frame.recover(scan, flaw.code, || flaw.reason);
             return Ok((!has_ended).then_some(frame));
         }
 
