@@ -262,12 +262,12 @@ fn bytes_to_member(rest: &[u8]) -> usize {
 /// Returns whether the checksum holds.
 fn read_trailer<S: Sink>(scan: &mut Scanner<S>, inflater: &Inflater) -> Parsed<bool> {
     let start = inflater.history.start;
-    let holds = inflater.verify_trailer(
+    let holds = inflater.history.verify_trailer(
         scan,
         WORD,
         Subject::Output(Checksum::Crc32, start..scan.sink.offset()),
     )?;
-    inflater.verify_trailer(scan, WORD, Subject::SizeSince(start))?;
+    inflater.history.verify_trailer(scan, WORD, Subject::SizeSince(start))?;
     Ok(holds)
 }
 

@@ -179,7 +179,7 @@ impl Parser for Zlib {
                 let about =
                     Subject::Output(Checksum::Adler32, inflater.history.start..scan.sink.offset());
                 self.checksum_held =
-                    inflater.verify_trailer(scan, (BitOrder::HighFirst, 4), about)?;
+                    inflater.history.verify_trailer(scan, (BitOrder::HighFirst, 4), about)?;
                 if !self.checksum_held && inflater.reopen(scan, landmark) {
                     return Ok(());
                 }

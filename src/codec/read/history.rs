@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{FaultOutput, Scanner, Sink};
-use crate::codec::{FaultCode, Flaw, Match, Preset, Token};
+use super::{FaultOutput, Parsed, Scanner, Sink};
+use crate::codec::{BitOrder, FaultCode, Flaw, Match, Preset, Subject, Token};
 use crate::text::counted;
 
 /// The output that a copy may reach back into.
@@ -74,6 +74,22 @@ impl History {
             scan.within(usize::MAX, |scan| self.refuse(scan, copy.distance(), token));
         }
         allowed
+    }
+
+    /// Reads and checks a checksum or a size of the output. With bytes missing, it cannot hold.
+    pub fn verify_trailer<S: Sink>(
+        &self,
+        scan: &mut Scanner<S>,
+        layout: (BitOrder, usize),
+        about: Subject,
+    ) -> Parsed<bool> {
+        if !self.has_gap {
+            return scan.verify_next(layout, about);
+        }
+        scan.header_number(layout, about.name(), |_| {
+            "not checked, since bytes are missing".into()
+        })?;
+        Ok(false)
     }
 
     /// The rule that a copy at this offset breaks, if any.

@@ -259,12 +259,8 @@ impl Frame {
         let output = self.history.start..scan.sink.offset();
         if !has_sum {
             scan.sink.leave_unsummed(self.unsummed_bytes);
-        } else if self.history.has_gap {
-            scan.header_number(WORD, SUM.name(), |_| {
-                "not checked, since bytes are missing".into()
-            })?;
         } else {
-            scan.verify_next(WORD, Subject::Output(SUM, output))?;
+            self.history.verify_trailer(scan, WORD, Subject::Output(SUM, output))?;
         }
         if let Some(size) = size.clone().filter(|_| !self.history.has_gap) {
             scan.verify(size);

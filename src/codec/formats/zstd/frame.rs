@@ -205,12 +205,8 @@ impl Frame {
         let made = output.len() as u64;
         if !self.header.has_checksum.unwrap_or(has_room) {
             scan.sink.leave_unsummed(output.len());
-        } else if self.history.has_gap {
-            scan.header_number(WORD, SUM.name(), |_| {
-                "not checked, since bytes are missing".into()
-            })?;
         } else {
-            scan.verify_next(WORD, Subject::Output(SUM, output))?;
+            self.history.verify_trailer(scan, WORD, Subject::Output(SUM, output))?;
         }
         if let Some(size) = self.header.size.clone().filter(|_| !self.history.has_gap) {
             scan.verify_against(size, Some(made));

@@ -10,7 +10,7 @@ use super::resync::{Landmark, is_landmark, next_block};
 use super::symbols::END_OF_BLOCK;
 use super::tables::{Codes, Lengths, TableError};
 use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
-use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Meaning, Role, Subject};
+use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Meaning, Role};
 use crate::text::counted;
 use tokens::{Pause, read_tokens};
 
@@ -269,22 +269,6 @@ impl Inflater {
             Landing::End(_) => return Progress::Abandoned,
         }
         Progress::Reading
-    }
-
-    /// Reads and checks a field of the container's trailer. With bytes missing, it cannot hold.
-    pub fn verify_trailer<S: Sink>(
-        &self,
-        scan: &mut Scanner<S>,
-        layout: (BitOrder, usize),
-        about: Subject,
-    ) -> Parsed<bool> {
-        if !self.history.has_gap {
-            return scan.verify_next(layout, about);
-        }
-        scan.header_number(layout, about.name(), |_| {
-            "not checked, since bytes are missing".into()
-        })?;
-        Ok(false)
     }
 
     /// After a trailer that did not hold: goes on at a later block, if the end was only noise.
