@@ -1,7 +1,9 @@
 //! What the formats share that cut their data into blocks of a stated size.
 
 use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop, Stretch};
-use crate::codec::{BitPos, EntryStart, Error, FaultCode, Flaw, MatchLimits};
+use crate::codec::{
+    BitOrder, BitPos, Claim, EntryStart, Error, FaultCode, Flaw, MatchLimits, Subject,
+};
 use crate::text::{counted, grouped, spaced_hex};
 
 /// How far the reading of a block has come.
@@ -185,6 +187,18 @@ pub(super) fn find_believed(
         read += cost;
         is_believed
     })
+}
+
+/// Reads an item that states the size of the output from here on.
+pub(super) fn read_plain_size<S: Sink>(
+    scan: &mut Scanner<S>,
+    layout: (BitOrder, usize),
+    name: &'static str,
+) -> Parsed<Claim> {
+    let stated = scan.take_number(layout, name)?;
+    let claim = Claim { about: Subject::SizeSince(scan.sink.offset()), stated, field: scan.span() };
+    scan.structure(name, || counted(stated, "byte"));
+    Ok(claim)
 }
 
 /// Ends the open item as the fault of a stream that has made less than it states.

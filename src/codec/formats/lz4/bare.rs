@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::WINDOW;
 use super::block::Block;
+use crate::codec::Claim;
 use crate::codec::formats::framing::{self, BlockEnd, Outcome};
 use crate::codec::read::{History, Parsed, Parser, Scanner, Sink, Stop, WORD};
-use crate::codec::{Claim, Subject};
-use crate::text::counted;
 
 pub(super) const MOZILLA_MAGIC: &[u8] = b"mozLz40\0";
 
@@ -32,9 +31,7 @@ impl Bare {
         if self.has_header {
             let rule = "a mozlz4 file starts with 'mozLz40'";
             framing::read_signature(scan, MOZILLA_MAGIC, "signature", "mozLz40", rule)?;
-            let stated = scan.take_number(WORD, "plain size")?;
-            self.size = Some(Claim { about: Subject::SizeSince(0), stated, field: scan.span() });
-            scan.structure("plain size", || counted(stated, "byte"));
+            self.size = Some(framing::read_plain_size(scan, WORD, "plain size")?);
         }
         let history = History::open(scan.sink, WINDOW, self.dictionary.as_ref());
         self.block = Some(Block::new(history, BlockEnd::WithStream));

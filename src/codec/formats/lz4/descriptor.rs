@@ -1,7 +1,8 @@
 //! The header of an LZ4 frame, after its signature.
 
+use crate::codec::formats::framing::read_plain_size;
 use crate::codec::read::{Parsed, Scanner, Sink, WORD};
-use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Meaning, Role, Subject};
+use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Meaning, Role};
 use crate::text::{counted, grouped};
 
 pub(super) const MAGIC: [u8; 4] = [0x04, 0x22, 0x4d, 0x18];
@@ -90,10 +91,7 @@ impl Descriptor {
         let largest_block = read_block_size(scan)?;
         let mut size = None;
         if flags & HAS_SIZE != 0 {
-            let stated = scan.take_number((BitOrder::LowFirst, 8), "plain size")?;
-            let about = Subject::SizeSince(scan.sink.offset());
-            size = Some(Claim { about, stated, field: scan.span() });
-            scan.structure("plain size", || counted(stated, "byte"));
+            size = Some(read_plain_size(scan, (BitOrder::LowFirst, 8), "plain size")?);
         }
         if flags & HAS_DICTIONARY_ID != 0 {
             scan.header_number(WORD, "dictionary ID", grouped)?;

@@ -4,7 +4,9 @@ use memchr::memmem;
 
 use super::chunks::{Framing, Next};
 use super::raw::{Walk, stated_size};
-use crate::codec::formats::framing::{Outcome, find_believed, read_near_signature, resembles};
+use crate::codec::formats::framing::{
+    Outcome, find_believed, read_near_signature, read_plain_size, resembles,
+};
 use crate::codec::read::{Parsed, Scanner, Scope, Sink};
 use crate::codec::{BitOrder, Claim, FaultCode, Kind, Subject};
 use crate::text::{counted, grouped};
@@ -141,14 +143,12 @@ impl Framing for Hadoop {
         if self.block_size.is_some() || self.is_adrift && !starts_hadoop_block(scan.rest()) {
             return read_chunk_size(scan);
         }
-        let stated = scan.take_number(SIZE, "plain size of a block")?;
-        let about = Subject::SizeSince(scan.sink.offset());
+        let size = read_plain_size(scan, SIZE, "plain size of a block")?;
         // An empty block has a chunk or none, depending on the writer.
-        if stated > 0 || scan.rest().starts_with(EMPTY_CHUNK) {
-            self.block_size = Some(Claim { about, stated, field: scan.span() });
+        if size.stated > 0 || scan.rest().starts_with(EMPTY_CHUNK) {
+            self.block_size = Some(size);
         }
         self.is_adrift = false;
-        scan.structure("plain size of a block", || counted(stated, "byte"));
         Ok(Next::Header)
     }
 
