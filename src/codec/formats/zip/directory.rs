@@ -57,7 +57,7 @@ type MethodAt<'a> = &'a dyn Fn(usize) -> Option<u64>;
 /// Where the last end record says that the directory starts.
 pub(super) fn stated_start(file: Slice) -> Option<usize> {
     let end = last_ends(file).next()?;
-    Some(placement(zip64_end(file, end).unwrap_or(end))?.0)
+    Some(placement(widest_end(file, end))?.0)
 }
 
 impl Directory {
@@ -91,16 +91,15 @@ impl Directory {
     fn of_first_archive(file: Slice, method_at: MethodAt) -> Option<Self> {
         let ends = memmem::find_iter(file.bytes, END.signature)
             .filter_map(|at| END.at(file, file.start + at));
-        let is_unshifted = |&end: &Record| {
-            placement(zip64_end(file, end).unwrap_or(end)).is_some_and(|(_, shift)| shift == 0)
-        };
+        let is_unshifted =
+            |&end: &Record| placement(widest_end(file, end)).is_some_and(|(_, shift)| shift == 0);
         ends.filter(is_unshifted)
             .take(MOST_ENDS)
             .find_map(|end| Self::behind(file, end, method_at).ok())
     }
 
     fn behind(file: Slice, short_end: Record, method_at: MethodAt) -> Result<Self, Unusable> {
-        let end = zip64_end(file, short_end).unwrap_or(short_end);
+        let end = widest_end(file, short_end);
         let listed = Self::listed(file, end, method_at)
             .map(|directory| Self { end: short_end.end(), ..directory });
         match (listed, end.get(DISK).value) {
@@ -148,7 +147,7 @@ pub(super) struct Remains {
 impl Remains {
     pub fn find(file: Slice) -> Option<Self> {
         let short_end = last_ends(file).next()?;
-        let end = zip64_end(file, short_end).unwrap_or(short_end);
+        let end = widest_end(file, short_end);
         let (start, shift) = placement(end)?;
         let records = memmem::find_iter(file.get(start..end.start)?, CENTRAL.signature)
             .filter_map(|at| CENTRAL.at(file, start + at));
@@ -190,7 +189,7 @@ fn placement(end: Record) -> Option<(usize, usize)> {
 /// Whether an archive ends at or near the end of the file, whatever has happened to its start.
 pub(super) fn ends_archive(file: &[u8]) -> bool {
     let follows_directory = |short_end: Record| {
-        let end = zip64_end(file.into(), short_end).unwrap_or(short_end);
+        let end = widest_end(file.into(), short_end);
         let start = end.start.checked_sub(end.get(DIRECTORY_SIZE).bytes());
         short_end.end() == file.len()
             && start.is_some_and(|start| CENTRAL.at(file, start).is_some())
@@ -205,6 +204,11 @@ pub(super) fn ends_archive(file: &[u8]) -> bool {
 pub(super) fn has_own_end(file: &[u8]) -> bool {
     last_ends(file.into()).next().is_some_and(|end| end.end() == file.len())
         && !matches!(Directory::find(file), Err(Unusable::OfAnother))
+}
+
+/// The ZIP64 record that goes with an end record, or else that one itself.
+fn widest_end<'a>(file: Slice<'a>, end: Record<'a>) -> Record<'a> {
+    zip64_end(file, end).unwrap_or(end)
 }
 
 fn zip64_end<'a>(file: Slice<'a>, end: Record) -> Option<Record<'a>> {

@@ -7,6 +7,7 @@ use super::records::{
     CRC, DESCRIPTOR_SIGNATURE, FLAGS, Layout, METHOD, Record, Stated, method_name,
 };
 use crate::codec::formats::deflate::{Dialect, Inflater, Progress};
+use crate::codec::formats::framing::{self, Outcome};
 use crate::codec::read::{History, Parsed, Scanner, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Subject};
 use crate::text::counted;
@@ -14,9 +15,6 @@ use crate::text::counted;
 const ENCRYPTED: u64 = 1;
 pub(super) const HAS_DESCRIPTOR: u64 = 8;
 const STORED: u64 = 0;
-
-/// A stored entry is given in items of at most this size, so that reading can pause.
-const STORED_ITEM_BYTES: usize = 1 << 20;
 
 /// The CRC, the plain size and the compressed size.
 type Totals = [Stated; 3];
@@ -157,14 +155,12 @@ impl Entry {
         let end = self.data_end.unwrap_or(usize::MAX);
         let is_whole = match &mut self.body {
             Body::Unread if scan.at().byte() < end => {
-                let count = scan.reachable(end - scan.at().byte());
-                scan.header_bytes(count, "the entry's data", |_| counted(count, "byte"))?;
+                framing::pass_over(scan, end, "the entry's data")?;
                 return Ok(false);
             }
             Body::Unread => false,
             Body::Stored => {
-                scan.stored((end - scan.at().byte()).min(STORED_ITEM_BYTES))?;
-                if scan.at().byte() < end {
+                if framing::read_stored(scan, end)? == Outcome::Reading {
                     return Ok(false);
                 }
                 true
