@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::SIGNATURE;
-use super::chunk::{Chunk, END};
+use super::chunk::Chunk;
 use crate::codec::Attachment;
 use crate::codec::formats::Format;
 use crate::codec::formats::zlib::ZLIB;
@@ -14,7 +13,7 @@ const SEQUENCE_BYTES: usize = 4;
 pub(super) fn attachments(file: &[u8]) -> Vec<Attachment> {
     let mut found: Vec<Attachment> = Vec::new();
     let (mut frames, mut frame_at) = (0, None::<usize>);
-    for chunk in chunks(file) {
+    for chunk in Chunk::all(file) {
         let data = chunk.data.start.min(file.len())..chunk.data.end.min(file.len());
         match &chunk.kind {
             b"fcTL" => (frames, frame_at) = (frames + 1, None),
@@ -41,20 +40,6 @@ pub(super) fn attachments(file: &[u8]) -> Vec<Attachment> {
 
 fn zlib_stream(name: Vec<u8>, piece: Range<usize>) -> Attachment {
     Attachment { name, format: Format(&ZLIB), pieces: vec![piece] }
-}
-
-fn chunks(file: &[u8]) -> impl Iterator<Item = Chunk> {
-    let mut at = SIGNATURE.len();
-    std::iter::from_fn(move || {
-        while at < file.len() {
-            if let Some(chunk) = Chunk::at(file, at) {
-                at = if chunk.kind == END { file.len() } else { chunk.end() };
-                return Some(chunk);
-            }
-            at = Chunk::next_after_damage(file, at);
-        }
-        None
-    })
 }
 
 /// The keyword and the stream of a chunk that starts with a keyword, if it is compressed.

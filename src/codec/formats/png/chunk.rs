@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::SIGNATURE;
 use crate::codec::bits::padded;
 use crate::codec::read::{Parsed, Scanner, Sink};
 use crate::codec::{BitOrder, BitPos, Checksum, FaultCode, Subject};
@@ -29,8 +30,23 @@ impl Chunk {
             .then(|| Self { kind, data: start..start + length as usize })
     }
 
+    /// The chunks of a file up to IEND, without the broken ones.
+    pub fn all(file: &[u8]) -> impl Iterator<Item = Self> {
+        let mut at = SIGNATURE.len();
+        std::iter::from_fn(move || {
+            while at < file.len() {
+                if let Some(chunk) = Self::at(file, at) {
+                    at = if chunk.kind == END { file.len() } else { chunk.end() };
+                    return Some(chunk);
+                }
+                at = Self::next_after_damage(file, at);
+            }
+            None
+        })
+    }
+
     /// Where the next chunk that matters starts, after a broken one at this offset.
-    pub fn next_after_damage(file: &[u8], offset: usize) -> usize {
+    fn next_after_damage(file: &[u8], offset: usize) -> usize {
         let from = (offset + 5).min(file.len());
         let is_known = |at: &usize| [IMAGE, END].contains(&padded(file, from + at));
         memchr::memchr_iter(b'I', &file[from..])

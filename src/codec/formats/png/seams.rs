@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::SIGNATURE;
-use super::chunk::{Chunk, END, HEAD_BYTES, IMAGE};
+use super::chunk::{Chunk, HEAD_BYTES, IMAGE};
 use super::order::SPLIT_IMAGE;
 use crate::codec::read::{Damage, Parsed, Produced, Question, Scanner, Scope, Sink, Stretch};
 use crate::codec::{
@@ -30,25 +29,13 @@ struct Piece {
 impl ImageData {
     pub fn gather(file: &[u8]) -> Result<Self, Error> {
         let mut image = Self { bytes: Vec::new(), pieces: Vec::new() };
-        let mut offset = SIGNATURE.len();
-        while offset + HEAD_BYTES <= file.len() {
-            let Some(chunk) = Chunk::at(file, offset) else {
-                offset = Chunk::next_after_damage(file, offset);
-                continue;
-            };
+        for chunk in Chunk::all(file).filter(|chunk| chunk.kind == IMAGE) {
             let data = &file[chunk.data.start..chunk.data.end.min(file.len())];
-            match chunk.kind {
-                END => break,
-                IMAGE if !data.is_empty() => {
-                    image
-                        .pieces
-                        .push(Piece { in_file: chunk.data.start, in_image: image.bytes.len() });
-                    reserve(&mut image.bytes, data.len())?;
-                    image.bytes.extend_from_slice(data);
-                }
-                _ => {}
+            if !data.is_empty() {
+                image.pieces.push(Piece { in_file: chunk.data.start, in_image: image.bytes.len() });
+                reserve(&mut image.bytes, data.len())?;
+                image.bytes.extend_from_slice(data);
             }
-            offset = chunk.end();
         }
         Ok(image)
     }
