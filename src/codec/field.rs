@@ -1,6 +1,6 @@
 //! The inside of an item: its fields as they lie in the stream, and any code tables it defines.
 
-use super::prefix::Code;
+use super::prefix::{Code, canonical_codes};
 use super::{Cost, Item, Span};
 
 /// What a stream spends bits on.
@@ -117,6 +117,14 @@ pub(crate) struct CodeTable {
     pub alphabet: Alphabet,
     /// Each symbol that has a code.
     pub codes: Vec<(u16, Code)>,
+}
+
+impl CodeTable {
+    /// The canonical code with these lengths.
+    pub fn canonical(alphabet: Alphabet, lengths: &[u8]) -> Self {
+        let used = (0..).zip(canonical_codes(lengths)).filter(|(_, code)| code.length > 0);
+        Self { alphabet, codes: used.collect() }
+    }
 }
 
 /// All that is known of an item beyond its kind and place.

@@ -114,12 +114,11 @@ impl Code {
     }
 
     pub fn table(&self, alphabet: Alphabet) -> CodeTable {
-        let mut codes: Vec<_> =
-            (0..).zip(canonical_codes(&self.lengths)).filter(|(_, code)| code.length > 0).collect();
-        if codes.is_empty() {
-            codes.push((self.decode(0).0 as u16, Default::default()));
+        let mut table = CodeTable::canonical(alphabet, &self.lengths);
+        if table.codes.is_empty() {
+            table.codes.push((self.decode(0).0 as u16, Default::default()));
         }
-        CodeTable { alphabet, codes }
+        table
     }
 }
 

@@ -2,7 +2,6 @@
 
 use super::symbols::{Bucket, MAX_CODE_BITS};
 use crate::codec::prefix::canonical_codes;
-use crate::codec::{Alphabet, CodeTable};
 
 /// A decoded symbol with all that the inflater needs of it, small enough for a register.
 #[derive(Clone, Copy, Debug)]
@@ -95,9 +94,4 @@ impl<const SIZE: usize> Lookup<SIZE> {
         let after = self.long.partition_point(|&(code, _)| code <= wanted);
         after.checked_sub(1).map_or(DecodedCode::NONE, |index| self.long[index].1)
     }
-}
-
-pub(super) fn code_table(alphabet: Alphabet, lengths: &[u8]) -> CodeTable {
-    let used = (0..).zip(canonical_codes(lengths)).filter(|(_, code)| code.length > 0);
-    CodeTable { alphabet, codes: used.collect() }
 }

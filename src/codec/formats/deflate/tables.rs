@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 use super::Dialect;
-use super::lookup::{DecodedCode, Lookup, code_table};
+use super::lookup::{DecodedCode, Lookup};
 use super::symbols::{
     DISTANCES, END_OF_BLOCK, FIRST_LENGTH, LITERAL_SYMBOLS, LITERALS, PRECODE_ORDER,
     distance_bucket, fixed_lengths, repeat_bucket,
@@ -108,7 +108,10 @@ impl Lengths {
 
     pub fn tables(&self) -> Vec<CodeTable> {
         let (literals, distances) = self.dialect.alphabets();
-        vec![code_table(literals, &self.literals), code_table(distances, &self.distances)]
+        vec![
+            CodeTable::canonical(literals, &self.literals),
+            CodeTable::canonical(distances, &self.distances),
+        ]
     }
 
     pub fn summary(&self) -> String {
