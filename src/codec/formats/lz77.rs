@@ -59,16 +59,12 @@ fn write(plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 fn open(_: &[u8], options: &Options) -> Result<Cursor, Error> {
     let rules = LIMITS.rules(options.settings);
     let history = History::new(0, rules.window);
-    Ok(typed::cursor(
-        Matches { history, window: rules.window, min_match: rules.min_match },
-        options,
-    ))
+    Ok(typed::cursor(Matches { history, min_match: rules.min_match }, options))
 }
 
 #[derive(Clone)]
 struct Matches {
     history: History,
-    window: usize,
     min_match: usize,
 }
 
@@ -85,7 +81,7 @@ impl Repeat for Matches {
 
     fn is_valid(&self, payload: &[u8]) -> bool {
         let distance = usize::from(u16::from_be_bytes([payload[0], payload[1]]));
-        (1..=self.window).contains(&distance) && usize::from(payload[2]) >= self.min_match
+        (1..=self.history.window).contains(&distance) && usize::from(payload[2]) >= self.min_match
     }
 
     #[inline(always)]

@@ -117,7 +117,7 @@ fn starts_stream(bytes: &[u8]) -> bool {
     header_flaw(method, flags).is_none()
         && flags & HAS_DICTIONARY == 0
         && starts_well(body)
-        && (has_checkable_header(body, BitPos(0)) || fixed_block_convinces(bytes))
+        && (has_checkable_header(body) || fixed_block_convinces(bytes))
 }
 
 /// Whether what follows a stream is meant to be another: it starts as the first did, but for a bit.

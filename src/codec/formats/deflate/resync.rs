@@ -108,9 +108,9 @@ pub(in crate::codec) fn starts_well(stream: &[u8]) -> bool {
     !lister.items.iter().any(|item| item.kind.is_fault())
 }
 
-/// Whether a stored or a dynamic block starts here, whose headers other data almost never has.
-pub(in crate::codec) fn has_checkable_header(stream: &[u8], at: BitPos) -> bool {
-    is_checkable(stream, at, Dialect::Deflate)
+/// Whether a stored or a dynamic block comes first, whose headers other data almost never has.
+pub(in crate::codec) fn has_checkable_header(stream: &[u8]) -> bool {
+    is_checkable(stream, BitPos(0), Dialect::Deflate)
 }
 
 fn is_checkable(stream: &[u8], at: BitPos, dialect: Dialect) -> bool {

@@ -25,7 +25,7 @@ pub(super) trait Framing: Clone + Send + Sync + 'static {
     fn end_chunk<S: Sink>(&mut self, scan: &mut Scanner<S>, chunk: &Self::Chunk, outcome: Outcome);
 
     /// The next header that can be believed.
-    fn find_header(bytes: &[u8], is_last: bool) -> Option<usize>;
+    fn find_header(bytes: &[u8]) -> Option<usize>;
 
     /// Forgets what it expected, since bytes were passed over.
     fn start_afresh(&mut self) {}
@@ -84,7 +84,8 @@ impl<F: Framing> Chunks<F> {
             Next::Stored(end, chunk) => Phase::Stored(end, chunk),
             Next::Skipped(end) => Phase::Skipped(end),
             Next::Damage(code, reason) => {
-                let landing = framing::recover(scan, F::find_header, code, || reason);
+                let landing =
+                    framing::recover(scan, |bytes, _| F::find_header(bytes), code, || reason);
                 scan.sink.lose_window();
                 self.go_on(landing)
             }
@@ -135,7 +136,7 @@ impl<F: Framing> Parser for Chunks<F> {
                 return Ok(());
             }
             Phase::Lost => {
-                let landing = framing::search_on(scan, F::find_header);
+                let landing = framing::search_on(scan, |bytes, _| F::find_header(bytes));
                 self.phase = self.go_on(landing);
                 return Ok(());
             }

@@ -131,7 +131,7 @@ impl Framing for Framed {
         scan.verify(Claim { about, stated: chunk.sum, field: chunk.sum_field });
     }
 
-    fn find_header(bytes: &[u8], _: bool) -> Option<usize> {
+    fn find_header(bytes: &[u8]) -> Option<usize> {
         find_believed(bytes, |rest| {
             let (kind, size) = header_of(rest);
             match rest.get(HEADER_BYTES..HEADER_BYTES + size) {
@@ -156,7 +156,7 @@ fn flaw(kind: u8, size: usize, rest: &[u8], is_last: bool) -> Option<String> {
             Some(data) if is_data_header(kind ^ FIRST_SKIPPABLE, size) && holds_data(data) => {
                 Some(format!("the chunk holds data, but its type {kind:02x} has decoders skip it"))
             }
-            None if is_last && Framed::find_header(rest, true).is_some() => {
+            None if is_last && Framed::find_header(rest).is_some() => {
                 Some(format!("a chunk of type {kind:02x} would skip more bytes than are left"))
             }
             _ => None,

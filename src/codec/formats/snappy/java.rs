@@ -101,7 +101,7 @@ impl Framing for Xerial {
 
     fn end_chunk<S: Sink>(&mut self, _: &mut Scanner<S>, (): &(), _: Outcome) {}
 
-    fn find_header(bytes: &[u8], _: bool) -> Option<usize> {
+    fn find_header(bytes: &[u8]) -> Option<usize> {
         find_believed(bytes, |rest| match rest.starts_with(XERIAL_MAGIC) {
             true => (true, 0),
             false => judge_chunk(rest),
@@ -165,7 +165,7 @@ impl Framing for Hadoop {
         }
     }
 
-    fn find_header(bytes: &[u8], _: bool) -> Option<usize> {
+    fn find_header(bytes: &[u8]) -> Option<usize> {
         find_believed(bytes, judge_chunk)
     }
 
