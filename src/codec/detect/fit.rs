@@ -29,7 +29,7 @@ pub(super) struct Misfit {
     unread_bits: u64,
 }
 
-fn start_of(bytes: &[u8]) -> &[u8] {
+pub(super) fn start_of(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.len().min(SAMPLE_BYTES)]
 }
 

@@ -207,8 +207,7 @@ fn damaged_fits(bytes: &[u8], options: &Options) -> Option<Detected> {
     let mut fits: Vec<_> = candidates(bytes).into_iter().filter_map(scored).collect();
     fits.sort_by_key(|&(misfit, _)| misfit);
     let mut formats = fits.into_iter().map(|(_, format)| format);
-    let starts_here =
-        |format: &Format| format.find_start(&bytes[..bytes.len().min(SAMPLE_BYTES)]) == Some(0);
+    let starts_here = |format: &Format| format.find_start(fit::start_of(bytes)) == Some(0);
     if let Some(format) = formats.clone().find(starts_here) {
         return Some(Detected::known(format));
     }

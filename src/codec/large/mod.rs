@@ -71,7 +71,7 @@ impl LargeStream {
 
     pub fn reader(&self, on_fault: OnFault) -> Result<Reader, Error> {
         let mut reader =
-            Reader::new(Arc::clone(&self.source), self.layers[0], on_fault, &self.options)?;
+            Reader::new(1, Arc::clone(&self.source), self.layers[0], on_fault, &self.options)?;
         for &format in &self.layers[1..] {
             reader = reader.feeding(format, on_fault, &self.options)?;
         }

@@ -72,15 +72,6 @@ impl Snapshot {
 
 impl Reader {
     pub(super) fn new(
-        source: Arc<dyn Source>,
-        format: Format,
-        on_fault: OnFault,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        Self::of_layer(1, source, format, on_fault, options)
-    }
-
-    fn of_layer(
         layer: usize,
         source: Arc<dyn Source>,
         format: Format,
@@ -122,7 +113,7 @@ impl Reader {
         let (layer, options) =
             (self.tracer.decoder.layer() + 1, options.for_job(&options.job.part()));
         let feed = Arc::new(Feed(Mutex::new(self)));
-        let inner = Self::of_layer(layer, feed.clone(), format, on_fault, &options)?;
+        let inner = Self::new(layer, feed.clone(), format, on_fault, &options)?;
         Ok(Self { outer: Some(feed), ..inner })
     }
 

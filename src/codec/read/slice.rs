@@ -6,8 +6,6 @@ use crate::codec::BitPos;
 
 /// What is found in a slice is judged by so many bytes after it, which hold any usual block.
 const MARGIN: usize = 1 << 20;
-/// A parser sees so far ahead of where it last paused, and pauses long before the horizon.
-const AHEAD: usize = 3 * MARGIN;
 
 /// Some bytes with their place in the whole. All offsets count from the start of the whole.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +23,8 @@ impl<'a, B: AsRef<[u8]> + ?Sized> From<&'a B> for Slice<'a> {
 }
 
 impl<'a> Slice<'a> {
-    pub const AHEAD: usize = AHEAD;
+    /// A parser sees so far ahead of where it last paused, and pauses long before the horizon.
+    pub const AHEAD: usize = 3 * MARGIN;
 
     #[inline(always)]
     pub fn end(self) -> usize {
@@ -64,8 +63,8 @@ impl<'a> Slice<'a> {
     /// stream gives the same items each time it is read.
     pub fn in_sight_of(self, offset: usize) -> Self {
         let rest = self.after(offset);
-        let is_last = self.is_last && rest.len() <= AHEAD;
-        Self { bytes: &rest[..rest.len().min(AHEAD)], start: offset, is_last }
+        let is_last = self.is_last && rest.len() <= Self::AHEAD;
+        Self { bytes: &rest[..rest.len().min(Self::AHEAD)], start: offset, is_last }
     }
 
     /// A position as counted from the first of these bytes.

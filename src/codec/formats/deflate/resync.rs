@@ -9,7 +9,7 @@ use super::tables::Lengths;
 use super::{Dialect, WINDOW};
 use crate::codec::bits::peek_low_first;
 use crate::codec::read::{History, Lister, Scanner, Sink, Stop};
-use crate::codec::{BitOrder, BitPos, Kind, Span};
+use crate::codec::{BitOrder, BitPos, Span};
 
 /// Recognises where the container goes on, such as the next gzip member.
 pub(in crate::codec) type Landmark = fn(&[u8]) -> bool;
@@ -167,7 +167,7 @@ fn trial(stream: &[u8], at: BitPos, landmark: Landmark, dialect: Dialect) -> Res
             Err(Stop::CutShort(_)) => items >= ITEMS_BEFORE_CUT,
             Ok(Progress::Abandoned) | Err(_) => false,
         };
-        let fault = scan.sink.items.iter().find(|item| matches!(item.kind, Kind::Fault { .. }));
+        let fault = scan.sink.items.iter().find(|item| item.kind.is_fault());
         return if believed { Ok(()) } else { Err(fault.map_or(scan.at(), |fault| fault.bit)) };
     }
     Ok(())

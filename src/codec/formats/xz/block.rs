@@ -1,13 +1,12 @@
 //! The header of an xz block, and the numbers of varying length that it shares with the index.
 
 use super::filters::Filter;
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, WORD};
 use crate::codec::{BitOrder, BitPos, Checksum, Claim, FaultCode, Flaw, Meaning, Role, Subject};
 use crate::text::{counted, grouped};
 
 const LZMA2: u64 = 0x21;
 const RESERVED_FLAGS: u8 = 0x3c;
-pub(super) const CRC: (BitOrder, usize) = (BitOrder::LowFirst, 4);
 
 #[derive(Clone, Default)]
 pub(super) struct BlockHeader {
@@ -60,12 +59,12 @@ impl BlockHeader {
         let size = size_of_header(scan.rest().first().copied().unwrap_or(0));
         scan.need(8 * size as u64, "a block header")?;
         scan.header_bytes(1, "block header", |_| counted(size, "byte"))?;
-        let fields = start..start + size - CRC.1;
+        let fields = start..start + size - WORD.1;
         let header = match scan.within(fields.end, Self::read_fields) {
             Ok(header) => header,
             Err(flaw) => return Ok(Err(flaw)),
         };
-        scan.verify_next(CRC, Subject::Stream(fields))?;
+        scan.verify_next(WORD, Subject::Stream(fields))?;
         Ok(Ok(header))
     }
 

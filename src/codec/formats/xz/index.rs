@@ -1,8 +1,8 @@
 //! The index at the end of an xz stream, which lists the two sizes of each block again.
 
-use super::block::{CRC, read_number};
+use super::block::read_number;
 use crate::codec::formats::framing::Outcome;
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, WORD};
 use crate::codec::{Checksum, Claim, FaultCode, Flaw, Subject, crc32_continued};
 use crate::text::{counted, grouped};
 
@@ -54,7 +54,7 @@ impl Index {
             return Ok(step.map(|()| Outcome::Reading));
         }
         let about = Subject::Block(Checksum::Crc32, self.start..scan.at().byte());
-        let stated = scan.take_number(CRC, "CRC-32")?;
+        let stated = scan.take_number(WORD, "CRC-32")?;
         scan.verify_against(Claim { about, stated, field: scan.span() }, Some(self.crc.into()));
         if read.is_some_and(|read| read != self.listed) {
             scan.fault(FaultCode::BadHeader, || {

@@ -3,7 +3,7 @@
 use memchr::memmem;
 
 use super::XZ;
-use super::block::{BlockHeader, CRC, starts_block};
+use super::block::{BlockHeader, starts_block};
 use super::chunks::Chunks;
 use super::filters::FilteredBlock;
 use super::index::{Index, Tally, read_padding};
@@ -134,7 +134,7 @@ impl Frame for Stream {
         }
         let start = scan.at().byte();
         stream.check = read_flags(scan)?;
-        scan.verify_next(CRC, Subject::Stream(start..scan.at().byte()))?;
+        scan.verify_next(WORD, Subject::Stream(start..scan.at().byte()))?;
         Ok(Some(stream))
     }
 
@@ -312,7 +312,7 @@ impl Stream {
     fn read_footer<S: Sink>(&self, scan: &mut Scanner<S>, index_bytes: Option<usize>) -> Parsed {
         scan.need(8 * END_BYTES as u64, "the footer")?;
         let start = scan.at().byte();
-        scan.verify_next(CRC, Subject::Stream(start + 4..start + 10))?;
+        scan.verify_next(WORD, Subject::Stream(start + 4..start + 10))?;
         let stated = 4 * (1 + scan.take_number(WORD, "size of the index")?);
         match index_bytes.filter(|&actual| actual as u64 != stated) {
             Some(actual) => scan.fault(FaultCode::BadHeader, || {
