@@ -12,7 +12,7 @@ use crate::codec::bits::padded;
 const HASH_BITS: u32 = 15;
 /// How many positions the links can hold: the window, and all that is linked ahead of the search.
 pub(super) const RING: usize = 1 << 16;
-/// Hashing this many positions before any store, takes a third off the time.
+/// Hashing this many positions before any store takes a third off the time.
 const GROUP: usize = 8;
 /// A key is hashed as one `u32`.
 pub(super) const LONGEST_KEY: usize = 4;

@@ -310,7 +310,7 @@ fn warn_if_compressed<S: Sink>(scan: &mut Scanner<S>, size: usize) -> bool {
     is_compressed
 }
 
-/// Whether the zeros of an end mark go on over the checksum and further, and are no padding either.
+/// Whether the zeros of an end mark go on over the checksum and further.
 fn are_wiped(after_mark: &[u8], has_sum: bool) -> bool {
     has_sum && after_mark.starts_with(&[0; 8])
 }
