@@ -12,6 +12,7 @@ pub(crate) const DEFAULT_FILL: u8 = b'?';
 /// So many unknown stretches are named.
 const NAMED: usize = 5;
 
+#[derive(Default)]
 pub(crate) struct Salvage {
     size: usize,
     fault_count: u64,
@@ -67,18 +68,7 @@ impl Doubtful {
 impl Salvage {
     /// A summary to which the stretches are yet to be added.
     pub fn new(fill: u8) -> Self {
-        let (size, fault_count, checksums_held, confirmed_bytes, is_verified, unknown, guessed) =
-            Default::default();
-        Self {
-            size,
-            fault_count,
-            checksums_held,
-            confirmed_bytes,
-            is_verified,
-            fill,
-            unknown,
-            guessed,
-        }
+        Self { fill, ..Self::default() }
     }
 
     /// A model's plain bytes with `fill` for each unknown one, and their summary if it has a fault.

@@ -61,7 +61,7 @@ impl Opened {
                 if declared.is_none() {
                     plain = Some(Contents::of_plain(&file, &marked, &options)?);
                 }
-                if declared.is_none() && plain.as_ref().is_some_and(|it| it.parts.is_empty()) {
+                if plain.as_ref().is_some_and(|it| it.parts.is_empty()) {
                     detected = guessed_format(&file, &mut options)?;
                 }
                 declared.or(detected.as_ref().map(|found| found.format)).map(Codec::from)

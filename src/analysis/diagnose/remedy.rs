@@ -32,7 +32,7 @@ pub(crate) struct Repair {
     pub flip: Option<Flip>,
     pub format: Codec,
     pub certainty: Certainty,
-    /// How many checksums hold that were there before.
+    /// How many checksums hold that were there before. Only `Trials::as_repair` counts them.
     pub checksums_held: u64,
 }
 

@@ -107,9 +107,9 @@ pub(super) fn suspicion(layer: &Layer, bits: Range<BitPos>) -> Option<Suspicion>
         faults.map(|fault| member_around(layer, fault.bit.back(1))).collect();
     members.dedup();
     let before = broken.map_or(bits.end, |fault| fault.bit);
-    let searched =
+    let mut searched =
         members.into_iter().filter(|member| member.end() > bits.start && member.start < before);
-    let rise = searched.into_iter().find_map(|member| {
+    let rise = searched.find_map(|member| {
         let offset = |bit| layer.item_at_bit(bit).map_or(layer.output().len(), |item| item.offset);
         let mut next = bits.start;
         let rises = suspect::rises(layer, offset(member.start)..offset(member.end()));

@@ -44,10 +44,10 @@ impl Columns {
         self.width = self.width.max(word.len());
     }
 
-    fn of_words<'a>(words: impl Iterator<Item = &'a str>, notation: Notation) -> Option<Self> {
+    fn of_hex_words<'a>(words: impl Iterator<Item = &'a str>) -> Option<Self> {
         let mut columns = Self::default();
         for word in words {
-            columns.push(&notation.read(word)?);
+            columns.push(&Notation::Hex.read(word)?);
         }
         Some(columns)
     }
@@ -130,7 +130,7 @@ impl<'a> Row<'a> {
         let cells = self.rest.split(BARS).take_while(is_hex_cell);
         let mut cells = cells.peekable();
         cells.peek()?;
-        Columns::of_words(cells.flat_map(str::split_whitespace), Notation::Hex)
+        Columns::of_hex_words(cells.flat_map(str::split_whitespace))
     }
 
     fn columns_of_characters(&self) -> Option<Columns> {
@@ -203,7 +203,7 @@ impl<'a> Row<'a> {
         let has_halves = words.get(23..25) == Some("  ") && words.ends_with(' ');
         let is_more_bytes = text.split_whitespace().all(|word| word.len() == 2 && is_hex(word));
         let is_text = !is_more_bytes && text.trim().chars().count() <= USUAL_COLUMNS + 1;
-        let columns = Columns::of_words(words.split_whitespace(), Notation::Hex)?;
+        let columns = Columns::of_hex_words(words.split_whitespace())?;
         (has_halves && is_text && columns.width == 1).then_some(columns)
     }
 }

@@ -138,10 +138,7 @@ impl<'a> Judge<'a> {
         };
         Ok(Some(Mend {
             edits: edits.to_vec(),
-            repair: Repair {
-                checksums_held: decoded.checksums_held,
-                ..Repair::new(stream, model.codec().clone(), certainty)
-            },
+            repair: Repair::new(stream, model.codec().clone(), certainty),
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
             is_beyond_chance: is_credible && self.would_believe(checksum, clears_odd_match),
             clears_odd_match,

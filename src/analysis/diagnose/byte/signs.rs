@@ -73,18 +73,16 @@ impl Signs {
 
     /// The few bytes before each place where odd matches set in, and before a broken rule.
     pub fn near_leads(&self, damaged: &DamagedStream) -> Vec<Lead> {
-        let lead = |sign, reach, habit| Lead::around(damaged, sign, reach, habit);
+        let lead = |sign, ahead| Lead::around(damaged, sign, [NEAR_BYTES, ahead], Habit::Nearest);
         let after_quiet = self.odd.windows(2).filter(|pair| pair[1] - pair[0] >= QUIET_BITS);
         let onsets = self.first_odd().into_iter().chain(after_quiet.map(|pair| pair[1]));
-        let mut leads: Vec<Lead> = onsets
-            .take(MOST_ONSETS)
-            .map(|onset| lead(onset, [NEAR_BYTES, TOKEN_BYTES], Habit::Nearest))
-            .collect();
+        let mut leads: Vec<Lead> =
+            onsets.take(MOST_ONSETS).map(|onset| lead(onset, TOKEN_BYTES)).collect();
         let fault = &damaged.first_fault;
         if !fault.code.is_summary() {
             let ahead =
                 if fault.code == FaultCode::BadCodeTable { TABLE_BYTES } else { TOKEN_BYTES };
-            leads.push(lead(fault.bit, [NEAR_BYTES, ahead], Habit::Nearest));
+            leads.push(lead(fault.bit, ahead));
         }
         leads
     }
