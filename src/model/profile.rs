@@ -43,7 +43,7 @@ impl Profile {
         (self.bits_before(output.end) - self.bits_before(output.start)) / output.len().max(1) as f64
     }
 
-    pub fn bits_before(&self, offset: usize) -> f64 {
+    fn bits_before(&self, offset: usize) -> f64 {
         let next = self.samples.partition_point(|&(sampled, _)| sampled <= offset);
         let ((start, start_bits), (end, end_bits)) =
             (self.samples[next - 1], *self.samples.get(next).unwrap_or(&self.latest));

@@ -181,7 +181,7 @@ impl Contents {
     }
 
     /// Such as `12 files in a tar in gzip`.
-    pub fn headline(&self) -> String {
+    fn headline(&self) -> String {
         let count = |noun| counted(self.parts.len(), noun);
         let has_only_files = self.parts.iter().all(|part| part.header.kind == EntryKind::File);
         let may_be_more = self.parts.iter().any(|part| part.state.trouble() == Some(tar::HEADLESS));

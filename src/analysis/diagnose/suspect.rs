@@ -34,7 +34,7 @@ pub(crate) fn locate(model: &Model) -> Option<BitPos> {
 }
 
 /// The first short match before the fault that starts a rise in their rate.
-pub(super) fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
+fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     if layer.format().is_range_coded() && fault.code != FaultCode::Truncated {
         return Some(layer.detailed(super::flip::onset_of_noise(layer, fault)?)?.bit);
     }

@@ -23,7 +23,7 @@ const WINDOW: usize = Format::DEFLATE_WINDOW;
 pub(super) struct Excerpt {
     model: Model,
     /// Where it lies in the stream.
-    pub bytes: Range<usize>,
+    bytes: Range<usize>,
     /// Where its output starts in the stream's.
     offset: usize,
     /// Whether its member goes on after it.

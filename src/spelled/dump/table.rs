@@ -6,7 +6,7 @@ use crate::spelled::likeness::starts_stream;
 use crate::spelled::{Outcome, Spelled, SpellingError};
 
 /// `od` and `hexdump` print offsets of this length: the one in octal or decimal, the other in hex.
-pub(super) const OD_DIGITS: usize = 7;
+const OD_DIGITS: usize = 7;
 
 const GAP: &str = "the dump's offset does not follow from the bytes before it; is a line missing?";
 

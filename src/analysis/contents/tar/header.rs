@@ -81,7 +81,7 @@ impl Block {
         [unsigned, signed].contains(&stated.into())
     }
 
-    pub fn has_magic(&self) -> bool {
+    fn has_magic(&self) -> bool {
         self.bytes[MAGIC] == *b"ustar"
     }
 
