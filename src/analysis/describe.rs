@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::characters::{self, byte_name, split_at};
 use crate::codec::read::{Scope, Section};
-use crate::codec::{BitOrder, BitPos, Field, Format, Item, Kind, Meaning, Reuse, Role, Span};
+use crate::codec::{BitPos, Field, Format, Item, Kind, Meaning, Reuse, Role, Span};
 use crate::model::{DetailedItem, Layer, Model};
 use crate::text::{counted, fitted, grouped, quoted_byte, spaced_hex};
 
@@ -188,9 +188,9 @@ pub(crate) fn place_name(bit: BitPos) -> String {
     format!("stream byte {:#x}, bit {}", bit.byte(), bit.within_byte())
 }
 
-/// The flip of one bit as the change that it makes to its byte.
-pub(crate) fn flip_name(found: u8, order: BitOrder, bit: BitPos) -> String {
-    format!("byte {:#x} from {found:02x} to {:02x}", bit.byte(), found ^ order.mask(bit))
+/// A change to one byte of a stream, in words that follow "change".
+pub(crate) fn change_name(at: usize, found: u8, right: u8) -> String {
+    format!("byte {at:#x} from {found:02x} to {right:02x}")
 }
 
 pub(crate) fn section_heading(width: usize) -> String {

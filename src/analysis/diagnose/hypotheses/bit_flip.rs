@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Outcome;
-use crate::analysis::describe::flip_name;
+use crate::analysis::describe::change_name;
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
 use crate::analysis::diagnose::flip::{self, Fit};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair};
@@ -28,7 +28,7 @@ pub(super) fn in_signature(case: &Case) -> Outcome {
         if let Some(repair) = case.trials.verified(joined(&[&mended, rest])?)? {
             let order = format.bit_order();
             let bit = order.position(bit.byte(), BitOrder::LowFirst.mask(bit));
-            let cause = cause(&case.bytes, order, bit);
+            let cause = flip_cause(case.bytes[bit.byte()], order, bit);
             return Ok(Some(Finding::new(cause, Remedy::Repaired(repair)).at(Some(bit))));
         }
     }
@@ -68,27 +68,28 @@ fn finding(DamagedStream { model, suspect_bit, .. }: &DamagedStream, fits: &[Fit
         [only] => {
             let mended = Arc::new(only.applied_to(model)?);
             let repair = Repair::new(mended, model.codec().clone(), only.certainty);
-            let cause = cause(stream, order, only.bit);
+            let cause = flip_cause(stream[only.bit.byte()], order, only.bit);
             Some(Finding::new(cause, Remedy::Repaired(repair)).at(Some(only.bit)))
         }
         several => {
-            let named = several
-                .iter()
-                .map(|fit| (fit.bit, flip_name(stream[fit.bit.byte()], order, fit.bit)));
+            let named = several.iter().map(|&Fit { bit, .. }| {
+                let found = stream[bit.byte()];
+                (bit, change_name(bit.byte(), found, found ^ order.mask(bit)))
+            });
             Some(Finding::without_cause(Remedy::Ambiguous(named.collect())).at(*suspect_bit))
         }
     })
 }
 
-pub(super) fn cause(stream: &[u8], order: BitOrder, bit: BitPos) -> Cause {
-    cause_in_byte(stream[bit.byte()], order, bit)
-}
-
 /// `found` is the byte that has the wrong bit.
-pub(crate) fn cause_in_byte(found: u8, order: BitOrder, bit: BitPos) -> Cause {
+pub(crate) fn flip_cause(found: u8, order: BitOrder, bit: BitPos) -> Cause {
     let (offset, right) = (bit.byte(), found ^ order.mask(bit));
     let message = format!(
         "one bit is wrong: stream byte {offset:#x} is {found:02x} and should be {right:02x}"
     );
-    Cause::new(CauseCode::BitFlip, message, format!("changed {}", flip_name(found, order, bit)))
+    Cause::new(
+        CauseCode::BitFlip,
+        message,
+        format!("changed {}", change_name(offset, found, right)),
+    )
 }

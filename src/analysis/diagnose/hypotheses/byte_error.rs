@@ -1,6 +1,7 @@
 //! One byte is wrong, lost or extra, or two bits are flipped.
 
-use super::{Outcome, bit_flip};
+use super::{Outcome, flip_cause};
+use crate::analysis::describe::change_name;
 use crate::analysis::diagnose::byte::{self, Change, Edit, Mend};
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
 use crate::analysis::diagnose::trials::Trials;
@@ -65,9 +66,7 @@ fn place(layer: &Layer, edit: Edit) -> BitPos {
 /// A mend as one of several, in words that follow "change".
 fn listed(layer: &Layer, mend: &Mend) -> String {
     let named = mend.edits.iter().map(|&Edit { at, change }| match change {
-        Change::Set(value) => {
-            format!("byte {at:#x} from {:02x} to {value:02x}", layer.stream()[at])
-        }
+        Change::Set(value) => change_name(at, layer.stream()[at], value),
         Change::Insert(value) => format!("byte {at:#x} by putting {value:02x} before it"),
         Change::Remove => format!("byte {at:#x} by taking it out"),
     });
@@ -76,16 +75,16 @@ fn listed(layer: &Layer, mend: &Mend) -> String {
 
 fn cause(layer: &Layer, edit: Edit) -> Cause {
     let (stream, order) = (layer.stream(), layer.format().bit_order());
-    if let Some(bit) = edit.flipped_bit(stream, order) {
-        return bit_flip::cause(stream, order, bit);
-    }
     let (at, found) = (edit.at, stream[edit.at]);
+    if let Some(bit) = edit.flipped_bit(stream, order) {
+        return flip_cause(found, order, bit);
+    }
     let (message, change) = match edit.change {
         Change::Set(value) => (
             format!(
                 "one byte is wrong: stream byte {at:#x} is {found:02x} and should be {value:02x}"
             ),
-            format!("changed byte {at:#x} from {found:02x} to {value:02x}"),
+            format!("changed {}", change_name(at, found, value)),
         ),
         Change::Insert(value) => (
             format!("one byte was lost: {value:02x} belongs before stream byte {at:#x}"),

@@ -21,7 +21,7 @@ mod window;
 mod wrappers;
 mod zeroed;
 
-pub(super) use bit_flip::cause_in_byte as flip_cause;
+pub(super) use bit_flip::flip_cause;
 pub(super) use ending::cut_off_cause;
 pub(super) use overwritten::stretch_cause;
 
