@@ -48,11 +48,7 @@ impl Hop {
 /// Also says whether that one was reached.
 pub(crate) fn ancestry(layer: &Layer, offset: usize) -> (Vec<Hop>, bool) {
     let hop = |offset| Some(Hop { offset, item: layer.item_at_offset_once(offset)? });
-    let parent = |&Hop { offset, item }: &Hop| {
-        let (source, into) = (layer.source_of(&item)?, offset - item.offset);
-        // Within an overlapping copy, go straight to the first time round.
-        (into < source.len()).then(|| hop(source.start + into % (item.offset - source.start)))?
-    };
+    let parent = |&Hop { offset, item }: &Hop| hop(layer.source_of_byte(&item, offset)?);
     let hops: Vec<Hop> = std::iter::successors(hop(offset), parent).take(MOST_HOPS).collect();
     let is_complete = hops.last().is_none_or(|last| parent(last).is_none());
     (hops, is_complete)

@@ -1,6 +1,5 @@
 //! How often each code of a table is used.
 
-use crate::codec::read::Scope;
 use crate::codec::{CodeTable, Detail, Item};
 use crate::model::{DetailedItem, Layer};
 
@@ -29,7 +28,7 @@ pub(crate) fn table_uses(layer: &Layer, item: &DetailedItem) -> Vec<TableUse> {
     if tables.is_empty() {
         return Vec::new();
     }
-    if layer.stats().section_counts[Scope::Block as usize] == 0 {
+    if !layer.stats().has_blocks() {
         // One table codes the whole output, a byte at a time.
         return tables
             .iter()

@@ -9,7 +9,7 @@ use super::page::PageCache;
 use super::segment::{SEGMENT_OUTPUT_BYTES, SEGMENT_STREAM_BYTES, Segment};
 use super::sparse::{SegmentStart, Sparse, Totals};
 use super::{Author, Doubts, Layer, Model, Stats};
-use crate::codec::large::{LargeStream, Reader};
+use crate::codec::large::{LargeStream, Reader, Snapshot};
 use crate::codec::read::{OnFault, Scope, Sink};
 use crate::codec::{Decoded, Error, Job, Span, SpanCover, crc32_continued};
 
@@ -102,14 +102,8 @@ impl Layer {
             );
             Some(read.map(|(segment, after)| {
                 next = after;
-                let start = Checkpoint {
-                    cursor: from.cursor().clone(),
-                    first_item: from.items(),
-                    offset: from.offset(),
-                    marks: Marks::default(),
-                };
                 let (item_count, apart) = (segment.index.item_count, ApartBits::default());
-                let index = Index { checkpoints: vec![start], item_count, apart };
+                let index = Index { checkpoints: vec![checkpoint_at(&from)], item_count, apart };
                 let Decoded { faults, fault_count, .. } = &segment.findings;
                 let findings = Decoded {
                     faults: faults.clone(),
@@ -137,6 +131,15 @@ impl Layer {
             stats,
             pages: PageCache::default(),
         }
+    }
+}
+
+fn checkpoint_at(snapshot: &Snapshot) -> Checkpoint {
+    Checkpoint {
+        cursor: snapshot.cursor().clone(),
+        first_item: snapshot.items(),
+        offset: snapshot.offset(),
+        marks: Marks::default(),
     }
 }
 
@@ -187,9 +190,7 @@ impl Segments {
             self.join_pairs();
         }
         let snapshot = reader.snapshot();
-        let (cursor, first_item, offset) =
-            (snapshot.cursor().clone(), snapshot.items(), snapshot.offset());
-        self.checkpoints.push(Checkpoint { cursor, first_item, offset, marks: Marks::default() });
+        self.checkpoints.push(checkpoint_at(&snapshot));
         self.starts.push(SegmentStart {
             snapshot,
             first_page: self.totals.pages,

@@ -91,11 +91,23 @@ impl Layer {
             .then_some(start..start + copy.length())
     }
 
+    /// The offset of the byte that an item copies to this offset, with the same exceptions.
+    pub(crate) fn source_of_byte(&self, item: &Item, offset: usize) -> Option<usize> {
+        let (source, into) = (self.source_of(item)?, offset - item.offset);
+        // Within an overlapping copy, go straight to the first time round.
+        let from = source.start + into.checked_rem(item.offset - source.start)?;
+        (into < source.len()).then_some(from)
+    }
+
+    /// The sections whose output starts at or before this offset.
+    fn sections_up_to(&self, offset: usize) -> &[Section] {
+        let sections = &self.stats.sections;
+        &sections[..sections.partition_point(|section| section.offset <= offset)]
+    }
+
     /// The member or archive entry whose output holds this offset.
     pub(crate) fn member_at(&self, offset: usize) -> Option<&Section> {
-        let sections = &self.stats.sections;
-        let started = &sections[..sections.partition_point(|section| section.offset <= offset)];
-        started
+        self.sections_up_to(offset)
             .iter()
             .rfind(|section| section.scope != Scope::Block)
             .filter(|member| offset < member.offset + member.length)
@@ -104,9 +116,8 @@ impl Layer {
     /// The output that a copy at this offset could come from and go to: a block that stands alone,
     /// a member, or all of it.
     pub(crate) fn window_scope(&self, offset: usize) -> Range<usize> {
-        let sections = &self.stats.sections;
-        let started = &sections[..sections.partition_point(|section| section.offset <= offset)];
-        let alone = started
+        let alone = self
+            .sections_up_to(offset)
             .last()
             .filter(|block| block.starts_window && offset < block.offset + block.length);
         alone

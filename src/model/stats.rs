@@ -179,6 +179,10 @@ impl Stats {
         used.fold(0.0, |bits, &count| bits + count as f64 / total * (total / count as f64).log2())
     }
 
+    pub fn has_blocks(&self) -> bool {
+        self.section_counts[Scope::Block as usize] > 0
+    }
+
     /// Such as `2 members, 5 blocks`.
     pub fn section_summary(&self, format: Format) -> String {
         let counts = [Scope::Member, Scope::Entry, Scope::Block]

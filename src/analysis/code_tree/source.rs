@@ -1,7 +1,6 @@
 //! Which item of a stream defines the codes that another is written with.
 
 use crate::codec::Meaning;
-use crate::codec::read::Scope;
 use crate::model::{DetailedItem, Layer};
 
 /// A header has no more items than this before its first table.
@@ -11,12 +10,13 @@ const ITEMS_BACK: usize = 100_000;
 
 /// Whether a layer has blocks, which can each have codes, or else one code at its start.
 pub(crate) fn may_have_codes(layer: &Layer) -> bool {
-    has_blocks(layer) || layer.detailed_from(0).take(HEADER_ITEMS).any(|item| has_tables(&item))
+    layer.stats().has_blocks()
+        || layer.detailed_from(0).take(HEADER_ITEMS).any(|item| has_tables(&item))
 }
 
 /// The item with the tables that this one is written with or, from a header, leads up to.
 pub(crate) fn definition(layer: &Layer, item: &DetailedItem) -> Option<DetailedItem> {
-    if !has_blocks(layer) {
+    if !layer.stats().has_blocks() {
         return layer.detailed_from(0).take(HEADER_ITEMS).find(has_tables);
     }
     let number = item.number();
@@ -36,10 +36,6 @@ pub(crate) fn definition(layer: &Layer, item: &DetailedItem) -> Option<DetailedI
         let before = (0..number).rev().take(ITEMS_BACK);
         before.filter_map(|number| layer.detailed(number)).find(defines_it)
     }
-}
-
-fn has_blocks(layer: &Layer) -> bool {
-    layer.stats().section_counts[Scope::Block as usize] > 0
 }
 
 fn has_tables(item: &DetailedItem) -> bool {

@@ -26,10 +26,7 @@ pub(super) fn is_root(layer: &Layer, offset: usize) -> bool {
 
 /// The unknown byte that the item copies to this offset.
 fn source_in(layer: &Layer, item: &Item, offset: usize) -> Option<usize> {
-    let (source, into) = (layer.source_of(item)?, offset - item.offset);
-    // Within an overlapping copy, go straight to the first time round.
-    let from = source.start + into.checked_rem(item.offset - source.start)?;
-    (into < source.len() && layer.findings().unknown.contains(from)).then_some(from)
+    layer.source_of_byte(item, offset).filter(|&from| layer.findings().unknown.contains(from))
 }
 
 /// Stretches of the output that start at a fault and hold unknown bytes, in order.
