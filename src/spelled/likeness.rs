@@ -24,6 +24,11 @@ pub(crate) fn is_plain_text(bytes: &[u8]) -> bool {
     str::from_utf8(bytes).is_ok_and(|text| text.chars().all(is_shown))
 }
 
+/// Whether any byte is an ASCII control code other than white space.
+pub(crate) fn has_control_codes(bytes: &[u8]) -> bool {
+    bytes.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+}
+
 /// Whether the bytes have a signature, or else read too well to be anything but a stream.
 pub(crate) fn holds_stream(bytes: &[u8]) -> bool {
     if bytes.len() < SHORTEST_STREAM || is_plain_text(bytes) {

@@ -20,7 +20,7 @@ mod wire;
 mod tests;
 
 pub(crate) use field::{Field, fields, listed};
-pub(crate) use likeness::{holds_stream, is_plain_text};
+pub(crate) use likeness::{has_control_codes, holds_stream, is_plain_text};
 pub(crate) use unicode::as_text;
 
 use std::borrow::Cow;
@@ -197,8 +197,7 @@ fn tidied(file: &[u8]) -> Result<String, SpellingError> {
 
 /// All spellings are in ASCII, so the code page only matters to what is set aside.
 fn as_legacy_text(file: &[u8]) -> Option<Cow<'_, str>> {
-    let is_shown = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-    file.iter().all(is_shown).then(|| CodePage::WINDOWS_1252.text_of(file).into())
+    (!has_control_codes(file)).then(|| CodePage::WINDOWS_1252.text_of(file).into())
 }
 
 fn without_colours(text: &str) -> String {

@@ -92,7 +92,7 @@ fn candidates(file: &[u8], options: &Options) -> Result<Vec<Found>, Error> {
                 result => result?,
             };
             trial_options.max_size -= output;
-            let is_proved = matches!(stream.evidence, Evidence::Proved(_));
+            let is_proved = is_proved(&stream);
             wasted += if is_proved { 0 } else { stream.end - start };
             // A damaged stream may have run on into the next. But reading the same bytes again and
             // again must not outweigh the search.
@@ -183,6 +183,10 @@ fn has_tokens(decoded: &Decoded) -> bool {
     decoded.tokens > 1
 }
 
+fn is_proved(stream: &Found) -> bool {
+    matches!(stream.evidence, Evidence::Proved(_))
+}
+
 fn is_sibling(file: &[u8], earlier: &Found, later: &Found) -> bool {
     let header = |stream: &Found| file.get(stream.start..stream.start + 2);
     header(earlier) == header(later) && later.start <= earlier.end + SIBLING_DISTANCE
@@ -190,7 +194,6 @@ fn is_sibling(file: &[u8], earlier: &Found, later: &Found) -> bool {
 
 /// Drops the candidates that show too little, unless they are siblings of a proved stream.
 fn believed(file: &[u8], candidates: Vec<Found>) -> Vec<Found> {
-    let is_proved = |stream: &Found| matches!(stream.evidence, Evidence::Proved(_));
     let mut believed: Vec<Found> = Vec::new();
     let mut candidates = candidates.into_iter().peekable();
     while let Some(stream) = candidates.next() {

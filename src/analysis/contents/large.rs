@@ -10,7 +10,7 @@ use crate::analysis::large::flip::{self, Flip, Outcome};
 use crate::analysis::large::{Extent, FirstPass, Pass, Survey};
 use crate::analysis::recover::Reach;
 use crate::codec::large::LargeStream;
-use crate::codec::{Error, Fault, FaultCode, Format, Span};
+use crate::codec::{Error, Fault, Format};
 
 impl Contents {
     /// Reads a stream once. Any damage counts as it is bridged in the stream's options.
@@ -104,10 +104,7 @@ impl FirstPass {
         }
         let first = pass.finish()?;
         let flaw = flaw.filter(|_| first.decoded.is_sound());
-        Ok((
-            first,
-            flaw.map(|flaw| Fault::about_file(FaultCode::BadArchive, Span::default(), flaw)),
-        ))
+        Ok((first, flaw))
     }
 
     pub fn may_be_archive(&self, stream: &LargeStream) -> bool {

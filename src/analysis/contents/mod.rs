@@ -24,7 +24,7 @@ pub(crate) use tar::starts_tar;
 use super::Diagnosis;
 use super::diagnose::Remedy;
 use crate::codec::read::UnknownBytes;
-use crate::codec::{EntryKind, Error, Fault, FaultCode, Job, Options, Span, detect};
+use crate::codec::{EntryKind, Error, Fault, FaultCode, Job, Options, detect};
 use crate::model::{Author, Bytes, Model};
 use crate::text::counted;
 
@@ -233,5 +233,5 @@ fn has_more_streams(model: &Model, is_unlisted: bool) -> bool {
 /// A warning if the output of a sound stream is a tar that is not.
 pub(crate) fn flaw_in_tar(plain: &[u8], job: &Job) -> Option<Fault> {
     let tar = tar::starts_tar(plain).then(|| tarred::walk_sound(plain, job))?.ok()??;
-    tar.first_flaw().map(|flaw| Fault::about_file(FaultCode::BadArchive, Span::default(), flaw))
+    tar.first_flaw()
 }

@@ -11,6 +11,7 @@ use crate::codec::large::LargeStream;
 use crate::codec::read::{Harm, Mending, Stretch, UnknownBytes};
 use crate::codec::{Codec, Error, Format, Options, detect, joined};
 use crate::model::{Bytes, Doubts, Loader, Model, Reading};
+use crate::spelled::has_control_codes;
 
 /// A file, read far enough to give the bytes of any part.
 pub(crate) struct Opened {
@@ -151,8 +152,7 @@ fn guessed_format(file: &[u8], options: &mut Options) -> Result<Option<detect::D
     /// A stream has a control code among so many bytes. Text reads for long in some formats.
     const JUDGED_BYTES: usize = 4096;
 
-    let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-    if file.get(..JUDGED_BYTES).is_some_and(|start| start.iter().all(is_text)) {
+    if file.get(..JUDGED_BYTES).is_some_and(|start| !has_control_codes(start)) {
         return Ok(None);
     }
     let detected = detect::detect(file, &options.for_other_stream())?;

@@ -86,9 +86,7 @@ impl Plan {
         topic: Topic,
         dice: &mut Dice,
     ) -> Result<Exercise, Error> {
-        let format = Format::all()
-            .find(|format| format.notation() == Some(notation))
-            .unwrap_or(Format::DEFAULT);
+        let format = textbook::format_with(notation);
         let given = self.settings;
         let settings = Settings {
             window: given.window.or((topic == Topic::Window).then_some(SMALL_WINDOW)),

@@ -62,8 +62,6 @@ pub(super) fn lost_start(layer: &Layer) -> Option<Stretch> {
     let (stream, faults) = (layer.stream(), &layer.findings().faults);
     let first = faults.first().filter(|fault| fault.bit.byte() < FALSE_START_BYTES)?;
     let is_early = |item: &Item| item.bit.byte() < FALSE_START_BYTES;
-    let is_table =
-        |item: Item| matches!(item.kind, Kind::Structure { .. }) && item.bits >= TABLE_BITS;
     // A message that follows others has bad distances too, but is read to its end.
     let is_broken =
         faults.iter().any(|fault| breaks_block(fault) || fault.code == FaultCode::BadHeader)
@@ -72,7 +70,7 @@ pub(super) fn lost_start(layer: &Layer) -> Option<Stretch> {
         layer.format().evidence().is_marked_in(stream) && first.code != FaultCode::BadHeader;
     let is_lost = is_broken
         && !starts_as_one
-        && !layer.items().take_while(is_early).any(is_table)
+        && !layer.items().take_while(is_early).any(|item| is_table(&item))
         && first_block(&stream[..stream.len().min(BLOCK_BYTES)]).is_some();
     is_lost.then(|| Stretch::new(0..1, Harm::LostStart))
 }
@@ -128,8 +126,7 @@ pub(super) fn suspicion(layer: &Layer, bits: Range<BitPos>) -> Option<Suspicion>
     let start = seen.back(MARGIN_BITS).min(last_good_seam(layer, seen).back(SEAM_MARGIN_BITS));
     let first = layer.detailed_at_bit(start)?.number();
     let near = layer.items_from(first).take_while(|item| item.bit < seen);
-    let tables =
-        near.filter(|item| matches!(item.kind, Kind::Structure { .. }) && item.bits >= TABLE_BITS);
+    let tables = near.filter(is_table);
     let earliest = tables.last().map_or(start, |tables| tables.span().end().aligned());
     let first_block = member_blocks_start(layer, seen);
     Some(Suspicion { seen, earliest: earliest.max(first_block).min(seen), is_rise })
@@ -164,6 +161,10 @@ fn last_good_seam(layer: &Layer, seen: BitPos) -> BitPos {
     }
     // Where no seam ever counted for them, the data is not of a kind that seams can judge.
     if best.1 == first.bit { seen } else { best.1 }
+}
+
+fn is_table(item: &Item) -> bool {
+    matches!(item.kind, Kind::Structure { .. }) && item.bits >= TABLE_BITS
 }
 
 fn breaks_block(fault: &Fault) -> bool {

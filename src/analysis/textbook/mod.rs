@@ -29,7 +29,10 @@ pub(crate) struct TypedStream {
 
 /// The format whose notation the text is in.
 pub(crate) fn format_of(text: &str) -> Format {
-    let notation = parse::notation_of(text);
+    format_with(parse::notation_of(text))
+}
+
+pub(super) fn format_with(notation: Notation) -> Format {
     Format::all().find(|format| format.notation() == Some(notation)).unwrap_or(Format::DEFAULT)
 }
 

@@ -171,8 +171,7 @@ impl<'a> Row<'a> {
     fn columns_by_gap(&self, line: usize, notation: Notation) -> Result<Columns, SpellingError> {
         let rest = self.rest.trim();
         let marked = rest.find(['|', '>']).filter(|_| rest.ends_with(['|', '<']));
-        let is_single_bytes = rest.split_whitespace().all(|word| word.len() == 2 && is_hex(word));
-        let gap = rest.rfind("  ").filter(|_| self.has_colon && !is_single_bytes);
+        let gap = rest.rfind("  ").filter(|_| self.has_colon && !is_single_bytes(rest));
         let (words, text) = rest.split_at(marked.or(gap).unwrap_or(rest.len()));
 
         let mut columns = Columns::default();
@@ -201,8 +200,7 @@ impl<'a> Row<'a> {
         // Each half takes 24 places, and up to two more lie between them.
         let (words, text) = self.rest.trim().split_at_checked(3 * USUAL_COLUMNS + 2)?;
         let has_halves = words.get(23..25) == Some("  ") && words.ends_with(' ');
-        let is_more_bytes = text.split_whitespace().all(|word| word.len() == 2 && is_hex(word));
-        let is_text = !is_more_bytes && text.trim().chars().count() <= USUAL_COLUMNS + 1;
+        let is_text = !is_single_bytes(text) && text.trim().chars().count() <= USUAL_COLUMNS + 1;
         let columns = Columns::of_hex_words(words.split_whitespace())?;
         (has_halves && is_text && columns.width == 1).then_some(columns)
     }
@@ -221,6 +219,10 @@ pub(super) fn is_border(line: &str) -> bool {
 
 fn is_hex(word: &str) -> bool {
     word.bytes().all(|digit| digit.is_ascii_hexdigit())
+}
+
+fn is_single_bytes(text: &str) -> bool {
+    text.split_whitespace().all(|word| word.len() == 2 && is_hex(word))
 }
 
 fn without_marks(text: &str) -> &str {

@@ -17,7 +17,7 @@ pub(crate) use streamed::Streamed;
 use super::State;
 use super::part::name_by_offset;
 use crate::codec::read::UnknownBytes;
-use crate::codec::{EntryHeader, EntryKind, Error, Job, Modified};
+use crate::codec::{EntryHeader, EntryKind, Error, Fault, FaultCode, Job, Modified, Span};
 use crate::text::{counted, excerpt};
 use extensions::Extensions;
 use header::{BLOCK, Expectation, Header};
@@ -48,8 +48,8 @@ pub(crate) struct Tar {
 }
 
 impl Tar {
-    /// The first damage that the tar itself shows, in words.
-    pub fn first_flaw(&self) -> Option<String> {
+    /// The first damage that the tar itself shows, as a warning about a sound stream.
+    pub fn first_flaw(&self) -> Option<Fault> {
         let damaged = self.files.iter().find_map(|file| match &file.trouble {
             Some(State::Damaged(reason)) => {
                 Some(format!("'{}': {reason}", excerpt(&file.header.name)))
@@ -57,7 +57,8 @@ impl Tar {
             _ => None,
         });
         let flaw = damaged.or_else(|| self.flaws.first().cloned())?;
-        Some(format!("the stream has no fault, but the tar in it is damaged; {flaw}"))
+        let reason = format!("the stream has no fault, but the tar in it is damaged; {flaw}");
+        Some(Fault::about_file(FaultCode::BadArchive, Span::default(), reason))
     }
 }
 

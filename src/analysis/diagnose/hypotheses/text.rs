@@ -4,7 +4,7 @@ use super::{MOST_MISHAPS, Outcome, Undone, newlines};
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy};
 use crate::codepage::CodePage;
-use crate::spelled::as_text;
+use crate::spelled::{as_text, has_control_codes};
 use crate::text::counted;
 
 pub(super) const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
@@ -24,9 +24,7 @@ pub(super) fn replacement_characters(case: &Case) -> Outcome {
     let Ok(text) = str::from_utf8(&case.bytes) else { return Ok(None) };
     let count = text.matches(char::REPLACEMENT_CHARACTER).count();
     // Text with a stray replacement character is far more common than a stream that was turned into text.
-    let was_binary =
-        text.bytes().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
-    if count == 0 || !was_binary {
+    if count == 0 || !has_control_codes(&case.bytes) {
         return Ok(None);
     }
     let message = format!(
