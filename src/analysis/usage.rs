@@ -4,7 +4,7 @@ use crate::codec::{CodeTable, Detail, Item};
 use crate::model::{DetailedItem, Layer};
 
 /// Counting stops after so many items of one block, to stay within the time of a key press.
-const COUNTED_ITEMS: usize = 300_000;
+pub(super) const COUNTED_ITEMS: usize = 300_000;
 /// Listing items with their fields takes about ten times as long.
 pub(super) const COUNTED_WITH_FIELDS: usize = 30_000;
 

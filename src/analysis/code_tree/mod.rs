@@ -14,15 +14,13 @@ pub(crate) use source::{definition, may_have_codes};
 use std::collections::HashMap;
 
 use super::describe;
-use super::usage::{COUNTED_WITH_FIELDS, TableUse, table_uses};
+use super::usage::{COUNTED_ITEMS, COUNTED_WITH_FIELDS, TableUse, table_uses};
 use crate::codec::{Alphabet, BitPos, CodeTable, Item, Role};
 use crate::model::{DetailedItem, Layer, Model};
 use crate::text::{counted, grouped};
 
 /// A table keeps only so many bits of a code.
 const DEEPEST: u32 = u64::BITS;
-/// Going through the tokens stops after so many, to stay within the time of a key press.
-const WALKED_ITEMS: usize = 300_000;
 
 pub(crate) struct Leaf {
     symbol: u16,
@@ -76,8 +74,8 @@ impl CodeTree {
         let mut counted_only = uses.counted_only;
         if has_twins(&leaves) {
             count_by_code(&mut leaves, layer, item.number());
-            let is_cut = layer.item_count() - item.number() > WALKED_ITEMS as u64;
-            counted_only = is_cut.then_some(WALKED_ITEMS);
+            let is_cut = layer.item_count() - item.number() > COUNTED_ITEMS as u64;
+            counted_only = is_cut.then_some(COUNTED_ITEMS);
         }
         let caveat = if let Some(items) = counted_only {
             Some(format!("Only the first {} tokens are counted.", grouped(items)))
@@ -130,7 +128,7 @@ impl CodeTree {
                 let item = items.find(|item| has_leaf(item) || item.kind.ends_block())?;
                 return has_leaf(&item).then(|| item.number());
             }
-            let mut items = (from..).zip(layer.items_from(from)).take(WALKED_ITEMS);
+            let mut items = (from..).zip(layer.items_from(from)).take(COUNTED_ITEMS);
             let (number, item) =
                 items.find(|(_, item)| uses_leaf(item) || item.kind.ends_block())?;
             uses_leaf(&item).then_some(number)
@@ -199,7 +197,7 @@ fn has_twins(leaves: &[Leaf]) -> bool {
 /// Counts from the stream's bits, since the output does not tell twins apart.
 fn count_by_code(leaves: &mut [Leaf], layer: &Layer, defined_at: u64) {
     leaves.iter_mut().for_each(|leaf| leaf.uses = 0);
-    for item in layer.items_from(defined_at + 1).take(WALKED_ITEMS) {
+    for item in layer.items_from(defined_at + 1).take(COUNTED_ITEMS) {
         let leaf = item.literal().and_then(|byte| find_leaf(leaves, layer, byte.into(), item.bit));
         if let Some(leaf) = leaf {
             leaves[leaf].uses += 1;

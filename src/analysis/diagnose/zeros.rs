@@ -14,7 +14,7 @@ const LEAST_BYTES: usize = 16;
 /// So many runs are judged, since each takes a look into the index.
 const MOST_RUNS: usize = 2000;
 /// No usual encoder has a lower limit on its matches.
-const LONG_MATCH: usize = 128;
+pub(crate) const LONG_MATCH: usize = 128;
 
 pub(super) fn runs(stream: &[u8]) -> impl Iterator<Item = Range<usize>> {
     runs_of(stream, 0)

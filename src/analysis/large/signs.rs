@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use crate::analysis::diagnose::zeros::LONG_MATCH;
 use crate::codec::large::Snapshot;
 use crate::codec::read::{Slice, UnknownBytes};
 use crate::codec::{BitPos, FaultCode, Item, Kind};
@@ -21,7 +22,6 @@ const CONVINCING: f64 = 26.0;
 const SUGGESTIVE: f64 = 6.0;
 /// No encoder writes one short token so many times in a row, but a blank sector reads so.
 const BLANK_TOKENS: u32 = 64;
-const LONG_MATCH: usize = 128;
 
 /// A place where the tokens seem to go wrong.
 #[derive(Clone)]

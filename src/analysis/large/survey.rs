@@ -7,7 +7,7 @@ use super::FirstPass;
 use super::excerpt::Excerpt;
 use super::pass::TRACED_ITEMS;
 use super::signs::{Sign, Signs};
-use crate::analysis::recover::Reach;
+use crate::analysis::recover::{MOST_RATIO, Reach, TRAILER_BYTES};
 use crate::codec::large::{LargeStream, Reader, Snapshot};
 use crate::codec::read::{Harm, Mending, OnFault, Stretch};
 use crate::codec::{BitPos, Error, FaultCode};
@@ -178,11 +178,8 @@ impl<'a> Survey<'a> {
 
     /// The length of a lone stretch that could not be measured is what the stated size leaves for it.
     fn use_stated_size(&mut self, reader: &Reader) -> Result<(), Error> {
-        /// Four bytes that were not reached by reading may be any, and are believed only up to this ratio.
-        const MOST_RATIO: usize = 32;
         /// The rest of a block may be lost with a stretch.
         const BLOCK_BYTES: usize = 64 << 10;
-        const TRAILER_BYTES: usize = 8;
 
         let ([stretch], [member]) = (self.stretches(), &self.first.faulty[..]) else {
             return Ok(());

@@ -17,7 +17,9 @@ const MARGIN_BYTES: usize = 96;
 /// Tokens that do not fit for so many bytes are more than the wake of one wrong bit.
 const LEAST_NOISE_BYTES: usize = 48;
 /// A size that was not reached by reading may be any four bytes, and is believed only up to this ratio.
-const MOST_RATIO: usize = 32;
+pub(crate) const MOST_RATIO: usize = 32;
+/// A format that states its size does so within so many bytes of its end.
+pub(crate) const TRAILER_BYTES: usize = 8;
 
 /// How many bytes a gap stands for: what the stated size leaves, unless the copies across it plainly
 /// ask for another length.
@@ -104,8 +106,6 @@ fn most_length(gap @ Gap { layer, item, .. }: &Gap) -> isize {
 
 /// Whether a stretch lies where a format would state its size.
 fn has_damaged_end(layer: &Layer) -> bool {
-    const TRAILER_BYTES: usize = 8;
-
     let last =
         layer.findings().memo.mending.as_ref().and_then(|mending| mending.stretches().last());
     last.is_some_and(|last| last.bytes.end + TRAILER_BYTES > layer.stream().len())

@@ -17,6 +17,7 @@ mod survey;
 pub(crate) mod tests;
 
 pub(crate) use find::without_start;
+pub(crate) use measure::{MOST_RATIO, TRAILER_BYTES};
 pub(crate) use reference::values_from;
 
 use std::collections::BTreeMap;
