@@ -10,7 +10,7 @@ pub(crate) enum Advice<'a> {
     /// Every cause has a workaround, so nothing needs to be repaired first.
     DecodeAsItIs,
     ReadAs(&'a Codec),
-    /// So many flips each give a sound stream.
+    /// So many changes each give a sound stream.
     ListFlips(usize),
     GiveDictionary,
     SearchLonger,

@@ -55,15 +55,15 @@ pub(crate) fn would_replace(path: &Path) -> bool {
     fs::symlink_metadata(path).is_ok() && !matches!(Target::of(path), Ok(Target::Stream))
 }
 
+/// Whether what is written here can be taken back.
+pub(crate) fn is_drafted(path: &Path) -> bool {
+    matches!(Target::of(path), Ok(Target::File(_)))
+}
+
 /// Writes beside the target and then renames, so that a failure leaves the target as it was. A link
 /// stays a link, and a stream is only added to.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8], if_exists: IfExists) -> io::Result<()> {
     write_if_accepted(path, if_exists, |file| file.write_all(bytes).map(|()| true))
-}
-
-/// Whether what is written here can be taken back.
-pub(crate) fn is_drafted(path: &Path) -> bool {
-    matches!(Target::of(path), Ok(Target::File(_)))
 }
 
 /// The same for bytes that come in pieces. If `write` does not accept them in the end, a file stays as it was.

@@ -16,7 +16,7 @@ use crate::spelled::has_control_codes;
 /// A file, read far enough to give the bytes of any part.
 pub(crate) struct Opened {
     pub contents: Contents,
-    /// How its format was found, if it is a stream and nobody named one.
+    /// How its format was found, if it is a stream that declares none and nobody named one.
     pub detected: Option<detect::Detected>,
     pub(super) file: Bytes,
     /// Absent if the file is no stream.

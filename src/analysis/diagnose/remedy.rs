@@ -9,10 +9,10 @@ use crate::model::Bytes;
 pub(crate) enum Remedy {
     NotNeeded,
     Repaired(Repair),
-    /// Flipping any one of these bits gives a sound stream, each with other content. With each is the
-    /// change in words.
+    /// A change at any one of these places gives a sound stream, each with other content. With each
+    /// is the change in words.
     Ambiguous(Vec<(BitPos, String)>),
-    /// The bytes are sound in this other format.
+    /// The bytes are to be read in this format, with any settings that the causes name.
     ReadAs(Codec),
     NotFound {
         /// Whether time ran out before all was tried.

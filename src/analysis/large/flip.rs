@@ -124,7 +124,7 @@ fn size_gap<'a>(mismatches: impl Iterator<Item = &'a Mismatch>) -> Option<isize>
     mismatches.fold(None, gap)
 }
 
-/// The first candidate with which all of the stream is sound, and one more checksum holds.
+/// The first candidate with which all of the stream is sound, and a checksum holds.
 fn prove(
     stream: &LargeStream,
     first: &FirstPass,
