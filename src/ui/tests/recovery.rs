@@ -21,7 +21,7 @@ fn a_range_of_tokens_that_lie_backwards_is_marked() {
     let mut explorer = Explorer::reading("zstd", &stream);
     explorer.press("m V").press(&["Down"; 8].join(" ")).press("D");
     assert!(matches!(explorer.model().options().stretches(), [marked] if marked.bytes.len() > 1));
-    assert!(explorer.model().faults().next().is_some());
+    explorer.shows("Bytes may be missing").press("U").shows("Bytes may be missing");
 }
 
 #[test]

@@ -45,7 +45,8 @@ impl Component for Recover {
                 if !self.is_guessing && cx.document.layer().findings().unknown.is_empty() =>
             {
                 cx.tell(format!(
-                    "No byte is unknown. {} finds or marks a damaged stretch.",
+                    "{} {} finds or marks a stretch.",
+                    none_unknown(cx.document.model()),
                     key(Action::MarkDamaged)
                 ));
             }
@@ -97,13 +98,21 @@ impl Recover {
     }
 }
 
+/// Damage can also lose or change bytes without leaving a mark on any.
+fn none_unknown(model: &Model) -> &'static str {
+    match model.fault_count() {
+        0 => "No byte is unknown.",
+        _ => "Bytes may be missing or wrong; none can be guessed.",
+    }
+}
+
 fn state_of(model: &Model, is_guessing: bool) -> String {
     let findings = model.layers()[0].findings();
     let (guessed, unknown) = (findings.guessed.count(), findings.unknown.count());
     let left = counted(unknown - guessed, "byte");
     match (guessed, unknown - guessed) {
         _ if model.is_made_whole() => "Every byte is right: the stored checksum holds.".into(),
-        (0, 0) => "No byte is unknown.".into(),
+        (0, 0) => none_unknown(model).into(),
         (0, _) if is_guessing => {
             format!("{left} unknown, and the contexts are too weak for a guess.")
         }
