@@ -39,7 +39,10 @@ impl Hop {
             (None, Kind::Literal { .. } | Kind::Triple { .. }) => "spelled out as a literal".into(),
             (None, Kind::Run { .. }) => format!("spelled out in a run of {}", self.item.length),
             (None, Kind::Stored) => "stored as it is".into(),
-            (None, _) => "from a damaged token".into(),
+            (None, Kind::Word) => "taken from the format's list of words".into(),
+            (None, Kind::Match { .. } | Kind::Structure { .. } | Kind::Fault { .. }) => {
+                "from a damaged token".into()
+            }
         }
     }
 }
@@ -74,8 +77,18 @@ pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
 mod tests {
     use super::*;
     use crate::codec::Options;
-    use crate::codec::testing::codec;
+    use crate::codec::testing::{brotli_words, codec};
     use crate::model::Model;
+
+    #[test]
+    fn a_byte_of_a_word_is_not_called_damaged() {
+        let model = Model::read(brotli_words(), &codec("brotli"), &Options::default()).unwrap();
+        let (hops, _) = ancestry(model.last_layer(), 8);
+        assert_eq!(
+            hops[0].description(model.last_layer()),
+            "taken from the format's list of words"
+        );
+    }
 
     #[test]
     fn a_byte_is_traced_both_ways() {

@@ -23,6 +23,9 @@ pub(crate) struct Kinds {
     pub literals: u64,
     pub matches: u64,
     pub runs: u64,
+    pub words: u64,
+    /// Within the range.
+    pub stored_bytes: u64,
     pub structure_bits: u64,
 }
 
@@ -51,7 +54,12 @@ impl RangeCost {
                 Kind::Literal { .. } | Kind::Triple { .. } => kinds.literals += 1,
                 Kind::Run { .. } => kinds.runs += 1,
                 Kind::Structure { .. } => kinds.structure_bits += item.bits,
-                _ => {}
+                Kind::Word => kinds.words += 1,
+                Kind::Stored => {
+                    let end = item.output().end.min(output.end);
+                    kinds.stored_bytes += end.saturating_sub(item.offset.max(output.start)) as u64;
+                }
+                Kind::Match { .. } | Kind::Fault { .. } => {}
             }
         }
         Some(Self { items, bits: bits - before - after, kinds: Some(kinds) })
@@ -62,7 +70,7 @@ impl RangeCost {
 mod tests {
     use super::*;
     use crate::codec::Options;
-    use crate::codec::testing::{codec, noise};
+    use crate::codec::testing::{brotli_words, codec, encoded, noise};
     use crate::model::Model;
 
     fn cost(plain: &[u8], output: Range<usize>) -> Option<RangeCost> {
@@ -80,6 +88,16 @@ mod tests {
             Some(RangeCost { items: 1..3, bits: 16.0 + 16.0, kinds })
         );
         assert_eq!(cost(b"ABABABABX", 3..3), None);
+    }
+
+    #[test]
+    fn words_and_stored_bytes_are_counted() {
+        let kinds = |name, stream, output| {
+            let model = Model::read(stream, &codec(name), &Options::default()).unwrap();
+            RangeCost::of(model.last_layer(), output).unwrap().kinds.unwrap()
+        };
+        assert_eq!(kinds("brotli", brotli_words(), 8..9).words, 1);
+        assert_eq!(kinds("gzip", encoded("gzip", &noise(1, 500)), 10..30).stored_bytes, 20);
     }
 
     #[test]

@@ -267,6 +267,11 @@ pub(crate) fn through_liblzma(plain: &[u8], encoder: liblzma::stream::Stream) ->
     writer.finish().unwrap()
 }
 
+/// A Brotli stream that takes most of its bytes from the format's list of words.
+pub(crate) fn brotli_words() -> Vec<u8> {
+    brotli_of(b"The international development of government information", 11, 22)
+}
+
 pub(crate) fn brotli_of(plain: &[u8], quality: u32, window_bits: u32) -> Vec<u8> {
     let mut writer = brotli::CompressorWriter::new(Vec::new(), 4096, quality, window_bits);
     writer.write_all(plain).unwrap();

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::testing::{codec, inputs, seeded};
+use crate::codec::testing::{brotli_words, codec, inputs, seeded};
 use crate::codec::{Codec, Decoded, Options};
 use crate::model::Model;
 
@@ -33,6 +33,13 @@ fn the_examples_of_the_books_come_out() {
     assert_eq!(in_notation("gzip", b"ABABABABX", usual), "AB(2,6)X");
     assert_eq!(in_notation("rle", b"WWWWWWWWWWWWB", usual), "12W1B");
     assert_eq!(in_notation("rle", b"777 \xff", usual), r"3'7'1' '1'\xff'");
+}
+
+#[test]
+fn words_are_written_as_their_bytes() {
+    let model = Model::read(brotli_words(), &codec("brotli"), &Options::default()).unwrap();
+    let text: String = of_layer(model.last_layer()).collect();
+    assert_eq!(read_under(&text, Settings::default()).bytes, model.plain());
 }
 
 proptest! {

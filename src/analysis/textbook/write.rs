@@ -7,12 +7,13 @@ use crate::model::Layer;
 const MARKS: &[u8] = b"()<>[],;'\"\\?";
 
 /// A layer's tokens in order, a piece at a time. A fault is a `?`, and structure is left out.
+/// Stored bytes and Brotli's words have no notation, and are written as literals.
 pub(crate) fn of_layer(layer: &Layer) -> impl Iterator<Item = String> {
     // Any other format with matches has literals between them, as lz77 does.
     let notation = layer.format().notation().unwrap_or(Notation::Pairs);
     layer.items().map(move |item| match (item.token(), item.kind) {
         (Some(token), _) => written(token, notation),
-        (None, Kind::Stored) => {
+        (None, Kind::Stored | Kind::Word) => {
             layer.output()[item.output()].iter().map(|&value| byte(value, notation)).collect()
         }
         (None, Kind::Fault { .. }) => "?".into(),

@@ -3,7 +3,7 @@
 use super::choose::Chart;
 use super::view::View;
 use super::{Browse, choose};
-use crate::codec::BitPos;
+use crate::codec::{BitPos, Kind};
 use crate::text::grouped;
 use crate::ui::document::{Document, Place};
 use crate::ui::features::api::Context;
@@ -110,6 +110,9 @@ pub(super) fn follow(cx: &mut Context) {
                 None => "among lost bytes".into(),
             };
             cx.tell(format!("The source, {distance} back, lies {place}."));
+        }
+        (None, None) if item.kind == Kind::Word => {
+            cx.tell("This token takes its bytes from the format's list of words.")
         }
         (None, None) if item.kind.is_token() => {
             cx.tell("This token copies nothing: the stream spells its bytes out.")

@@ -64,11 +64,14 @@ fn of_plain(layer: &Layer, bytes: Range<usize>) -> Vec<(&'static str, String)> {
         bits / bytes.len() as f64,
         percent(Some(bits / (8.0 * layer.stream_len() as f64)))
     );
-    let Kinds { literals, matches, runs, structure_bits } = kinds.unwrap_or_default();
+    let Kinds { literals, matches, runs, words, stored_bytes, structure_bits } =
+        kinds.unwrap_or_default();
     let counts = [
         (literals, "literal"),
         (matches, "match"),
         (runs, "run"),
+        (words, "word"),
+        (stored_bytes, "stored byte"),
         (structure_bits, "structure bit"),
     ];
     let counts = counts.into_iter().filter(|&(count, _)| count > 0);
