@@ -11,7 +11,7 @@ pub(crate) enum Advice<'a> {
     DecodeAsItIs,
     ReadAs(&'a Codec),
     /// So many changes each give a sound stream.
-    ListFlips(usize),
+    ListChanges(usize),
     GiveDictionary,
     SearchLonger,
     Salvage,
@@ -50,7 +50,7 @@ fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
         }
         Remedy::Repaired(repair) => return vec![Advice::Repair(repair)],
         Remedy::ReadAs(format) => return vec![Advice::ReadAs(format)],
-        Remedy::Ambiguous(flips) => return vec![Advice::ListFlips(flips.len()), Advice::Edit],
+        Remedy::Ambiguous(flips) => return vec![Advice::ListChanges(flips.len()), Advice::Edit],
         Remedy::NotFound { gave_up } => *gave_up,
     };
     let has_lost_start = diagnosis.format.is_none()

@@ -32,7 +32,7 @@ pub(super) fn next_steps(
     let laid_out = |advice: Advice| {
         Some(match advice {
             Advice::Repair(found) => repair(format!("the result is {}", found.assurance())),
-            Advice::ListFlips(count) => repair(format!("to list {count} changes that each fit")),
+            Advice::ListChanges(count) => repair(format!("to list {count} changes that each fit")),
             Advice::SearchLonger => repair("to search for longer".into()),
             Advice::DecodeAsItIs if avoided < diagnosis.causes.len() => return None,
             Advice::DecodeAsItIs => {

@@ -125,7 +125,7 @@ fn as_keys(advice: Advice, is_unvouched: bool) -> Option<String> {
             format!("{repair} makes it well-formed, though no checksum vouches for that")
         }
         Advice::ReadAs(format) => format!("{repair} reads it as {format}"),
-        Advice::ListFlips(count) => format!("{details} lists {count} changes that each fit"),
+        Advice::ListChanges(count) => format!("{details} lists {count} changes that each fit"),
         Advice::GiveDictionary => "Open it again with --dictionary FILE".into(),
         Advice::SearchLonger => format!("{repair} searches for longer"),
         Advice::Salvage => format!("{write} then Tab writes what survives"),
