@@ -27,8 +27,7 @@ pub(crate) struct Resemblance {
 
 impl Resemblance {
     pub fn of(bytes: &[u8], options: &Options) -> Option<Self> {
-        let options =
-            Options { max_size: MOST_OUTPUT_BYTES, ..options.for_job(&options.job.part()) };
+        let options = Options { max_size: MOST_OUTPUT_BYTES, ..options.quiet() };
         let as_text = |spelling| {
             let spelled = spelled_start(spelling, bytes)?;
             let found = Self::of_stream(&spelled, bytes.len() > TEXT_BYTES, &options)?;

@@ -384,8 +384,14 @@ impl Options {
             None => Ok(UnknownBytes::default()),
         }
     }
+
     pub(crate) fn for_job(&self, job: &Job) -> Self {
         Self { job: job.clone(), ..self.clone() }
+    }
+
+    /// The same for work that can be cancelled with the job, but shows no progress of its own.
+    pub(crate) fn quiet(&self) -> Self {
+        self.for_job(&self.job.part())
     }
 
     /// The same for the layer that reads this output.

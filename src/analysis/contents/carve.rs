@@ -76,7 +76,7 @@ pub(super) fn streams_in(file: &Bytes, options: &Options) -> Result<Vec<Part>, E
 }
 
 fn candidates(file: &[u8], options: &Options) -> Result<Vec<Found>, Error> {
-    let mut trial_options = options.for_job(&options.job.part());
+    let mut trial_options = options.quiet();
     let (mut found, mut from, mut wasted) = (Vec::new(), 0, 0);
     options.job.begin("looking for streams", file.len());
     for step in (0..file.len()).step_by(STEP) {

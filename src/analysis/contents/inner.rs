@@ -39,7 +39,7 @@ pub(super) fn judged(
     options: &Options,
 ) -> Result<Part, Error> {
     let mut stream = InnerStream { format, pieces, holder: holder.clone(), fault: None };
-    let options = options_inside(&options.for_job(&options.job.part()));
+    let options = options_inside(&options.quiet());
     let bytes = stream.bytes()?;
     let decoded = Codec::from(format).read(&bytes, OnFault::ReadOn, &options)?;
     let (end, fault) = end_and_fault(&decoded, bytes.len());

@@ -35,7 +35,7 @@ impl<'a> Trials<'a> {
         let is_given = |stretch: &&Stretch| stretch.harm == Harm::Given;
         Self {
             named,
-            options: options.for_other_stream().for_job(&options.job.part()),
+            options: options.for_other_stream().quiet(),
             marked: options.stretches().iter().filter(is_given).cloned().collect(),
             job: &options.job,
             started: Instant::now(),

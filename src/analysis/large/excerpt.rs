@@ -113,7 +113,7 @@ fn block_before(stream: &LargeStream, sign: &Sign) -> Result<Option<BlockStart>,
     /// Few, so that a batch seldom goes on into another member.
     const ITEMS: u64 = 16;
 
-    let quiet = stream.with_options(stream.options.for_job(&stream.options.job.part()));
+    let quiet = stream.with_options(stream.options.quiet());
     let (mut reader, mut chosen) = (quiet.resume(&sign.from, OnFault::ReadOn), None::<BlockStart>);
     while reader.position() <= sign.bit {
         reader.hold_from = reader.offset().saturating_sub(WINDOW);

@@ -36,7 +36,7 @@ pub(super) fn start_of(bytes: &[u8]) -> &[u8] {
 pub(super) fn sample(format: Format, bytes: &[u8], options: &Options) -> Option<Decoded> {
     let expansion = if format.is_deflate() { MOST_BLOCK_EXPANSION } else { MOST_EXPANSION };
     let max_size = expansion * bytes.len().clamp(64, SAMPLE_BYTES);
-    let options = Options { max_size, ..options.for_job(&options.job.part()) };
+    let options = Options { max_size, ..options.quiet() };
     Codec::from(format).decode(start_of(bytes), &options).ok()
 }
 
@@ -102,7 +102,7 @@ pub(super) fn as_fallback(format: Format, bytes: &[u8], options: &Options) -> Op
     if !looks_like_fallback(format, bytes) {
         return None;
     }
-    let options = options.for_job(&options.job.part());
+    let options = options.quiet();
     let judged = &bytes[..bytes.len().min(JUDGED_BYTES)];
     let decoded = Codec::from(format).read(judged, OnFault::Stop, &options).ok()?;
     let is_doubt = |code| decoded.warning(code).is_some();
@@ -144,8 +144,7 @@ fn ends_in_flush(format: Format, bytes: &[u8], open: &Decoded, options: &Options
         return false;
     }
     let Some(ending) = format.ending_after_flush(bytes, &open.bytes) else { return false };
-    let closed = Codec::from(format)
-        .decode(&[bytes, &ending].concat(), &options.for_job(&options.job.part()));
+    let closed = Codec::from(format).decode(&[bytes, &ending].concat(), &options.quiet());
     closed.is_ok_and(|closed| {
         closed.bytes == open.bytes
             && closed.warnings.is_empty()

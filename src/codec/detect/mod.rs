@@ -159,8 +159,7 @@ pub(crate) fn is_blank(bytes: &[u8]) -> bool {
 
 /// With other data after it too, an archive may be a mere part of the file, as in a tar.
 fn archive_at_end(format: Format, bytes: &[u8], options: &Options) -> Detected {
-    let decoded =
-        Codec::from(format).read(bytes, OnFault::Stop, &options.for_job(&options.job.part()));
+    let decoded = Codec::from(format).read(bytes, OnFault::Stop, &options.quiet());
     let is_enclosed =
         decoded.is_ok_and(|decoded| decoded.warning(FaultCode::TrailingData).is_some());
     Detected { is_guess: is_enclosed, ..Detected::known(format) }

@@ -110,8 +110,7 @@ impl Reader {
         on_fault: OnFault,
         options: &Options,
     ) -> Result<Self, Error> {
-        let (layer, options) =
-            (self.tracer.decoder.layer() + 1, options.for_job(&options.job.part()));
+        let (layer, options) = (self.tracer.decoder.layer() + 1, options.quiet());
         let feed = Arc::new(Feed(Mutex::new(self)));
         let inner = Self::new(layer, feed.clone(), format, on_fault, &options)?;
         Ok(Self { outer: Some(feed), ..inner })

@@ -55,7 +55,7 @@ impl Inputs {
             loader: Loader {
                 reading: source.from.clone().unwrap_or(Reading::Plain),
                 codec: None,
-                options: options.for_job(&options.job.part()),
+                options: options.quiet(),
             },
             is_format_named: source.from.is_some(),
             compressed_files: 0,

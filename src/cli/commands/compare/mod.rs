@@ -129,7 +129,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     let mut comparison = Comparison {
         rows: setups.into_iter().map(Row::Setup).chain(tools).collect(),
         bench: Bench {
-            options: options.for_other_stream().for_job(&options.job.part()),
+            options: options.for_other_stream().quiet(),
             watch: Stopwatch::for_files(inputs.len())?,
             tool_timeout: args.tool_timeout.map(|seconds| Duration::from_secs(seconds.into())),
         },
