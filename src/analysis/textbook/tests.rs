@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::testing::{brotli_words, codec, inputs, seeded};
+use crate::codec::testing::{brotli_words, bytes, codec, encoded, inputs, seeded};
 use crate::codec::{Codec, Decoded, Options};
 use crate::model::Model;
 
@@ -36,10 +36,16 @@ fn the_examples_of_the_books_come_out() {
 }
 
 #[test]
-fn words_are_written_as_their_bytes() {
-    let model = Model::read(brotli_words(), &codec("brotli"), &Options::default()).unwrap();
-    let text: String = of_layer(model.last_layer()).collect();
-    assert_eq!(read_under(&text, Settings::default()).bytes, model.plain());
+fn tokens_that_no_book_has_read_back_as_the_same_bytes() {
+    for (name, stream) in [
+        ("brotli", brotli_words()),
+        ("zstd", bytes("28b52ffd200f28000068656c6c6f53000061")),
+        ("packbits", encoded("packbits", b"a3bbbbb7")),
+    ] {
+        let model = Model::read(stream, &codec(name), &Options::default()).unwrap();
+        let text: String = of_layer(model.last_layer()).collect();
+        assert_eq!(read_under(&text, Settings::default()).bytes, model.plain(), "{text}");
+    }
 }
 
 proptest! {

@@ -9,12 +9,14 @@ const MARKS: &[u8] = b"()<>[],;'\"\\?";
 /// A layer's tokens in order, a piece at a time. A fault is a `?`, and structure is left out.
 /// Stored bytes and Brotli's words have no notation, and are written as literals.
 pub(crate) fn of_layer(layer: &Layer) -> impl Iterator<Item = String> {
-    // Any other format with matches has literals between them, as lz77 does.
-    let notation = layer.format().notation().unwrap_or(Notation::Pairs);
+    // Any other format is written as rle or as lz77 is.
+    let other = if layer.format().runs().is_some() { Notation::Runs } else { Notation::Pairs };
+    let notation = layer.format().notation().unwrap_or(other);
     layer.items().map(move |item| match (item.token(), item.kind) {
         (Some(token), _) => written(token, notation),
         (None, Kind::Stored | Kind::Word) => {
-            layer.output()[item.output()].iter().map(|&value| byte(value, notation)).collect()
+            let literal = |&value: &u8| written(Token::Literal(value), notation);
+            layer.output()[item.output()].iter().map(literal).collect()
         }
         (None, Kind::Fault { .. }) => "?".into(),
         (None, _) => String::new(),
@@ -27,6 +29,11 @@ pub(crate) fn written(token: Token, notation: Notation) -> String {
             format!("1{}", byte(value, notation))
         }
         Token::Literal(value) => byte(value, notation),
+        // Among matches, a count would be read as literals.
+        Token::Run { value, count } if notation == Notation::Pairs => match count {
+            ..=1 => byte(value, notation).repeat(count),
+            _ => format!("{}(1,{})", byte(value, notation), count - 1),
+        },
         Token::Run { value, count } => format!("{count}{}", byte(value, Notation::Runs)),
         Token::Match(copy) => format!("({},{})", copy.distance(), copy.length()),
         Token::Triple(copy, value) => {
