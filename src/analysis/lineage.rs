@@ -1,7 +1,7 @@
 //! Where a byte first came from, and where it is copied to.
 
 use super::describe::produced;
-use crate::codec::{Item, Kind};
+use crate::codec::{Format, Item, Kind};
 use crate::model::Layer;
 use crate::text::grouped;
 
@@ -25,10 +25,11 @@ impl Hop {
         match (copy, self.item.kind) {
             (Some(copy), _) => {
                 let laps = Some((self.offset - self.item.offset) / copy.distance() + 1)
-                    .filter(|&laps| laps > 1);
+                    .filter(|&laps| laps > 1 && self.item.extras.preset.is_none());
                 let laps = laps.map(|laps| format!(" {laps} times over")).unwrap_or_default();
-                let preset =
-                    self.item.extras.preset.map(|it| format!(", from {}", it.description()));
+                let preset = (self.item.extras.preset)
+                    .filter(|_| layer.copies_preset(&self.item, self.offset))
+                    .map(|it| format!(", from {}", it.description()));
                 format!(
                     "copied from {} back{laps}{}, in “{}”",
                     grouped(copy.distance()),
@@ -38,6 +39,9 @@ impl Hop {
             }
             (None, Kind::Literal { .. } | Kind::Triple { .. }) => "spelled out as a literal".into(),
             (None, Kind::Run { .. }) => format!("spelled out in a run of {}", self.item.length),
+            (None, Kind::Stored) if layer.format() == Format::FILTERS => {
+                "made from the output of the layer before".into()
+            }
             (None, Kind::Stored) => "stored as it is".into(),
             (None, Kind::Word) => "taken from the format's list of words".into(),
             (None, Kind::Match { .. } | Kind::Structure { .. } | Kind::Fault { .. }) => {
@@ -66,9 +70,8 @@ pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
         let landing = offset + copy.distance();
         let is_covered = (item.offset..item.offset + copy.length()).contains(&landing);
         // Where a window starts anew, the same distance leads into its first contents.
-        let is_output =
-            || item.extras.preset.is_none() || layer.window_scope(item.offset).contains(&offset);
-        (is_covered && is_output()).then_some(Hop { offset: landing, item })
+        (is_covered && !layer.copies_preset(&item, landing))
+            .then_some(Hop { offset: landing, item })
     };
     layer.items_near_output(reach).filter_map(copy_of_it).collect()
 }
@@ -77,7 +80,7 @@ pub(crate) fn copies(layer: &Layer, offset: usize) -> Vec<Hop> {
 mod tests {
     use super::*;
     use crate::codec::Options;
-    use crate::codec::testing::{brotli_words, codec};
+    use crate::codec::testing::{brotli_words, bytes, codec};
     use crate::model::Model;
 
     #[test]
@@ -88,6 +91,16 @@ mod tests {
             hops[0].description(model.last_layer()),
             "taken from the format's list of words"
         );
+    }
+
+    #[test]
+    fn a_copy_that_runs_from_the_ring_into_the_output_is_traced_by_the_byte() {
+        let model = Model::read(bytes("036162edf5"), &codec("lzss"), &Options::default()).unwrap();
+        let layer = model.last_layer();
+        let trail = |offset| ancestry(layer, offset).0;
+        assert!(matches!(trail(2)[..], [only] if only.description(layer).contains("the ring")));
+        assert_eq!(trail(4).iter().map(|hop| hop.offset).collect::<Vec<_>>(), [4, 1]);
+        assert!(!trail(4)[0].description(layer).contains("the ring"));
     }
 
     #[test]

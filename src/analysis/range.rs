@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::codec::Kind;
+use crate::codec::{Kind, Span};
 use crate::model::Layer;
 
 /// Counting stops at so many items, to stay within the time of a key press.
@@ -66,11 +66,42 @@ impl RangeCost {
     }
 }
 
+/// The items that have bits in some bytes of the stream. They need not follow each other.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Scattered {
+    /// The numbers from the first to the last.
+    pub among: Range<u64>,
+    pub count: u64,
+    /// How many bytes they make.
+    pub length: usize,
+}
+
+impl Scattered {
+    /// `None` if there are none, or too many to look through.
+    pub fn of(layer: &Layer, bytes: Range<usize>) -> Option<Self> {
+        let (span, mut found) = (Span::of_bytes(bytes), None);
+        for (seen, item) in (0..).zip(layer.detailed_near(span)) {
+            // These come with their fields, and so take longer.
+            if seen == COUNTED_ITEMS / 4 {
+                return None;
+            }
+            if item.detail().fields.iter().any(|field| field.span.overlap(span).bits > 0) {
+                let all =
+                    found.get_or_insert(Self { among: item.number()..0, count: 0, length: 0 });
+                all.among.end = item.number() + 1;
+                all.count += 1;
+                all.length += item.length;
+            }
+        }
+        found
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::codec::Options;
-    use crate::codec::testing::{brotli_words, codec, encoded, noise};
+    use crate::codec::testing::{brotli_words, codec, encoded, noise, prose, zstd_of};
     use crate::model::Model;
 
     fn cost(plain: &[u8], output: Range<usize>) -> Option<RangeCost> {
@@ -88,6 +119,17 @@ mod tests {
             Some(RangeCost { items: 1..3, bits: 16.0 + 16.0, kinds })
         );
         assert_eq!(cost(b"ABABABABX", 3..3), None);
+    }
+
+    #[test]
+    fn the_items_of_stream_bytes_are_counted_wherever_they_lie() {
+        let plain = prose(1, 3000);
+        let model = Model::read(zstd_of(&plain, 3), &codec("zstd"), &Options::default()).unwrap();
+        let (layer, size) = (model.last_layer(), model.stream_len());
+        assert_eq!(Scattered::of(layer, 8..size - 4).unwrap().length, plain.len());
+        let literals = Scattered::of(layer, 100..200).unwrap();
+        assert_eq!(literals.length as u64, literals.count);
+        assert!(literals.count < literals.among.end - literals.among.start);
     }
 
     #[test]

@@ -118,13 +118,17 @@ fn opening(layer: &Layer, explanation: &Explanation) -> String {
     match explanation.reason {
         Reason::Run { .. }
         | Reason::RunCut { .. }
+        | Reason::RunEnded
+        | Reason::RunPassedOver { .. }
         | Reason::RunLeftOut { .. }
         | Reason::NoRun { .. } => "Count how often the byte at the position repeats.".into(),
         Reason::EndOfBlock(_) if explanation.lookahead.len() <= 1 => {
             format!("“{ahead}” comes next, near the end of the block.")
         }
         Reason::Coded { .. } => "Look the byte at the position up in the code table.".into(),
-        Reason::Stored | Reason::Damaged => "No search takes place here.".into(),
+        Reason::Stored | Reason::Filtered | Reason::Damaged | Reason::NearDamage => {
+            "No search takes place here.".into()
+        }
         _ if explanation.window.is_empty() => {
             format!("“{ahead}” comes next, and the window is still empty.")
         }
@@ -187,8 +191,7 @@ fn byte_step(layer: &Layer, item: &Item, byte: usize) -> (String, Option<usize>)
             (format!("The copy is done: write the triple's literal, {value}."), None)
         }
         Some(copy) => {
-            let is_preset = offset - layer.window_scope(item.offset).start < copy.distance();
-            let preset = item.extras.preset.filter(|_| is_preset);
+            let preset = item.extras.preset.filter(|_| layer.copies_preset(item, offset));
             let own = match preset {
                 Some(preset) => format!(" That lies in {}.", preset.description()),
                 None if byte >= copy.distance() => " This same copy has just written it.".into(),

@@ -7,8 +7,8 @@ use super::index::Index;
 use super::page::{Page, PageCache};
 use super::sparse::Sparse;
 use super::{Bytes, DetailedItem, Mark, Stats};
-use crate::codec::read::{Cursor, Lister, Scope, Section};
-use crate::codec::{BitPos, Decoded, Format, Item, Span};
+use crate::codec::read::{Cursor, Lister, Scope, Section, StatedWindow};
+use crate::codec::{BitPos, Decoded, Format, Item, Match, Span};
 
 /// A stream in one format, and the output that it decodes to.
 pub struct Layer {
@@ -93,6 +93,10 @@ impl Layer {
 
     /// The offset of the byte that an item copies to this offset, with the same exceptions.
     pub(crate) fn source_of_byte(&self, item: &Item, offset: usize) -> Option<usize> {
+        // A copy that starts before the output can run on into it.
+        if item.extras.preset.is_some() && !self.copies_preset(item, offset) {
+            return offset.checked_sub(item.back_reference()?.distance());
+        }
         let (source, into) = (self.source_of(item)?, offset - item.offset);
         // Within an overlapping copy, go straight to the first time round.
         let from = source.start + into.checked_rem(item.offset - source.start)?;
@@ -110,19 +114,39 @@ impl Layer {
         self.sections_up_to(offset)
             .iter()
             .rfind(|section| section.scope != Scope::Block)
-            .filter(|member| offset < member.offset + member.length)
+            .filter(|member| offset < member.output().end)
     }
 
-    /// The output that a copy at this offset could come from and go to: a block that stands alone,
-    /// a member, or all of it.
+    /// The output that a copy at this offset could come from and go to: that of its member, between
+    /// the places where the window starts anew.
     pub(crate) fn window_scope(&self, offset: usize) -> Range<usize> {
-        let alone = self
-            .sections_up_to(offset)
-            .last()
-            .filter(|block| block.starts_window && offset < block.offset + block.length);
-        alone
-            .or_else(|| self.member_at(offset))
-            .map_or(0..self.output_len(), |scope| scope.offset..scope.offset + scope.length)
+        let member = self.member_at(offset).map_or(0..self.output_len(), Section::output);
+        let (earlier, later) = self.windows_around(offset);
+        let start = earlier.last().map_or(0, |window| window.offset);
+        let end = later.first().map_or(usize::MAX, |window| window.offset);
+        start.max(member.start)..end.min(member.end)
+    }
+
+    /// How far the stream lets a copy at this offset reach, if it says.
+    pub(crate) fn stated_window(&self, offset: usize) -> Option<usize> {
+        Some(self.windows_around(offset).0.last()?.bytes)
+    }
+
+    fn windows_around(&self, offset: usize) -> (&[StatedWindow], &[StatedWindow]) {
+        let windows = &self.stats.windows;
+        windows.split_at(windows.partition_point(|window| window.offset <= offset))
+    }
+
+    /// Whether the byte that an item copies to this offset comes from a dictionary or a ring.
+    pub(crate) fn copies_preset(&self, item: &Item, offset: usize) -> bool {
+        let reaches_out =
+            |copy: Match| offset - self.window_scope(item.offset).start < copy.distance();
+        item.extras.preset.is_some() && item.back_reference().is_some_and(reaches_out)
+    }
+
+    /// Whether some items have bits that lie among those of others.
+    pub(crate) fn has_bits_apart(&self) -> bool {
+        !self.index.apart.is_empty()
     }
 
     /// The index of the last section to start at or before an item.
@@ -143,7 +167,7 @@ impl Layer {
     }
 
     pub(crate) fn detailed_at_bit(&self, bit: BitPos) -> Option<DetailedItem> {
-        if !self.index.apart.is_empty() {
+        if self.has_bits_apart() {
             let mut near = self.detailed_near(Span { start: bit, bits: 1 });
             return near.find(|item| item.field_at(bit).is_some());
         }

@@ -163,6 +163,11 @@ impl Model {
             .unwrap_or(0)
     }
 
+    /// Whether the tokens make other bytes than the plain ones.
+    pub(crate) fn has_filter(&self) -> bool {
+        self.token_layer_index() + 1 < self.layers.len()
+    }
+
     pub(crate) fn token_layer(&self) -> &Layer {
         &self.layers[self.token_layer_index()]
     }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::index::Marks;
 use super::{Layer, Mark, Profile};
-use crate::codec::read::{Scope, Section, Tracer};
+use crate::codec::read::{Scope, Section, StatedWindow, Tracer};
 use crate::codec::{ByteCode, Format, Item, Kind, Role};
 use crate::text::counted;
 
@@ -102,6 +102,7 @@ pub(crate) struct Stats {
     pub distances: Histogram,
     pub profile: Profile,
     pub sections: Vec<Section>,
+    pub windows: Vec<StatedWindow>,
     pub section_counts: [u64; 3],
     /// How often each byte occurs in the output.
     pub byte_counts: Vec<u64>,
@@ -149,6 +150,7 @@ impl Stats {
     pub(super) fn take_from(&mut self, tracer: &mut Tracer) {
         (self.bits_by_role, self.section_counts) = (tracer.bits_by_role, tracer.section_counts);
         self.sections = std::mem::take(&mut tracer.sections);
+        self.windows = std::mem::take(&mut tracer.windows);
     }
 
     pub(super) fn count_bytes(&mut self, output: &[u8]) {

@@ -187,7 +187,7 @@ impl Layout<'_> {
 
     fn member_end(self, fault: &Fault) -> usize {
         let Self::Of(layer) = self else { return usize::MAX };
-        layer.member_at(fault.offset).map_or(usize::MAX, |member| member.offset + member.length)
+        layer.member_at(fault.offset).map_or(usize::MAX, |member| member.output().end)
     }
 }
 

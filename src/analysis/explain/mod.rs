@@ -13,11 +13,11 @@ use std::ops::Range;
 pub(crate) use answer::Answer;
 pub(crate) use reason::Reason;
 
-use crate::codec::{Item, Kind, Match};
+use crate::codec::{Format, Item, Kind, Match};
 use crate::model::{Layer, Model};
 use replay::Replay;
 
-/// One more than any run token holds.
+/// One more than a run token of a run-length format holds.
 const LONGEST_RUN_SEEN: usize = 256;
 
 pub(crate) struct Explanation {
@@ -79,30 +79,57 @@ pub(crate) fn explain(model: &Model, layer: &Layer, item: Item) -> Explanation {
         item.kind,
         Kind::Literal { .. } | Kind::Match { .. } | Kind::Triple { .. } | Kind::Word
     );
-    if let Some(replay) = Replay::at(model, layer, item.offset).filter(|_| searched) {
-        return replay.explain(item, model.has_our_parse(layer));
+    let explanation = match Replay::at(model, layer, item.offset).filter(|_| searched) {
+        Some(replay) => replay.explain(item, model.has_our_parse(layer)),
+        None => without_search(model, layer, item),
+    };
+    let has_choice = searched || matches!(item.kind, Kind::Run { .. });
+    if has_choice && rests_on_lost_bytes(layer, &explanation) {
+        return Explanation { candidates: Vec::new(), reason: Reason::NearDamage, ..explanation };
     }
-    let ahead = layer.output_range(item.offset..item.offset + LONGEST_RUN_SEEN);
+    explanation
+}
+
+/// Zeros stand in for unknown bytes, and would be taken for repeats. A distance across a gap is wrong.
+fn rests_on_lost_bytes(layer: &Layer, explanation: &Explanation) -> bool {
+    let Explanation { item, window, candidates, reason, .. } = explanation;
+    let longest = match *reason {
+        Reason::RunPassedOver { length } => length,
+        _ => candidates.iter().map(|candidate| candidate.copy.length()).max().unwrap_or(0),
+    };
+    // The byte after the longest repeat is the one that ends it.
+    let seen = window.start..item.offset + longest.max(item.length) + 1;
+    let is_in_window = |offset| window.start < offset && offset <= window.end;
+    !layer.unknown_in(seen).is_empty()
+        || layer.findings().has_gap && layer.fault_offsets().any(is_in_window)
+}
+
+fn without_search(model: &Model, layer: &Layer, item: Item) -> Explanation {
+    let written = if matches!(item.kind, Kind::Run { .. }) { item.length } else { 0 };
+    let seen = LONGEST_RUN_SEEN.max(written + 1);
+    let ahead = layer.output_range(item.offset..item.offset + seen);
     let run = ahead.iter().take_while(|&byte| Some(byte) == ahead.first()).count();
     let limits = layer.format().runs();
     let min_run = limits.map(|limits| limits.min_run(model.settings()));
     let longest = limits.map_or(0, |limits| *limits.lengths.end());
     let is_ours = model.has_our_parse(layer);
     let reason = match (item.kind, min_run) {
-        (Kind::Run { .. }, _) if run > item.length => Reason::RunCut { longest },
+        (Kind::Run { .. }, _) if run > item.length && (is_ours || item.length == longest) => {
+            Reason::RunCut { longest }
+        }
+        (Kind::Run { .. }, _) if run > item.length => Reason::RunEnded,
         (Kind::Run { .. }, _) => Reason::Run { length: item.length },
         (Kind::Literal { .. }, Some(minimum)) if run < minimum => {
             Reason::NoRun { length: run, minimum }
         }
         (Kind::Literal { .. }, Some(_)) if is_ours => Reason::RunLeftOut { length: run },
-        (Kind::Literal { .. }, Some(_)) => {
-            Reason::Foreign { taken: None, longest: None, searched: None }
-        }
+        (Kind::Literal { .. }, Some(_)) => Reason::RunPassedOver { length: run.min(longest) },
         (Kind::Literal { value }, None) => {
             let uses = layer.stats().byte_counts[usize::from(value)];
             Reason::Coded { bits: item.bits, share: uses as f64 / layer.output_len() as f64 }
         }
         (Kind::Fault { .. }, _) => Reason::Damaged,
+        _ if layer.format() == Format::FILTERS => Reason::Filtered,
         _ => Reason::Stored,
     };
     let lookahead = item.offset..item.offset + run.max(item.length);

@@ -71,6 +71,12 @@ pub(crate) enum Reason {
     RunCut {
         longest: usize,
     },
+    /// Another encoder's run stops short of both the bytes' run and the longest count.
+    RunEnded,
+    /// Another encoder wrote a literal where a run of this length was possible.
+    RunPassedOver {
+        length: usize,
+    },
     /// The parse keeps a run among literals, whose count it would cut in two.
     RunLeftOut {
         length: usize,
@@ -84,7 +90,10 @@ pub(crate) enum Reason {
         share: f64,
     },
     Stored,
+    Filtered,
     Damaged,
+    /// The search would have to look at bytes that are unknown or missing.
+    NearDamage,
 }
 
 impl Reason {
@@ -101,11 +110,15 @@ impl Reason {
             Self::NoMatch | Self::LastByte | Self::NoRun { .. } => "no-match",
             Self::Deferred { .. } => "deferred",
             Self::CheaperOverall { .. } | Self::RunLeftOut { .. } => "cheaper-overall",
-            Self::Foreign { .. } | Self::OutOfSight { .. } | Self::Word { .. } => "other-encoder",
+            Self::Foreign { .. }
+            | Self::OutOfSight { .. }
+            | Self::Word { .. }
+            | Self::RunEnded
+            | Self::RunPassedOver { .. } => "other-encoder",
             Self::Run { .. } => "run",
             Self::Coded { .. } => "coded",
-            Self::Stored => "stored",
-            Self::Damaged => "damaged",
+            Self::Stored | Self::Filtered => "stored",
+            Self::Damaged | Self::NearDamage => "damaged",
         }
     }
 }
@@ -245,6 +258,18 @@ impl fmt::Display for Reason {
             Self::RunCut { longest } => write!(
                 out,
                 "The run goes on, but this token holds no more of it: a count is at most {longest}."
+            ),
+            Self::RunEnded => {
+                write!(out, "The run goes on, but the stream's encoder ended the token here.")
+            }
+            Self::RunPassedOver { length } => write!(
+                out,
+                "The stream's encoder wrote a literal, although it could have written a run of {length}."
+            ),
+            Self::Filtered => write!(out, "A filter keeps the number of bytes, and copies none."),
+            Self::NearDamage => write!(
+                out,
+                "Some bytes here or in the window are lost, so nothing shows what else the encoder could have chosen."
             ),
             Self::RunLeftOut { length } => write!(
                 out,

@@ -31,7 +31,9 @@ impl Replay {
             Author::Unknown => model.settings().level.or(Some(BEST_LEVEL)),
             Author::Us => model.settings().level,
         };
-        let rules = layer.format().rules(Settings { level, ..model.settings() })?;
+        let mut rules = layer.format().rules(Settings { level, ..model.settings() })?;
+        let stated_window = layer.stated_window(offset).unwrap_or(usize::MAX);
+        rules.window = rules.window.min(stated_window.max(1));
         let member = layer.window_scope(offset);
         let wanted = rules.window + rules.window.max(JUST_OUTSIDE);
         let before = layer.output_range(member.start.max(offset.saturating_sub(wanted))..offset);
@@ -45,7 +47,7 @@ impl Replay {
             at: preset.len() + before.len(),
             history: before.len(),
             rules,
-            sees_less: before.len() > rules.window
+            sees_less: before.len().min(stated_window) > rules.window
                 && layer.format().limits()?.max_window > Match16::MAX,
         })
     }

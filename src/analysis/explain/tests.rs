@@ -1,7 +1,10 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::testing::{codec, encoded, inputs, prose, seeded, setups};
+use crate::analysis::textbook::TypedStream;
+use crate::codec::testing::{
+    brotli_of, bytes, codec, encoded, encoded_with, inputs, noise, prose, seeded, setups,
+};
 use crate::codec::{Options, Parse, Settings};
 
 fn assert_choices_are_the_tokens(model: &Model, stride: usize) {
@@ -89,6 +92,65 @@ fn each_reason_is_given_where_it_applies() {
     assert_eq!(reason("triples", "aa", 1, |_| {}), Reason::LastByte);
     assert_eq!(reason("triples", "abab", 2, |_| {}), Reason::HeldBack);
     assert_eq!(reason("huffman", "aabc", 0, |_| {}), Reason::Coded { bits: 1, share: 0.5 });
+}
+
+fn explained(name: &str, stream: Vec<u8>, offset: usize) -> Explanation {
+    let model = Model::read(stream, &codec(name), &Options::default()).unwrap();
+    explain(&model, model.last_layer(), model.last_layer().item_at_offset(offset).unwrap())
+}
+
+#[test]
+fn no_copy_is_offered_from_beyond_the_window_that_the_stream_states() {
+    let letters: Vec<u8> = noise(1, 6000).iter().map(|byte| b'a' + byte % 26).collect();
+    let plain = [b"THE SAME PHRASE", &letters[..], b"THE SAME PHRASE"].concat();
+    let narrow = Settings { window: Some(4096), ..Settings::default() };
+    for name in ["zlib", "zstd", "xz"] {
+        if cfg!(feature = "libraries") || name == "zlib" {
+            let mut stream = encoded_with(name, &plain, narrow);
+            if name == "zlib" {
+                // Our header always states 32 KiB.
+                stream[..2].copy_from_slice(&[0x48, 0x89]);
+            }
+            let explanation = explained(name, stream, 6015);
+            assert_eq!(explanation.window, 6015 - 4096..6015, "{name}");
+            assert!(explanation.candidates.iter().all(|it| it.copy.distance() <= 4096), "{name}");
+        }
+    }
+    assert_eq!(explained("brotli", brotli_of(&plain, 5, 10), 6015).window.len(), 1008);
+}
+
+#[test]
+fn a_window_starts_anew_for_all_chunks_of_an_xz_block() {
+    use liblzma::stream::{Action, Check, Status, Stream};
+
+    let (text, mut stream) = (prose(1, 200), Vec::with_capacity(4096));
+    let mut encoder = Stream::new_easy_encoder(1, Check::Crc32).unwrap();
+    for end in [Action::FullFlush, Action::SyncFlush, Action::Finish] {
+        encoder.process_vec(&text, &mut stream, Action::Run).unwrap();
+        while encoder.process_vec(&[], &mut stream, end).unwrap() != Status::StreamEnd {}
+    }
+    assert_eq!(explained("xz", stream, 400).window, 200..400);
+}
+
+#[test]
+fn no_match_is_found_among_unknown_bytes() {
+    // Literals, a match that reaches before the start, and copies of its unknown bytes.
+    let typed = TypedStream::new("abc(9,8)d(7,3)efgh", Format::DEFAULT, Settings::default());
+    let stream = typed.unwrap().bytes;
+    for offset in [11, 12] {
+        let explanation = explained("lz77", stream.clone(), offset);
+        assert_eq!((explanation.reason, explanation.candidates), (Reason::NearDamage, vec![]));
+    }
+    assert_eq!(explained("lz77", stream, 0).reason.name(), "other-encoder");
+}
+
+#[test]
+fn a_run_from_elsewhere_is_blamed_on_the_limit_only_if_it_reaches_that() {
+    let reason = |name, hex| explained(name, bytes(hex), 0).reason;
+    assert_eq!(reason("packbits", "8161fe61"), Reason::RunCut { longest: 128 });
+    assert_eq!(reason("packbits", "fe61fe61"), Reason::RunEnded);
+    assert_eq!(reason("zstd", "28b52ffd20145200006153000061"), Reason::RunEnded);
+    assert_eq!(reason("packbits", "0361616161"), Reason::RunPassedOver { length: 4 });
 }
 
 #[test]

@@ -94,9 +94,7 @@ fn chosen((best, next_best): (Fit, f32), stated: Option<Fit>) -> Option<Fit> {
 
 /// The output of the member that the gap lies in.
 fn member(Gap { layer, item, .. }: &Gap) -> Range<usize> {
-    layer
-        .member_at(item.offset)
-        .map_or(0..layer.output().len(), |member| member.offset..member.offset + member.length)
+    layer.member_at(item.offset).map_or(0..layer.output().len(), |member| member.output())
 }
 
 fn most_length(gap @ Gap { layer, item, .. }: &Gap) -> isize {

@@ -252,6 +252,7 @@ impl Zlib {
             format!("window {}, {effort} effort", grouped(stated_window))
         });
 
+        scan.sink.state_window(stated_window);
         let mut history = History::new(start, stated_window);
         if flags & HAS_DICTIONARY == 0 {
             return Ok(history);

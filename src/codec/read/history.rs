@@ -27,6 +27,7 @@ impl History {
     /// Starts a window at the sink's offset, after a dictionary if there is one.
     pub fn open(sink: &mut impl Sink, window: usize, dictionary: Option<&Arc<[u8]>>) -> Self {
         sink.start_window(window, dictionary);
+        sink.state_window(window);
         Self::new(sink.offset(), window).with_preset(dictionary.map_or(0, |bytes| bytes.len()))
     }
 

@@ -27,5 +27,5 @@ pub(crate) use scanner::{Scanner, WORD};
 pub(crate) use sink::{Damage, FaultOutput, Memo, Question, Scope, Sink};
 pub(crate) use slice::{OwnedSlice, Slice};
 pub(crate) use tape::Tape;
-pub(crate) use tracer::{Section, Tracer};
+pub(crate) use tracer::{Section, StatedWindow, Tracer};
 pub(crate) use unknown::UnknownBytes;

@@ -9,7 +9,7 @@ use crate::codec::{
     Span, SpanCover, Subject, Token,
 };
 
-/// So many sections are listed. The rest are counted.
+/// So many sections and windows are listed. The other sections are counted.
 const KEPT_SECTIONS: usize = 50_000;
 
 /// A block, a member or an archive entry.
@@ -23,8 +23,19 @@ pub(crate) struct Section {
     pub bit: BitPos,
     pub bits: u64,
     pub table_bits: u64,
-    /// Whether no copy in it can come from the output before it.
-    pub starts_window: bool,
+}
+
+impl Section {
+    pub fn output(&self) -> Range<usize> {
+        self.offset..self.offset + self.length
+    }
+}
+
+/// A place where the window starts anew, and how far the stream lets a copy reach from there on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct StatedWindow {
+    pub offset: usize,
+    pub bytes: usize,
 }
 
 pub(crate) struct Tracer<'a> {
@@ -35,6 +46,7 @@ pub(crate) struct Tracer<'a> {
     pub apart: SpanCover,
     pub bits_by_role: [u64; Role::ALL.len()],
     pub sections: Vec<Section>,
+    pub windows: Vec<StatedWindow>,
     /// How many members, entries and blocks there are, listed or not.
     pub section_counts: [u64; 3],
     /// The sections that are still open, widest first, each with the table bits before it.
@@ -56,6 +68,7 @@ impl<'a> Tracer<'a> {
             items: Vec::new(),
             bits_by_role: Default::default(),
             sections: Vec::new(),
+            windows: Vec::new(),
             section_counts: Default::default(),
             open: Vec::new(),
             unknown_input,
@@ -192,9 +205,11 @@ impl Sink for Tracer<'_> {
 
     fn start_window(&mut self, bytes: usize, preset: Option<&Arc<[u8]>>) {
         self.decoder.start_window(bytes, preset);
-        if let Some(&(index, _)) = self.open.last() {
-            let section = &mut self.sections[index];
-            section.starts_window |= section.offset == self.decoder.offset();
+    }
+
+    fn state_window(&mut self, bytes: usize) {
+        if self.windows.len() < KEPT_SECTIONS {
+            self.windows.push(StatedWindow { offset: self.offset(), bytes });
         }
     }
 
@@ -257,7 +272,6 @@ impl Sink for Tracer<'_> {
                 bit: self.bits_read,
                 bits: 0,
                 table_bits: 0,
-                starts_window: false,
             });
         }
     }

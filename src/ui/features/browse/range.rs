@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::view::View;
-use crate::analysis::range::{Kinds, RangeCost};
+use crate::analysis::range::{Kinds, RangeCost, Scattered};
 use crate::model::Layer;
 use crate::text::{clipped, counted, grouped, percent};
 use crate::ui::document::PaneRange;
@@ -27,6 +27,7 @@ pub(super) fn draw(view: &View, range: PaneRange, canvas: &mut Canvas) {
     canvas.target(area, Target::Pane(Focus::Stats));
 
     let facts = match range.pane {
+        Focus::Stream if view.layer.has_bits_apart() => of_scattered(view.layer, range.bytes),
         Focus::Stream => of_stream(view.layer, view.document.selected_items()),
         _ => of_plain(view.layer, range.bytes),
     };
@@ -82,6 +83,17 @@ fn of_plain(layer: &Layer, bytes: Range<usize>) -> Vec<(&'static str, String)> {
         facts.push(("", "A token that lies partly outside counts with its share.".into()));
     }
     facts
+}
+
+fn of_scattered(layer: &Layer, bytes: Range<usize>) -> Vec<(&'static str, String)> {
+    match Scattered::of(layer, bytes) {
+        None => vec![("tokens", "not counted".into())],
+        Some(all) if all.count == all.among.end - all.among.start => of_stream(layer, all.among),
+        Some(Scattered { among, count, length }) => vec![
+            ("tokens", format!("{} of {}", grouped(count), numbers(&among))),
+            ("make", counted(length, "plain byte")),
+        ],
+    }
 }
 
 fn of_stream(layer: &Layer, items: Range<u64>) -> Vec<(&'static str, String)> {
