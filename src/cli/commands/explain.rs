@@ -29,7 +29,7 @@ pub(super) struct Args {
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// The layer of a chain in whose output the offset lies [default: the last]
+    /// The layer of a chain in whose output the offset lies [default: the last with tokens]
     #[arg(long, value_name = "N", help_heading = "Output")]
     layer: Option<usize>,
 }
@@ -46,6 +46,11 @@ pub(super) fn run(args: &Args) -> Result<Status> {
         )
     };
     let answer = Answer::at(&model, layer, at).ok_or_else(past_end)?;
+    if args.layer.is_none() && model.has_filter() {
+        output::say(
+            "these are the bytes as a filter left them, before they were compressed; the plain bytes differ",
+        );
+    }
     output::print(|out| {
         if args.json {
             json::write_line(out, &to_json(&answer))

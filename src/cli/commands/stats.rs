@@ -90,6 +90,7 @@ fn to_json(model: &Model) -> Value {
 
 fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
     let stats = model.token_layer().stats();
+    let of_what = if model.has_filter() { ", of the filtered bytes" } else { "" };
     let figures = [
         (
             "format",
@@ -107,7 +108,7 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
         ("runs", Some(grouped(stats.runs))),
         ("words", (stats.words > 0).then(|| grouped(stats.words))),
         ("stored", (stats.stored_bytes > 0).then(|| counted(stats.stored_bytes, "byte"))),
-        ("entropy", Some(format!("{:.2} bits a byte", stats.entropy()))),
+        ("entropy", Some(format!("{:.2} bits a byte{of_what}", stats.entropy()))),
         ("checksums", checksums(model)),
         ("faults", (model.fault_count() > 0).then(|| grouped(model.fault_count()))),
         ("warning", model.warnings().next().map(summary)),

@@ -25,7 +25,7 @@ pub(super) struct Args {
     /// Print the tokens alone, as a textbook writes them
     #[arg(long, conflicts_with = "json", help_heading = "Output")]
     textbook: bool,
-    /// The layer of a chain to list, 1 being the file's own bits [default: the last]
+    /// The layer of a chain to list, 1 being the file's own bits [default: the last with tokens]
     #[arg(long, value_name = "N", help_heading = "Output")]
     layer: Option<usize>,
 }

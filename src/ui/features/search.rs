@@ -242,7 +242,14 @@ impl Found {
         let hit = self.hits.get(haystack, index);
         cx.document.hit = hit.clone().map(|bytes| PaneRange { pane: *pane, bytes });
         let Some(hit) = hit else {
-            let bytes = if *pane == Focus::Stream { "stream" } else { "plain bytes" };
+            let bytes = match pane {
+                Focus::Stream => "stream".into(),
+                _ if layer + 1 == model.layers().len() => "plain bytes".into(),
+                _ => format!(
+                    "output of this layer; {} leads to the plain bytes",
+                    key(Action::NextLayer)
+                ),
+            };
             return cx.tell_error(format!("“{}” is not in the {bytes}.", printable(pattern)));
         };
         cx.document.jump(*layer, place_of(*pane, hit.start));
