@@ -3,7 +3,7 @@
 use super::tests::{causes, diagnosed};
 use super::*;
 use crate::codec::Settings;
-use crate::codec::testing::{codec, encoded, encoded_with, prose, stream_of_each_format};
+use crate::codec::testing::{codec, encoded, encoded_with, prose, stream_of_each_format, zstd_of};
 
 fn workarounds(diagnosis: &Diagnosis) -> Vec<Workaround> {
     diagnosis.causes.iter().filter_map(|cause| cause.workaround.clone()).collect()
@@ -23,6 +23,46 @@ fn each_framing_is_told_from_the_others_of_its_family() {
             }
         }
     }
+}
+
+fn skippable(size: u32, data: &[u8]) -> Vec<u8> {
+    [&[0x50, 0x2a, 0x4d, 0x18], &size.to_le_bytes(), data].concat()
+}
+
+#[test]
+fn a_cut_in_a_skippable_frame_is_not_taken_for_a_flip_in_its_size() {
+    let plain = prose(1, 2000);
+    for frame in [zstd_of(&plain, 3), encoded("lz4", &plain)] {
+        for (size, left) in [(24, 16), (5, 3)] {
+            let diagnosis =
+                diagnosed(&[&frame[..], &skippable(size, &vec![b'x'; left])].concat(), None);
+            assert_eq!((causes(&diagnosis), diagnosis.repaired()), (vec!["cut-off"], None));
+        }
+    }
+}
+
+#[test]
+fn a_skippable_frame_that_swallows_the_data_does_not_change_its_format() {
+    let plain = prose(1, 2000);
+    for (name, frame) in [("zstd", zstd_of(&plain, 3)), ("lz4", encoded("lz4", &plain))] {
+        let [sound, damaged] =
+            [5, 0x805].map(|size| [&skippable(size, b"hello"), &frame[..]].concat());
+        for from in [None, Some(name)] {
+            let diagnosis = diagnosed(&damaged, from);
+            assert_eq!(diagnosis.format, Some(codec(name)));
+            assert!(diagnosis.repaired() == Some(&sound), "{name}: {:?}", diagnosis.causes);
+        }
+    }
+}
+
+#[test]
+fn a_frame_without_a_checksum_does_not_stop_the_repair_of_one_that_has_one() {
+    let sound =
+        [zstd_of(&prose(1, 2000), 3), zstd::encode_all(&prose(2, 500)[..], 3).unwrap()].concat();
+    let mut damaged = sound.clone();
+    damaged[300] ^= 4;
+    let Remedy::Repaired(repair) = diagnosed(&damaged, None).remedy else { panic!("no repair") };
+    assert!(*repair.stream == sound && repair.certainty == Certainty::WellFormed);
 }
 
 #[test]

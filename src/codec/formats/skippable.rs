@@ -19,6 +19,11 @@ pub(super) fn after_frames(mut bytes: &[u8]) -> &[u8] {
     bytes
 }
 
+/// Whether the bytes are nothing but skippable frames, the last perhaps cut off or of a wrong size.
+pub(super) fn fill(bytes: &[u8]) -> bool {
+    starts_frame(bytes) && after_frames(bytes).is_empty()
+}
+
 /// Returns where the frame ends.
 pub(super) fn read_header<S: Sink>(scan: &mut Scanner<S>) -> Parsed<usize> {
     scan.header_bytes(4, "skippable frame", |magic| format!("kind {}", magic[0] & 15))?;

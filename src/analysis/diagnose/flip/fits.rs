@@ -1,5 +1,6 @@
 //! The flips that make a stream sound, and which of them to believe.
 
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::analysis::Certainty;
@@ -18,6 +19,8 @@ pub(in crate::analysis::diagnose) struct Fit {
     /// The size and the CRC-32 of what the stream then decodes to.
     content: (usize, u32),
     pub certainty: Certainty,
+    /// Whether a checksum speaks for the flip, even if other frames have none.
+    pub is_proved: bool,
 }
 
 impl Fit {
@@ -28,10 +31,15 @@ impl Fit {
             || held_before > 0 && decoded.bytes == damaged.plain()
             // Checksums of the stream's own blocks hold whatever is wrong in the header before them.
             || decoded.is_in_pieces && decoded.warnings.is_empty();
+        let certainty = if is_verified { Certainty::of(decoded) } else { Certainty::WellFormed };
+        let vouched = |found: &Decoded| found.vouched.iter().map(Range::len).sum::<usize>();
+        let vouches_for_more = decoded.checksums_held > held_before
+            && vouched(decoded) > vouched(damaged.last_layer().findings());
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
-            certainty: if is_verified { Certainty::of(decoded) } else { Certainty::WellFormed },
+            certainty,
+            is_proved: certainty.has_checksum() || vouches_for_more,
         }
     }
 
@@ -78,7 +86,7 @@ impl Fits {
     }
 
     pub fn has_verified(&self) -> bool {
-        self.all().iter().any(|fit| fit.certainty.has_checksum())
+        self.all().iter().any(|fit| fit.is_proved)
     }
 
     pub fn has_one_of_size(&self, size: usize) -> bool {
@@ -86,9 +94,7 @@ impl Fits {
     }
 
     pub fn has_one_near(&self, bit: BitPos) -> bool {
-        self.all()
-            .iter()
-            .any(|fit| fit.certainty.has_checksum() && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS)
+        self.all().iter().any(|fit| fit.is_proved && fit.bit.0.abs_diff(bit.0) <= TWIN_BITS)
     }
 
     /// One fit for each content, in the order of the stream. Of twins, the likelier original stays.

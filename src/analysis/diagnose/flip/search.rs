@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
         self.trials.job.check_cancelled()?;
         let mut fits = self.fits.distinct(self.model, &self.trials.options);
         // Among whole bytes, nearly any fault goes away with one of many flips.
-        fits.retain(|fit| fit.certainty.has_checksum() || !super::is_replayed(self.layer));
+        fits.retain(|fit| fit.is_proved || !super::is_replayed(self.layer));
         Ok(fits)
     }
 
@@ -133,15 +133,17 @@ impl<'a> Search<'a> {
         order.flip(stream, bit);
     }
 
-    /// One bit can turn a damaged chunk into one that is skipped, and the checksums of the others
-    /// still hold. So one more must hold than before, unless nothing was lost and nothing goes.
+    /// One bit can turn a damaged chunk into one that is skipped, or make a skipped one end where the
+    /// file was cut off, and the checksums of the others still hold. So one more must hold than
+    /// before, unless nothing was lost and nothing goes.
     fn may_pass_over_data(&self, decoded: &Decoded) -> bool {
         /// No chunk of data with its checksum fits in so few.
         const NO_CHUNK_BITS: u64 = 64;
 
         let found = self.layer.findings();
         let lost_a_chunk = found.has_gap && found.damaged_bits > NO_CHUNK_BITS;
-        let keeps_all = !lost_a_chunk && decoded.size == self.model.plain_len();
+        let may_be_cut = self.fault.code == FaultCode::Truncated;
+        let keeps_all = !lost_a_chunk && !may_be_cut && decoded.size == self.model.plain_len();
         super::is_replayed(self.layer)
             && decoded.checksums_held <= self.model.checksums_held()
             && !keeps_all

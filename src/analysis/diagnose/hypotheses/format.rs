@@ -3,13 +3,16 @@
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
-use crate::codec::{Codec, Family, Fault, FaultCode, Format};
+use crate::codec::{Codec, Evidence, Family, Fault, FaultCode, Format};
 
 pub(super) fn wrong_format(case: &Case) -> Outcome {
     let (trials, bytes) = (case.trials, &case.bytes[..]);
     let Some(named) = trials.named else { return Ok(None) };
     let Some(guess) = trials.detect(bytes)? else { return Ok(None) };
-    if named.outermost() == guess.format {
+    // LZ4 and zstd share a signature.
+    let has_own_signature =
+        matches!(named.outermost().evidence(), Evidence::Signature(test) if test(bytes));
+    if named.outermost() == guess.format || has_own_signature {
         return Ok(None);
     }
     let actual = Codec::from(guess.format);

@@ -33,8 +33,7 @@ pub(super) const LZ4: Spec = Spec {
     name: "lz4",
     summary: "LZ4 blocks in a frame, as in .lz4 files and Kafka messages",
     evidence: Evidence::Signature(|bytes| {
-        let first = skippable::after_frames(bytes);
-        frame::starts_frame(first) || first.is_empty() && !bytes.is_empty()
+        frame::starts_frame(skippable::after_frames(bytes)) || skippable::fill(bytes)
     }),
     find_start: resync::find_frame,
     find_header: resync::find_magic,

@@ -29,7 +29,9 @@ pub(super) const ZSTD: Spec = Spec {
     keeps_case: true,
     bit_order: BitOrder::LowFirst,
     evidence: Evidence::Signature(|bytes| {
+        // LZ4 has the same skippable frames, and a wrong size can make one swallow the data.
         skippable::after_frames(bytes).starts_with(&header::MAGIC)
+            || skippable::fill(bytes) && (super::lz4::LZ4.find_header)(bytes).is_none()
     }),
     find_start: resync::find_frame,
     find_header: |bytes| memchr::memmem::find(bytes, &header::MAGIC),
