@@ -119,6 +119,8 @@ fn health(document: &Document) -> Vec<Segment> {
         let star = if document.edits().is_some_and(Edits::is_unsaved) { "*" } else { "" };
         painted(format!("  {}{star}", counted(document.edit_count(), "edit")), Paint::Strong)
     });
+    let sums_only_headers =
+        model.checksums_held() > 0 && model.unsummed_bytes() >= model.plain_len().max(1);
     let soundness = match (model.fault_count(), model.checksums_held()) {
         _ if model.is_partial() => None,
         _ if model.read_failure().is_some() => {
@@ -132,7 +134,9 @@ fn health(document: &Document) -> Vec<Segment> {
             Some(painted(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault))
         }
         _ if model.author() == Author::Us => None,
-        _ if model.doubts().is_unvouched => Some(painted("  only well-formed", Paint::Strong)),
+        _ if model.doubts().is_unvouched || sums_only_headers => {
+            Some(painted("  only well-formed", Paint::Strong))
+        }
         (0, 1..) if model.unchecked_bytes() > 0 || model.unsummed_bytes() > 0 => {
             Some(painted("  checked in part", Paint::Strong))
         }

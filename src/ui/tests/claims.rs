@@ -86,6 +86,11 @@ fn a_checksum_that_was_typed_does_not_vouch() {
 fn bytes_outside_every_checksum_are_not_said_to_be_checked() {
     let stream = [&encoded("gzip", MAT)[..], b"and more"].concat();
     Explorer::reading("gzip", &stream).claims_nothing().shows("checked in part");
+
+    // Only the headers and the index of this one have checksums.
+    let encoder = liblzma::stream::Stream::new_easy_encoder(1, liblzma::stream::Check::None);
+    let unsummed = crate::codec::testing::through_liblzma(b"some text", encoder.unwrap());
+    Explorer::reading("xz", &unsummed).claims_nothing().shows("only well-formed");
 }
 
 #[test]
