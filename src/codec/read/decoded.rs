@@ -90,9 +90,12 @@ impl Decoded {
         let is_summed = outer.is_summed() || self.is_summed();
         let unsummed_bytes =
             if is_summed { 0 } else { outer.unsummed_bytes.max(self.unsummed_bytes) };
+        // Undoing a filter is no token.
+        let tokens = if outer.filter_layer().is_some() { outer.tokens } else { self.tokens };
         outer.faults.extend(self.faults);
         outer.warnings.extend(self.warnings);
         Self {
+            tokens,
             faults: outer.faults,
             warnings: outer.warnings,
             fault_count: outer.fault_count + self.fault_count,
