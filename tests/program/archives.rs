@@ -198,3 +198,24 @@ fn names_stay_text() {
     }
     assert_eq!(shell.read("out/\u{1b}[2J\n$(x)"), b"x");
 }
+
+#[test]
+fn a_stream_that_ends_in_a_token_is_listed_with_its_whole_size() {
+    let shell = Shell::new()
+        .with("plain", log(50))
+        .with("zstd", zstd::encode_all(&log(50)[..], 3).unwrap());
+    for format in ["snappy", "snappy-xerial", "snappy-hadoop"] {
+        shell.run(&format!("encode plain -c {format} -o {format}")).exits(0);
+    }
+    for format in ["zstd", "snappy", "snappy-xerial", "snappy-hadoop"] {
+        let text = shell.run(&format!("list {format} --from {format} --json")).exits(0).text();
+        let size = format!("\"stream_bytes\":{},", shell.read(format).len());
+        assert!(text.contains(&size), "{text}");
+    }
+}
+
+#[test]
+fn bytes_outside_the_listed_streams_are_mentioned() {
+    let shell = Shell::new().with("f", [&gzip(&log(20))[..], b"other data"].concat());
+    shell.run("list f").exits(0).says("left out: 10 bytes");
+}

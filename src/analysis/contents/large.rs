@@ -43,6 +43,7 @@ impl Contents {
             contents.named(name)?;
         }
         contents.add_first_flaw(decoded.faults.iter());
+        contents.unchecked_bytes = decoded.unchecked_bits() / 8;
         Ok((contents, first))
     }
 

@@ -37,6 +37,8 @@ pub(crate) struct Contents {
     pub flaws: Vec<String>,
     /// Whether a repair is known that a checksum proves.
     pub is_repairable: bool,
+    /// How many bytes lie before, between or after the streams that the parts come from.
+    pub unchecked_bytes: u64,
 }
 
 /// What kind of file holds the parts.
@@ -54,7 +56,7 @@ pub(crate) enum Holder {
 
 impl Contents {
     fn new(holder: Holder, parts: Vec<Part>, flaws: Vec<String>) -> Self {
-        Self { holder, parts, flaws, is_repairable: false }
+        Self { holder, parts, flaws, is_repairable: false, unchecked_bytes: 0 }
     }
 
     /// What is inside a file that is no stream. `marked` are its bytes that are known to be bad.
@@ -90,6 +92,9 @@ impl Contents {
         let repair = diagnosis.and_then(proved_repair).filter(|_| !model.doubts().is_unvouched);
         let mut contents = Self::of_stream(model, repair, &options)?;
         contents.is_repairable = repair.is_some();
+        if contents.holder != Holder::Other {
+            contents.unchecked_bytes = model.unchecked_bytes();
+        }
         if !model.is_made_whole() && contents.holder != Holder::Other {
             contents.add_first_flaw(model.faults());
         }

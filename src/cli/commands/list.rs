@@ -96,6 +96,12 @@ pub(super) fn conclude(contents: &Contents) -> Status {
     if contents.flaws.len() > NAMED {
         say(format_args!("and {} more such places", grouped(contents.flaws.len() - NAMED)));
     }
+    if contents.unchecked_bytes > 0 {
+        say(format_args!(
+            "left out: {} outside the streams; lzscope check says where",
+            counted(contents.unchecked_bytes, "byte")
+        ));
+    }
     let unnamed = contents.parts.iter().filter(|part| part.header.is_name_lost).count();
     if unnamed > 0 {
         say(format_args!(

@@ -3,7 +3,7 @@
 use super::framing;
 use super::sequel::{self, Sequel};
 use super::skippable;
-use crate::codec::read::{Parsed, Parser, Scanner, Scope, Sink};
+use crate::codec::read::{Parsed, Parser, Scanner, Sink};
 use crate::codec::{BitPos, Options};
 
 pub(super) trait Frame: Clone + Send + Sync + 'static {
@@ -61,7 +61,7 @@ impl<F: Frame> Frames<F> {
     }
 
     fn end_frame<S: Sink>(&mut self, scan: &mut Scanner<S>) {
-        scan.sink.close(Scope::Member);
+        framing::close_member(scan);
         self.place = Place::Between(None);
     }
 }

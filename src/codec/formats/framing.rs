@@ -110,6 +110,12 @@ pub(super) fn open_member<S: Sink>(scan: &mut Scanner<S>, method: &'static str, 
     });
 }
 
+/// Ends a member, whose last item may be a token.
+pub(super) fn close_member<S: Sink>(scan: &mut Scanner<S>) {
+    scan.sink.reach_end(scan.at());
+    scan.sink.close(Scope::Member);
+}
+
 /// Reads some of the bytes before `end`, which mean nothing to a decoder. Says whether that was all.
 pub(super) fn pass_over<S: Sink>(
     scan: &mut Scanner<S>,

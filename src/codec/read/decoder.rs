@@ -468,6 +468,10 @@ impl Sink for Decoder {
         }
     }
 
+    fn reach_end(&mut self, at: BitPos) {
+        self.pass(Span { start: at, bits: 0 });
+    }
+
     fn close(&mut self, scope: Scope) {
         if let Some(entries) = self.entries.as_mut().filter(|_| scope != Scope::Block) {
             entries.close(self.output.len());

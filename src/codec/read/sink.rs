@@ -61,6 +61,9 @@ pub(crate) trait Sink {
     /// From here on copies reach so far back at the most, and before this point lies only `preset`.
     fn start_window(&mut self, _bytes: usize, _preset: Option<&Arc<[u8]>>) {}
 
+    /// The open member ends here. A sink that only decodes does not see where a token does.
+    fn reach_end(&mut self, _at: BitPos) {}
+
     /// The stream allows copies from here on to reach so far, and no farther back than here.
     fn state_window(&mut self, _bytes: usize) {}
 

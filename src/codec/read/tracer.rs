@@ -280,6 +280,10 @@ impl Sink for Tracer<'_> {
         self.decoder.describe_entry(start);
     }
 
+    fn reach_end(&mut self, at: BitPos) {
+        self.decoder.reach_end(at);
+    }
+
     fn close(&mut self, scope: Scope) {
         self.decoder.close(scope);
         while let Some(&(index, table_bits_before)) = self.open.last() {

@@ -124,7 +124,7 @@ impl<F: Framing> Parser for Chunks<F> {
                 if !self.has_ended(scan) {
                     return self.read_header(scan);
                 }
-                scan.sink.close(Scope::Member);
+                framing::close_member(scan);
                 return scan.finish();
             }
             Phase::Compressed(elements, chunk) => (elements.advance(scan)?, chunk),
