@@ -374,6 +374,23 @@ fn a_flipped_bit_that_misplaces_the_parts_of_an_archive_is_found() {
 }
 
 #[test]
+fn a_flip_that_only_hides_a_cut_comment_is_a_guess() {
+    let mut archive = zip(ZipStyle::Plain, &[("a", &plain())]);
+    let comment_length = archive.len() - 2;
+    archive[comment_length] = 20;
+    archive.extend(b"sixteen of twenty".iter().take(16));
+    let diagnosis = diagnosed(&archive, None);
+    assert!(matches!(&diagnosis.causes[..], [only] if only.is_guess), "{:?}", diagnosis.causes);
+    assert!(!matches!(diagnosis.remedy, Remedy::Repaired(it) if it.certainty.has_checksum()));
+}
+
+#[test]
+fn padding_that_is_cut_off_was_not_zeroed() {
+    let stream = [&encoded("snappy", &plain())[..], &[0xfe, 90, 0, 0], &[0; 50]].concat();
+    assert_eq!(causes(&diagnosed(&stream, None)), ["cut-off"]);
+}
+
+#[test]
 fn one_flipped_bit_is_found_wherever_there_is_a_checksum() {
     let text = plain();
     let archive = zip(ZipStyle::Plain, &[("a", &text[..4000]), ("b.raw", &text[4000..])]);

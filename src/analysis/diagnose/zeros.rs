@@ -66,6 +66,8 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
         Kind::Literal { .. } if item.bits == 8 && layer.format().counts_literals() => {
             breaks_a_rule()
         }
+        // The zeros were never read: they lie in an item that is cut off.
+        Kind::Fault { code: FaultCode::Truncated } => false,
         Kind::Fault { .. } => true,
         // Very regular data can code to zeros, so it takes a long run, and a fault in the same block or
         // an end of the stream that the zeros go on after.

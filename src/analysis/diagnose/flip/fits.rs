@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::analysis::Certainty;
 use crate::analysis::diagnose::suspect::could_go_on;
-use crate::codec::{BitPos, Checksum, Decoded, Error, Options, joined};
+use crate::codec::{BitPos, Checksum, Decoded, Error, FaultCode, Options, joined};
 use crate::model::Model;
 
 /// The search stops once this many flips fit: nobody would choose among more.
@@ -32,13 +32,16 @@ impl Fit {
             // Checksums of the stream's own blocks hold whatever is wrong in the header before them.
             || decoded.is_in_pieces && decoded.warnings.is_empty();
         let certainty = if is_verified { Certainty::of(decoded) } else { Certainty::WellFormed };
+        let may_be_cut = decoded.checksums_held <= held_before
+            && damaged.faults().next().is_some_and(|fault| fault.code == FaultCode::Truncated);
         let vouched = |found: &Decoded| found.vouched.iter().map(Range::len).sum::<usize>();
         let vouches_for_more = decoded.checksums_held > held_before
             && vouched(decoded) > vouched(damaged.last_layer().findings());
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
-            certainty,
+            // A smaller size in a field that no checksum covers also makes a cut file look whole.
+            certainty: if may_be_cut { Certainty::WellFormed } else { certainty },
             is_proved: certainty.has_checksum() || vouches_for_more,
         }
     }

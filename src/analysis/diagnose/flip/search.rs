@@ -142,7 +142,7 @@ impl<'a> Search<'a> {
 
         let found = self.layer.findings();
         let lost_a_chunk = found.has_gap && found.damaged_bits > NO_CHUNK_BITS;
-        let may_be_cut = self.fault.code == FaultCode::Truncated;
+        let may_be_cut = self.fault.code == FaultCode::Truncated && self.fault.bits > 0;
         let keeps_all = !lost_a_chunk && !may_be_cut && decoded.size == self.model.plain_len();
         super::is_replayed(self.layer)
             && decoded.checksums_held <= self.model.checksums_held()
