@@ -135,7 +135,9 @@ impl Outcome {
         // A stream need not say that it was written with a dictionary.
         let is_beyond_us = |code| match code {
             FaultCode::Unsupported | FaultCode::NeedsDictionary => true,
-            FaultCode::BeforeStart => stated.is_some_and(Format::takes_dictionary),
+            FaultCode::BeforeStart | FaultCode::BeyondWindow => {
+                stated.is_some_and(Format::takes_dictionary)
+            }
             _ => false,
         };
         let verdict = match stated.map(read) {
