@@ -7,7 +7,7 @@ use super::resemblance::Resemblance;
 use crate::codec::detect::Detected;
 use crate::codec::{Codec, Error, Format, Options, Parameter, Settings};
 use crate::model::{OpenError, Remark};
-use crate::text::{grouped, listed};
+use crate::text::{counted, grouped, listed};
 
 pub(crate) fn flag(parameter: Parameter) -> String {
     format!("--{}", parameter.name())
@@ -92,6 +92,12 @@ pub(crate) fn remark(remark: &Remark) -> String {
         }
         Remark::Detected(found) => detected(found),
     }
+}
+
+/// `None` for no bytes.
+pub(crate) fn left_out(bytes: u64) -> Option<String> {
+    let size = counted(bytes, "byte");
+    (bytes > 0).then(|| format!("left out: {size} outside the streams; lzscope check says where"))
 }
 
 pub(crate) fn resemblance(found: &Resemblance) -> String {

@@ -20,6 +20,7 @@ pub(super) fn announced<T>(opened: Opened<T>) -> T {
     if let Some(remark) = opened.remark {
         output::say(flags::remark(&remark));
     }
+    flags::left_out(opened.left_out_bytes).into_iter().for_each(output::say);
     opened.value
 }
 

@@ -7,7 +7,7 @@ mod write;
 
 pub(crate) use folder::{Attributes, Folder, Refusal, inner_path, link_stays_inside, path_of};
 pub(crate) use read::{completed, read, size_of_file};
-pub(crate) use walk::files_under;
+pub(crate) use walk::{Found, files_under};
 pub(crate) use write::{IfExists, is_drafted, would_replace, write_atomically, write_if_accepted};
 
 use std::io;

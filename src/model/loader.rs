@@ -53,6 +53,8 @@ pub(crate) enum OpenError {
 pub(crate) struct Opened<T> {
     pub value: T,
     pub remark: Option<Remark>,
+    /// How many bytes of the input lie outside its stream, if only the plain bytes were kept.
+    pub left_out_bytes: u64,
 }
 
 pub(crate) enum Remark {
@@ -74,7 +76,8 @@ impl<T> Opened<T> {
         self,
         next: impl FnOnce(T) -> Result<U, OpenError>,
     ) -> Result<Opened<U>, OpenError> {
-        Ok(Opened { value: next(self.value)?, remark: self.remark })
+        let Self { value, remark, left_out_bytes } = self;
+        Ok(Opened { value: next(value)?, remark, left_out_bytes })
     }
 }
 
@@ -101,25 +104,23 @@ impl Loader {
         if let Some(codec) = value.as_ref().filter(|_| self.codec.is_none()) {
             codec.check(self.options.settings)?;
         }
-        Ok(Opened { value, remark })
+        Ok(Opened { value, remark, left_out_bytes: 0 })
     }
 
     /// The plain bytes: the input itself, or what it decodes to without a fault.
     pub fn plain(&self, input: Vec<u8>) -> Result<Opened<Vec<u8>>, OpenError> {
-        self.input_format(&input)?.try_map(|format| self.unpack(input, format))
+        self.unpack(self.input_format(&input)?, input)
     }
 
     pub fn model(&self, input: Vec<u8>) -> Result<Opened<Model>, OpenError> {
         let format = self.input_format(&input)?;
         let doubts = format.doubts();
-        format.try_map(|format| match (format, &self.codec) {
-            (Some(format), None) => {
-                Ok(Model::read(input, &format, &self.options)?.with_doubts(doubts))
-            }
-            (format, _) => {
-                Ok(Model::encode(self.unpack(input, format)?, &self.target(), &self.options)?)
-            }
-        })
+        match format.value.clone().filter(|_| self.codec.is_none()) {
+            Some(codec) => format
+                .try_map(|_| Ok(Model::read(input, &codec, &self.options)?.with_doubts(doubts))),
+            None => (self.unpack(format, input)?)
+                .try_map(|plain| Ok(Model::encode(plain, &self.target(), &self.options)?)),
+        }
     }
 
     /// A model of the first screenful, given only the start of the input.
@@ -148,14 +149,20 @@ impl Loader {
         self.codec.clone().unwrap_or_else(|| Format::DEFAULT.into())
     }
 
-    fn unpack(&self, input: Vec<u8>, format: Option<Codec>) -> Result<Vec<u8>, OpenError> {
-        let Some(format) = format else { return Ok(input) };
+    fn unpack(
+        &self,
+        Opened { value: format, remark, .. }: Opened<Option<Codec>>,
+        input: Vec<u8>,
+    ) -> Result<Opened<Vec<u8>>, OpenError> {
+        let Some(format) = format else {
+            return Ok(Opened { value: input, remark, left_out_bytes: 0 });
+        };
         let decoded = format.read(&input, OnFault::Stop, &self.reading_options())?;
-        decoded
-            .faults
-            .into_iter()
-            .next()
-            .map_or(Ok(decoded.bytes), |fault| Err(OpenError::Damaged(fault.into())))
+        let left_out_bytes = decoded.unchecked_bits() / 8;
+        match decoded.faults.into_iter().next() {
+            Some(fault) => Err(OpenError::Damaged(fault.into())),
+            None => Ok(Opened { value: decoded.bytes, remark, left_out_bytes }),
+        }
     }
 
     /// When the settings are meant for the new stream, the old one is held to none of them.

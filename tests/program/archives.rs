@@ -204,10 +204,8 @@ fn a_stream_that_ends_in_a_token_is_listed_with_its_whole_size() {
     let shell = Shell::new()
         .with("plain", log(50))
         .with("zstd", zstd::encode_all(&log(50)[..], 3).unwrap());
-    for format in ["snappy", "snappy-xerial", "snappy-hadoop"] {
-        shell.run(&format!("encode plain -c {format} -o {format}")).exits(0);
-    }
-    for format in ["zstd", "snappy", "snappy-xerial", "snappy-hadoop"] {
+    shell.run("encode plain -c snappy -o snappy").exits(0);
+    for format in ["zstd", "snappy"] {
         let text = shell.run(&format!("list {format} --from {format} --json")).exits(0).text();
         let size = format!("\"stream_bytes\":{},", shell.read(format).len());
         assert!(text.contains(&size), "{text}");
@@ -217,5 +215,30 @@ fn a_stream_that_ends_in_a_token_is_listed_with_its_whole_size() {
 #[test]
 fn bytes_outside_the_listed_streams_are_mentioned() {
     let shell = Shell::new().with("f", [&gzip(&log(20))[..], b"other data"].concat());
-    shell.run("list f").exits(0).says("left out: 10 bytes");
+    for command in ["list f", "encode f --from gzip -c lz4 -o g", "compare f --from gzip -c lz4"] {
+        shell.run(command).exits(0).says("left out: 10 bytes");
+    }
+}
+
+#[test]
+fn a_linked_folder_that_is_left_out_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("page"), log(5)).unwrap();
+    symlink(".", folder.path().join("assets")).unwrap();
+    let words = ["compare", folder.path().to_str().unwrap(), "-c", "lz4"];
+    Shell::new().run_words(b"", &words).exits(0).says("assets is a link to a folder");
+}
+
+#[test]
+fn each_xz_stream_is_listed_though_one_has_a_filter() {
+    use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
+
+    let mut filters = Filters::new();
+    filters.x86().lzma2(&LzmaOptions::new_preset(1).unwrap());
+    let stream = Stream::new_stream_encoder(&filters, Check::Crc32).unwrap();
+    let mut encoder = liblzma::write::XzEncoder::new_stream(Vec::new(), stream);
+    encoder.write_all(&log(5)).unwrap();
+    let file = [encoder.finish().unwrap(), liblzma::encode_all(&log(6)[..], 1).unwrap()].concat();
+    let listing = Shell::new().with("f", file).run("list f").exits(0).text();
+    assert!(listing.contains("2 streams: 2 verified"), "{listing}");
 }

@@ -9,9 +9,9 @@ use crate::codec::read::Mending;
 use crate::codec::{EntryHeader, EntryKind, EntryRead, Fault, FaultCode, Format, Span};
 use crate::model::Model;
 
-/// The entries or members of the last layer.
+/// The entries or members of the last layer with tokens. A filter after it moves no byte.
 pub(super) fn of_model(model: &Model) -> Vec<Part> {
-    let (trust, layer) = (Trust::vouched_in(model), model.last_layer());
+    let (trust, layer) = (Trust::vouched_in(model), model.token_layer());
     let marks = model.options().mending.as_deref().filter(|_| model.layers().len() == 1);
     let with_target = |entry: &EntryRead| {
         let mut part = part(entry, layer.format(), &trust, marks);

@@ -96,12 +96,7 @@ pub(super) fn conclude(contents: &Contents) -> Status {
     if contents.flaws.len() > NAMED {
         say(format_args!("and {} more such places", grouped(contents.flaws.len() - NAMED)));
     }
-    if contents.unchecked_bytes > 0 {
-        say(format_args!(
-            "left out: {} outside the streams; lzscope check says where",
-            counted(contents.unchecked_bytes, "byte")
-        ));
-    }
+    flags::left_out(contents.unchecked_bytes).into_iter().for_each(say);
     let unnamed = contents.parts.iter().filter(|part| part.header.is_name_lost).count();
     if unnamed > 0 {
         say(format_args!(

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::analysis::compare::Sample;
-use crate::files::{self, files_under, reason, shown};
+use crate::files::{self, Found, files_under, reason, shown};
 use crate::text::{grouped, size};
 
 /// Every file keeps a result for every row, and past this those take too much memory.
@@ -23,8 +23,12 @@ impl SampleFolder {
     /// Lists the files of up to `max_size` bytes, but reads none yet.
     pub fn list(folder: &Path, max_size: usize) -> Result<Self, String> {
         let (mut samples, mut left_out) = (Vec::new(), Vec::new());
-        for file in files_under(folder) {
-            match file.and_then(|file| sample(&file, folder, max_size)) {
+        for found in files_under(folder) {
+            let listed = match found {
+                Found::File(file) => sample(&file, folder, max_size),
+                Found::PassedOver(reason) | Found::Unreadable(reason) => Err(reason),
+            };
+            match listed {
                 Ok(sample) => samples.push(sample),
                 Err(reason) => left_out.push(reason),
             }

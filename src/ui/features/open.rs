@@ -77,7 +77,7 @@ fn open(path: PathBuf, cx: &mut Context) {
     };
     cx.close_screen();
     cx.spawn(MODEL, work, move |result, cx| match result {
-        Ok((Opened { value: model, remark }, resemblance)) => {
+        Ok((Opened { value: model, remark, .. }, resemblance)) => {
             // A lesson does not go on over another file. All else, such as searches, carries over.
             if cx.document.is_scratch() {
                 cx.request(Request::Open(Box::new(Document::new(name, model))));

@@ -7,12 +7,13 @@ use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, eyre};
 
 use crate::analysis::compare::Sample;
+use crate::analysis::flags;
 use crate::cli::args::SourceArgs;
 use crate::cli::input::{Input, Origin};
 use crate::cli::{Status, entry, output};
 use crate::codec::{Job, Options, detect};
-use crate::files::{files_under, shown};
-use crate::model::{Loader, Reading};
+use crate::files::{Found, files_under, shown};
+use crate::model::{Loader, Opened, Reading};
 
 /// Files are kept in memory up to this total, and beyond it are read again for each row.
 const HELD_BYTES: usize = 256 << 20;
@@ -41,10 +42,13 @@ impl Inputs {
                 continue;
             }
             let before = inputs.len();
-            inputs.extend(files_under(path).map(|found| match found {
-                Ok(file) => Ok(source.input_from(Origin::File(file))),
-                Err(reason) => Err(eyre!(reason)),
-            }));
+            for found in files_under(path) {
+                match found {
+                    Found::File(file) => inputs.push(Ok(source.input_from(Origin::File(file)))),
+                    Found::PassedOver(reason) => output::say(reason),
+                    Found::Unreadable(reason) => inputs.push(Err(eyre!(reason))),
+                }
+            }
             if inputs.len() == before {
                 inputs.push(Err(eyre!("{} has no files", shown(path))));
             }
@@ -77,8 +81,11 @@ impl Inputs {
     pub fn read_next(&mut self) -> Option<(Input, Vec<u8>)> {
         while let Some(input) = self.pending.next() {
             match input.and_then(|input| Ok((plain_bytes(&input, &self.loader)?, input))) {
-                Ok((plain, input)) => {
+                Ok((Opened { value: plain, left_out_bytes, .. }, input)) => {
                     input.say_remark();
+                    if let Some(left_out) = flags::left_out(left_out_bytes) {
+                        output::say(format_args!("{}: {left_out}", input.name()));
+                    }
                     self.remark_if_compressed(&input, &plain);
                     return Some((input, plain));
                 }
@@ -124,7 +131,8 @@ impl Inputs {
             samples.push(if can_be_read_again && !self.is_single && bytes_so_far > HELD_BYTES {
                 let loader = self.loader.clone();
                 Sample::read_anew(input.name(), plain.len(), move || {
-                    plain_bytes(&input, &loader).map_err(|error| output::one_line(&error))
+                    let plain = plain_bytes(&input, &loader).map(|opened| opened.value);
+                    plain.map_err(|error| output::one_line(&error))
                 })
             } else {
                 Sample::held(input.name(), plain.into())
@@ -134,9 +142,9 @@ impl Inputs {
     }
 }
 
-fn plain_bytes(input: &Input, loader: &Loader) -> Result<Vec<u8>> {
+fn plain_bytes(input: &Input, loader: &Loader) -> Result<Opened<Vec<u8>>> {
     let mut loader = loader.clone();
     let bytes = input.read_with_start(&loader.options.job, &mut |_| {})?;
     let bytes = entry::taken_out(bytes, &mut loader)?;
-    Ok(loader.plain(bytes).wrap_err_with(|| input.name())?.value)
+    loader.plain(bytes).wrap_err_with(|| input.name())
 }

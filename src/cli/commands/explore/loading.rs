@@ -58,11 +58,12 @@ pub(super) fn launch(
         let opened = bridged(loader.model(bytes)?, job)?;
         let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();
         remarks.extend(opened.remark.as_ref().map(flags::remark));
+        remarks.extend(flags::left_out(opened.left_out_bytes));
         let resemblance = resemblance(&args, &opened);
         let mut loaded = Loaded { model: opened.value, remarks, resemblance, against: None };
         if let Some(path) = against {
             let input = Input::whole_file(&path, loader.options.max_size);
-            let Opened { value, remark } = second_stream(&input, &loader)?;
+            let Opened { value, remark, .. } = second_stream(&input, &loader)?;
             let named = |remark| format!("{}: {}", input.name(), flags::remark(&remark));
             loaded.remarks.extend(remark.map(named));
             loaded.against = Some((input.name(), value));
