@@ -20,6 +20,8 @@ mod trials;
 pub(crate) mod zeros;
 
 #[cfg(test)]
+mod flip_tests;
+#[cfg(test)]
 mod framing_tests;
 #[cfg(test)]
 mod tests;

@@ -6,7 +6,6 @@ use crate::codec::testing::{
     ZipStyle, bytes, codec, encoded, mutated, noise, png, prose, stream_of_each_format, zip,
 };
 use crate::codepage::CodePage;
-use crate::model::Model;
 
 const TIME_LIMIT: Duration = Duration::from_secs(600);
 
@@ -19,11 +18,11 @@ pub(super) fn causes(diagnosis: &Diagnosis) -> Vec<&'static str> {
 }
 
 /// It starts with a 0, and so can be a PNG's row too.
-fn plain() -> Vec<u8> {
+pub(super) fn plain() -> Vec<u8> {
     [vec![0], prose(1, 5000), noise(1, 40), vec![b'-'; 30]].concat()
 }
 
-type Mishap = (&'static str, fn(&[u8]) -> Vec<u8>);
+pub(super) type Mishap = (&'static str, fn(&[u8]) -> Vec<u8>);
 
 const HEX: Mishap = ("hex-text", |stream| crate::text::spaced_hex(stream).into());
 const BASE64: Mishap =
@@ -35,7 +34,7 @@ const CRLF: Mishap = ("newlines", |stream| {
 });
 const HTTP: Mishap =
     ("leading-data", |stream| [b"HTTP/1.1 200 OK\r\nVary: *\r\n\r\n", stream].concat());
-const FLIP: Mishap =
+pub(super) const FLIP: Mishap =
     ("bit-flip", |stream| [&stream[..700], &[stream[700] ^ 4], &stream[701..]].concat());
 
 /// By its name, and without it if it can be guessed.
@@ -350,113 +349,9 @@ fn a_flushed_stream_is_closed_but_not_called_verified() {
 }
 
 #[test]
-fn a_flipped_bit_that_misplaces_the_parts_of_an_archive_is_found() {
-    const SIGNATURE: [usize; 4] = [0, 1, 2, 3];
-    const COMPRESSED_SIZE: [usize; 4] = [20, 21, 22, 23];
-
-    let text = prose(1, 900);
-    let entries = [("a", &text[..300]), ("b.raw", &text[300..400]), ("c", &text[400..])];
-    for style in [ZipStyle::Plain, ZipStyle::Descriptors] {
-        let sound = zip(style, &entries);
-        for record in memchr::memmem::find_iter(&sound, b"PK\x01\x02") {
-            for (field, mask) in SIGNATURE
-                .into_iter()
-                .chain(COMPRESSED_SIZE)
-                .flat_map(|field| [1, 8, 64].map(|mask| (field, mask)))
-            {
-                let mut damaged = sound.clone();
-                damaged[record + field] ^= mask;
-                let diagnosis = diagnosed(&damaged, None);
-                assert!(diagnosis.repaired() == Some(&sound), "{style:?} {record}+{field} {mask}");
-            }
-        }
-    }
-}
-
-#[test]
-fn a_flip_that_only_hides_a_cut_comment_is_a_guess() {
-    let mut archive = zip(ZipStyle::Plain, &[("a", &plain())]);
-    let comment_length = archive.len() - 2;
-    archive[comment_length] = 20;
-    archive.extend(b"sixteen of twenty".iter().take(16));
-    let diagnosis = diagnosed(&archive, None);
-    assert!(matches!(&diagnosis.causes[..], [only] if only.is_guess), "{:?}", diagnosis.causes);
-    assert!(!matches!(diagnosis.remedy, Remedy::Repaired(it) if it.certainty.has_checksum()));
-}
-
-#[test]
 fn padding_that_is_cut_off_was_not_zeroed() {
     let stream = [&encoded("snappy", &plain())[..], &[0xfe, 90, 0, 0], &[0; 50]].concat();
     assert_eq!(causes(&diagnosed(&stream, None)), ["cut-off"]);
-}
-
-#[test]
-fn one_flipped_bit_is_found_wherever_there_is_a_checksum() {
-    let text = plain();
-    let archive = zip(ZipStyle::Plain, &[("a", &text[..4000]), ("b.raw", &text[4000..])]);
-    let members = [encoded("gzip", &text[..2000]), encoded("gzip", &text[2000..])].concat();
-    let written = ["gzip", "zlib", "huf-lz77"].map(|name| (name, encoded(name, &text)));
-    let mut random = fastrand::Rng::with_seed(9);
-    for (name, sound) in
-        written.into_iter().chain([("gzip", members), ("png", png(&text, 700)), ("zip", archive)])
-    {
-        let (head, tail) = (0..16, sound.len() - 8..sound.len());
-        for at in
-            (0..40).map(|_| random.usize(..sound.len())).chain(head).chain(tail).collect::<Vec<_>>()
-        {
-            let mut damaged = sound.clone();
-            damaged[at] ^= 1 << (at % 8);
-            let diagnosis = diagnosed(&damaged, None);
-            // The code lengths of huf-lz77 lie outside its checksum.
-            if matches!(diagnosis.remedy, Remedy::Ambiguous(_)) && name == "huf-lz77" && at < 264 {
-                continue;
-            }
-            let restored =
-                if diagnosis.faults.is_empty() { Some(&damaged[..]) } else { diagnosis.repaired() };
-            let decoded =
-                restored.map(|stream| codec(name).decode(stream, &Options::default()).unwrap());
-            assert!(
-                decoded.is_some_and(|decoded| decoded.bytes == text),
-                "{name}, byte {at}: {:?}",
-                diagnosis.faults.first()
-            );
-        }
-    }
-}
-
-#[test]
-fn a_checksum_is_never_rewritten_to_fit() {
-    let mut stream = encoded("gzip", &plain());
-    let crc_at = stream.len() - 8;
-    stream[crc_at] ^= 0b11;
-    stream[crc_at + 1] ^= 0b11;
-    let diagnosis = diagnosed(&stream, None);
-    assert!(
-        matches!(diagnosis.remedy, Remedy::NotFound { gave_up: false })
-            && diagnosis.suspect_bit.is_none()
-    );
-}
-
-#[test]
-fn without_a_checksum_several_repairs_are_listed() {
-    let ambiguous = diagnosed(&bytes("0041 0042 0043 0044 01 0006 03"), Some("lz77"));
-    assert!(
-        matches!(ambiguous.remedy, Remedy::Ambiguous(bits) if bits.iter().map(|(bit, _)| bit.0).eq([85, 86]))
-    );
-    let unique = diagnosed(&bytes("0041 0042 0043 0044 01 0102 03"), Some("lz77"));
-    assert!(matches!(
-        unique.remedy,
-        Remedy::Repaired(Repair { certainty: Certainty::WellFormed, .. })
-    ));
-}
-
-#[test]
-fn a_shift_is_located_by_the_first_short_match() {
-    let mut stream = encoded("gzip", &prose(2, 200_000));
-    stream[30_000..30_004].fill(0x55);
-    let model = Model::read(stream, &codec("gzip"), &Options::default()).unwrap();
-    assert!(model.faults().all(|fault| fault.code.is_summary()));
-    assert!((30_000..30_400).contains(&suspect_bit(&model).unwrap().byte()));
 }
 
 #[test]
@@ -484,22 +379,4 @@ fn a_repair_of_any_mutant_reads_without_a_fault() {
     for format in crate::codec::Format::all().filter(|format| format.has_checksum()) {
         assert!(repaired_formats.contains(format.name()), "no {format:?} mutant was repaired");
     }
-}
-
-#[test]
-fn a_search_without_time_says_that_it_gave_up() {
-    let damaged = FLIP.1(&encoded("gzip", &plain()));
-    let diagnosis = diagnose(&damaged, None, &Options::default(), Duration::ZERO).unwrap();
-    assert!(matches!(diagnosis.remedy, Remedy::NotFound { gave_up: true }));
-    assert_eq!((causes(&diagnosis), diagnosis.faults.is_empty()), (vec![], false));
-    assert!(diagnosed(&damaged, None).repaired().is_some());
-}
-
-#[test]
-fn a_flip_that_makes_entries_pass_for_leading_data_is_no_repair() {
-    let (archive, empty) = (zip(ZipStyle::Plain, &[("a.raw", b"")]), zip(ZipStyle::Plain, &[]));
-    let (records, end) = archive.split_at(archive.len() - empty.len());
-    let diagnosis = diagnosed(&[records, b"junk", &empty, end].concat(), None);
-    assert!(!diagnosis.faults.is_empty());
-    assert_eq!(diagnosis.repaired(), None);
 }
