@@ -45,7 +45,7 @@ impl Component for Recover {
                 if !self.is_guessing && cx.document.layer().findings().unknown.is_empty() =>
             {
                 cx.tell(format!(
-                    "{} {} finds or marks a stretch.",
+                    "{} {} finds or marks damage.",
                     none_unknown(cx.document.model()),
                     key(Action::MarkDamaged)
                 ));
