@@ -14,6 +14,7 @@
 //! ```
 
 pub(crate) mod bits;
+mod catalogue;
 mod chain;
 mod checksum;
 pub(crate) mod detect;
@@ -36,6 +37,7 @@ mod settings;
 #[cfg(test)]
 pub(crate) mod testing;
 
+pub use catalogue::{FormatInfo, formats};
 pub use chain::Codec;
 pub use error::Error;
 pub use fault::{Fault, FaultCode};
