@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::widths::{Widths, better_widths};
+use super::widths::{Verdict, Widths, better_widths};
 use crate::codec::testing::{
     Case, check_reading, codec, efforts, encoded, encoded_hex, encoded_with, hard_inputs, inputs,
     noise, plain_of, prose, seeded,
@@ -159,4 +159,53 @@ fn the_true_widths_are_named_and_no_others() {
     for period in [&[0][..], b"ab", b"abcdefg"] {
         assert_eq!(better_widths(&encoded("heatshrink", &period.repeat(9000)), usual), None);
     }
+}
+
+/// Data of a kind that the seed picks: text, noise, a short period, samples of a wave, or padded text.
+fn data_of_some_kind(seed: u64, size: usize) -> Vec<u8> {
+    let mut data = match seed % 5 {
+        0 => prose(seed, size),
+        1 => noise(seed, size),
+        2 => noise(seed, 1 + seed as usize % 7).repeat(size),
+        3 => (0..size)
+            .flat_map(|at| ((2e3 * (at as f64 / 40.0).sin()) as i16).to_le_bytes())
+            .collect(),
+        _ => [vec![0xff; size / 3], prose(seed, size)].concat(),
+    };
+    data.truncate(size);
+    data
+}
+
+#[test]
+fn widths_are_named_only_where_they_stand_out() {
+    const STREAMS: u64 = 120;
+
+    let mut random = fastrand::Rng::with_seed(1);
+    let any_widths = |random: &mut fastrand::Rng| {
+        let distance_bits = random.u64(4..=15);
+        Widths { distance_bits, length_bits: random.u64(3..distance_bits) }
+    };
+    let mut named = 0;
+    for seed in 0..STREAMS {
+        let (widths, given) = (any_widths(&mut random), any_widths(&mut random));
+        let settings = Settings { parse: random.choice(Parse::ALL), ..Settings::default() };
+        let plain = data_of_some_kind(seed, 50 << random.u32(..7));
+        let stream = encoded_with("heatshrink", &plain, widths.applied_to(settings));
+        assert_eq!(Verdict::of(&stream, widths), Verdict::MayBeRight, "seed {seed}");
+        if let Some(better) = better_widths(&stream, given) {
+            assert_eq!(better, widths, "seed {seed}");
+            named += 1;
+        }
+    }
+    assert!(named > STREAMS / 4, "{named}");
+}
+
+#[test]
+fn wrong_widths_are_a_warning_even_if_no_others_stand_out() {
+    let widths = Widths { distance_bits: 8, length_bits: 6 };
+    let stream =
+        encoded_with("heatshrink", &b"ab".repeat(9000), widths.applied_to(Settings::default()));
+    let misread = codec("heatshrink").decode(&stream, &Options::default()).unwrap();
+    let warning = misread.warning(FaultCode::WrongWidths).unwrap();
+    assert!(warning.message.ends_with("none stands out"), "{}", warning.message);
 }
