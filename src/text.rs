@@ -62,10 +62,20 @@ pub(crate) fn percent(ratio: Option<f64>) -> String {
     }
 }
 
+/// Whether a character acts on the text around it: a control code, a line or paragraph separator,
+/// or a mark that turns the direction of writing.
+pub(crate) fn is_control(character: char) -> bool {
+    character.is_control()
+        || matches!(
+            character,
+            '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+        )
+}
+
 /// Whether a character takes cells of its own and has no effect on the terminal.
 pub(crate) fn is_visible(character: char) -> bool {
-    let breaks_layout = matches!(character, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}');
-    !character.is_control() && !breaks_layout && character.width().is_some_and(|cells| cells > 0)
+    let is_no_character = matches!(character, '\u{fffe}' | '\u{ffff}');
+    !is_control(character) && !is_no_character && character.width().is_some_and(|cells| cells > 0)
 }
 
 /// Whether a character is an accent or the like, which shares the cell of the letter before it.

@@ -5,15 +5,16 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::codec::{BitPos, Cost, Item, Kind, Preset, Reuse, fault_message};
+use crate::text::is_control;
 
 /// One line of JSON. Controls that JSON would let through are escaped too, for the terminal's sake.
 pub(super) fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
     let text = serde_json::to_string(value)?;
-    if !text.contains(char::is_control) {
+    if !text.contains(is_control) {
         return writeln!(out, "{text}");
     }
     let escaped = |character: char| {
-        if character.is_control() {
+        if is_control(character) {
             format!("\\u{:04x}", character as u32)
         } else {
             character.into()

@@ -275,3 +275,38 @@ fn a_stream_that_is_taken_as_plain_is_pointed_out_with_flags_that_work() {
         assert_eq!(shell.run(&format!("stats hex {flags}")).exits(0).stderr, "");
     }
 }
+
+#[test]
+fn no_output_has_a_character_that_turns_the_text() {
+    let marks = "\u{61c}\u{200e}\u{200f}\u{2028}\u{2029}\u{202a}\u{202b}\u{202c}\u{202d}\u{202e}\
+                 \u{2066}\u{2067}\u{2068}\u{2069}";
+    let name = format!("a{marks}z");
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    archive.start_file(&name, zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::Write::write_all(&mut archive, name.repeat(3).as_bytes()).unwrap();
+    let shell = Shell::new().with(&name, archive.finish().unwrap().into_inner());
+    for words in [
+        "list",
+        "list --json",
+        "tokens",
+        "tokens --json",
+        "tokens --textbook",
+        "stats",
+        "stats --json",
+        "check",
+        "check --json --length 120",
+        "check --length 120",
+        "explain --at 50",
+        "explain --at 50 --json",
+        "compare -c rle",
+        "compare -c rle --json",
+        "compare -c rle --csv",
+        "--svg -",
+    ] {
+        let words: Vec<&str> = words.split(' ').chain([&*name]).collect();
+        let finished = shell.run_words(b"", &words);
+        let all = finished.text() + &finished.stderr;
+        assert!(finished.code < 2 && !all.contains(|it| marks.contains(it)), "{words:?}: {all}");
+    }
+    assert_eq!(shell.run_words(b"", &["list", "--json", &name]).json()["name"], name);
+}
