@@ -23,6 +23,7 @@ use clap::Parser;
 use color_eyre::config::HookBuilder;
 use color_eyre::{Report, Result, eyre};
 
+use crate::files::signals;
 use crate::model::OpenError;
 use crate::text::printable;
 use commands::Cli;
@@ -64,6 +65,7 @@ pub fn main() -> ExitCode {
         output::report(&error);
         Status::of_error(&error)
     });
+    signals::stop_if_ending();
     ExitCode::from(status as u8)
 }
 

@@ -1,14 +1,17 @@
 //! Files that users name: how they are shown, read and written.
 
+mod draft;
 mod folder;
 mod read;
+pub(crate) mod signals;
 mod walk;
 mod write;
 
+pub(crate) use draft::IfExists;
 pub(crate) use folder::{Attributes, Folder, Refusal, inner_path, link_stays_inside, path_of};
 pub(crate) use read::{completed, read, size_of_file};
 pub(crate) use walk::{Found, files_under};
-pub(crate) use write::{IfExists, is_drafted, would_replace, write_atomically, write_if_accepted};
+pub(crate) use write::{is_drafted, would_replace, write_atomically, write_if_accepted};
 
 use std::io;
 use std::path::{Path, PathBuf};

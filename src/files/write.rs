@@ -3,15 +3,14 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use cap_std::fs::Dir;
+
+use super::draft::{Draft, IfExists, USUAL_MODE, sync, sync_names};
 
 /// As many links in a row as Linux follows.
 const MOST_LINKS: usize = 40;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum IfExists {
-    Refuse,
-    Replace,
-}
 
 /// What a path leads to, once its links are followed.
 enum Target {
@@ -76,31 +75,25 @@ pub(crate) fn write_if_accepted(
         return write(&mut File::options().append(true).open(path)?).map(drop);
     };
     let existing = fs::metadata(&target).ok();
-    let mut draft = draft_for(&target, existing.is_some())?;
-    if !write(draft.as_file_mut())? {
+    // `Path` would take `out/` for `out`.
+    let name = target
+        .file_name()
+        .filter(|name| target.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()));
+    let name = Path::new(name.ok_or(io::ErrorKind::NotADirectory)?);
+    let folder = Arc::new(Dir::open_ambient_dir(folder_of(&target), cap_std::ambient_authority())?);
+    // The draft of a replacement is ours alone until it is whole.
+    let mode = if existing.is_some() { 0o600 } else { USUAL_MODE };
+    let (draft, mut file) = Draft::file(&folder, name, mode)?;
+    if !write(&mut file)? {
         return Ok(());
     }
     if let Some(existing) = &existing {
-        take_over(draft.as_file(), existing)?;
+        take_over(&file, existing)?;
     }
-    match if_exists {
-        IfExists::Refuse => draft.persist_noclobber(&target)?,
-        IfExists::Replace => draft.persist(&target)?,
-    };
+    sync(&file)?;
+    draft.place(if_exists)?;
+    sync_names(&folder, Path::new("."));
     Ok(())
-}
-
-/// The draft of a replacement is ours alone until it is whole. That of a new file follows the umask.
-fn draft_for(target: &Path, is_replacement: bool) -> io::Result<tempfile::NamedTempFile> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".lzscope-");
-    let mut options = File::options();
-    options.write(true).create_new(true);
-    if is_replacement {
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    }
-    builder.make_in(folder_of(target), |path| options.open(path))
 }
 
 /// Gives the draft the owner, the group and the permissions of the file that it replaces.
@@ -135,8 +128,15 @@ mod tests {
     #[test]
     fn a_replacement_is_private_while_it_is_written() {
         let folder = tempfile::tempdir().unwrap();
-        let draft = draft_for(&folder.path().join("secret"), true).unwrap();
-        assert_eq!(draft.as_file().metadata().unwrap().mode() & 0o077, 0);
+        let path = folder.path().join("secret");
+        fs::write(&path, "old").unwrap();
+        let mut mode = None;
+        let look = |draft: &mut File| {
+            mode = Some(draft.metadata()?.mode());
+            Ok(false)
+        };
+        write_if_accepted(&path, IfExists::Replace, look).unwrap();
+        assert_eq!(mode.unwrap() & 0o077, 0);
     }
 
     #[test]

@@ -22,26 +22,17 @@ mod system {
     use std::time::Duration;
 
     use rustix::process::{self, getpgrp, getsid};
-    use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
-    use signal_hook::low_level::{emulate_default_handler, raise};
+    use signal_hook::consts::{SIGCONT, SIGSTOP, SIGTSTP};
+    use signal_hook::low_level::raise;
 
     use super::{Reach, Signal};
 
-    /// Passes on the signals of job control, and calls `restore` before one that ends the program.
-    pub fn watch(restore: fn(), send: impl Fn(Signal) + Send + 'static) -> io::Result<()> {
-        let wanted = [SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGTSTP, SIGCONT];
-        let mut signals = signal_hook::iterator::Signals::new(wanted)?;
+    /// Passes on the signals of job control.
+    pub fn watch(send: impl Fn(Signal) + Send + 'static) -> io::Result<()> {
+        let mut signals = signal_hook::iterator::Signals::new([SIGTSTP, SIGCONT])?;
         let watch = move || {
             for signal in signals.forever() {
-                match signal {
-                    SIGTSTP => send(Signal::Stop),
-                    SIGCONT => send(Signal::Continue),
-                    _ => {
-                        let _no_more_drawing = stdout().lock();
-                        restore();
-                        let _ = emulate_default_handler(signal);
-                    }
-                }
+                send(if signal == SIGTSTP { Signal::Stop } else { Signal::Continue });
             }
         };
         thread::Builder::new().spawn(watch).map(drop)
@@ -76,7 +67,7 @@ mod system {
 
     use super::{Reach, Signal};
 
-    pub fn watch(_: fn(), _: impl Fn(Signal) + Send + 'static) -> io::Result<()> {
+    pub fn watch(_: impl Fn(Signal) + Send + 'static) -> io::Result<()> {
         Ok(())
     }
 

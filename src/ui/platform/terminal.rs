@@ -16,6 +16,7 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::{DefaultTerminal, Frame, Terminal};
 
 use super::job_control::{self, Reach, Signal};
+use crate::files::signals;
 
 /// How often it is checked that the terminal is still there.
 const CLOSING_INTERVAL: Duration = Duration::from_millis(500);
@@ -33,7 +34,12 @@ pub struct Session {
 
 impl Session {
     pub fn enter(on_signal: impl Fn(Signal) + Send + 'static) -> io::Result<Self> {
-        job_control::watch(leave, on_signal)?;
+        signals::before_ending(|| {
+            // The lock stays taken, so that nothing more is drawn.
+            std::mem::forget(stdout().lock());
+            leave();
+        })?;
+        job_control::watch(on_signal)?;
         let report = std::panic::take_hook();
         // A worker's panic would else go unnoticed.
         std::panic::set_hook(Box::new(move |panic| {

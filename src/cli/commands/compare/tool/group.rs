@@ -49,12 +49,10 @@ mod system {
     use std::os::unix::process::CommandExt;
     use std::process::{Child, Command};
     use std::sync::{Mutex, Once, PoisonError};
-    use std::thread;
 
     use rustix::process::{Pid, Signal, kill_process_group};
-    use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM};
-    use signal_hook::iterator::Signals;
-    use signal_hook::low_level::emulate_default_handler;
+
+    use crate::files::signals;
 
     /// Programs are timed, and so run one at a time.
     static RUNNING: Mutex<Option<Pid>> = Mutex::new(None);
@@ -62,7 +60,9 @@ mod system {
     pub fn spawn(command: &mut Command) -> io::Result<Child> {
         static WATCH: Once = Once::new();
 
-        WATCH.call_once(end_with_us);
+        // Ctrl-C does not reach a group of its own, so the signals that end us must end it too.
+        WATCH.call_once(|| drop(signals::before_ending(end_group)));
+        signals::stop_if_ending();
         let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
         let child = command.process_group(0).spawn()?;
         *running = Some(Pid::from_child(&child));
@@ -73,18 +73,6 @@ mod system {
         if let Some(group) = RUNNING.lock().unwrap_or_else(PoisonError::into_inner).take() {
             let _ = kill_process_group(group, Signal::KILL);
         }
-    }
-
-    /// Ctrl-C does not reach a group of its own, so the signals that end us must end it too.
-    /// SIGHUP is left alone, since `nohup` has it ignored.
-    fn end_with_us() {
-        let Ok(mut signals) = Signals::new([SIGINT, SIGQUIT, SIGTERM]) else { return };
-        let _ = thread::Builder::new().spawn(move || {
-            for signal in signals.forever() {
-                end_group();
-                let _ = emulate_default_handler(signal);
-            }
-        });
     }
 }
 
