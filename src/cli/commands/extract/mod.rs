@@ -130,6 +130,9 @@ impl Writer<'_> {
                 Ok(()) => {}
             }
         }
+        for (path, error) in self.folder.place_all() {
+            failures.extend(plan.steps.iter().find(|it| it.path == path).map(|step| (step, error)));
+        }
         new_folders.sort_by(|one, other| other.path.cmp(&one.path));
         new_folders.retain(|step| self.folder.has_folder(&step.path));
         for step in new_folders {
