@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
 use clap::builder::TypedValueParser;
 use clap::{Args, ValueEnum};
@@ -73,6 +74,9 @@ pub(super) struct SourceArgs {
     /// A GNU ddrescue map, which says what bytes of the input are bad
     #[arg(long, value_name = "FILE")]
     pub mapfile: Option<PathBuf>,
+    /// The stream bytes that the map leaves out, once it has been read. Each input shares this.
+    #[arg(skip)]
+    pub unmapped: Arc<OnceLock<Vec<Range<usize>>>>,
     /// The most input, and the most decoded output, to accept [default: 2GiB in memory]
     #[arg(long, value_name = "N", value_parser = parse_size)]
     pub max_size: Option<usize>,

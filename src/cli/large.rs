@@ -6,6 +6,7 @@ use color_eyre::Result;
 use color_eyre::eyre::ensure;
 
 use super::input::{Input, Opened};
+use super::marks::PAST_ANY_INPUT;
 use super::output;
 use super::source::{Keeping, PipeSource};
 use crate::analysis::contents::starts_tar;
@@ -85,6 +86,12 @@ pub(super) fn load(
     let Some((codec, detected)) = format_of(&head, source.size(), loader, purpose)? else {
         return whole();
     };
+    // A mark with no end, as after a map's last block, must be cut to the size of the input.
+    if let Some((pipe, last)) = pipe.as_ref().zip(loader.options.stretches().last())
+        && last.bytes.end >= PAST_ANY_INPUT
+    {
+        input.spool(pipe, last.bytes.start, job)?;
+    }
     let Some(stream) = LargeStream::new(source.clone(), &head, codec, loader.options.clone())
     else {
         return whole();
@@ -105,7 +112,7 @@ pub(super) fn load(
                 | Purpose::Listing { reads_twice: true }
         );
         if stream.format().needs_size() {
-            input.spool(pipe, job)?;
+            input.spool(pipe, 0, job)?;
         } else if !reads_twice && stream.options.mending.is_none() {
             pipe.keep(Keeping::UpTo(DAMAGED.stream));
         }
@@ -188,8 +195,10 @@ impl Large {
         self.detected.iter().map(flags::detected).for_each(output::say);
     }
 
-    /// Takes the marks away if a checksum shows that the bytes are right after all.
+    /// Says what a map leaves out, and takes the marks away if a checksum shows that the bytes are
+    /// right after all.
     pub fn drop_needless_marks(&mut self) -> Result<()> {
+        self.input.say_remark();
         if self.stream.options.mending.is_none() || !self.stream.format().has_checksum() {
             return Ok(());
         }
@@ -225,7 +234,11 @@ impl Large {
         if !fits || !source.can_rewind() {
             return Ok(None);
         }
-        self.input.read_source(source, self.pipe.as_deref(), &self.stream.options.job).map(Some)
+        let bytes =
+            self.input.read_source(source, self.pipe.as_deref(), &self.stream.options.job)?;
+        // These were made when the input was first opened.
+        self.input.take_remarks();
+        Ok(Some(bytes))
     }
 }
 

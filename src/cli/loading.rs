@@ -76,11 +76,11 @@ pub(super) fn indexed(large: &Large) -> Result<Model, Error> {
 pub(super) fn model_of(args: &InputArgs) -> Result<Model> {
     let (input, loader) = (&args.input()?, &args.loader(Reading::Declared)?);
     let job = &loader.options.job;
-    match progress::showing(job, || large::load(input, loader, Purpose::Exploring, &mut |_| {}))? {
-        Loaded::Whole(bytes) => {
-            input.say_remark();
-            from_bytes(args, bytes, loader)
-        }
+    let loaded =
+        progress::showing(job, || large::load(input, loader, Purpose::Exploring, &mut |_| {}))?;
+    input.say_remark();
+    match loaded {
+        Loaded::Whole(bytes) => from_bytes(args, bytes, loader),
         Loaded::Large(large) => {
             large.announce();
             Ok(progress::showing(job, || indexed(&large))?)

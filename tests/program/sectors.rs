@@ -125,3 +125,67 @@ fn a_zeroed_sector_among_stored_bytes_is_offered_as_a_guess() {
     assert_eq!((&cause["code"], &cause["guessed"]), (&"zeroed".into(), &true.into()));
     assert!(cause["message"].as_str().unwrap().contains("--damaged 0x400..0x600"), "{cause}");
 }
+
+const NEVER_READ: &str = "were never read, and count as damaged: ";
+
+/// A ddrescue map in which these blocks, each a start and a size, are rescued.
+fn rescued(blocks: &[(usize, usize)]) -> String {
+    let lines = blocks.iter().map(|(start, size)| format!("{start:#x} {size:#x} +\n"));
+    format!("0 + 1\n{}", lines.collect::<String>())
+}
+
+#[test]
+fn bytes_that_a_map_does_not_cover_count_as_damaged() {
+    let shell = Shell::new().with("a.rle", b"\0a\0b\0c\0d\0e\0f");
+    for (blocks, slice, plain, places) in [
+        (&[(2, 10)][..], "", "?bcdef", "0x0..0x2\n"),
+        (&[(6, 6), (0, 4)], "", "ab?def", "0x4..0x6\n"),
+        (&[(0, 8), (2, 2)], "", "abcd??", "0x8..0xc\n"),
+        (&[(2, 2), (6, 2)], "", "?b?d??", "0x0..0x2, 0x4..0x6 and 0x8..0xc\n"),
+        (&[(2, 2), (6, 2)], "--skip 2 --length 8", "b?d?", "0x2..0x4 and 0x6..0x8\n"),
+    ] {
+        fs::write(shell.path("map"), rescued(blocks)).unwrap();
+        let finished = shell.run(&format!("decode a.rle -c rle --salvage --mapfile map {slice}"));
+        assert_eq!(finished.exits(1).says(&format!("{NEVER_READ}{places}")).text(), plain);
+    }
+}
+
+#[test]
+fn a_map_that_covers_the_slice_changes_nothing() {
+    let (plain, stream) = (log(500), gzip(&log(500)));
+    let size = stream.len();
+    let shell = Shell::new()
+        .with("a.gz", &stream)
+        .with("whole", rescued(&[(0, size)]))
+        .with("disk", [&[1; 100][..], &stream, &[1; 100]].concat())
+        .with("part", rescued(&[(100, size)]));
+    for words in
+        ["a.gz --mapfile whole".into(), format!("disk --mapfile part --skip 100 --length {size}")]
+    {
+        for command in ["decode", "check", "list", "stats", "tokens", "repair -o -"] {
+            let finished = shell.run(&format!("{command} {words}")).exits(0);
+            assert!(!finished.stderr.contains("damaged"), "{command} {words}: {}", finished.stderr);
+        }
+        assert_eq!(shell.run(&format!("decode {words}")).bytes(), plain);
+    }
+}
+
+#[test]
+fn a_checksum_that_holds_outweighs_a_gap_in_the_map() {
+    // Noise does not shrink, so the larger stream is read as it comes.
+    for size in [5000, 3 << 20] {
+        let mut plain = vec![0; size];
+        fastrand::Rng::with_seed(1).fill(&mut plain);
+        let stream = gzip(&plain);
+        let shell = Shell::new().with("a.gz", &stream).with("short", rescued(&[(0, 1000)]));
+        let shell = shell.with("whole", rescued(&[(0, stream.len())]));
+        for words in ["decode a.gz", "decode", "check a.gz", "list a.gz"] {
+            let finished = shell.pipe(&stream, &format!("{words} --mapfile short"));
+            let messages = finished.exits(0).says("do no harm").stderr;
+            assert_eq!(messages.matches(NEVER_READ).count(), 1, "{words}: {messages}");
+        }
+        let piped = shell.pipe(&stream, "decode --mapfile whole").exits(0);
+        assert!(piped.stdout == plain && !piped.stderr.contains("damaged"), "{}", piped.stderr);
+        shell.pipe(&stream, "stats --mapfile whole").exits(0);
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::Arc;
 use std::time::Duration;
 
 use color_eyre::Result;
@@ -27,7 +27,7 @@ impl SourceArgs {
             if let Some(remark) =
                 typed::remark(self.tokens.as_deref()?, stream.format, stream.has_doubtful_space)
             {
-                let _ = input.remark.set(remark.into());
+                input.remarks().push(remark.into());
             }
             return Some(input);
         }
@@ -56,7 +56,8 @@ impl SourceArgs {
             length: self.length.unwrap_or(usize::MAX),
             max_size: self.max_size.unwrap_or(Options::default().max_size),
             last_marked: self.damaged.iter().map(|bytes| bytes.start).max(),
-            remark: OnceLock::new(),
+            unmapped: Arc::clone(&self.unmapped),
+            remarks: Arc::default(),
         }
     }
 

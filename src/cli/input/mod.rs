@@ -7,13 +7,14 @@ pub(super) use opening::Opened;
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure, eyre};
 
-use super::output;
+use super::{marks, output};
 use crate::codec::{Error, Job, reserve};
 use crate::files::{reason, shown};
 use crate::spelled::{Spelled, Spelling};
@@ -40,7 +41,10 @@ pub(super) struct Input {
     max_size: usize,
     /// The latest start of a range that is said to be damaged.
     last_marked: Option<usize>,
-    remark: OnceLock<String>,
+    /// The bytes that a rescue map leaves out.
+    unmapped: Arc<OnceLock<Vec<Range<usize>>>>,
+    /// What reading has set aside or assumed, until it is said.
+    remarks: Arc<Mutex<Vec<String>>>,
 }
 
 impl Input {
@@ -52,7 +56,8 @@ impl Input {
             length: usize::MAX,
             max_size,
             last_marked: None,
-            remark: OnceLock::new(),
+            unmapped: Arc::default(),
+            remarks: Arc::default(),
         }
     }
 
@@ -72,6 +77,8 @@ impl Input {
     }
 
     fn check_marks(&self, size: usize) -> Result<()> {
+        let unmapped = self.unmapped.get().and_then(|bytes| marks::unmapped_remark(bytes, size));
+        self.remarks().extend(unmapped);
         if let Some(start) = self.last_marked.filter(|&start| start >= size) {
             bail!(
                 "--damaged starts at {start:#x}, past the end of the stream, which has {}",
@@ -90,7 +97,7 @@ impl Input {
             .read(&text, self.max_size)
             .wrap_err_with(|| format!("cannot read the input as {}", spelling.name()))?;
         if !notes.is_empty() {
-            let _ = self.remark.set(format!(
+            self.remarks().push(format!(
                 "reading the {} {}",
                 spelling.noun(),
                 notes.join(", and ")
@@ -107,12 +114,19 @@ impl Input {
     }
 
     pub fn say_remark(&self) {
-        self.remark().into_iter().for_each(output::say);
+        self.take_remarks().into_iter().for_each(output::say);
     }
 
-    /// What reading has set aside or assumed, if anything.
-    pub fn remark(&self) -> Option<&str> {
-        self.remark.get().map(String::as_str)
+    /// What reading has set aside or assumed since this was last asked.
+    pub fn take_remarks(&self) -> Vec<String> {
+        let mut remarks = std::mem::take(&mut *self.remarks());
+        // An input can be read more than once.
+        remarks.dedup();
+        remarks
+    }
+
+    fn remarks(&self) -> MutexGuard<'_, Vec<String>> {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn read_slice(&self, job: &Job, on_start: &mut dyn FnMut(&[u8])) -> Result<Vec<u8>> {

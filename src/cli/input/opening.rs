@@ -99,13 +99,13 @@ impl Input {
         Ok(bytes)
     }
 
-    /// Reads a pipe to its end, for a format that is read from there.
-    pub fn spool(&self, pipe: &PipeSource, job: &Job) -> Result<()> {
+    /// Reads a pipe to its end, where its size must be known. The limit on sizes counts from `start`.
+    pub fn spool(&self, pipe: &PipeSource, start: usize, job: &Job) -> Result<()> {
         let (mut buffer, mut offset) = (vec![0; FIRST_READ_BYTES], 0);
         job.begin_bytes("loading", 0);
         while pipe.size().is_none() {
             offset += pipe.read_at(offset, &mut buffer)?;
-            ensure!(offset <= self.max_size, self.too_large());
+            ensure!(offset.saturating_sub(start) <= self.max_size, self.too_large());
             job.reach(offset)?;
         }
         Ok(())

@@ -45,7 +45,8 @@ pub(super) fn launch(
         let bytes = match loaded {
             large::Loaded::Whole(bytes) => bytes,
             large::Loaded::Large(large) => {
-                let remarks = large.detected.iter().map(flags::detected).collect();
+                let mut remarks = input.take_remarks();
+                remarks.extend(large.detected.iter().map(flags::detected));
                 return Ok(Loaded {
                     model: indexed(&large)?,
                     remarks,
@@ -56,7 +57,7 @@ pub(super) fn launch(
         };
         let bytes = entry::taken_out(bytes, &mut loader)?;
         let opened = bridged(loader.model(bytes)?, job)?;
-        let mut remarks: Vec<String> = input.remark().map(String::from).into_iter().collect();
+        let mut remarks = input.take_remarks();
         remarks.extend(opened.remark.as_ref().map(flags::remark));
         remarks.extend(flags::left_out(opened.left_out_bytes));
         let resemblance = resemblance(&args, &opened);
