@@ -4,11 +4,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Error;
+use super::uses::Record;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Job {
     cancelled: Arc<AtomicBool>,
     meter: Arc<Meter>,
+    /// Where its uses of the user's choices go, if they are not to count for the run.
+    record: Option<Record>,
 }
 
 #[derive(Debug, Default)]
@@ -59,7 +62,16 @@ impl Job {
 
     /// A job for a part of the work: cancelled with this one, but with progress of its own.
     pub fn part(&self) -> Self {
-        Self { cancelled: Arc::clone(&self.cancelled), meter: Arc::default() }
+        Self { meter: Arc::default(), ..self.clone() }
+    }
+
+    /// The same job for work that is only a trial, and so keeps a record of its own.
+    pub fn recording_in(&self, record: Record) -> Self {
+        Self { record: Some(record), ..self.clone() }
+    }
+
+    pub fn own_record(&self) -> Option<&Record> {
+        self.record.as_ref()
     }
 
     /// What is being done, and the share of it that is finished if its size is known.

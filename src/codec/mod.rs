@@ -33,6 +33,7 @@ mod prefix;
 pub(crate) mod read;
 pub(crate) mod search;
 mod settings;
+pub(crate) mod uses;
 
 #[cfg(test)]
 pub(crate) mod testing;

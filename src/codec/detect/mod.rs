@@ -104,6 +104,10 @@ pub(crate) fn declared(bytes: &[u8], options: &Options) -> Option<Format> {
 
 /// The likeliest format for bytes that are taken for a stream, whole or damaged.
 pub(crate) fn detect(bytes: &[u8], options: &Options) -> Result<Option<Detected>, Error> {
+    super::uses::guessing(options, |options| likeliest(bytes, options))
+}
+
+fn likeliest(bytes: &[u8], options: &Options) -> Result<Option<Detected>, Error> {
     if let Some(format) = by_start(bytes, options) {
         return Ok(Some(Detected::known(format)));
     }

@@ -11,7 +11,7 @@ use crate::codec::read::{Cursor, Scope};
 use crate::codec::search::Rules;
 use crate::codec::{
     Allowed, Attachment, BitOrder, BitPos, Checksum, Decoded, Error, Library, MatchLimits, Options,
-    Parameter, RunLimits, Settings, Token, library,
+    Parameter, RunLimits, Settings, Token, library, uses,
 };
 use crate::text::listed;
 
@@ -159,14 +159,29 @@ impl Format {
     }
 
     pub fn open_source(self, source: &dyn Source, options: &Options) -> Result<Cursor, Error> {
+        /// Enough of a stream to show whether it asks for a dictionary.
+        const HEAD_BYTES: usize = 2;
+
+        let head = options.dictionary.as_ref().and_then(|_| source.read(0..HEAD_BYTES).ok());
+        let options = &uses::note_reading(self, head.as_ref().map_or(&[], |it| &it.bytes), options);
         match self.0.streaming {
             Streaming::AfterOpening(open) => open(source, options),
-            _ => self.open(&[], options),
+            _ => (self.0.open)(&[], options),
         }
     }
 
     pub fn takes_dictionary(self) -> bool {
         self.0.takes_dictionary
+    }
+
+    /// Whether a stream that starts with these bytes may need a dictionary.
+    pub fn reads_dictionary(self, head: &[u8]) -> bool {
+        self.takes_dictionary() && (self.0.asks_for_dictionary)(head)
+    }
+
+    /// The settings that its reader takes.
+    pub fn unstored(self) -> &'static [Parameter] {
+        self.0.unstored
     }
 
     pub fn can_write(self) -> bool {
@@ -179,6 +194,7 @@ impl Format {
     }
 
     pub fn write(self, plain: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+        uses::note_writing(self, options);
         match self.library() {
             Some(library) => library.write(plain, options),
             None => self.0.write.ok_or(Error::ReadOnly(self.name()))?(plain, options),
@@ -186,7 +202,7 @@ impl Format {
     }
 
     pub fn open(self, stream: &[u8], options: &Options) -> Result<Cursor, Error> {
-        (self.0.open)(stream, options)
+        (self.0.open)(stream, &uses::note_reading(self, stream, options))
     }
 
     pub fn inner(self, stream: &[u8], decoded: &[u8]) -> Option<Self> {

@@ -131,6 +131,8 @@ struct Spec {
     output_checksum: Option<Checksum>,
     streaming: Streaming,
     takes_dictionary: bool,
+    /// For a format that takes one: false if a stream's first bytes say that it has none.
+    asks_for_dictionary: fn(&[u8]) -> bool,
     has_blocks: bool,
     /// What its specification calls a member, and a block.
     section_nouns: [&'static str; 2],
@@ -183,6 +185,7 @@ impl Spec {
             output_checksum: None,
             streaming: Streaming::Forward,
             takes_dictionary: false,
+            asks_for_dictionary: |_| true,
             has_blocks: false,
             section_nouns: ["member", "block"],
             is_deflate: false,

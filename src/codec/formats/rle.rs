@@ -9,6 +9,7 @@ use crate::codec::{BitOrder, Error, FaultCode, Options, Role, RunLimits, Token, 
 pub(super) const RLE: Spec = Spec {
     evidence: Evidence::Strict,
     tuning: Tuning::Runs(&LIMITS),
+    unstored: &[crate::codec::Parameter::MinRun],
     literal_bits: Some(16),
     write: Some(write),
     notation: Some((Notation::Runs, |token| match token {

@@ -23,6 +23,7 @@ pub(super) const ZLIB: Spec = Spec {
     keeps_case: true,
     has_checksum: true,
     output_checksum: Some(Checksum::Adler32),
+    asks_for_dictionary: |head| head.get(1).is_none_or(|flags| flags & HAS_DICTIONARY != 0),
     write: Some(write),
     open: |_, options| Ok(Cursor::new(Zlib::new(options))),
     find_start: |bytes| (0..bytes.len()).find(|&at| starts_stream(&bytes[at..])),
