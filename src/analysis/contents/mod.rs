@@ -164,6 +164,7 @@ impl Contents {
 
     /// The last part of this name, as that is the one that an archive means.
     pub fn named(&self, name: &str) -> Result<&Part, Error> {
+        crate::codec::uses::note(crate::codec::uses::Choice::Entry);
         let found = self.parts.iter().rfind(|part| part.is_called(name));
         found.ok_or_else(|| Error::no_such_entry(name, self.parts.iter().map(Part::shown_name)))
     }

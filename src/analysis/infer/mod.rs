@@ -20,6 +20,7 @@ mod weighing;
 
 use std::collections::BTreeMap;
 
+use crate::codec::uses::{self, Choice};
 use crate::codec::{Error, Job};
 use crate::model::Layer;
 
@@ -58,6 +59,9 @@ pub(crate) fn guess(
                 && !given.contains_key(offset)
                 && origin::is_root(layer, *offset)
         }));
+    }
+    if !guessed.is_empty() {
+        uses::note(Choice::Guess);
     }
     Ok(guessed)
 }

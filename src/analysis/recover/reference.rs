@@ -6,6 +6,7 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::gaps;
+use crate::codec::uses::{self, Choice};
 use crate::model::Layer;
 
 /// The reference is searched for so many known bytes in a row.
@@ -27,6 +28,7 @@ pub(crate) fn values_from(layer: &Layer, reference: &[u8]) -> BTreeMap<usize, u8
     gaps(layer)
         .filter(|item| item.length > 0)
         .filter_map(|item| filled(item.output()))
+        .inspect(|_| uses::note(Choice::Reference))
         .flatten()
         .collect()
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::codec::uses::{self, Choice};
 /// A bit for each byte from the first unknown one to the last, so a sound stream pays nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct UnknownBytes {
@@ -116,7 +117,9 @@ impl UnknownBytes {
     /// Puts `value` in place of each unknown byte that is not `spared`, among bytes from `start` on.
     pub fn fill_from(&self, start: usize, bytes: &mut [u8], value: u8, spared: &Self) {
         let unknown = self.ranges_in(start..start + bytes.len()).flatten();
-        for offset in unknown.filter(|&offset| !spared.contains(offset)) {
+        let mut filled = unknown.filter(|&offset| !spared.contains(offset)).peekable();
+        filled.peek().inspect(|_| uses::note(Choice::Fill));
+        for offset in filled {
             bytes[offset - start] = value;
         }
     }
