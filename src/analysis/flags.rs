@@ -5,7 +5,7 @@ use std::error::Error as StdError;
 use super::compare::GridError;
 use super::resemblance::Resemblance;
 use crate::codec::detect::Detected;
-use crate::codec::{Codec, Error, Format, Options, Parameter, Settings};
+use crate::codec::{Codec, Error, Format, Parameter, Settings};
 use crate::model::{OpenError, Remark};
 use crate::text::{counted, grouped, listed};
 
@@ -19,21 +19,6 @@ pub(crate) fn to_read(codec: &Codec, settings: Settings) -> Option<String> {
         .settings_to_read(settings)
         .map(|(parameter, value)| format!("{} {value}", flag(parameter)));
     Some(needed.collect::<Vec<_>>().join(" ")).filter(|flags| !flags.is_empty())
-}
-
-/// The flags that were given, and that no stage of a codec has a use for.
-pub(crate) fn unused(codec: &Codec, options: &Options) -> Vec<String> {
-    let is_unused = |parameter: &Parameter| {
-        parameter.of(options.settings).is_some() && codec.allowed(*parameter).is_none()
-    };
-    let mut flags: Vec<String> = Parameter::ALL.into_iter().filter(is_unused).map(flag).collect();
-    if options.settings.parse.is_some() && !codec.has_parse() {
-        flags.push("--parse".into());
-    }
-    if options.dictionary.is_some() && !codec.takes_dictionary() {
-        flags.push("--dictionary".into());
-    }
-    flags
 }
 
 /// The message of any error, with the flags that bear on it.

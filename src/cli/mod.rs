@@ -15,11 +15,12 @@ mod shell;
 mod source;
 mod threads;
 mod typed;
+mod unused;
 
 use std::io;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 use color_eyre::config::HookBuilder;
 use color_eyre::{Report, Result, eyre};
 
@@ -77,11 +78,18 @@ fn run() -> Result<Status> {
     // A write past the system's file size limit then fails like any other, and is cleaned up.
     #[cfg(unix)]
     signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
-    match Cli::try_parse() {
-        Ok(mut cli) => {
+    match Cli::command().try_get_matches() {
+        Ok(given) => {
+            let mut cli = Cli::from_arg_matches(&given)?;
+            unused::watch(&given);
             let source = cli.settle_source()?;
             threads::start(source.and_then(|source| source.threads))?;
-            commands::run(cli)
+            let status = commands::run(cli)?;
+            // Work that was refused in part may not have come as far as to use a flag.
+            if status != Status::Refused {
+                unused::remarks().into_iter().for_each(output::say);
+            }
+            Ok(status)
         }
         Err(usage) if usage.use_stderr() => {
             // The message quotes what was typed, which may hold anything.

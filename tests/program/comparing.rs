@@ -98,10 +98,7 @@ fn a_large_input_has_its_rows_first_and_their_marks_after() {
 fn a_setting_that_a_library_lacks_is_named() {
     let shell = Shell::new();
     shell.run("encode --text a -c zstd --parse lazy").exits(0).says("zstd takes no parse");
-    shell
-        .run("compare --text a -c xz --min-match 4")
-        .exits(0)
-        .says("--min-match, so it was not used");
+    shell.run("compare --text a -c xz --min-match 4").exits(0).says("--min-match was not used");
     shell.run("encode --text a -c brotli --window 22").exits(2).says("give --window 4194304");
     shell.run("encode --text a -c brotli --level 12").exits(2).says("brotli takes 0 to 11");
     shell.run("compare --text a -c zstd --level -5").exits(2).says("zstd --fast");

@@ -20,6 +20,7 @@ mod samples;
 mod sectors;
 #[cfg(unix)]
 mod terminal;
+mod unused;
 mod verdicts;
 mod wrappers;
 

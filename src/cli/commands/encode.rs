@@ -48,9 +48,5 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             "this stream is outside the standard format; read it with --from {codec} {flags}"
         ));
     }
-    for flag in flags::unused(&codec, options) {
-        let name = flag.trim_start_matches('-');
-        output::say(format_args!("{codec} takes no {name}, so {flag} was not used for it"));
-    }
     Ok(Status::Done)
 }

@@ -12,7 +12,7 @@ use crate::analysis::lineage::Hop;
 use crate::analysis::offset::{Offset, first_bit};
 use crate::cli::args::InputArgs;
 use crate::cli::loading::{layer_of, model_of, status_of};
-use crate::cli::{Status, json, output};
+use crate::cli::{Status, json, output, unused};
 use crate::model::Layer;
 use crate::text::{counted, grouped};
 
@@ -36,6 +36,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Status> {
     let model = model_of(&args.input)?;
+    unused::may_explain(&model);
     let layer = layer_of(&model, args.layer)?;
     let at = plain_offset(layer, args.at)?;
     let past_end = || {

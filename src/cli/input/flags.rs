@@ -11,7 +11,7 @@ use color_eyre::eyre::{bail, ensure, eyre};
 use super::{Input, Origin};
 use crate::cli::args::{InputArgs, SourceArgs};
 use crate::cli::typed;
-use crate::codec::{Codec, Format, Job, Options, Settings};
+use crate::codec::{Codec, Format, Job, Options, Parameter, Settings, uses};
 use crate::model::{Loader, Reading};
 use crate::spelled::Spelling;
 
@@ -118,6 +118,13 @@ impl InputArgs {
         if self.codec.codec.is_some() {
             let slips = self.source.typed(Settings::default()).map(|stream| stream.slips.into());
             (options.settings, options.slips) = (settings, slips);
+        } else if self.source.tokens.is_some()
+            && reading.named().is_some_and(|codec| codec.outermost().limits().is_some())
+        {
+            // Typed matches are held to these, even in a format whose reader takes none of them.
+            uses::note_settings(settings, |parameter| {
+                matches!(parameter, Parameter::Window | Parameter::MinMatch | Parameter::MaxMatch)
+            });
         }
         Ok(Loader { reading, codec: self.codec.codec.clone(), options })
     }

@@ -10,6 +10,7 @@ use crate::analysis::compare::Sample;
 use crate::analysis::flags;
 use crate::cli::args::SourceArgs;
 use crate::cli::input::{Input, Origin};
+use crate::cli::unused::{self, Need};
 use crate::cli::{Status, entry, output};
 use crate::codec::{Job, Options, detect};
 use crate::files::{Found, files_under, shown};
@@ -31,6 +32,15 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub fn list(paths: &[PathBuf], source: &SourceArgs, options: &Options) -> Result<Self> {
+        let mut source = source.clone();
+        if source.entry.is_none() && matches!(source.from, None | Some(Reading::Plain)) {
+            unused::lacks(
+                Need::MarkedReading,
+                "the input is compared as it is; --from reads it as a stream",
+            );
+            // So that nothing is said of the bytes that a map leaves out.
+            source.unmapped = Default::default();
+        }
         let mut inputs = Vec::new();
         if paths.is_empty() {
             let input = source.input(None);

@@ -118,11 +118,10 @@ pub(super) fn run(args: &Args) -> Result<Status> {
     for refusal in &left_out {
         output::say(format_args!("left out: {}", flags::error(refusal)));
     }
-    for name in grid.unused_lists(&setups) {
-        output::say(format_args!("none of these codecs takes --{name}, so it was not used"));
-    }
     let options = args.source.options(Settings::default())?;
-    Setup::dictionary_note(setups.iter(), &options).into_iter().for_each(output::say);
+    if setups.iter().any(|setup| setup.codec.takes_dictionary()) {
+        Setup::dictionary_note(setups.iter(), &options).into_iter().for_each(output::say);
+    }
     let mut inputs = Inputs::list(&args.files, &args.source, &options)?;
 
     let tools = args.tool.iter().cloned().map(Row::Tool);

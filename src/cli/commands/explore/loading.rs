@@ -11,6 +11,7 @@ use crate::cli::input::Input;
 use crate::cli::large::{self, Purpose};
 use crate::cli::loading::{bridged, indexed, resemblance};
 use crate::codec::Job;
+use crate::codec::uses::Record;
 use crate::model::{Loader, Model, Opened, Reading};
 use crate::ui::{Launch, Loaded, Opening};
 
@@ -29,7 +30,8 @@ pub(super) fn launch(
         let mut loader = Loader { options: loader.options.for_job(job), ..loader };
         let mut preview = |start: &[u8]| {
             // What goes wrong here goes wrong again with the whole input, and is reported then.
-            let quiet = Loader { options: loader.options.for_job(&job.part()), ..loader.clone() };
+            let trial = job.part().recording_in(Record::default());
+            let quiet = Loader { options: loader.options.for_job(&trial), ..loader.clone() };
             if start.len() > NO_PREVIEW_BYTES
                 && quiet.options.entry.is_none()
                 && let Ok(preview) = quiet.preview(start)
@@ -72,6 +74,16 @@ pub(super) fn launch(
         Ok(loaded)
     };
     Launch { name, load: Box::new(load), opening }
+}
+
+/// Has `then` look at what was loaded, before it is shown.
+pub(super) fn after_loading(launch: Launch, then: fn(&mut Loaded)) -> Launch {
+    let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
+        let mut loaded = (launch.load)(job, show_preview)?;
+        then(&mut loaded);
+        Ok(loaded)
+    };
+    Launch { load: Box::new(load), ..launch }
 }
 
 /// The file of `--against`, in a format that it declares, the one named for the first, or a guessed one.

@@ -14,11 +14,13 @@ use crate::analysis::offset::Offset;
 use crate::analysis::practice::Plan;
 use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin, is_piped};
+use crate::cli::unused::{self, Need};
 use crate::cli::{Status, shell};
+use crate::codec::uses::{self, Choice};
 use crate::files;
 use crate::model::{Loader, Model, Reading};
 use crate::ui::{self, Launch, Lesson, Loaded, Opening, SampleFolder};
-use loading::launch;
+use loading::{after_loading, launch};
 use screen::ScreenArgs;
 
 const DUMB_TERMINAL: &str =
@@ -85,6 +87,9 @@ pub(super) fn run(args: Args) -> Result<Status> {
         "the explorer runs no other programs; --tool goes with lzscope compare"
     );
     let is_shown = args.screen.svg.is_some() || io::stdout().is_terminal();
+    if !is_shown {
+        unused::lacks(Need::Screen, "standard output is no terminal, so the explorer did not open");
+    }
     let (input, loader) = (input_or_sample(&args.input), args.input.loader(Reading::Declared)?);
     let opening = Opening { at: args.at, keys: args.screen.keys(), ..Opening::default() };
     let launch = match args.input.file.as_deref().filter(|path| path.is_dir()) {
@@ -94,6 +99,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         None => return stats::print(&args.input, &input, &loader, false),
     };
     if let Some(path) = &args.screen.svg {
+        let launch = if launch.opening.keys.is_empty() { launch } else { taking_keys(launch) };
         args.screen.save(launch, path)?;
         return Ok(Status::Done);
     }
@@ -101,7 +107,7 @@ pub(super) fn run(args: Args) -> Result<Status> {
         !is_dumb_terminal(),
         "{DUMB_TERMINAL}; lzscope stats, tokens, explain and check print plain text, and --svg OUT saves a picture"
     );
-    ui::explore(launch)?;
+    explore(launch)?;
     Ok(Status::Done)
 }
 
@@ -122,6 +128,8 @@ fn launch_folder(path: &Path, args: &Args, loader: Loader, opening: Opening) -> 
     let folder = SampleFolder::list(path, loader.options.max_size)
         .map_err(|why| eyre!("cannot open {name}: {why}"))?;
     let model = Model::encode(Vec::new(), &loader.target(), &loader.options)?;
+    // The comparison starts only once the explorer is open, and has codecs that take a dictionary.
+    uses::note(Choice::Dictionary);
     let loaded = Loaded { model, remarks: Vec::new(), resemblance: None, against: None };
     let opening = Opening { folder: Some(folder), ..opening };
     Ok(Launch { name, load: Box::new(|_, _| Ok(loaded)), opening })
@@ -147,14 +155,29 @@ pub(super) fn learn(LearnArgs { lesson, screen }: LearnArgs) -> Result<Status> {
         !is_dumb_terminal(),
         "{DUMB_TERMINAL}; lzscope tokens and explain show the same tokens as plain text"
     );
-    ui::explore(launch)?;
+    explore(launch)?;
     Ok(Status::Done)
 }
 
 pub(super) fn practise(plan: Plan) -> Result<Status> {
     ensure!(!is_dumb_terminal(), "{DUMB_TERMINAL}; --sheet prints the exercises");
-    ui::explore(launch_sample(Opening { practice: Some(plan), ..Opening::default() })?)?;
+    explore(launch_sample(Opening { practice: Some(plan), ..Opening::default() })?)?;
     Ok(Status::Done)
+}
+
+/// Opens the explorer, with a remark on each flag that the loading had no use for.
+fn explore(launch: Launch) -> Result<()> {
+    // The user may quit before the input has loaded, and then it is not known what would be used.
+    unused::set_ready(false);
+    ui::explore(after_loading(taking_keys(launch), |loaded| {
+        unused::set_ready(true);
+        loaded.remarks.extend(unused::remarks());
+    }))
+}
+
+/// A key can ask why a token was chosen, which has a use for some flags.
+fn taking_keys(launch: Launch) -> Launch {
+    after_loading(launch, |loaded| unused::may_explain(&loaded.model))
 }
 
 fn launch_sample(opening: Opening) -> Result<Launch> {

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use color_eyre::Result;
 use crossterm::event::KeyEvent;
 
+use super::loading::after_loading;
 use crate::analysis::flags;
 use crate::cli::output::{self, Destination};
 use crate::cli::progress;
 use crate::codec::Job;
 use crate::files;
-use crate::model::Model;
 use crate::ui::{self, Launch, Palette, Pane, parse_keys};
 
 /// What is pressed first, and whether the screen is saved rather than shown.
@@ -93,11 +93,8 @@ fn screen_size(typed: &str) -> Result<(u16, u16), String> {
 
 /// Has the remarks printed, since a picture shows none.
 fn announcing(launch: Launch) -> Launch {
-    let load = move |job: &Job, show_preview: &mut dyn FnMut(Model)| {
-        let loaded = (launch.load)(job, show_preview)?;
+    after_loading(launch, |loaded| {
         loaded.remarks.iter().for_each(output::say);
         loaded.resemblance.iter().map(flags::resemblance).for_each(output::say);
-        Ok(loaded)
-    };
-    Launch { load: Box::new(load), ..launch }
+    })
 }
