@@ -140,6 +140,7 @@ fn an_entry_is_used_only_if_it_is_looked_up() {
     stream[200] ^= 1;
     let shell = shell.with("bad.gzip", stream);
     assert_unused(&shell, "repair bad.gzip --merge a.gzip -o -", "--entry x", "no archive");
+    assert_unused(&shell, "repair bad.gzip --merge a.gzip -o -", "--damaged 1..9", "checksum");
 }
 
 #[cfg(unix)]

@@ -114,21 +114,6 @@ impl Grid {
         Ok(found)
     }
 
-    /// The names of the settings that have a list, though none of these setups takes them.
-    pub fn unused_lists(&self, setups: &[Setup]) -> Vec<&'static str> {
-        let is_unused = |parameter: Parameter| {
-            setups.iter().all(|setup| setup.codec.allowed(parameter).is_none())
-        };
-        let lists = Parameter::ALL.into_iter().zip(&self.parameters);
-        let unused =
-            lists.filter(|(parameter, values)| !values.is_empty() && is_unused(*parameter));
-        let mut names: Vec<_> = unused.map(|(parameter, _)| parameter.name()).collect();
-        if !self.parses.is_empty() && !setups.iter().any(|setup| setup.codec.has_parse()) {
-            names.push("parse");
-        }
-        names
-    }
-
     /// With settings but no codec, those of the best-known codecs that the settings apply to.
     fn codecs_for_settings(&self) -> Vec<Codec> {
         usual::best_known()

@@ -14,6 +14,7 @@ use crate::cli::args::InputArgs;
 use crate::cli::input::{Input, Origin};
 use crate::cli::loading::summary;
 use crate::cli::output::{Destination, say};
+use crate::cli::unused::{self, Need};
 use crate::cli::{Status, progress};
 use crate::codec::large::Source;
 use crate::files::shown;
@@ -123,6 +124,7 @@ fn copy(source: &dyn Source, destination: &Destination) -> Result<()> {
 }
 
 fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Status> {
+    unused::lacks(Need::MarkedReading, "copies are joined by their checksum alone");
     let loader = args.input.stream_loader()?;
     let format = loader.reading.named();
     let options = &loader.options;

@@ -96,9 +96,6 @@ pub(super) fn salvaging(
     if gave_up {
         say("there are too many suspect places to look into all, so later damage is not bridged");
     }
-    if reference.is_some() && mending.values.is_empty() {
-        say(super::REFERENCE_UNUSED);
-    }
     if mending.stretches().iter().any(|it| it.length.is_some())
         && !args.unknown.guess
         && salvage.has_unknown()

@@ -32,7 +32,6 @@ const NOTHING_WRITTEN: &str =
     "nothing was written; lzscope check looks for the cause, and --salvage writes what survives";
 const GUESS_HINT: &str =
     "--guess infers unknown bytes from their contexts, and lzscope check looks for a repair";
-const REFERENCE_UNUSED: &str = "the reference fills no gap: it must have what lies on both sides of one, the same distance apart";
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -254,9 +253,7 @@ fn salvaged(stream: Vec<u8>, format: &Codec, options: &Options, args: &Args) -> 
 
     if let Some(reference) = reference {
         let values = recover::values_from(&model.layers()[0], &reference);
-        if values.is_empty() {
-            say(REFERENCE_UNUSED);
-        } else {
+        if !values.is_empty() {
             model = progress::showing(job, || recover::with_values(&model, values, job))?;
         }
     }
