@@ -55,8 +55,8 @@ pub(crate) use fault::{Claim, Mismatch, Subject, fault_message};
 pub(crate) use field::{Alphabet, CodeTable, Detail, Field, Listing, Meaning, Role};
 pub(crate) use flaw::Flaw;
 pub(crate) use formats::{
-    Evidence, Family, FilteredBlock, Format, Notation, Pixel, Raster, Slip, Spot, Widened,
-    first_block, usual,
+    Evidence, Family, FilteredBlock, Format, Notation, Pixel, Raster, RepairSearch, Shows, Slip,
+    Spot, Widened, Zeros, first_block, usual,
 };
 pub(crate) use item::{Cost, Extras, Match, Preset, Reuse, Token};
 pub(crate) use job::Job;

@@ -379,7 +379,7 @@ impl Options {
 
     /// The damaged bytes of a file whose format does not bridge them. Their tokens make unknown bytes.
     pub(crate) fn unbridged(&self, format: Format, stream: &[u8]) -> Result<UnknownBytes, Error> {
-        match self.mending.as_ref().filter(|_| !format.is_deflate()) {
+        match self.mending.as_ref().filter(|_| !format.on_damage().bridges_stretches()) {
             Some(mending) => mending.as_unknown().ok_or(Error::OutOfMemory(stream.len() / 8)),
             None => Ok(UnknownBytes::default()),
         }

@@ -94,7 +94,9 @@ impl Diagnosis {
         {
             return Ok(());
         }
-        if !stream.can_resume() || !stream.format().is_deflate() || !stream.format().has_checksum()
+        if !stream.can_resume()
+            || !stream.format().on_damage().bridges_stretches()
+            || !stream.format().has_checksum()
         {
             let what = if stream.source.can_rewind() {
                 "a stream of this size and format"

@@ -5,7 +5,7 @@ use super::{repeats, zeros};
 use crate::analysis::contents::flaw_in_tar;
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::{
-    Codec, Decoded, Family, Fault, FaultCode, Options, Parameter, Span, detect, joined,
+    Codec, Decoded, Fault, FaultCode, Options, Parameter, Shows, Span, detect, joined,
 };
 use crate::model::Model;
 use crate::text::counted;
@@ -82,9 +82,7 @@ pub(crate) fn nested_stream(codec: &Codec, output: &[u8], options: &Options) -> 
 
 fn maybe_other_format(stream: &[u8], codec: &Codec, options: &Options) -> Option<Fault> {
     let format = codec.outermost();
-    if !matches!(format.family(), Family::Lzss | Family::Runs)
-        || format.evidence().is_marked_in(stream)
-    {
+    if format.on_damage().shows != Shows::Hardly || format.evidence().is_marked_in(stream) {
         return None;
     }
     let other = Resemblance::of(stream, options)

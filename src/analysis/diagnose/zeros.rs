@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::codec::{BitPos, Decoded, Family, Fault, FaultCode, Item, Kind, Span};
+use crate::codec::{BitPos, Decoded, Fault, FaultCode, Item, Kind, Span, Zeros};
 use crate::model::{Layer, Measure};
 
 /// Shorter runs occur in headers. This many bytes hold at least eight tokens of any format but `triples`.
@@ -51,8 +51,8 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
 
     const BLOCK_BYTES: usize = 128 << 10;
 
-    let family = layer.format().family();
-    let is_governed = family == Family::Lzss || layer.format().counts_literals();
+    let zeros = layer.format().on_damage().zeros;
+    let is_governed = matches!(zeros, Zeros::FlaggedTokens | Zeros::CountedLiterals);
     let most = if is_governed { GOVERNED_BYTES } else { LEAST_BYTES / 2 };
     let Some(item) = layer.item_at_bit(BitPos::of_byte(run.start + most.min(run.len() / 2))) else {
         return false;
@@ -63,7 +63,7 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
     match item.kind {
         Kind::Stored | Kind::Structure { .. } => breaks_a_rule(),
         // Quick encoders pass over data that does not compress, and count it all as literals.
-        Kind::Literal { .. } if item.bits == 8 && layer.format().counts_literals() => {
+        Kind::Literal { .. } if item.bits == 8 && zeros == Zeros::CountedLiterals => {
             breaks_a_rule()
         }
         // The zeros were never read: they lie in an item that is cut off.
@@ -71,7 +71,7 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
         Kind::Fault { .. } => true,
         // Very regular data can code to zeros, so it takes a long run, and a fault in the same block or
         // an end of the stream that the zeros go on after.
-        _ if family == Family::Modern => {
+        _ if zeros == Zeros::AnyTokens => {
             let is_near = |fault: &Fault| fault.bit.byte().abs_diff(run.start) <= BLOCK_BYTES;
             let is_plain = item.literal().is_some()
                 && item.bits == 8
@@ -84,8 +84,7 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
             let has_sign = faults.iter().any(is_near) || warnings.iter().any(ends_within);
             !is_plain && run.len() >= 4 * LEAST_BYTES && has_sign
         }
-        // There, zeros are never the longest match.
-        _ if family == Family::Lzss => true,
+        _ if zeros == Zeros::FlaggedTokens => true,
         _ => can_repeat(layer) && !is_longest(&item),
     }
 }

@@ -44,7 +44,11 @@ impl Pass {
         reader.tracer.decoder.list_entries();
         stream.begin("reading");
         // Only DEFLATE gets a second look. Other formats have far larger windows, and keep just their start.
-        let spacing = if stream.format().is_deflate() { FIRST_SPACING } else { usize::MAX / 2 };
+        let spacing = if stream.format().on_damage().bridges_stretches() {
+            FIRST_SPACING
+        } else {
+            usize::MAX / 2
+        };
         let spacing = (!stream.is_chain()).then_some(spacing);
         Ok(Self { reader, found: FirstPass::default(), spacing, keeps_entries })
     }

@@ -60,8 +60,10 @@ impl<'a> Survey<'a> {
             searched: BitPos(0),
             gave_up: false,
         };
-        let start =
-            first.faulty.first().filter(|_| stream.can_resume() && stream.format().is_deflate());
+        let start = first
+            .faulty
+            .first()
+            .filter(|_| stream.can_resume() && stream.format().on_damage().bridges_stretches());
         let mut from =
             start.and_then(|member| first.snapshot_before(BitPos::of_byte(member.start)));
         stream.begin("locating the damage");

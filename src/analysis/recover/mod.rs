@@ -24,8 +24,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::infer;
+use crate::codec::Zeros;
 use crate::codec::read::{Harm, Mending, Stretch};
-use crate::codec::{Codec, Error, Family, Item, Job, Options};
+use crate::codec::{Codec, Error, Item, Job, Options};
 use crate::model::{Bytes, Layer, Model};
 
 /// Which damage to bridge.
@@ -40,7 +41,9 @@ pub(crate) enum Reach {
 /// Reads a stream. A long tail of zeros is left out if its tokens make too much.
 pub(crate) fn read(stream: Bytes, codec: &Codec, options: &Options) -> Result<Model, Error> {
     match (Model::read_shared(Arc::clone(&stream), codec, options), find::zeroed_tail(&stream)) {
-        (Err(Error::OutputTooLarge(_)), Some(tail)) if codec.outermost().is_deflate() => {
+        (Err(Error::OutputTooLarge(_)), Some(tail))
+            if codec.outermost().on_damage().bridges_stretches() =>
+        {
             let mending = Mending::of(given(options).into_iter().chain([tail]));
             Model::read_shared(
                 stream,
@@ -58,7 +61,7 @@ pub(crate) fn bridged(model: &Model, reach: Reach, job: &Job) -> Result<Option<M
     if layer.findings().is_sound() || model.is_partial() {
         return Ok(None);
     }
-    if !layer.format().is_deflate() {
+    if !layer.format().on_damage().bridges_stretches() {
         return without_zeros(model, job);
     }
     let evident = find::blanked(layer).into_iter().chain(find::lost_start(layer));
@@ -73,12 +76,9 @@ pub(crate) fn bridged(model: &Model, reach: Reach, job: &Job) -> Result<Option<M
 /// In other formats a stretch is not measured. But zeros that no encoder wrote are no data either.
 fn without_zeros(model: &Model, job: &Job) -> Result<Option<Model>, Error> {
     let layer = &model.layers()[0];
-    if layer.format().family() == Family::Textbook {
-        return Ok(None);
-    }
     let mut zeros = find::blanked(layer);
     zeros.retain(|stretch| stretch.harm == Harm::Blanked(0));
-    if zeros.is_empty() {
+    if zeros.is_empty() || layer.format().on_damage().zeros == Zeros::CodedTokens {
         return Ok(None);
     }
     with_mending(model, Mending::of(given(model.options()).into_iter().chain(zeros)), job).map(Some)

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    Evidence, Family, Notation, Raster, Spec, Streaming, TABLE, Tuning, Widened, deflate, lz77,
-    stored, typed, xz,
+    Evidence, Family, Notation, OnDamage, Raster, Spec, Streaming, TABLE, Tuning, Widened, deflate,
+    lz77, stored, typed, xz,
 };
 use crate::codec::large::Source;
 use crate::codec::read::{Cursor, Scope};
@@ -126,11 +126,6 @@ impl Format {
         self.0.literal_bits
     }
 
-    /// Whether literals come in runs, each after its count.
-    pub fn counts_literals(self) -> bool {
-        matches!(self.family(), Family::Lz4 | Family::Snappy | Family::Runs)
-    }
-
     pub fn has_checksum(self) -> bool {
         self.0.has_checksum
     }
@@ -246,9 +241,12 @@ impl Format {
         self.0.raster?(stream)
     }
 
-    /// Whether it is made of blocks, in which damage can lie long before it shows.
     pub fn has_blocks(self) -> bool {
         self.0.has_blocks
+    }
+
+    pub fn on_damage(self) -> OnDamage {
+        self.0.on_damage
     }
 
     pub fn section_noun(self, scope: Scope) -> &'static str {

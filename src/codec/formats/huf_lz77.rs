@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::triples::{self, DAMAGED_TRIPLES, PADDED_TRIPLES, TOKEN_BYTES};
-use super::{Evidence, Format, Spec, Streaming, Tuning};
+use super::{Evidence, Format, OnDamage, Shows, Spec, Streaming, Tuning, Zeros};
 use crate::codec::bits::{HighFirstWriter, padded};
 use crate::codec::prefix::{ByteCode, Fill, Link, Tree, canonical_codes, code_lengths};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop, WORD};
@@ -36,9 +36,12 @@ pub(super) const HUF_LZ77: Spec = Spec {
             &DAMAGED_TRIPLES
         }))
     }),
-    ..Spec::new("huf-lz77", "triples, then canonical Huffman, with a CRC-32", |_, _| {
-        Ok(Cursor::new(Reader { code: None }))
-    })
+    ..Spec::new(
+        "huf-lz77",
+        "triples, then canonical Huffman, with a CRC-32",
+        OnDamage { zeros: Zeros::CodedTokens, ..OnDamage::textbook(Shows::Late) },
+        |_, _| Ok(Cursor::new(Reader { code: None })),
+    )
 };
 
 const MAGIC: &[u8] = b"HUF_LZ77";

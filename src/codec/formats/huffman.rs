@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::packed::{self, PACKED};
-use super::{Evidence, Format, Spec, Tuning};
+use super::{Evidence, Format, OnDamage, Shows, Spec, Tuning, Zeros};
 use crate::codec::bits::HighFirstWriter;
 use crate::codec::prefix::{ByteCode, Code, Link, Tree, canonical_codes, code_lengths};
 use crate::codec::read::{Cursor, Lister, Parsed, Parser, Scanner, Sink, Stop};
@@ -21,9 +21,12 @@ pub(super) const HUFFMAN: Spec = Spec {
         // Version 1 wrote empty input as no bytes at all, without the size that `packed` starts with.
         (is_packed && !decoded.is_empty()).then_some(Format(&PACKED))
     }),
-    ..Spec::new("huffman", "a Huffman code over bytes: the entropy stage for chains", |_, _| {
-        Ok(Cursor::new(Reader { header: None }))
-    })
+    ..Spec::new(
+        "huffman",
+        "a Huffman code over bytes: the entropy stage for chains",
+        OnDamage::textbook(Shows::Late),
+        |_, _| Ok(Cursor::new(Reader { header: None })),
+    )
 };
 
 pub(super) const JPACK: Spec = Spec {
@@ -34,6 +37,7 @@ pub(super) const JPACK: Spec = Spec {
     write: Some(|plain, options| {
         write(&packed::write(plain, options)?, PACKED_INSIDE, &options.job)
     }),
+    on_damage: OnDamage { zeros: Zeros::CodedTokens, ..HUFFMAN.on_damage },
     ..HUFFMAN
 };
 

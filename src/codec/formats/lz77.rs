@@ -2,7 +2,7 @@
 
 use super::tagged::{self, LITERAL, REPEAT, Repeat};
 use super::typed::{self, Notation, Unwritable, field};
-use super::{Evidence, Spec, Tuning};
+use super::{Evidence, OnDamage, Shows, Spec, Tuning};
 use crate::codec::read::{Cursor, FaultOutput, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::search::{FlatCosts, Search};
 use crate::codec::{
@@ -25,7 +25,12 @@ pub(super) const LZ77: Spec = Spec {
         Token::Literal(value) => Ok(vec![LITERAL, value]),
         Token::Run { .. } | Token::Triple(..) => Err(Unwritable::OtherKind),
     })),
-    ..Spec::new("lz77", "literals and back-references in whole bytes: the easiest to read", open)
+    ..Spec::new(
+        "lz77",
+        "literals and back-references in whole bytes: the easiest to read",
+        OnDamage::textbook(Shows::AtOnce),
+        open,
+    )
 };
 
 const LIMITS: MatchLimits = MatchLimits {

@@ -12,6 +12,7 @@ mod huffman;
 mod lz4;
 mod lz77;
 mod lzss;
+mod on_damage;
 mod packbits;
 mod packed;
 mod png;
@@ -32,6 +33,7 @@ mod zstd;
 pub(crate) use deflate::first_block;
 pub(crate) use family::Family;
 pub(crate) use format::Format;
+pub(crate) use on_damage::{OnDamage, RepairSearch, Resumes, Shows, Zeros};
 pub(crate) use png::{Pixel, Raster, Spot};
 pub(crate) use typed::{Notation, Slip};
 pub(crate) use xz::FilteredBlock;
@@ -133,6 +135,7 @@ struct Spec {
     takes_dictionary: bool,
     /// For a format that takes one: false if a stream's first bytes say that it has none.
     asks_for_dictionary: fn(&[u8]) -> bool,
+    on_damage: OnDamage,
     has_blocks: bool,
     /// What its specification calls a member, and a block.
     section_nouns: [&'static str; 2],
@@ -162,7 +165,12 @@ struct Spec {
 
 impl Spec {
     /// A readable format with none of the optional parts.
-    const fn new(name: &'static str, summary: &'static str, open: Open) -> Self {
+    const fn new(
+        name: &'static str,
+        summary: &'static str,
+        on_damage: OnDamage,
+        open: Open,
+    ) -> Self {
         Self {
             name,
             summary,
@@ -186,6 +194,7 @@ impl Spec {
             streaming: Streaming::Forward,
             takes_dictionary: false,
             asks_for_dictionary: |_| true,
+            on_damage,
             has_blocks: false,
             section_nouns: ["member", "block"],
             is_deflate: false,

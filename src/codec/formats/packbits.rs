@@ -1,6 +1,6 @@
 //! `packbits`, of Apple and TIFF: a signed count, and then some literals or the byte of a run.
 
-use super::{Evidence, Family, Spec, Tuning};
+use super::{Evidence, Family, OnDamage, Shows, Spec, Tuning, Zeros};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::search::{Match16, Placed, Prices, cheapest_path};
 use crate::codec::{Error, Meaning, Options, Parse, Role, RunLimits, Token, reserve};
@@ -10,9 +10,12 @@ pub(super) const PACKBITS: Spec = Spec {
     evidence: Evidence::None,
     tuning: Tuning::Runs(&LIMITS),
     write: Some(write),
-    ..Spec::new("packbits", "the runs and counted literals of TIFF and Photoshop", |_, _| {
-        Ok(Cursor::new(Reader { literals_left: 0 }))
-    })
+    ..Spec::new(
+        "packbits",
+        "the runs and counted literals of TIFF and Photoshop",
+        OnDamage::replayed(Shows::Hardly, Zeros::CountedLiterals),
+        |_, _| Ok(Cursor::new(Reader { literals_left: 0 })),
+    )
 };
 
 /// The longest run, and the most literals after one count.

@@ -1,6 +1,6 @@
 //! `packed`: the plain size, the first 4096 bytes as they are, and then tokens of 9 or 17 bits.
 
-use super::{Spec, Tuning};
+use super::{OnDamage, Shows, Spec, Tuning};
 use crate::codec::bits::HighFirstWriter;
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::search::{FlatCosts, Search};
@@ -14,9 +14,12 @@ pub(super) const PACKED: Spec = Spec {
     tuning: Tuning::Matches(&LIMITS),
     literal_bits: Some(COSTS.literal_bits),
     write: Some(write),
-    ..Spec::new("packed", "a flag bit, a 12-bit distance and a 4-bit length", |_, _| {
-        Ok(Cursor::new(Reader { stated_size: None }))
-    })
+    ..Spec::new(
+        "packed",
+        "a flag bit, a 12-bit distance and a 4-bit length",
+        OnDamage::textbook(Shows::Late),
+        |_, _| Ok(Cursor::new(Reader { stated_size: None })),
+    )
 };
 
 pub(super) const LIMITS: MatchLimits = MatchLimits::new(4095, 2, 17);

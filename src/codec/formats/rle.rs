@@ -2,7 +2,7 @@
 
 use super::tagged::{self, LITERAL, REPEAT, Repeat};
 use super::typed::{self, Notation, Unwritable, field};
-use super::{Evidence, Spec, Tuning};
+use super::{Evidence, OnDamage, Shows, Spec, Tuning};
 use crate::codec::read::{FaultOutput, Parsed, Parser, Scanner, Sink};
 use crate::codec::{BitOrder, Error, FaultCode, Options, Role, RunLimits, Token, reserve};
 
@@ -19,9 +19,12 @@ pub(super) const RLE: Spec = Spec {
         Token::Literal(value) => Ok(vec![LITERAL, value]),
         Token::Match(_) | Token::Triple(..) => Err(Unwritable::OtherKind),
     })),
-    ..Spec::new("rle", "runs of one byte as a count and a value", |_, options| {
-        Ok(typed::cursor(Runs { min_run: options.settings.min_run }, options))
-    })
+    ..Spec::new(
+        "rle",
+        "runs of one byte as a count and a value",
+        OnDamage::textbook(Shows::AtOnce),
+        |_, options| Ok(typed::cursor(Runs { min_run: options.settings.min_run }, options)),
+    )
 };
 
 const MAX_COUNT: usize = u8::MAX as usize;

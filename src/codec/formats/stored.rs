@@ -1,11 +1,13 @@
 //! Bytes that stand for themselves. It is no format to choose, but lets a large file that is not
 //! compressed be read as any other.
 
-use super::Spec;
+use super::{OnDamage, Shows, Spec};
 use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
 
 pub(super) const STORED: Spec =
-    Spec::new("plain", "bytes as they are", |_, _| Ok(Cursor::new(Stored)));
+    Spec::new("plain", "bytes as they are", OnDamage::textbook(Shows::Hardly), |_, _| {
+        Ok(Cursor::new(Stored))
+    });
 
 const ITEM_BYTES: usize = 256 << 10;
 

@@ -1,7 +1,7 @@
 //! `triples`: every token is `distance(2) length(2) literal`, as in the paper of 1977.
 
 use super::typed::{self, Notation, Unwritable, field};
-use super::{Evidence, Spec, Tuning};
+use super::{Evidence, OnDamage, Shows, Spec, Tuning};
 use crate::codec::bits::padded;
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::search::{FlatCosts, Search};
@@ -22,12 +22,17 @@ pub(super) const TRIPLES: Spec = Spec {
         .concat()),
         Token::Literal(_) | Token::Run { .. } | Token::Match(_) => Err(Unwritable::OtherKind),
     })),
-    ..Spec::new("triples", "(distance, length, next byte), five bytes a token", |_, options| {
-        Ok(typed::cursor(
-            Triples::new(if options.slips.is_some() { Source::Typed } else { Source::File }),
-            options,
-        ))
-    })
+    ..Spec::new(
+        "triples",
+        "(distance, length, next byte), five bytes a token",
+        OnDamage::textbook(Shows::Late),
+        |_, options| {
+            Ok(typed::cursor(
+                Triples::new(if options.slips.is_some() { Source::Typed } else { Source::File }),
+                options,
+            ))
+        },
+    )
 };
 
 /// The layer inside `huf-lz77`, where padding can decode as the start of one more triple.

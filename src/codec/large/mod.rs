@@ -48,7 +48,8 @@ impl LargeStream {
             options.mending.as_ref().and_then(|it| it.clipped(source.size().unwrap_or(usize::MAX)));
         // Only a format with blocks passes over a stretch by itself.
         if mending.is_some()
-            && (layers.len() > 1 || !layers[0].is_deflate() && layers[0] != Format::STORED)
+            && (layers.len() > 1
+                || !layers[0].on_damage().bridges_stretches() && layers[0] != Format::STORED)
         {
             return None;
         }

@@ -22,7 +22,7 @@ pub(super) use search::hides_damage;
 use super::case::DamagedStream;
 use super::trials::Trials;
 use crate::codec::{
-    BitOrder, BitPos, Checksum, Error, Family, FaultCode, Item, Kind, Mismatch, Span, Subject,
+    BitOrder, BitPos, Checksum, Error, FaultCode, Item, Kind, Mismatch, RepairSearch, Span, Subject,
 };
 use crate::model::Layer;
 use search::{Search, Sweep};
@@ -116,7 +116,7 @@ pub(super) fn changing_the_size(
 
 /// Whether the layer's format is one that [`replay`] searches.
 fn is_replayed(layer: &Layer) -> bool {
-    !matches!(layer.format().family(), Family::Textbook | Family::Deflate)
+    layer.format().on_damage().search == RepairSearch::Replaying
 }
 
 fn by_replay(

@@ -6,7 +6,7 @@ use crate::analysis::diagnose::byte::{self, Change, Edit, Mend};
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
 use crate::analysis::diagnose::trials::Trials;
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy};
-use crate::codec::{BitPos, Error};
+use crate::codec::{BitPos, Error, RepairSearch};
 use crate::model::Layer;
 
 type Search = fn(&Trials, &DamagedStream) -> Result<Vec<Mend>, Error>;
@@ -36,7 +36,7 @@ pub(super) fn anywhere(case: &Case) -> Outcome {
 fn can_be_mended(damaged: &DamagedStream) -> bool {
     let format = damaged.model.codec().outermost();
     format.has_checksum()
-        && format.is_deflate()
+        && format.on_damage().search == RepairSearch::ProbingBytesToo
         && damaged.first_fault.layer == 1
         && !damaged.is_just_cut()
 }

@@ -14,7 +14,7 @@ mod words;
 mod tests;
 
 use super::framing::{self, Landing, Outcome};
-use super::{Evidence, Family, Format, Spec, Tuning};
+use super::{Evidence, Family, Format, OnDamage, Shows, Spec, Tuning, Zeros};
 use crate::codec::read::{Cursor, History, OnFault, Parsed, Parser, Scanner, Scope, Sink};
 use crate::codec::{
     BitOrder, Codec, Decoded, FaultCode, Flaw, Kind, MatchLimits, Meaning, Options, Role,
@@ -29,9 +29,12 @@ pub(super) const BROTLI: Spec = Spec {
     evidence: Evidence::Fallback(|_| true),
     looks_written: |stream, _| looks_written(stream),
     tuning: Tuning::Matches(&LIMITS),
-    ..Spec::new("brotli", "Huffman codes chosen by context, and a list of words", |_, _| {
-        Ok(Cursor::new(Brotli { window: None, phase: Phase::Header, is_last: false }))
-    })
+    ..Spec::new(
+        "brotli",
+        "Huffman codes chosen by context, and a list of words",
+        OnDamage::replayed(Shows::Late, Zeros::AnyTokens),
+        |_, _| Ok(Cursor::new(Brotli { window: None, phase: Phase::Header, is_last: false })),
+    )
 };
 
 const LIMITS: MatchLimits = MatchLimits::new((1 << 24) - WINDOW_GAP, 2, 1 << 24);

@@ -23,7 +23,7 @@ pub(crate) use resync::first_block;
 pub(super) use resync::{has_checkable_header, holds_blocks, starts_dynamic_block, starts_well};
 pub(super) use write::deflate;
 
-use super::{Evidence, Family, Spec, Tuning};
+use super::{Evidence, Family, OnDamage, RepairSearch, Resumes, Shows, Spec, Tuning, Zeros};
 use crate::codec::read::{Cursor, History, Parsed, Parser, Scanner, Sink};
 use crate::codec::{BitOrder, BitPos, Decoded, FaultCode, MatchLimits};
 
@@ -41,6 +41,7 @@ pub(super) const DEFLATE: Spec = Spec {
     ..Spec::new(
         "deflate",
         "raw DEFLATE: matches and Huffman codes, with no header",
+        ON_DAMAGE,
         |_, options| {
             Ok(Cursor::new(Raw {
                 excerpt_start: options.excerpt_start,
@@ -64,6 +65,13 @@ pub(super) const DEFLATE64: Spec = Spec {
         Ok(Cursor::new(Raw { inflater, excerpt_start: options.excerpt_start }))
     },
     ..DEFLATE
+};
+
+const ON_DAMAGE: OnDamage = OnDamage {
+    shows: Shows::Late,
+    resumes: Resumes::AfterStretch,
+    zeros: Zeros::RepeatedToken,
+    search: RepairSearch::ProbingBytesToo,
 };
 
 pub(super) const WINDOW: usize = 32_768;

@@ -11,7 +11,7 @@ mod write;
 mod tests;
 
 use super::frames::Frames;
-use super::{Evidence, Family, Spec, Tuning, skippable};
+use super::{Evidence, Family, OnDamage, Shows, Spec, Tuning, Zeros, skippable};
 use crate::codec::read::Cursor;
 use crate::codec::search::{EndMargin, Match16};
 use crate::codec::{BitOrder, Checksum, MatchLimits};
@@ -24,9 +24,12 @@ pub(super) const LZ4_BLOCK: Spec = Spec {
     tuning: Tuning::Matches(&LIMITS),
     takes_dictionary: true,
     write: Some(write::bare_block),
-    ..Spec::new("lz4-block", "one LZ4 block, with no header, size or checksum", |_, options| {
-        Ok(Cursor::new(bare::Bare::new(options.dictionary.clone())))
-    })
+    ..Spec::new(
+        "lz4-block",
+        "one LZ4 block, with no header, size or checksum",
+        OnDamage::replayed(Shows::Late, Zeros::CountedLiterals),
+        |_, options| Ok(Cursor::new(bare::Bare::new(options.dictionary.clone()))),
+    )
 };
 
 pub(super) const LZ4: Spec = Spec {

@@ -12,7 +12,7 @@ mod write;
 #[cfg(test)]
 mod tests;
 
-use super::{Evidence, Family, Spec, Tuning};
+use super::{Evidence, Family, OnDamage, Shows, Spec, Tuning, Zeros};
 use crate::codec::search::Match16;
 use crate::codec::{BitOrder, MatchLimits, Parameter};
 use header::Header;
@@ -27,9 +27,12 @@ pub(super) const LZSS: Spec = Spec {
     tuning: Tuning::Matches(&OKUMURA_LIMITS),
     literal_bits: Some(layout::LITERAL_BITS),
     write: Some(|plain, options| write::write(&Layout::okumura(), &OKUMURA_LIMITS, plain, options)),
-    ..Spec::new("lzss", "Okumura's LZSS.C, with a ring of 4,096 bytes, as in firmware", |_, _| {
-        Ok(read::cursor(Layout::okumura()))
-    })
+    ..Spec::new(
+        "lzss",
+        "Okumura's LZSS.C, with a ring of 4,096 bytes, as in firmware",
+        OnDamage::replayed(Shows::Hardly, Zeros::FlaggedTokens),
+        |_, _| Ok(read::cursor(Layout::okumura())),
+    )
 };
 
 pub(super) const LZ10: Spec = Spec {
@@ -37,6 +40,7 @@ pub(super) const LZ10: Spec = Spec {
     summary: "the LZ77 of the Game Boy Advance and the DS, type 0x10",
     bit_order: BitOrder::HighFirst,
     evidence: Evidence::Fallback(|bytes| Header::LZ10.is_at_start(bytes)),
+    on_damage: OnDamage::replayed(Shows::Late, Zeros::FlaggedTokens),
     looks_written: |stream, _| read::looks_written(Layout::lz10(), stream),
     tuning: Tuning::Matches(&LZ10_LIMITS),
     write: Some(|plain, options| write::write(&Layout::lz10(), &LZ10_LIMITS, plain, options)),
@@ -73,6 +77,7 @@ pub(super) const HEATSHRINK: Spec = Spec {
     name: "heatshrink",
     summary: "LZSS for small devices, whose fields are as wide as the settings say",
     evidence: Evidence::None,
+    on_damage: LZSS.on_damage,
     tuning: Tuning::Matches(&HEATSHRINK_LIMITS),
     unstored: &[Parameter::Window, Parameter::MaxMatch],
     better_settings: |stream, settings| {

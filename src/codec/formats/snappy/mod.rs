@@ -11,7 +11,7 @@ mod tests;
 
 use memchr::memmem;
 
-use super::{Evidence, Family, Spec, Tuning};
+use super::{Evidence, Family, OnDamage, Shows, Spec, Tuning, Zeros};
 use crate::codec::read::Cursor;
 use crate::codec::{BitOrder, Checksum, MatchLimits};
 use chunks::Chunks;
@@ -26,6 +26,7 @@ pub(super) const SNAPPY_RAW: Spec = Spec {
     ..Spec::new(
         "snappy-raw",
         "Snappy with only its size in front, as in LevelDB and Parquet",
+        OnDamage::replayed(Shows::Late, Zeros::CountedLiterals),
         |_, _| Ok(Cursor::new(raw::Raw::default())),
     )
 };

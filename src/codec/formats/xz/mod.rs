@@ -17,7 +17,7 @@ mod tokens;
 mod tests;
 
 use super::frames::Frames;
-use super::{Evidence, Family, Spec, Streaming, Tuning};
+use super::{Evidence, Family, OnDamage, Shows, Spec, Streaming, Tuning, Zeros};
 use crate::codec::read::Cursor;
 use crate::codec::{BitOrder, MatchLimits};
 pub(crate) use filters::FilteredBlock;
@@ -28,9 +28,12 @@ pub(super) const LZMA: Spec = Spec {
     evidence: Evidence::Fallback(alone::has_usual_header),
     tuning: Tuning::Matches(&LIMITS),
     is_range_coded: true,
-    ..Spec::new("lzma", "LZMA with the short header of .lzma files (read only)", |_, _| {
-        Ok(Cursor::new(alone::Alone::Header))
-    })
+    ..Spec::new(
+        "lzma",
+        "LZMA with the short header of .lzma files (read only)",
+        OnDamage::replayed(Shows::Late, Zeros::AnyTokens),
+        |_, _| Ok(Cursor::new(alone::Alone::Header)),
+    )
 };
 
 pub(super) const XZ: Spec = Spec {
@@ -58,9 +61,12 @@ pub(super) const FILTERS: Spec = Spec {
     keeps_case: true,
     has_checksum: true,
     streaming: Streaming::Never,
-    ..Spec::new("xz-filter", "the filters that an xz file's bytes went through", |_, options| {
-        Ok(Cursor::new(filters::Unfilter::new(options)))
-    })
+    ..Spec::new(
+        "xz-filter",
+        "the filters that an xz file's bytes went through",
+        OnDamage::replayed(Shows::Late, Zeros::AnyTokens),
+        |_, options| Ok(Cursor::new(filters::Unfilter::new(options))),
+    )
 };
 
 const LONGEST_MATCH: usize = 273;

@@ -19,7 +19,7 @@ mod sequences;
 mod tests;
 
 use super::frames::Frames;
-use super::{Evidence, Family, Spec, Tuning, skippable};
+use super::{Evidence, Family, OnDamage, Shows, Spec, Tuning, Zeros, skippable};
 use crate::codec::read::Cursor;
 use crate::codec::{BitOrder, Checksum, MatchLimits};
 
@@ -45,6 +45,7 @@ pub(super) const ZSTD: Spec = Spec {
     ..Spec::new(
         "zstd",
         "Zstandard: Huffman codes for literals and FSE for matches",
+        OnDamage::replayed(Shows::Late, Zeros::AnyTokens),
         |_, options| {
             let dictionary = options.dictionary.as_ref().map(dictionary::Dictionary::of);
             Ok(Cursor::new(Frames::<frame::Frame>::new(dictionary, options)))
