@@ -53,6 +53,12 @@ fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
         Remedy::Ambiguous(flips) => return vec![Advice::ListChanges(flips.len()), Advice::Edit],
         Remedy::NotFound { gave_up } => *gave_up,
     };
+    // Neither is damaged, and nothing more can be had of them.
+    let is_unread = diagnosis.plain_bytes == 0
+        && diagnosis.faults.iter().all(|fault| fault.code == FaultCode::Unsupported);
+    if is_unread || diagnosis.causes.iter().any(|cause| cause.code == CauseCode::NotCompressed) {
+        return Vec::new();
+    }
     let has_lost_start = diagnosis.format.is_none()
         && matches!(&diagnosis.causes[..], [cause] if cause.code == CauseCode::MissingWindow);
     if has_lost_start {
@@ -70,7 +76,10 @@ fn for_the_stream(diagnosis: &Diagnosis) -> Vec<Advice<'_>> {
         vec![Advice::SearchLonger, Advice::Salvage, Advice::Edit]
     } else if can_be_read {
         vec![Advice::Salvage, Advice::Edit]
-    } else if diagnosis.causes.iter().any(|cause| cause.code == CauseCode::Zeroed && cause.is_guess)
+    } else if diagnosis
+        .causes
+        .iter()
+        .any(|cause| cause.code == CauseCode::Zeroed && cause.is_guess())
     {
         vec![Advice::SalvageBlocks, Advice::NameFormat]
     } else if !has_fault(FaultCode::BadHeader) || !diagnosis.causes.is_empty() {

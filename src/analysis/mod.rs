@@ -3,7 +3,7 @@
 //! ```
 //! use std::time::Duration;
 //!
-//! use lzscope::analysis::{CauseCode, diagnose};
+//! use lzscope::analysis::{CauseCode, Certainty, diagnose};
 //! use lzscope::codec::{Codec, Options};
 //!
 //! let sound = "gzip".parse::<Codec>()?.encode(b"one bit is enough", &Options::default())?;
@@ -12,12 +12,14 @@
 //!
 //! let diagnosis = diagnose(&damaged, None, &Options::default(), Duration::from_secs(10))?;
 //! assert_eq!(diagnosis.causes[0].code, CauseCode::BitFlip);
+//! assert!(!diagnosis.causes[0].is_guess());
 //! assert_eq!(diagnosis.repaired(), Some(&sound[..]));
+//! assert_eq!(diagnosis.certainty(), Certainty::Verified);
 //! # Ok::<(), lzscope::codec::Error>(())
 //! ```
 
 pub(crate) mod advice;
-mod certainty;
+pub(crate) mod assurance;
 pub(crate) mod characters;
 pub(crate) mod code_tree;
 pub(crate) mod compare;
@@ -42,5 +44,5 @@ pub(crate) mod steps;
 pub(crate) mod textbook;
 pub(crate) mod usage;
 
-pub(crate) use certainty::Certainty;
+pub use assurance::Certainty;
 pub use diagnose::{Cause, CauseCode, Diagnosis, diagnose};

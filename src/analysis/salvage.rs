@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::codec::Decoded;
-use crate::codec::read::UnknownBytes;
+use super::assurance::{Assurance, Mark, MarkState, Verdict};
 use crate::model::Model;
 use crate::text::{counted, grouped, quoted_byte};
 
@@ -12,19 +11,15 @@ pub(crate) const DEFAULT_FILL: u8 = b'?';
 /// So many unknown stretches are named.
 const NAMED: usize = 5;
 
-#[derive(Default)]
 pub(crate) struct Salvage {
-    size: usize,
-    fault_count: u64,
-    checksums_held: u64,
-    /// Guesses that a checksum has shown to be right.
-    confirmed_bytes: usize,
-    /// Whether checksums hold over all of the output.
-    is_verified: bool,
+    verdict: Verdict,
     fill: u8,
     /// Those without a guess.
     unknown: Tally,
     guessed: Tally,
+    doubtful: Tally,
+    gaps: Tally,
+    doubtful_gaps: Tally,
 }
 
 /// How many bytes are in one state, and where the first of them lie.
@@ -35,74 +30,41 @@ struct Tally {
     named: Vec<Range<usize>>,
 }
 
-/// A stretch of the output that is not known.
-#[derive(Clone)]
-pub(crate) struct Doubtful {
-    pub bytes: Range<usize>,
-    pub is_guessed: bool,
+/// A model's plain bytes, with `fill` for each unknown one.
+pub(crate) fn filled(model: &Model, fill: u8) -> Vec<u8> {
+    let (mut bytes, findings) = (model.plain().to_vec(), model.last_layer().findings());
+    findings.unknown.fill_from(0, &mut bytes, fill, &findings.guessed);
+    bytes
 }
 
-impl Doubtful {
-    /// Those in a range, in order.
-    pub fn among<'a>(
-        (unknown, guessed): (&'a UnknownBytes, &'a UnknownBytes),
-        range: Range<usize>,
-    ) -> impl Iterator<Item = Self> + 'a {
-        unknown.ranges_in(range).flat_map(move |Range { mut start, end }| {
-            std::iter::from_fn(move || {
-                let guess = guessed.ranges_in(start..end).next().unwrap_or(end..end);
-                let is_guessed = guess.start == start;
-                let bytes = if is_guessed { guess } else { start..guess.start };
-                start = bytes.end;
-                (!bytes.is_empty()).then_some(Self { bytes, is_guessed })
-            })
-        })
-    }
-
-    /// The name of its state in a map.
-    pub fn state(&self) -> &'static str {
-        if self.is_guessed { "guessed" } else { "unknown" }
-    }
+/// The marks on a model's plain bytes, in order.
+pub(crate) fn marks<'a>(model: &'a Model, assurance: &'a Assurance) -> impl Iterator<Item = Mark> {
+    let findings = model.last_layer().findings();
+    assurance.marks((&findings.unknown, &findings.guessed), 0..model.plain().len())
 }
 
 impl Salvage {
-    /// A summary to which the stretches are yet to be added.
-    pub fn new(fill: u8) -> Self {
-        Self { fill, ..Self::default() }
+    /// A summary to which the marks are yet to be added.
+    pub fn new(verdict: Verdict, fill: u8) -> Self {
+        let [unknown, guessed, doubtful, gaps, doubtful_gaps] = Default::default();
+        Self { verdict, fill, unknown, guessed, doubtful, gaps, doubtful_gaps }
     }
 
-    /// A model's plain bytes with `fill` for each unknown one, and their summary if it has a fault.
-    pub fn of_model(model: &Model, fill: u8) -> (Vec<u8>, Option<Self>) {
-        let (mut bytes, findings) = (model.plain().to_vec(), model.last_layer().findings());
-        let mut summary = Self {
-            size: bytes.len(),
-            fault_count: model.fault_count(),
-            checksums_held: model.checksums_held(),
-            confirmed_bytes: model.layers()[0].findings().confirmed_bytes,
-            is_verified: model.is_made_whole(),
-            ..Self::new(fill)
+    pub fn add(&mut self, Mark { bytes, state }: Mark) {
+        let tally = match state {
+            MarkState::Doubtful if bytes.is_empty() => &mut self.doubtful_gaps,
+            _ if bytes.is_empty() => &mut self.gaps,
+            MarkState::Unknown => &mut self.unknown,
+            MarkState::Guessed => &mut self.guessed,
+            MarkState::Doubtful => &mut self.doubtful,
         };
-        Self::map(model).for_each(|stretch| summary.add(stretch));
-        findings.unknown.fill_from(0, &mut bytes, fill, &findings.guessed);
-        (bytes, Some(summary).filter(|summary| summary.fault_count > 0))
-    }
-
-    /// The stretches of a model's plain bytes that are not known, in order.
-    pub fn map(model: &Model) -> impl Iterator<Item = Doubtful> {
-        let findings = model.last_layer().findings();
-        Doubtful::among((&findings.unknown, &findings.guessed), 0..model.plain().len())
-    }
-
-    pub fn add(&mut self, Doubtful { bytes, is_guessed }: Doubtful) {
-        let tally = if is_guessed { &mut self.guessed } else { &mut self.unknown };
         tally.bytes += bytes.len();
         tally.stretches += 1;
         tally.named.extend((tally.named.len() < NAMED).then_some(bytes));
     }
 
-    /// The summary of a stream that was read to its end with these findings.
-    pub fn after(self, &Decoded { size, fault_count, checksums_held, .. }: &Decoded) -> Self {
-        Self { size, fault_count, checksums_held, ..self }
+    pub fn has_doubtful(&self) -> bool {
+        self.doubtful.bytes > 0
     }
 
     pub fn has_unknown(&self) -> bool {
@@ -110,8 +72,12 @@ impl Salvage {
     }
 
     /// The whole summary, a sentence a line.
-    pub fn lines(&self) -> Vec<String> {
-        let (size, faults) = (counted(self.size, "byte"), counted(self.fault_count, "fault"));
+    pub fn lines(&self, fault_count: u64) -> Vec<String> {
+        let verdict = self.verdict;
+        let (size, faults) = (
+            counted(verdict.covered_bytes + verdict.uncovered_bytes, "byte"),
+            counted(fault_count, "fault"),
+        );
         let mut lines = vec![format!("salvaged {size} from a stream with {faults}")];
         if self.has_unknown() {
             let (fill, places) = (quoted_byte(self.fill), places(&self.unknown));
@@ -124,11 +90,23 @@ impl Salvage {
                 places(&self.guessed)
             ));
         }
-        let filled = counted(self.confirmed_bytes, "byte");
-        lines.push(match self.checksums_held {
-            _ if self.is_verified => format!("verified: with the {filled} filled in, the stored checksum holds"),
-            0 => "the known bytes are unverified: no checksum holds, and some may be wrong or missing".into(),
-            held => format!("{} held; whatever lies outside them is unverified", counted(held, "checksum")),
+        if self.doubtful.bytes > 0 {
+            let (count, places) = (counted(self.doubtful.bytes, "byte"), places(&self.doubtful));
+            lines.push(format!("{count} at {places} were decoded, but are doubtful: the damage may have changed them"));
+        }
+        if self.gaps.stretches > 0 {
+            lines.push(format!("an unknown amount of output is missing at {}", places(&self.gaps)));
+        }
+        if self.doubtful_gaps.stretches > 0 {
+            lines.push(format!(
+                "whole blocks may be missing or out of order at {}",
+                places(&self.doubtful_gaps)
+            ));
+        }
+        lines.push(match (verdict.filled_in, verdict.covered_bytes) {
+            (Some(bytes), _) => format!("verified: with the {} filled in, the stored checksum holds{}", counted(bytes, "byte"), verdict.order_caveat()),
+            (None, 0) => "the known bytes are unverified: no checksum holds, and some may be wrong or missing".into(),
+            (None, bytes) => format!("checksums hold over {}; whatever lies outside them is unverified", counted(bytes, "byte")),
         });
         lines
     }
@@ -139,8 +117,10 @@ impl Salvage {
             .has_unknown()
             .then(|| format!("{} for {}", char::from(self.fill), self.unknown_count()));
         let guessed = (self.guessed.bytes > 0).then(|| self.guessed_count());
-        match unknown.into_iter().chain(guessed).collect::<Vec<_>>().join(" and ") {
-            _ if self.is_verified => "The stored checksum holds.".into(),
+        let doubtful =
+            (self.doubtful.bytes > 0).then(|| counted(self.doubtful.bytes, "doubtful byte"));
+        match unknown.into_iter().chain(guessed).chain(doubtful).collect::<Vec<_>>().join(" and ") {
+            _ if self.verdict.filled_in.is_some() => "The stored checksum holds.".into(),
             parts if parts.is_empty() => "They are unverified.".into(),
             parts => format!("Unverified, with {parts}."),
         }
@@ -156,7 +136,10 @@ impl Salvage {
 }
 
 fn places(tally: &Tally) -> String {
-    let name = |range: &Range<usize>| format!("{:#x}..{:#x}", range.start, range.end);
+    let name = |range: &Range<usize>| match range.is_empty() {
+        true => format!("{:#x}", range.start),
+        false => format!("{:#x}..{:#x}", range.start, range.end),
+    };
     let named = tally.named.iter().map(name).collect::<Vec<_>>().join(", ");
     match tally.stretches - tally.named.len() {
         0 => named,

@@ -331,10 +331,9 @@ pub struct Options {
     pub(crate) slips: Option<Arc<[Slip]>>,
     /// Which bytes of the stream not to believe, and what is guessed of those that they held.
     pub(crate) mending: Option<Arc<Mending>>,
-    /// For the layer that undoes filters: the blocks that the layer before it found to have any,
-    /// and how many of its bytes have no check.
+    /// For the layer that undoes filters: the blocks that the layer before it found to have any.
     pub(crate) filtered_blocks: Arc<[FilteredBlock]>,
-    pub(crate) outer_unsummed_bytes: usize,
+
     pub(crate) job: Job,
 }
 
@@ -359,7 +358,7 @@ impl From<Settings> for Options {
             slips: None,
             mending: None,
             filtered_blocks: Arc::default(),
-            outer_unsummed_bytes: 0,
+
             job: Job::default(),
         }
     }
@@ -396,11 +395,7 @@ impl Options {
 
     /// The same for the layer that reads this output.
     pub(crate) fn inside(&self, outer: &Decoded) -> Self {
-        Self {
-            filtered_blocks: outer.filtered_blocks.as_slice().into(),
-            outer_unsummed_bytes: outer.unsummed_bytes,
-            ..self.clone()
-        }
+        Self { filtered_blocks: outer.filtered_blocks.as_slice().into(), ..self.clone() }
     }
 
     pub(crate) fn with_settings(&self, settings: Settings) -> Self {

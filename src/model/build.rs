@@ -76,6 +76,7 @@ pub(super) fn layer(
     if extent == Extent::Preview {
         (findings.faults, findings.warnings, findings.fault_count) = Default::default();
     }
+    outer.last().into_iter().for_each(|outer| findings.inherit(&outer.findings));
     let output = Arc::new(std::mem::take(&mut findings.bytes));
     stats.count_bytes(&output);
     Ok(Layer {

@@ -42,7 +42,7 @@ pub(crate) use page::DetailedItem;
 pub(crate) use profile::Profile;
 pub(crate) use stats::{Measure, Stats};
 
-use crate::codec::{BitPos, Codec, Decoded, Error, Fault, Options, Settings, Subject};
+use crate::codec::{BitPos, Codec, Error, Fault, Options, Settings};
 use build::Extent;
 
 /// Bytes that layers and models share.
@@ -113,7 +113,10 @@ impl Model {
         drop(plain);
         let model =
             Self::read_shared(stream, codec, &Options { max_size: usize::MAX, ..options.clone() })?;
-        let doubts = Doubts { is_unvouched: model.checksums_held() > 0, ..Doubts::default() };
+        let doubts = Doubts {
+            is_unvouched: model.last_layer().findings.ledger.checksums_held > 0,
+            ..Doubts::default()
+        };
         Ok(Self { author: Author::Us, doubts, options: options.clone(), ..model })
     }
 
@@ -201,42 +204,6 @@ impl Model {
 
     pub(crate) fn fault_count(&self) -> u64 {
         self.layers.iter().map(|layer| layer.findings.fault_count).sum()
-    }
-
-    pub(crate) fn checksums_held(&self) -> u64 {
-        self.layers.iter().map(|layer| layer.findings.checksums_held).sum()
-    }
-
-    /// How many bytes of output have no checksum, though the stream may have some for other bytes.
-    pub(crate) fn unsummed_bytes(&self) -> usize {
-        let findings = self.layers.iter().map(|layer| &layer.findings);
-        if findings.clone().any(Decoded::is_summed) {
-            return 0;
-        }
-        findings.map(|found| found.unsummed_bytes).max().unwrap_or(0)
-    }
-
-    /// How many bytes lie before, between or after the streams, where no checksum covers them.
-    pub(crate) fn unchecked_bytes(&self) -> u64 {
-        self.layers.iter().map(|layer| layer.findings.unchecked_bits().div_ceil(8)).sum()
-    }
-
-    /// Whether stretches were filled in, after which checksums hold over all of the output.
-    pub(crate) fn is_made_whole(&self) -> bool {
-        // A checksum over the stream's own bytes, as a PNG chunk has, still fails.
-        let is_of_stretch = |fault: &Fault| match fault.mismatch.as_ref().map(|it| &it.claim.about)
-        {
-            Some(Subject::Stream(_)) => true,
-            _ => fault.is_gap(),
-        };
-        let is_vouched = |layer: &Layer| layer.findings.confirmed_bytes > 0;
-        let is_complete =
-            |layer: &Layer| layer.findings.unknown.is_empty() && !layer.findings.has_gap;
-        is_vouched(&self.layers[0])
-            && self.layers.iter().all(is_complete)
-            && self.faults().filter(|fault| is_of_stretch(fault)).count() as u64
-                == self.fault_count()
-            && !self.doubts.is_unvouched
     }
 
     pub(crate) fn doubts(&self) -> Doubts {

@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::Part;
 use super::inner::{end_and_fault, judged, options_inside, verified};
 use super::part::name_by_offset;
+use crate::analysis::assurance::Verdict;
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, Decoded, Error, Fault, FaultCode, Format, Options};
 use crate::model::Bytes;
@@ -36,6 +37,8 @@ struct Found {
     /// Where it was read to. A damaged stream may go on.
     end: usize,
     evidence: Evidence,
+    /// Whether a lost piece of it would show.
+    is_ordered: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +63,7 @@ pub(super) fn streams_in(file: &Bytes, options: &Options) -> Result<Vec<Part>, E
         }
         let next = found.get(index + 1).map_or(file.len(), |next| next.start);
         parts.push(match stream.evidence {
-            Evidence::Proved(size) => {
+            Evidence::Proved(size) if stream.is_ordered => {
                 verified(name, stream.format, file, stream.start..stream.end, size)
             }
             _ => judged(
@@ -143,7 +146,8 @@ fn trial(
 ) -> Result<(Found, usize), Error> {
     let rest = &file[start..];
     let starts_well = || format.find_start(&rest[..rest.len().min(START_BYTES)]) == Some(0);
-    let mut found = Found { format, start, end: start, evidence: Evidence::HeaderOnly };
+    let mut found =
+        Found { format, start, end: start, evidence: Evidence::HeaderOnly, is_ordered: false };
     if format.is_container() && !starts_well() {
         return Ok((found, 0));
     }
@@ -163,8 +167,9 @@ fn trial(
     found.end = start + last_fault.map_or(end, |fault| fault.bit.byte());
     if fault.is_none() && decoded.bytes.is_empty() && end <= SHORTEST_STREAM {
         found.evidence = Evidence::Empty;
-    } else if fault.is_none() && decoded.is_summed() {
+    } else if fault.is_none() && Verdict::of(&decoded).is_summed() {
         found.evidence = Evidence::Proved(decoded.bytes.len());
+        found.is_ordered = Verdict::of(&decoded).is_order_checked == Some(true);
     } else if has_tokens(&decoded) && starts_well() || format.is_container() {
         found.evidence = Evidence::StartsWell;
     }

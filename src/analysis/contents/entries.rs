@@ -1,8 +1,8 @@
 //! The parts that reading a stream has shown: entries, members, or just the one stream.
 
 use super::part::name_by_offset;
-use super::trust::Trust;
 use super::{Part, Source, State};
+use crate::analysis::assurance::Assurance;
 use crate::analysis::large::FirstPass;
 use crate::codec::large::LargeStream;
 use crate::codec::read::Mending;
@@ -10,11 +10,11 @@ use crate::codec::{EntryHeader, EntryKind, EntryRead, Fault, FaultCode, Format, 
 use crate::model::Model;
 
 /// The entries or members of the last layer with tokens. A filter after it moves no byte.
-pub(super) fn of_model(model: &Model) -> Vec<Part> {
-    let (trust, layer) = (Trust::vouched_in(model), model.token_layer());
+pub(super) fn of_model(model: &Model, assurance: &Assurance) -> Vec<Part> {
+    let layer = model.token_layer();
     let marks = model.options().mending.as_deref().filter(|_| model.layers().len() == 1);
     let with_target = |entry: &EntryRead| {
-        let mut part = part(entry, layer.format(), &trust, marks);
+        let mut part = part(entry, layer.format(), assurance, marks);
         if let EntryKind::Link(target) = &mut part.header.kind {
             target
                 .extend(model.plain()[entry.output.clone()].iter().take(EntryKind::LONGEST_TARGET));
@@ -25,11 +25,15 @@ pub(super) fn of_model(model: &Model) -> Vec<Part> {
 }
 
 /// The entries or members that a pass has kept, or else the stream itself.
-pub(super) fn of_large(stream: &LargeStream, first: &FirstPass) -> Vec<Part> {
+pub(super) fn of_large(
+    stream: &LargeStream,
+    first: &FirstPass,
+    assurance: &Assurance,
+) -> Vec<Part> {
     let (decoded, format) = (&first.decoded, stream.codec.innermost());
-    let trust = Trust::vouched_by(decoded);
+
     if decoded.entry_list.is_empty() && !format.is_archive() {
-        let state = trust.state_of(0..decoded.size);
+        let state = assurance.standing(0..decoded.size).into();
         return vec![all_of(
             format,
             (first.stream_bytes, decoded.size),
@@ -38,10 +42,10 @@ pub(super) fn of_large(stream: &LargeStream, first: &FirstPass) -> Vec<Part> {
         )];
     }
     let marks = stream.options.mending.as_deref();
-    decoded.entry_list.iter().map(|entry| part(entry, format, &trust, marks)).collect()
+    decoded.entry_list.iter().map(|entry| part(entry, format, assurance, marks)).collect()
 }
 
-fn part(entry: &EntryRead, format: Format, trust: &Trust, marks: Option<&Mending>) -> Part {
+fn part(entry: &EntryRead, format: Format, assurance: &Assurance, marks: Option<&Mending>) -> Part {
     let EntryRead { start, output, stream_end, .. } = entry;
     let mut header = start.header.clone();
     if header.name.is_empty() {
@@ -51,12 +55,12 @@ fn part(entry: &EntryRead, format: Format, trust: &Trust, marks: Option<&Mending
     let extent = start.header_at..*stream_end;
     let is_marked =
         marks.is_some_and(|marks| marks.within(Span::of_bytes(extent.clone())).next().is_some());
-    let state = match (&entry.fault, trust.state_of(output.clone())) {
+    let state = match (&entry.fault, assurance.standing(output.clone()).into()) {
         (Some((FaultCode::Unsupported, reason)), _) => State::Unsupported(reason.clone()),
         // Its stretch was filled in, and the checksum holds.
         (Some((FaultCode::Stretch, _)), State::Verified) if !output.is_empty() => State::Verified,
         (Some((_, reason)), _) => State::damaged(reason),
-        (None, State::Unverified) if is_marked => State::damaged("it lies in a damaged stretch"),
+        (None, State::Unverified(_)) if is_marked => State::damaged("it lies in a damaged stretch"),
         (None, state) => state,
     };
     let stated_size = start.stated_plain_bytes.filter(|_| state.trouble().is_some());
@@ -73,9 +77,9 @@ fn part(entry: &EntryRead, format: Format, trust: &Trust, marks: Option<&Mending
 }
 
 /// All of a model's output as one part.
-pub(super) fn whole(model: &Model) -> Part {
+pub(super) fn whole(model: &Model, assurance: &Assurance) -> Part {
     let (format, size) = (model.codec().outermost(), model.plain().len());
-    let sound_state = Trust::vouched_in(model).state_of(0..size);
+    let sound_state = State::from(assurance.standing(0..size));
     // Around an image lie other chunks, whose faults do it no harm.
     let harms = |code| {
         !format.is_container() || sound_state != State::Verified || code == FaultCode::BadImage

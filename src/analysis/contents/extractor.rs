@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::opening::{Opened, recovered};
 use super::{Part, Source, options_inside};
-use crate::analysis::salvage::Salvage;
+use crate::analysis::salvage;
 use crate::codec::large::Reader;
 use crate::codec::read::{OnFault, UnknownBytes};
 use crate::codec::{Codec, Error, Job, joined};
@@ -98,7 +98,7 @@ impl Extractor<'_> {
                 }
                 let model =
                     recovered(stream.bytes()?.into(), &codec, &options, self.opened.guesses)?;
-                Ok(Salvage::of_model(&model, self.fill).0)
+                Ok(salvage::filled(&model, self.fill))
             }
         }
     }

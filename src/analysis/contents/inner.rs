@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{InnerStream, Part, Source, State};
+use crate::analysis::assurance::Assurance;
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, Decoded, EntryHeader, Error, Fault, FaultCode, Format, Options, joined};
 use crate::model::Bytes;
@@ -53,8 +54,9 @@ pub(super) fn judged(
             State::Unsupported(fault.reason.clone())
         }
         Some(fault) => State::damaged(&fault.reason),
-        None if decoded.is_summed() => State::Verified,
-        None => State::Unverified,
+        None => Assurance::of_pass(&decoded, format, &options, Vec::new())
+            .standing(0..decoded.size)
+            .into(),
     };
     stream.fault = fault.cloned();
     Ok(part(name, stream, decoded.bytes.len(), state))

@@ -10,21 +10,22 @@ mod opening;
 mod part;
 mod tar;
 mod tarred;
-mod trust;
 
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub(crate) use extractor::Extractor;
 pub(crate) use inner::options_inside;
+pub(crate) use large::Recovered;
 pub(crate) use opening::Opened as OpenedFile;
-pub(crate) use part::{InnerStream, Part, Source, State};
+pub(crate) use part::{InnerStream, Part, Source, State, Trouble};
 pub(crate) use tar::starts_tar;
 
 use super::Diagnosis;
-use super::diagnose::Remedy;
+use super::assurance::{Assurance, Verdict};
+use super::diagnose::{Effort, Remedy, diagnose};
 use crate::codec::read::UnknownBytes;
-use crate::codec::{EntryKind, Error, Fault, FaultCode, Job, Options, detect};
+use crate::codec::{Decoded, EntryKind, Error, Fault, FaultCode, Job, Options, detect};
 use crate::model::{Author, Bytes, Model};
 use crate::text::counted;
 
@@ -37,8 +38,8 @@ pub(crate) struct Contents {
     pub flaws: Vec<String>,
     /// Whether a repair is known that a checksum proves.
     pub is_repairable: bool,
-    /// How many bytes lie before, between or after the streams that the parts come from.
-    pub unchecked_bytes: u64,
+    /// How far the output can be believed that the parts lie in, if they share one.
+    pub assurance: Option<Assurance>,
 }
 
 /// What kind of file holds the parts.
@@ -56,7 +57,7 @@ pub(crate) enum Holder {
 
 impl Contents {
     fn new(holder: Holder, parts: Vec<Part>, flaws: Vec<String>) -> Self {
-        Self { holder, parts, flaws, is_repairable: false, unchecked_bytes: 0 }
+        Self { holder, parts, flaws, is_repairable: false, assurance: None }
     }
 
     /// What is inside a file that is no stream. `marked` are its bytes that are known to be bad.
@@ -69,6 +70,18 @@ impl Contents {
             parts = fields::streams_in(file, options)?;
         }
         Ok(Self::new(Holder::Other, parts, Vec::new()))
+    }
+
+    /// The same as [`Self::of_model`], with a search for a repair if that could narrow the doubts.
+    pub fn examined(model: &Model, job: &Job) -> Result<Self, Error> {
+        let (contents, options) = (Self::of_model(model, None, job)?, model.options().for_job(job));
+        let can_be_proved = model.codec().stages().iter().any(|stage| stage.has_checksum());
+        if !can_be_proved || !contents.assurance.as_ref().is_some_and(Assurance::has_doubts) {
+            return Ok(contents);
+        }
+        let diagnosis =
+            diagnose(model.stream(), Some(model.codec()), &options, Effort::Quick.time(&options))?;
+        Self::of_model(model, Some(&diagnosis), job)
     }
 
     /// What is inside the file that a model shows. A diagnosis may tell which files were spared.
@@ -90,14 +103,19 @@ impl Contents {
             return Ok(contents);
         }
         let repair = diagnosis.and_then(proved_repair).filter(|_| !model.doubts().is_unvouched);
-        let mut contents = Self::of_stream(model, repair, &options)?;
-        contents.is_repairable = repair.is_some();
-        if contents.holder != Holder::Other {
-            contents.unchecked_bytes = model.unchecked_bytes();
+        let mut assurance = Assurance::of_model(model);
+        let repaired =
+            repair.map(|stream| model.codec().decode(stream, &options.for_other_stream()));
+        if let Some(Ok(repaired)) = repaired {
+            assurance.hold_against_repair(model.plain(), &repaired.bytes);
         }
-        if !model.is_made_whole() && contents.holder != Holder::Other {
+        let mut contents = Self::of_stream(model, &assurance, &options)?;
+        contents.is_repairable = repair.is_some();
+        if assurance.verdict.filled_in.is_none() && contents.holder != Holder::Other {
             contents.add_first_flaw(model.faults());
         }
+        // A tar has added what it shows.
+        contents.assurance.get_or_insert(assurance);
         Ok(contents)
     }
 
@@ -108,18 +126,18 @@ impl Contents {
         }
     }
 
-    fn of_stream(model: &Model, repair: Option<&[u8]>, options: &Options) -> Result<Self, Error> {
+    fn of_stream(model: &Model, assurance: &Assurance, options: &Options) -> Result<Self, Error> {
         let format = model.last_layer().format();
         if format.is_archive() {
             return Ok(Self::new(
                 Holder::Archive(format.name()),
-                entries::of_model(model),
+                entries::of_model(model, assurance),
                 Vec::new(),
             ));
         }
         if format.is_container() {
             let (mut parts, file) =
-                (vec![entries::whole(model)], model.last_layer().shared_stream());
+                (vec![entries::whole(model, assurance)], model.last_layer().shared_stream());
             let mut options = options.clone();
             for found in format.attachments(&file) {
                 let part = inner::judged(found.name, found.format, &file, found.pieces, &options)?;
@@ -128,21 +146,25 @@ impl Contents {
             }
             return Ok(Self::new(Holder::Stream, parts, Vec::new()));
         }
-        let repaired =
-            repair.map(|stream| model.codec().decode(stream, &options.for_other_stream()));
-        let repaired = repaired.and_then(Result::ok).map(|decoded| decoded.bytes);
-        if let Some(tar) = tarred::of_model(model, repaired.as_deref(), &options.job)? {
+        if let Some(tar) = tarred::of_model(model, assurance, &options.job)? {
             return Ok(tar);
         }
-        let members = entries::of_model(model);
+        let members = entries::of_model(model, assurance);
         if has_more_streams(model, members.is_empty()) {
             let parts = carve::streams_in(&model.shared_stream(), options)?;
             if parts.first().is_some_and(|first| first.start == 0) {
                 return Ok(Self::new(Holder::Other, parts, Vec::new()));
             }
         }
-        let parts = if members.is_empty() { vec![entries::whole(model)] } else { members };
+        let parts =
+            if members.is_empty() { vec![entries::whole(model, assurance)] } else { members };
         Ok(Self::new(Holder::Stream, parts, Vec::new()))
+    }
+
+    /// How many bytes lie before, between or after the streams that the parts come from.
+    pub fn outside_bytes(&self) -> u64 {
+        let assurance = self.assurance.as_ref().filter(|_| self.holder != Holder::Other);
+        assurance.map_or(0, |it| it.verdict.outside_bytes)
     }
 
     pub fn is_archive(&self) -> bool {
@@ -159,7 +181,7 @@ impl Contents {
 
     /// Whether some files count as damaged only because it is not known where the damage lies.
     pub fn has_doubts(&self) -> bool {
-        self.parts.iter().any(|part| part.state.trouble() == Some(trust::IN_DOUBT))
+        self.parts.iter().any(|part| part.state.is_in_doubt())
     }
 
     /// The last part of this name, as that is the one that an archive means.
@@ -190,7 +212,8 @@ impl Contents {
     fn headline(&self) -> String {
         let count = |noun| counted(self.parts.len(), noun);
         let has_only_files = self.parts.iter().all(|part| part.header.kind == EntryKind::File);
-        let may_be_more = self.parts.iter().any(|part| part.state.trouble() == Some(tar::HEADLESS));
+        let may_be_more =
+            self.parts.iter().any(|part| part.state == State::Damaged(Trouble::Headless));
         let entries = count(if has_only_files { "file" } else { "entry" });
         let entries = if may_be_more { format!("at least {entries}") } else { entries };
         match &self.holder {
@@ -213,7 +236,7 @@ impl Contents {
 
 fn proved_repair(diagnosis: &Diagnosis) -> Option<&[u8]> {
     match &diagnosis.remedy {
-        Remedy::Repaired(repair) if repair.certainty.has_checksum() => Some(&repair.stream),
+        Remedy::Repaired(repair) if repair.verdict.certainty.has_checksum() => Some(&repair.stream),
         _ => None,
     }
 }
@@ -237,7 +260,9 @@ fn has_more_streams(model: &Model, is_unlisted: bool) -> bool {
 }
 
 /// A warning if the output of a sound stream is a tar that is not.
-pub(crate) fn flaw_in_tar(plain: &[u8], job: &Job) -> Option<Fault> {
-    let tar = tar::starts_tar(plain).then(|| tarred::walk_sound(plain, job))?.ok()??;
-    tar.first_flaw()
+pub(crate) fn flaw_in_tar(decoded: &Decoded, job: &Job) -> Option<Fault> {
+    let (plain, verdict) = (&decoded.bytes, Verdict::of(decoded));
+    // Without a checksum, the stream may have lost the tar's start.
+    let may_be_tar = tar::starts_tar(plain) || !verdict.is_summed();
+    may_be_tar.then(|| tarred::walk_sound(plain, job))?.ok()??.first_flaw(verdict)
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::large::Recovered;
 use super::{Contents, Holder, Part, Source, options_inside, tar};
 use crate::analysis::Diagnosis;
-use crate::analysis::diagnose::{Effort, diagnose};
+
 use crate::analysis::large::FirstPass;
 use crate::analysis::recover::{self, Reach};
 use crate::codec::large::LargeStream;
@@ -35,10 +36,7 @@ impl Opened {
     pub fn new(file: Bytes, loader: &Loader, guesses: bool) -> Result<Self, Error> {
         let mut opened = Self::with_diagnosis(file, loader, guesses, None)?;
         if let Some(model) = opened.model.as_ref().filter(|_| opened.contents.has_doubts()) {
-            let options = &opened.options;
-            let diagnosis =
-                diagnose(&opened.file, Some(model.codec()), options, Effort::Quick.time(options))?;
-            opened.contents = Contents::of_model(model, Some(&diagnosis), &options.job)?;
+            opened.contents = Contents::examined(model, &opened.options.job)?;
         }
         Ok(opened)
     }
@@ -104,7 +102,8 @@ impl Opened {
         (contents, first): (Contents, &FirstPass),
         guesses: bool,
     ) -> Result<Self, Error> {
-        let (contents, large) = contents.recovered(stream, first, guesses)?;
+        let Recovered { contents, stream: large, .. } =
+            contents.recovered(stream, first, guesses, None)?;
         let (file, marked, options) =
             (Bytes::default(), UnknownBytes::default(), large.options.clone());
         Ok(Self {

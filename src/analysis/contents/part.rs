@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::analysis::assurance::{Doubt, Standing, Unchecked};
 use crate::codec::{EntryHeader, EntryKind, Fault, Format};
 use crate::model::Bytes;
 use crate::text::{grouped, printable};
@@ -24,12 +25,32 @@ pub(crate) struct Part {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum State {
-    /// It has a fault, or bytes that are unknown or in doubt, for this reason.
-    Damaged(String),
+    Damaged(Trouble),
     Unsupported(String),
-    /// Nothing is known against it, but no checksum vouches for it.
-    Unverified,
+    /// Nothing is known against it, but nothing proves it either.
+    Unverified(Unchecked),
     Verified,
+}
+
+/// Why a part is damaged.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Trouble {
+    /// The stream that it lies in cannot be believed there.
+    Doubt(Doubt),
+    /// It lies between two files of a tar, and has no header.
+    Headless,
+    /// It has a fault of its own, with these words.
+    Own(String),
+}
+
+impl From<Standing> for State {
+    fn from(standing: Standing) -> Self {
+        match standing {
+            Standing::Verified => Self::Verified,
+            Standing::Unchecked(why) => Self::Unverified(why),
+            Standing::Doubtful(why) => Self::Damaged(Trouble::Doubt(why)),
+        }
+    }
 }
 
 /// Where the bytes of a part come from.
@@ -67,7 +88,7 @@ impl State {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Verified => "verified",
-            Self::Unverified => "unverified",
+            Self::Unverified(_) => "unverified",
             Self::Damaged(_) => "damaged",
             Self::Unsupported(_) => "unsupported",
         }
@@ -78,13 +99,13 @@ impl State {
         match self {
             Self::Damaged(_) => 0,
             Self::Unsupported(_) => 1,
-            Self::Unverified => 2,
+            Self::Unverified(_) => 2,
             Self::Verified => 3,
         }
     }
 
     pub fn damaged(reason: &str) -> Self {
-        Self::Damaged(reason.into())
+        Self::Damaged(Trouble::Own(reason.into()))
     }
 
     pub fn is_damaged(&self) -> bool {
@@ -94,9 +115,26 @@ impl State {
     /// Why its bytes cannot be had as they were, if they cannot.
     pub fn trouble(&self) -> Option<&str> {
         match self {
-            Self::Damaged(reason) | Self::Unsupported(reason) => Some(reason),
-            Self::Verified | Self::Unverified => None,
+            Self::Damaged(Trouble::Doubt(doubt)) => Some(doubt.words()),
+            Self::Damaged(Trouble::Headless) => {
+                Some("its header is lost, and it may be several files")
+            }
+            Self::Damaged(Trouble::Own(reason)) | Self::Unsupported(reason) => Some(reason),
+            Self::Verified | Self::Unverified(_) => None,
         }
+    }
+
+    /// The same, or why it is unverified if that is for more than the lack of a checksum.
+    pub fn reason(&self) -> Option<&str> {
+        match self {
+            Self::Unverified(why @ Unchecked::Join) => Some(why.words()),
+            _ => self.trouble(),
+        }
+    }
+
+    /// Whether it counts as damaged only because it is not known where the damage lies.
+    pub fn is_in_doubt(&self) -> bool {
+        matches!(self, Self::Damaged(Trouble::Doubt(Doubt::NotSpared | Doubt::Disorder)))
     }
 }
 

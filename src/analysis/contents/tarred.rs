@@ -1,10 +1,8 @@
 //! The files of a tar as parts: what each costs in the stream around it, and whether it is sound.
 
-use std::collections::HashMap;
-
 use super::tar::{self, InMemory, Keeping, Tar, TarFile};
-use super::trust::{IN_DOUBT, Trust};
-use super::{Contents, Holder, Part, Source, State};
+use super::{Contents, Holder, Part, Source, State, Trouble};
+use crate::analysis::assurance::{Assurance, Doubt, Standing, Unchecked};
 use crate::codec::read::UnknownBytes;
 use crate::codec::{Error, Item, Job};
 use crate::model::{Layer, Model};
@@ -32,24 +30,27 @@ pub(super) fn of_bytes(
     job: &Job,
 ) -> Result<Option<Contents>, Error> {
     let tar = walk_marked(bytes, marked, job)?;
-    Ok(tar.map(|tar| contents(tar, Trust::but_for(marked.clone()), |offset| offset, None)))
+    Ok(tar.map(|tar| {
+        contents(tar, Assurance::of_plain(bytes.len(), marked.clone()), |offset| offset, None)
+    }))
 }
 
-/// The files of the tar that a stream decodes to. `repaired` is what it decodes to after a repair.
+/// The files of the tar that a stream decodes to.
 pub(super) fn of_model(
     model: &Model,
-    repaired: Option<&[u8]>,
+    assurance: &Assurance,
     job: &Job,
 ) -> Result<Option<Contents>, Error> {
     let (bytes, findings) = (model.plain(), model.last_layer().findings());
     if model.fault_count() == 0 && !starts_or_ends_tar(bytes) {
         return Ok(None);
     }
-    let trust = Trust::of(model);
-    let mut plain = InMemory { bytes, unknown: &findings.unknown, breaks: &trust.breaks };
+
+    let mut plain = InMemory { bytes, unknown: &findings.unknown, breaks: &assurance.faults };
     let Some(tar) = tar::walk(&mut plain, Keeping::All, job)? else { return Ok(None) };
     // A sound start that is no header belongs to some other file, which merely holds a tar.
-    let is_start_sound = trust.breaks.first() != Some(&0) && !trust.state_of(0..512).is_damaged();
+    let is_start_sound = assurance.faults.first() != Some(&0)
+        && !matches!(assurance.standing(0..512), Standing::Doubtful(_));
     if is_start_sound && !starts_or_ends_tar(bytes) {
         return Ok(None);
     }
@@ -57,7 +58,8 @@ pub(super) fn of_model(
     let file_offset =
         |offset| layers.iter_mut().fold(offset, |offset, layer| layer.stream_offset(offset));
     let extents: Vec<_> = tar.files.iter().map(|file| file.extent.clone()).collect();
-    let mut contents = contents(tar, trust, file_offset, Some(model.codec().to_string()));
+    let mut contents =
+        contents(tar, assurance.clone(), file_offset, Some(model.codec().to_string()));
     if let [layer] = model.layers()
         && layer.format().keeps_literals_apart()
     {
@@ -67,37 +69,29 @@ pub(super) fn of_model(
             part.stream_bytes = tally.bytes_before(extent.end).saturating_sub(start);
         }
     }
-    if let Some(repaired) = repaired {
-        hold_against_repair(&mut contents.parts, model, repaired, job)?;
-    }
     Ok(Some(contents))
 }
 
 /// `file_offset` says where in the file a plain offset is decoded from.
 pub(super) fn contents(
     tar: Tar,
-    mut trust: Trust,
+    mut assurance: Assurance,
     mut file_offset: impl FnMut(usize) -> usize,
     compression: Option<String>,
 ) -> Contents {
-    let Tar { files, mut flaws, lacks_end, slips } = tar;
-    for slip in slips {
-        // The stretch before it was given a wrong length, so the copies across it are shifted.
-        if let Some(&stretch) = trust.measured.iter().rfind(|&&stretch| stretch < slip) {
-            trust.doubt(stretch..usize::MAX);
-        }
+    let missing_end = tar.missing_end(assurance.verdict);
+    let Tar { mut files, mut flaws, slips, garbled, .. } = tar;
+    flaws.extend(missing_end);
+    if compression.is_some() && !assurance.is_exact() {
+        slips.into_iter().for_each(|slip| assurance.note_slip(slip));
+        garbled.into_iter().for_each(|offset| assurance.note_garbled(offset));
     }
-    // Some writers leave out the end, and a checksum shows that they meant to.
-    if lacks_end && !files.last().is_some_and(|last| trust.is_vouched(&last.data)) {
-        flaws.push("the tar has no end mark, so files may be missing after the last".into());
+    if assurance.faults.is_empty() {
+        find_spliced(&mut files, &assurance);
     }
-    let part = |TarFile { header, extent, data, stated_size, trouble }| {
-        // An empty file is nothing but its header.
-        let judged = if data.is_empty() { extent.start..extent.start + 1 } else { data.clone() };
-        let state = match trust.state_of(judged) {
-            State::Damaged(reason) if data.is_empty() && reason != IN_DOUBT => State::Unverified,
-            state => state,
-        };
+    let part = |file: TarFile| {
+        let state = state_of(&file, &assurance);
+        let TarFile { header, extent, data, stated_size, trouble } = file;
         let extent = file_offset(extent.start)..file_offset(extent.end);
         Part {
             header,
@@ -111,38 +105,41 @@ pub(super) fn contents(
         }
     };
     let parts = files.into_iter().map(part).collect();
-    Contents::new(Holder::Tar(compression), parts, flaws)
+    Contents { assurance: Some(assurance), ..Contents::new(Holder::Tar(compression), parts, flaws) }
 }
 
-/// A repair that a checksum proves shows just which files the damage has changed.
-fn hold_against_repair(
-    parts: &mut [Part],
-    model: &Model,
-    repaired: &[u8],
-    job: &Job,
-) -> Result<(), Error> {
-    let Some(tar) = walk_sound(repaired, job)? else { return Ok(()) };
-    let mut right: HashMap<&[u8], Vec<&TarFile>> = HashMap::new();
-    for file in tar.files.iter().filter(|file| file.trouble.is_none()) {
-        right.entry(&file.header.name).or_default().push(file);
+/// What the stream around a file shows of it.
+fn state_of(TarFile { extent, data, .. }: &TarFile, assurance: &Assurance) -> State {
+    let with_header = extent.start..data.end;
+    // An empty file is nothing but its header, which has a checksum of its own.
+    let standing =
+        assurance.standing(if data.is_empty() { with_header.clone() } else { data.clone() });
+    let is_against_it = match standing {
+        Standing::Doubtful(doubt) => !data.is_empty() || doubt == Doubt::NotSpared,
+        _ => false,
+    };
+    // After a gap or a join, the data may have come to follow the header of another file.
+    let gap = assurance.gap_in(with_header.clone()).filter(|_| !data.is_empty());
+    match (standing, gap) {
+        _ if is_against_it => standing.into(),
+        (_, Some(doubt)) => Standing::Doubtful(doubt).into(),
+        _ if assurance.spans_join(with_header) => State::Unverified(Unchecked::Join),
+        (Standing::Verified, _) => State::Verified,
+        _ => State::Unverified(Unchecked::NoChecksum),
     }
-    for part in parts {
-        let Some(data) = part.plain_range() else { continue };
-        let is_same = |file: &&TarFile| {
-            file.header.kind == part.header.kind
-                && repaired[file.data.clone()] == model.plain()[data.clone()]
-        };
-        let is_right =
-            right.get(&part.header.name[..]).is_some_and(|files| files.iter().any(is_same));
-        if part.state == State::Unverified || part.state.trouble() == Some(IN_DOUBT) {
-            part.state = if is_right {
-                State::Unverified
-            } else {
-                State::damaged("it differs from what a repair of the stream gives")
-            };
+}
+
+/// A file that spans a join, and is not followed by the next header, has met a lost or misplaced piece.
+fn find_spliced(files: &mut [TarFile], assurance: &Assurance) {
+    for index in 1..files.len() {
+        let (file, next) = (&files[index - 1], &files[index]);
+        let is_followed = next.extent.start == file.extent.end
+            && next.trouble != Some(State::Damaged(Trouble::Headless));
+        if !is_followed && assurance.spans_join(file.extent.start..file.data.end) {
+            let reason = "it spans a join between blocks or members, and no header follows it";
+            files[index - 1].trouble.get_or_insert(State::damaged(reason));
         }
     }
-    Ok(())
 }
 
 /// Adds up the bits of the items, where their places in the stream do not tell the cost of a file.

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::*;
+use crate::analysis::assurance::Unchecked;
 use crate::analysis::recover::tests::{stream, text};
 use crate::codec::testing::{ZipStyle, encoded, mutated, noise, png, png_chunk, prose, zip};
 use crate::model::{Loader, Reading};
@@ -173,7 +174,7 @@ fn a_header_is_restored_from_the_one_before_where_its_checksum_agrees() {
             .remove(1);
         (part.name(), part.plain_bytes, part.state)
     };
-    let whole = |name: String| (name, files[1].1.len(), State::Unverified);
+    let whole = |name: String| (name, files[1].1.len(), State::Unverified(Unchecked::NoChecksum));
     assert_eq!(second(&[0..8, 22..128, 156..512]), whole(files[1].0.clone()));
     assert_eq!(
         second(&[14..22, 124..130]),

@@ -4,7 +4,8 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::trials::Trials;
-use super::{Cause, CauseCode, Remedy, Repair, suspect};
+use super::{Cause, CauseCode, Proof, Remedy, Repair, suspect};
+use crate::analysis::assurance::Verdict;
 use crate::codec::{BitPos, Error, Fault, FaultCode};
 use crate::model::{Bytes, Model};
 
@@ -16,8 +17,8 @@ pub(super) struct Case<'a> {
     pub depth: usize,
     /// Whether the bytes pass for a stream as they are.
     pub is_stream: bool,
-    /// Whether a signature or a checksum shows that they are one.
-    pub is_known_stream: bool,
+    /// Present if a signature or a checksum shows that they are one.
+    pub signature: Option<Proof>,
     damaged: OnceCell<Option<DamagedStream>>,
 }
 
@@ -46,7 +47,7 @@ impl DamagedStream {
 
     /// Whether a checksum holds that did not before. Without that, a change may only hide the damage.
     pub fn is_proved_by(&self, repair: &Repair) -> bool {
-        repair.checksums_held > self.model.checksums_held()
+        repair.verdict.holds_more_than(Verdict::of_model(&self.model))
     }
 
     /// Where the member or entry with the first fault starts. All before it is sound.
@@ -61,8 +62,12 @@ impl DamagedStream {
 impl<'a> Case<'a> {
     pub fn new(trials: &'a Trials, bytes: Bytes, depth: usize) -> Result<Self, Error> {
         let is_stream = trials.is_stream(&bytes)?;
-        let is_known_stream = is_stream && trials.is_known_stream(&bytes)?;
-        Ok(Self { trials, bytes, depth, is_stream, is_known_stream, damaged: OnceCell::new() })
+        let signature = if is_stream { trials.signature_of(&bytes)? } else { None };
+        Ok(Self { trials, bytes, depth, is_stream, signature, damaged: OnceCell::new() })
+    }
+
+    pub fn is_known_stream(&self) -> bool {
+        self.signature.is_some()
     }
 
     /// The bytes as a stream. They are read on first use, since many cases are solved without.
@@ -84,17 +89,17 @@ pub(super) struct Finding {
     pub causes: Vec<Cause>,
     pub remedy: Remedy,
     pub suspect_bit: Option<BitPos>,
-    /// Whether undoing the causes leads to what a signature or a checksum shows to be a stream.
-    pub is_about_known_stream: bool,
+    /// Present if undoing the causes leads to what a signature or a checksum shows to be a stream.
+    pub signature: Option<Proof>,
 }
 
 impl Finding {
     pub fn new(cause: Cause, remedy: Remedy) -> Self {
-        Self { causes: vec![cause], ..Self::without_cause(remedy) }
+        Self { causes: vec![cause.proved_by(remedy.proof())], ..Self::without_cause(remedy) }
     }
 
     pub fn without_cause(remedy: Remedy) -> Self {
-        Self { causes: Vec::new(), remedy, suspect_bit: None, is_about_known_stream: false }
+        Self { causes: Vec::new(), remedy, suspect_bit: None, signature: None }
     }
 
     pub fn at(self, suspect_bit: Option<BitPos>) -> Self {
@@ -110,9 +115,9 @@ impl Finding {
         if let Some(later) = self.causes.first_mut()
             && later.code.names_a_place()
         {
-            later.message += " (counting the bytes as they are once the above is undone)";
+            later.statement += " (counting the bytes as they are once the above is undone)";
         }
-        self.causes.insert(0, cause);
+        self.causes.insert(0, cause.proved_by(self.remedy.proof()));
         // Taking out every CR and putting some back is one repair.
         self.causes
             .dedup_by(|later, earlier| [later.code, earlier.code] == [CauseCode::Newlines; 2]);

@@ -1,5 +1,6 @@
 //! The mishaps that make a stream look corrupt.
 
+use super::Proof;
 use crate::codec::{Codec, Settings};
 use crate::spelled::Spelling;
 
@@ -14,8 +15,10 @@ pub struct Cause {
     /// What a repair does about it.
     pub(crate) change: String,
     pub(crate) workaround: Option<Workaround>,
-    /// Whether it only fits what was seen. Otherwise a checksum or a signature shows it.
-    pub(crate) is_guess: bool,
+    /// Without one, it only fits what was seen.
+    proof: Option<Proof>,
+    /// The message, without its saying whether it is a guess.
+    pub(crate) statement: String,
 }
 
 /// A way to read the input as it is, in spite of a mishap.
@@ -35,25 +38,33 @@ impl Cause {
     ) -> Self {
         Self {
             code,
-            message: message.into(),
+            message: String::new(),
+            statement: message.into(),
             change: change.into(),
             workaround: None,
-            is_guess: true,
+            proof: None,
         }
     }
 
-    /// A cause is a guess until something shows it.
-    pub(super) fn into_fact(self) -> Self {
-        Self { is_guess: false, ..self }
+    /// Whether it only fits what was seen. Otherwise a checksum, a signature or the bytes show it.
+    pub fn is_guess(&self) -> bool {
+        self.proof.is_none()
+    }
+
+    /// A cause is a guess until it is given a proof.
+    pub(super) fn proved_by(self, proof: Option<Proof>) -> Self {
+        Self { proof: self.proof.or(proof), ..self }
+    }
+
+    /// For a cause whose proof fits another mishap just as well.
+    pub(super) fn call_a_guess(&mut self) {
+        self.proof = None;
     }
 
     /// The cause as it is reported: with its message saying so if it is a guess.
     pub(super) fn worded(self) -> Self {
-        if self.is_guess {
-            Self { message: format!("a guess: {}", self.message), ..self }
-        } else {
-            self
-        }
+        let label = if self.is_guess() { "a guess: " } else { "" };
+        Self { message: format!("{label}{}", self.statement), ..self }
     }
 
     pub(super) fn avoided_by(self, workaround: Workaround) -> Self {

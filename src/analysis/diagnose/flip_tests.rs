@@ -36,8 +36,10 @@ fn a_flip_that_only_hides_a_cut_comment_is_a_guess() {
     archive[comment_length] = 20;
     archive.extend(b"sixteen of twenty".iter().take(16));
     let diagnosis = diagnosed(&archive, None);
-    assert!(matches!(&diagnosis.causes[..], [only] if only.is_guess), "{:?}", diagnosis.causes);
-    assert!(!matches!(diagnosis.remedy, Remedy::Repaired(it) if it.certainty.has_checksum()));
+    assert!(matches!(&diagnosis.causes[..], [only] if only.is_guess()), "{:?}", diagnosis.causes);
+    assert!(
+        !matches!(diagnosis.remedy, Remedy::Repaired(it) if it.verdict.certainty.has_checksum())
+    );
 }
 
 #[test]
@@ -96,7 +98,7 @@ fn without_a_checksum_several_repairs_are_listed() {
     let unique = diagnosed(&bytes("0041 0042 0043 0044 01 0102 03"), Some("lz77"));
     assert!(matches!(
         unique.remedy,
-        Remedy::Repaired(Repair { certainty: Certainty::WellFormed, .. })
+        Remedy::Repaired(Repair { verdict: Verdict { certainty: Certainty::WellFormed, .. }, .. })
     ));
 }
 

@@ -62,7 +62,7 @@ fn a_frame_without_a_checksum_does_not_stop_the_repair_of_one_that_has_one() {
     let mut damaged = sound.clone();
     damaged[300] ^= 4;
     let Remedy::Repaired(repair) = diagnosed(&damaged, None).remedy else { panic!("no repair") };
-    assert!(*repair.stream == sound && repair.certainty == Certainty::WellFormed);
+    assert!(*repair.stream == sound && repair.verdict.certainty == Certainty::WellFormed);
 }
 
 #[test]

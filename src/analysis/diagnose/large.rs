@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::hypotheses::{cut_off_cause, flip_cause, stretch_cause};
-use super::{CauseCode, Diagnosis, Effort, Remedy, Repair, diagnose, remarks, worded};
+use super::{Cause, CauseCode, Diagnosis, Effort, Proof, Remedy, Repair, diagnose, remarks};
 use crate::analysis::large::flip::{self, Outcome};
 use crate::analysis::large::{Extent, FirstPass, Survey};
 use crate::analysis::recover::Reach;
 use crate::codec::detect::Detected;
 use crate::codec::large::LargeStream;
-use crate::codec::read::Harm;
+
 use crate::codec::{BitOrder, BitPos, Error, Fault, FaultCode, Options};
 use crate::text::counted;
 
@@ -52,8 +52,8 @@ impl Diagnosis {
             Some(fault.bit).filter(|_| !fault.code.is_summary() && fault.layer == 1);
         let survey = Survey::of(stream, first, Reach::All, extent)?;
         diagnosis.look_for_cause(stream, first, &survey, effort)?;
-        let is_proved = matches!(diagnosis.remedy, Remedy::Repaired(_));
-        diagnosis.causes = worded(std::mem::take(&mut diagnosis.causes), is_proved);
+        diagnosis.causes =
+            std::mem::take(&mut diagnosis.causes).into_iter().map(Cause::worded).collect();
         Ok((diagnosis, survey.stream))
     }
 
@@ -73,10 +73,10 @@ impl Diagnosis {
         if survey.has_located_damage() {
             self.suspect_bit = survey.best_sign().map(|sign| sign.bit);
         }
-        if let Some(stretch) =
-            stretch.filter(|stretch| matches!(stretch.harm, Harm::Given | Harm::Blanked(_)))
+        if let Some(stretch) = stretch
+            && let proof @ Some(_) = Proof::of_stretch(stretch)
         {
-            self.causes.push(stretch_cause(stretch, survey.stretches()).into_fact());
+            self.causes.push(stretch_cause(stretch, survey.stretches()).proved_by(proof));
             self.suspect_bit = Some(stretch.span().start);
             return Ok(());
         }
@@ -120,18 +120,22 @@ impl Diagnosis {
         survey: &Survey,
         effort: Effort,
     ) -> Result<(), Error> {
-        let outcome = match flip_in_small_member(stream, first, effort)? {
-            Some(flip) => Outcome::Found(flip),
-            None => flip::find(stream, first, survey.best_sign(), effort.passes())?,
+        let (outcome, is_guess) = match flip_in_small_member(stream, first, effort)? {
+            Some((flip, cause)) => (Outcome::Found(flip), cause.is_guess()),
+            // That search tries only the bits of blocks.
+            None => (flip::find(stream, first, survey.best_sign(), effort.passes())?, false),
         };
         match outcome {
             Outcome::Found(flip) => {
                 let byte = stream.source.read(flip.bit.byte()..flip.bit.byte() + 1)?.bytes;
+                let repair = Repair::new(Arc::default(), stream.codec.clone(), flip.verdict);
+                let proof = Proof::of_repair(&repair).filter(|_| !is_guess);
                 self.causes.extend(
-                    byte.first().map(|&byte| flip_cause(byte, BitOrder::LowFirst, flip.bit)),
+                    byte.first().map(|&byte| {
+                        flip_cause(byte, BitOrder::LowFirst, flip.bit).proved_by(proof)
+                    }),
                 );
                 self.suspect_bit = Some(flip.bit);
-                let repair = Repair::new(Arc::default(), stream.codec.clone(), flip.certainty);
                 self.remedy = Remedy::Repaired(Repair { flip: Some(flip), ..repair });
             }
             Outcome::NotFound { untried } => {
@@ -148,12 +152,12 @@ impl Diagnosis {
     }
 }
 
-/// The one flip that mends the only faulty member, if that is small and a stream by itself.
+/// The one flip that mends the only faulty member, if that is small and a stream by itself, with its cause there.
 fn flip_in_small_member(
     stream: &LargeStream,
     first: &FirstPass,
     effort: Effort,
-) -> Result<Option<flip::Flip>, Error> {
+) -> Result<Option<(flip::Flip, Cause)>, Error> {
     let Some(member) = first
         .only_faulty_member()
         .filter(|member| member.len() <= SMALL_MEMBER_BYTES && !stream.format().is_archive())
@@ -167,9 +171,14 @@ fn flip_in_small_member(
         Err(Error::OutputTooLarge(_)) => return Ok(None),
         diagnosis => diagnosis?,
     };
-    let is_one_flip = matches!(&diagnosis.causes[..], [cause] if cause.code == CauseCode::BitFlip);
-    let bit = diagnosis.suspect_bit.filter(|_| is_one_flip && diagnosis.repaired().is_some());
-    bit.map_or(Ok(None), |bit| {
-        flip::prove_bit(stream, first, BitPos::of_byte(member.start) + bit.0)
-    })
+    let ([cause], Some(bit), Some(_)) =
+        (&diagnosis.causes[..], diagnosis.suspect_bit, diagnosis.repaired())
+    else {
+        return Ok(None);
+    };
+    if cause.code != CauseCode::BitFlip {
+        return Ok(None);
+    }
+    Ok(flip::prove_bit(stream, first, BitPos::of_byte(member.start) + bit.0)?
+        .map(|flip| (flip, cause.clone())))
 }

@@ -12,6 +12,7 @@ mod hypotheses;
 mod large;
 pub(crate) mod merge;
 mod odds;
+mod proof;
 pub(crate) mod remarks;
 mod remedy;
 mod repeats;
@@ -35,6 +36,7 @@ pub(crate) use remedy::{Remedy, Repair};
 pub(crate) use suspect::locate as suspect_bit;
 
 use super::Certainty;
+use super::assurance::Verdict;
 use crate::codec::detect::Detected;
 use crate::codec::read::OnFault;
 use crate::codec::{
@@ -42,6 +44,7 @@ use crate::codec::{
     joined,
 };
 use case::Finding;
+pub(crate) use proof::Proof;
 use trials::Trials;
 
 /// How hard to search for a cause.
@@ -77,19 +80,12 @@ pub struct Diagnosis {
     /// The best estimate of where in the file the damage starts.
     pub suspect_bit: Option<BitPos>,
     pub(crate) fault_count: u64,
-    pub(crate) checksums_held: u64,
-    /// How many bytes of the output none of those covers.
-    pub(crate) unsummed_bytes: usize,
-    /// Whether some blocks have a checksum each, and nothing ties them together.
-    pub(crate) is_in_pieces: bool,
     pub(crate) plain_bytes: usize,
     pub(crate) had_dictionary: bool,
     pub(crate) time_limit: Duration,
     pub(crate) remedy: Remedy,
     /// What reading the bytes as they are shows of their output.
-    pub(crate) certainty: Certainty,
-    /// How many bytes lie outside every stream.
-    pub(crate) unchecked_bytes: u64,
+    pub(crate) verdict: Verdict,
     /// How the format was found, unless it was named.
     pub(crate) detected: Option<Detected>,
     /// What was not looked for because the stream is too large, in words.
@@ -103,6 +99,21 @@ impl Diagnosis {
             Remedy::Repaired(repair) => Some(&repair.stream),
             _ => None,
         }
+    }
+
+    /// How far the stream can be believed: as it is if it has no fault, and else once it is repaired.
+    pub fn certainty(&self) -> Certainty {
+        self.final_verdict().certainty
+    }
+
+    /// Whether a checksum or an index would show a lost, repeated or swapped piece of that stream.
+    /// It is false if each member or block is checked only by itself, and `None` if nothing is checked.
+    pub fn is_order_checked(&self) -> Option<bool> {
+        self.final_verdict().is_order_checked
+    }
+
+    fn final_verdict(&self) -> Verdict {
+        if let Remedy::Repaired(repair) = &self.remedy { repair.verdict } else { self.verdict }
     }
 
     /// What a repair does, in words.
@@ -186,15 +197,11 @@ impl Diagnosis {
             causes: Vec::new(),
             suspect_bit: None,
             fault_count: decoded.fault_count,
-            checksums_held: decoded.checksums_held,
-            unsummed_bytes: decoded.unsummed_bytes,
-            is_in_pieces: decoded.is_in_pieces,
             plain_bytes: decoded.bytes.len(),
             had_dictionary: options.dictionary.is_some(),
             time_limit,
             remedy: if decoded.is_sound() { Remedy::NotNeeded } else { Remedy::NONE },
-            certainty: Certainty::of(decoded),
-            unchecked_bytes: decoded.unchecked_bits() / 8,
+            verdict: Verdict::of(decoded),
             detected,
             not_searched: None,
             faults: decoded.faults.clone(),
@@ -228,22 +235,15 @@ impl Diagnosis {
         self.faults.insert(0, self.warnings.remove(index));
         self.warnings.clear();
         self.fault_count += 1;
+        self.verdict = self.verdict.at_most(Certainty::Damaged);
         self.remedy = Remedy::ReadAs(codec.clone());
         true
     }
 
     fn adopt(&mut self, Finding { causes, remedy, suspect_bit, .. }: Finding) {
-        let is_proved =
-            matches!(&remedy, Remedy::Repaired(repair) if repair.certainty.has_checksum());
         (self.causes, self.remedy, self.suspect_bit) =
-            (worded(causes, is_proved), remedy, suspect_bit);
+            (causes.into_iter().map(Cause::worded).collect(), remedy, suspect_bit);
     }
-}
-
-/// The causes as they are reported. A repair that a checksum proves makes facts of them all.
-fn worded(causes: Vec<Cause>, is_proved: bool) -> Vec<Cause> {
-    let worded = |cause: Cause| if is_proved { cause.into_fact() } else { cause.worded() };
-    causes.into_iter().map(worded).collect()
 }
 
 /// Damage can make a small stream claim any amount of output, and is then the thing to report.

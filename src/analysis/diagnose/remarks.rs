@@ -2,6 +2,7 @@
 //! in its output, and zeros or repeats that only a checksum could have told from data.
 
 use super::{repeats, zeros};
+use crate::analysis::Certainty;
 use crate::analysis::contents::flaw_in_tar;
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::{
@@ -36,9 +37,9 @@ pub(crate) fn on_stream(
         remarks.extend(nested_stream(codec, &decoded.bytes, options));
     }
     if decoded.is_sound() && decoded.entries == 0 {
-        remarks.extend(flaw_in_tar(&decoded.bytes, &options.job));
+        remarks.extend(flaw_in_tar(decoded, &options.job));
     }
-    if decoded.is_sound() && !decoded.is_summed() && options.slips.is_none() {
+    if Certainty::of(decoded) == Certainty::WellFormed && options.slips.is_none() {
         remarks.extend(maybe_other_format(stream, codec, options));
         remarks.extend(maybe_zeroed(stream, codec, options));
         remarks.extend(maybe_repeated(stream, codec, options));

@@ -1,6 +1,8 @@
 //! What can be done about a damaged stream.
 
+use super::Proof;
 use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::large::flip::Flip;
 use crate::codec::{BitPos, Codec};
 use crate::model::Bytes;
@@ -23,6 +25,10 @@ pub(crate) enum Remedy {
 impl Remedy {
     /// No search, however long, would find a repair.
     pub const NONE: Self = Self::NotFound { gave_up: false };
+
+    pub fn proof(&self) -> Option<Proof> {
+        if let Self::Repaired(repair) = self { Proof::of_repair(repair) } else { None }
+    }
 }
 
 #[derive(Debug)]
@@ -31,28 +37,28 @@ pub(crate) struct Repair {
     pub stream: Bytes,
     pub flip: Option<Flip>,
     pub format: Codec,
-    pub certainty: Certainty,
-    /// How many checksums hold that were there before. Only `Trials::as_repair` counts them.
-    pub checksums_held: u64,
+    pub verdict: Verdict,
 }
 
 impl Repair {
-    pub fn new(stream: Bytes, format: Codec, certainty: Certainty) -> Self {
-        Self { stream, flip: None, format, certainty, checksums_held: 0 }
+    pub fn new(stream: Bytes, format: Codec, verdict: Verdict) -> Self {
+        Self { stream, flip: None, format, verdict }
     }
 
-    pub fn assurance(&self) -> String {
+    /// How far it can be trusted, in words.
+    pub fn standing(&self) -> String {
         let format = &self.format;
-        match self.certainty {
+        let standing = match self.verdict.certainty {
             Certainty::Verified => {
                 format!("verified: it reads as {format} without a fault, and its checksum holds")
             }
             Certainty::Partial => format!(
                 "checked only in part: it reads as {format} and its checksum holds, but no checksum covers the other bytes of the input"
             ),
-            Certainty::WellFormed | Certainty::Guess => format!(
+            Certainty::WellFormed | Certainty::Damaged => format!(
                 "only well-formed: it reads as {format} without a fault, but no checksum vouches for it"
             ),
-        }
+        };
+        standing + self.verdict.order_caveat()
     }
 }

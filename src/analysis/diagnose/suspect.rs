@@ -16,6 +16,9 @@ const CLEAN_MATCHES: u64 = 40;
 /// A stream with more short matches than this has them by design.
 const MOST_SHORT_MATCHES: usize = 1 << 20;
 
+/// A flush stops a match short, and some encoders leave up to so many bytes before it to literals.
+const END_MARGIN: usize = 16;
+
 /// A rise is at least so many short matches, at so many times the rate before. Fewer come by chance.
 const RISE_MATCHES: usize = 4;
 const RISE_FACTOR: f64 = 6.0;
@@ -56,6 +59,21 @@ pub(crate) fn rises(layer: &Layer, output: Range<usize>) -> impl Iterator<Item =
     (0..short.len()).filter_map(move |index| starts_rise(&short, index).then_some(short[index].1))
 }
 
+/// The first such match, if the encoder has all but never stopped short before it. An optimal parser
+/// has rises wherever the data changes.
+pub(crate) fn first_sure_rise(layer: &Layer, output: Range<usize>) -> Option<Item> {
+    /// At most one match in so many has stopped short.
+    const EXACT_MATCHES: u64 = 200;
+
+    if layer.format().is_range_coded() {
+        return None;
+    }
+    let short = short_matches(layer, output);
+    let is_exact = |&before: &usize| before as u64 * EXACT_MATCHES <= short[before].0;
+    let index = (0..short.len()).filter(is_exact).find(|&index| starts_rise(&short, index))?;
+    Some(short[index].1)
+}
+
 /// Each match that could have been longer, with its rank among all matches.
 fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
     let items = layer.items_near_output(output.clone());
@@ -65,7 +83,11 @@ fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
     let (mut short, mut longest) = (Vec::new(), 0);
     for (rank, item) in (0..).zip(matches) {
         longest = item.length.max(longest);
-        if item.output().end < output.end && could_go_on(layer, &item) {
+        let end = item.output().end;
+        if end < output.end
+            && could_go_on(layer, &item)
+            && block_start(layer, end + END_MARGIN) <= item.offset
+        {
             short.push((rank, item));
         }
         if short.len() == MOST_SHORT_MATCHES {
@@ -76,6 +98,13 @@ fn short_matches(layer: &Layer, output: Range<usize>) -> Vec<(u64, Item)> {
     short.retain(|(_, item)| item.length < longest);
 
     short
+}
+
+/// Where the block starts that makes the output at this offset.
+pub(crate) fn block_start(layer: &Layer, offset: usize) -> usize {
+    let sections = &layer.stats().sections;
+    let before = &sections[..sections.partition_point(|section| section.offset <= offset)];
+    before.last().map_or(0, |block| block.offset)
 }
 
 fn starts_rise(short: &[(u64, Item)], before: usize) -> bool {

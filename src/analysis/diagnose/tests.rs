@@ -235,9 +235,9 @@ fn a_cause_is_a_guess_unless_a_checksum_or_a_signature_shows_it() {
     let guesses = |stream: &[u8]| -> Vec<bool> {
         let causes = diagnosed(stream, None).causes;
         assert!(
-            causes.iter().all(|cause| cause.message.starts_with("a guess: ") == cause.is_guess)
+            causes.iter().all(|cause| cause.message.starts_with("a guess: ") == cause.is_guess())
         );
-        causes.iter().map(|cause| cause.is_guess).collect()
+        causes.iter().map(|cause| cause.is_guess()).collect()
     };
     let (gzip, lz77) = (encoded("gzip", &plain()), encoded("lz77", &plain()));
     assert_eq!(guesses(&BASE64.1(&FLIP.1(&gzip))), [false, false]);
@@ -249,7 +249,7 @@ fn a_cause_is_a_guess_unless_a_checksum_or_a_signature_shows_it() {
 fn a_repair_that_drops_or_keeps_unchecked_bytes_is_not_verified() {
     let gzip = encoded("gzip", &plain());
     let certainty = |parts: &[&[u8]]| match diagnosed(&parts.concat(), None).remedy {
-        Remedy::Repaired(repair) => Some(repair.certainty),
+        Remedy::Repaired(repair) => Some(repair.verdict.certainty),
         _ => None,
     };
     assert_eq!(certainty(&[b"a line\n", &gzip]), Some(Certainty::Verified));
@@ -341,7 +341,7 @@ fn a_flushed_stream_is_closed_but_not_called_verified() {
         assert_eq!(causes(&diagnosis), ["sync-flush"]);
         let Remedy::Repaired(repair) = diagnosis.remedy else { panic!("{name} was not repaired") };
         assert!(
-            repair.certainty == Certainty::WellFormed
+            repair.verdict.certainty == Certainty::WellFormed
                 && codec(name).decode(&repair.stream, &Options::default()).unwrap().bytes
                     == plain()
         );

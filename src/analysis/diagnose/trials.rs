@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{Remedy, Repair};
-use crate::analysis::Certainty;
+use super::{Proof, Remedy, Repair};
+use crate::analysis::assurance::Verdict;
 use crate::analysis::recover::{self, Reach};
 use crate::codec::read::{Harm, OnFault, Stretch};
 use crate::codec::{Codec, Decoded, Error, FaultCode, Job, Options, detect};
@@ -75,9 +75,9 @@ impl<'a> Trials<'a> {
         Ok(unless_refused(detect::detect(bytes, &self.options))?.flatten())
     }
 
-    /// Whether a signature or a checksum shows that the bytes are a stream.
-    pub fn is_known_stream(&self, bytes: &[u8]) -> Result<bool, Error> {
-        Ok(self.detect(bytes)?.is_some_and(|detected| !detected.is_guess))
+    /// The signature or the checksum that shows the bytes to be a stream, if one does.
+    pub fn signature_of(&self, bytes: &[u8]) -> Result<Option<Proof>, Error> {
+        Ok(Proof::of_signature(self.detect(bytes)?.as_ref()))
     }
 
     /// The format that was named, or else the likeliest.
@@ -117,20 +117,17 @@ impl<'a> Trials<'a> {
     pub fn as_repair(&self, stream: Bytes) -> Result<Option<Repair>, Error> {
         let Some(format) = self.format_of(&stream)? else { return Ok(None) };
         let Some(decoded) = self.sound(&stream, &format)? else { return Ok(None) };
-        let certainty = Certainty::of(&decoded);
+        let verdict = Verdict::of(&decoded);
         let is_whole =
             !decoded.bytes.is_empty() && decoded.warning(FaultCode::TrailingData).is_none();
-        let is_believed = certainty.has_checksum() || is_whole;
-        Ok(is_believed.then(|| Repair {
-            checksums_held: decoded.checksums_held,
-            ..Repair::new(stream, format, certainty)
-        }))
+        let is_believed = verdict.certainty.has_checksum() || is_whole;
+        Ok(is_believed.then(|| Repair::new(stream, format, verdict)))
     }
 
     /// The bytes as a repair, if a checksum proves them right.
     pub fn verified(&self, bytes: Vec<u8>) -> Result<Option<Repair>, Error> {
         let repair = self.as_repair(Arc::new(bytes))?;
-        Ok(repair.filter(|repair| repair.certainty.has_checksum()))
+        Ok(repair.filter(|repair| repair.verdict.certainty.has_checksum()))
     }
 }
 

@@ -30,7 +30,7 @@ fn runs_of(stream: &[u8], value: u8) -> impl Iterator<Item = Range<usize>> {
 }
 
 /// The runs of zeros in a layer's stream that its encoder would not have written.
-pub(super) fn suspect_stretches(layer: &Layer) -> Vec<Range<usize>> {
+pub(crate) fn suspect_stretches(layer: &Layer) -> Vec<Range<usize>> {
     let is_longest = |item: &Item| is_among_longest(layer, item);
     runs(layer.stream()).take(MOST_RUNS).filter(|run| is_suspect(layer, run, is_longest)).collect()
 }

@@ -101,7 +101,7 @@ fn rests_on_lost_bytes(layer: &Layer, explanation: &Explanation) -> bool {
     let seen = window.start..item.offset + longest.max(item.length) + 1;
     let is_in_window = |offset| window.start < offset && offset <= window.end;
     !layer.unknown_in(seen).is_empty()
-        || layer.findings().has_gap && layer.fault_offsets().any(is_in_window)
+        || layer.findings().has_gap() && layer.fault_offsets().any(is_in_window)
 }
 
 fn without_search(model: &Model, layer: &Layer, item: Item) -> Explanation {

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::FirstPass;
 use super::signs::{Sign, could_go_on};
 use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::codec::large::{Flipped, LargeStream, Snapshot, Source};
 use crate::codec::read::{OnFault, OwnedSlice, Slice};
 use crate::codec::{BitOrder, BitPos, Checksum, Error, FaultCode, Format, Mismatch, Span, Subject};
@@ -32,7 +33,7 @@ pub(crate) struct Flip {
     pub bit: BitPos,
     /// The output before this offset is right without it.
     pub spares: usize,
-    pub certainty: Certainty,
+    pub verdict: Verdict,
 }
 
 impl Flip {
@@ -141,17 +142,14 @@ fn prove(
         let has_other_data = first.decoded.warnings.iter().any(|warning| {
             warning.bit < from.position() && warning.code != FaultCode::HeaderMismatch
         });
-        let certainty = Certainty::of(&rest).min(if has_other_data {
-            Certainty::Partial
-        } else {
-            Certainty::Verified
-        });
+        let verdict = Verdict::of_resumed(&first.decoded, from.offset(), &rest)
+            .at_most(if has_other_data { Certainty::Partial } else { Certainty::Verified });
         // A flip that ends the stream early only hides the damage.
         let hides_damage = rest.unchecked_bits() > first.decoded.unchecked_bits();
-        Ok((certainty.has_checksum() && !hides_damage).then_some(Flip {
+        Ok((verdict.certainty.has_checksum() && !hides_damage).then_some(Flip {
             bit,
             spares: from.offset(),
-            certainty,
+            verdict,
         }))
     };
     for together in candidates.chunks(rayon::current_num_threads()) {

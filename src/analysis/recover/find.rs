@@ -51,7 +51,7 @@ pub(super) fn blanked(layer: &Layer) -> Vec<Stretch> {
     [0, 0xff].into_iter().flat_map(of_value).collect()
 }
 
-pub(super) fn zeroed_tail(stream: &[u8]) -> Option<Stretch> {
+pub(crate) fn zeroed_tail(stream: &[u8]) -> Option<Stretch> {
     let start = stream.iter().rposition(|&byte| byte != 0)? + 1;
     (stream.len() - start > FALSE_START_BYTES)
         .then(|| Stretch::new(start..stream.len(), Harm::Blanked(0)))

@@ -16,7 +16,7 @@ mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use find::without_start;
+pub(crate) use find::{without_start, zeroed_tail};
 pub(crate) use measure::{MOST_RATIO, TRAILER_BYTES};
 pub(crate) use reference::values_from;
 

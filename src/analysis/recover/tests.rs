@@ -3,6 +3,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use super::*;
+use crate::analysis::assurance::Verdict;
 use crate::codec::read::Harm;
 use crate::codec::testing::{ZipStyle, codec, encoded, mutated, noise, png_with, seeded, zip};
 use crate::codec::{FaultCode, Parse, Settings};
@@ -87,7 +88,7 @@ fn zeros_are_bridged_in_every_container() {
         let model = recovered(name, overwritten(stream(name, &plain), 26_000, &[0; 512]), None);
         assert!(unknown_share(&model, &plain) < 0.25, "{name}");
         assert_eq!(harms(&model), [Harm::Blanked(0)]);
-        assert!(!model.is_made_whole());
+        assert!(!is_made_whole(&model));
     }
 }
 
@@ -247,13 +248,13 @@ fn a_reference_is_verified_only_by_the_checksum() {
         let mut older = [b"an older start ", &plain[3000..170_000]].concat();
         let whole = filled(&older);
         assert_adds_up(&whole);
-        assert!(whole.is_made_whole() && whole.plain() == plain, "{name}");
+        assert!(is_made_whole(&whole) && whole.plain() == plain, "{name}");
 
         older[gaps(&model.layers()[0]).next().unwrap().offset - 2900] ^= 1;
         let wrong = filled(&older);
         let findings = wrong.last_layer().findings();
         assert!(
-            !wrong.is_made_whole()
+            !is_made_whole(&wrong)
                 && findings.guessed == findings.unknown
                 && !findings.guessed.is_empty()
         );
@@ -306,4 +307,8 @@ fn zeros_in_a_format_that_is_not_bridged_still_make_no_data() {
         let zeros = (0..layer.output_len()).filter(|&at| layer.known_byte(at) == Some(0)).count();
         assert!(zeros < 20, "{name}: {zeros}");
     }
+}
+
+fn is_made_whole(model: &Model) -> bool {
+    Verdict::of_model(model).filled_in.is_some()
 }

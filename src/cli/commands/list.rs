@@ -96,7 +96,7 @@ pub(super) fn conclude(contents: &Contents) -> Status {
     if contents.flaws.len() > NAMED {
         say(format_args!("and {} more such places", grouped(contents.flaws.len() - NAMED)));
     }
-    flags::left_out(contents.unchecked_bytes).into_iter().for_each(say);
+    flags::left_out(contents.outside_bytes()).into_iter().for_each(say);
     let unnamed = contents.parts.iter().filter(|part| part.header.is_name_lost).count();
     if unnamed > 0 {
         say(format_args!(
@@ -120,7 +120,7 @@ pub(super) fn to_json(part: &Part) -> Value {
         "state": part.state.name(),
         "kind": part.header.kind.name(),
         "target": part.target().map(String::from_utf8_lossy),
-        "reason": part.state.trouble(),
+        "reason": part.state.reason(),
     })
 }
 
@@ -136,7 +136,7 @@ fn write_table(out: &mut impl Write, contents: &Contents) -> io::Result<()> {
     writeln!(out, "{:<11}  {:>plain$}  {:>stream$}  name", "state", "plain", "stream")?;
     for part in &contents.parts {
         let target = part.target().map(|target| format!(" → {}", printable(target)));
-        let reason = part.state.trouble().map(|reason| format!("  ({reason})"));
+        let reason = part.state.reason().map(|reason| format!("  ({reason})"));
         writeln!(
             out,
             "{:<11}  {:>plain$}  {:>stream$}  {}{}{}",

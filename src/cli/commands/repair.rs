@@ -73,6 +73,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
                 "the stream has no fault; wrote it unchanged to {}",
                 shown(&args.output)
             ));
+            say(diagnosis.verdict.grounds());
         }
         Remedy::Repaired(repair) => {
             match repair.flip {
@@ -80,7 +81,7 @@ pub(super) fn run(args: &Args) -> Result<Status> {
                 None => destination.write(&repair.stream)?,
             }
             say(diagnosis.changes());
-            say(format_args!("wrote {}, {}", shown(&args.output), repair.assurance()));
+            say(format_args!("wrote {}, {}", shown(&args.output), repair.standing()));
         }
         Remedy::Ambiguous(bits) => {
             say("several repairs fit, each with other content, so none was written:");
@@ -144,7 +145,7 @@ fn join(args: &Args, inputs: &[Input], destination: Destination) -> Result<Statu
         Merge::Joined(repair, places) => {
             destination.write(&repair.stream)?;
             say(differ(places));
-            say(format_args!("wrote {}, {}", shown(&args.output), repair.assurance()));
+            say(format_args!("wrote {}, {}", shown(&args.output), repair.standing()));
             return Ok(Status::Done);
         }
         Merge::Identical(first, second) => {

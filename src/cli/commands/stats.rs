@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use color_eyre::Result;
 use serde_json::{Map, Value, json};
 
+use crate::analysis::assurance::Verdict;
 use crate::analysis::compare::Setup;
 use crate::analysis::describe::{section_heading, section_row, stages};
 use crate::cli::args::{InputArgs, ReportArgs};
@@ -56,6 +57,7 @@ fn to_json(model: &Model) -> Value {
             .map(bar)
             .collect()
     };
+    let verdict = Verdict::of_model(model);
     let layers = model.layers().iter().map(|layer| {
         json!({ "format": layer.format().name(), "stream_bytes": layer.stream_len(), "output_bytes": layer.output_len() })
     });
@@ -78,8 +80,8 @@ fn to_json(model: &Model) -> Value {
         "repeated_bytes": stats.repeated_bytes,
         "entropy": stats.entropy(),
         "faults": model.fault_count(),
-        "checksums_held": model.checksums_held(),
-        "unchecked_bytes": model.unchecked_bytes(),
+        "checksums_held": verdict.checksums_held,
+        "unchecked_bytes": verdict.outside_bytes,
         "bits": stats.spending().map(|(role, bits)| (role.name().into(), bits.into())).collect::<Map<_, _>>(),
         "lengths": histogram(Measure::Length),
         "distances": histogram(Measure::Distance),
@@ -109,7 +111,7 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
         ("words", (stats.words > 0).then(|| grouped(stats.words))),
         ("stored", (stats.stored_bytes > 0).then(|| counted(stats.stored_bytes, "byte"))),
         ("entropy", Some(format!("{:.2} bits a byte{of_what}", stats.entropy()))),
-        ("checksums", checksums(model)),
+        ("checksums", checksums(Verdict::of_model(model))),
         ("faults", (model.fault_count() > 0).then(|| grouped(model.fault_count()))),
         ("warning", model.warnings().next().map(summary)),
     ];
@@ -131,17 +133,18 @@ fn write_text(out: &mut impl Write, model: &Model) -> io::Result<()> {
     write_sections(out, stats, model.token_layer().format())
 }
 
-fn checksums(model: &Model) -> Option<String> {
-    let count = grouped(model.checksums_held());
-    Some(match model.unchecked_bytes() {
-        _ if model.checksums_held() == 0 => return None,
-        _ if model.doubts().is_unvouched => format!("{count} written by lzscope"),
-        _ if model.unsummed_bytes() > 0 => {
-            let bytes = counted(model.unsummed_bytes(), "byte");
-            format!("{count} held, but none covers {bytes} of the output")
+fn checksums(verdict: Verdict) -> Option<String> {
+    let count = grouped(verdict.checksums_held);
+    Some(match (verdict.uncovered_bytes, verdict.outside_bytes) {
+        _ if verdict.checksums_held == 0 => return None,
+        _ if verdict.is_own_work => format!("{count} written by lzscope"),
+        (0, 0) => format!("{count} held{}", verdict.order_caveat()),
+        (0, bytes) => {
+            format!("{count} held, but none covers {} of the input", counted(bytes, "byte"))
         }
-        0 => format!("{count} held"),
-        bytes => format!("{count} held, but none covers {} of the input", counted(bytes, "byte")),
+        (bytes, _) => {
+            format!("{count} held, but none covers {} of the output", counted(bytes, "byte"))
+        }
     })
 }
 

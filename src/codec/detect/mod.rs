@@ -80,7 +80,8 @@ pub(crate) fn by_start(bytes: &[u8], options: &Options) -> Option<Format> {
     let reads = |format: Format, decoded: Decoded| {
         let outlasts_sample = bytes.len() > SAMPLE_BYTES
             && decoded.faults.iter().all(|fault| fault.code == FaultCode::Truncated);
-        decoded.checksums_held > 0 || outlasts_sample && format.looks_written(bytes, &decoded)
+        decoded.ledger.checksums_held > 0
+            || outlasts_sample && format.looks_written(bytes, &decoded)
     };
     let decodes = |&format: &Format| {
         matches!(format.evidence(), Evidence::Header(test) if format.has_checksum() && test(bytes))
@@ -193,7 +194,7 @@ fn sound_fits(bytes: &[u8], options: &Options) -> Result<Option<Detected>, Error
         };
         let content = (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes));
         match &mut best {
-            None if decoded.checksums_held > 0 => return Ok(Some(Detected::known(format))),
+            None if decoded.ledger.checksums_held > 0 => return Ok(Some(Detected::known(format))),
             None => best = Some((Detected::guessed(format), content)),
             Some((found, its_content)) if *its_content != content => found.rivals.push(format),
             // A header already tells the first from the others.

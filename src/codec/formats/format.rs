@@ -241,10 +241,6 @@ impl Format {
         self.0.raster?(stream)
     }
 
-    pub fn has_blocks(self) -> bool {
-        self.0.has_blocks
-    }
-
     pub fn on_damage(self) -> OnDamage {
         self.0.on_damage
     }
@@ -257,9 +253,8 @@ impl Format {
         }
     }
 
-    /// Whether its tokens are those of DEFLATE, on which the search for damaged stretches builds.
     pub fn is_deflate(self) -> bool {
-        self.0.is_deflate
+        self.family() == Family::Deflate
     }
 
     /// Whether its tokens share their bits, and each has a cost in fractions of one.

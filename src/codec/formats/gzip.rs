@@ -434,7 +434,7 @@ mod tests {
         });
         let member = encoded("gzip", &plain);
         let appended = read(&[&member[..1500], &member].concat());
-        assert!(appended.bytes.ends_with(&plain) && appended.checksums_held == 1);
+        assert!(appended.bytes.ends_with(&plain) && appended.ledger.checksums_held == 1);
         assert_eq!(
             appended.faults.iter().map(|fault| fault.code.name()).collect::<Vec<_>>(),
             ["truncated"]

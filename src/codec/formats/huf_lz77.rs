@@ -8,7 +8,7 @@ use super::triples::{self, DAMAGED_TRIPLES, PADDED_TRIPLES, TOKEN_BYTES};
 use super::{Evidence, Format, OnDamage, Shows, Spec, Streaming, Tuning, Zeros};
 use crate::codec::bits::{HighFirstWriter, padded};
 use crate::codec::prefix::{ByteCode, Fill, Link, Tree, canonical_codes, code_lengths};
-use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop, WORD};
+use crate::codec::read::{Cursor, Fact, Parsed, Parser, Scanner, Sink, Stop, WORD};
 use crate::codec::{BitOrder, Checksum, Error, FaultCode, Meaning, Options, Role, Subject};
 use crate::text::{counted, printable};
 
@@ -100,6 +100,7 @@ impl Parser for Reader {
             });
         }
         scan.padding(scan.end());
+        scan.sink.attest(Fact::AllCovered);
         Err(Stop::End)
     }
 }

@@ -136,10 +136,8 @@ struct Spec {
     /// For a format that takes one: false if a stream's first bytes say that it has none.
     asks_for_dictionary: fn(&[u8]) -> bool,
     on_damage: OnDamage,
-    has_blocks: bool,
     /// What its specification calls a member, and a block.
     section_nouns: [&'static str; 2],
-    is_deflate: bool,
     is_range_coded: bool,
     keeps_literals_apart: bool,
     /// Whether it is a kind of file that holds streams, and not a way to compress any bytes.
@@ -195,9 +193,7 @@ impl Spec {
             takes_dictionary: false,
             asks_for_dictionary: |_| true,
             on_damage,
-            has_blocks: false,
             section_nouns: ["member", "block"],
-            is_deflate: false,
             is_range_coded: false,
             keeps_literals_apart: false,
             is_container: false,

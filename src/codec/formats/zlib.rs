@@ -138,7 +138,8 @@ fn fixed_block_convinces(bytes: &[u8]) -> bool {
         Options { is_carved: true, ..Options::default() },
     );
     Codec::from(Format(&ZLIB)).read(sample, OnFault::Stop, &options).is_ok_and(|decoded| {
-        decoded.checksums_held > 0 || !decoded.is_sound() && (DEFLATE.looks_written)(&[], &decoded)
+        decoded.ledger.checksums_held > 0
+            || !decoded.is_sound() && (DEFLATE.looks_written)(&[], &decoded)
     })
 }
 

@@ -83,7 +83,7 @@ fn a_long_stream_is_read_with_little_of_it_in_memory() {
             "{name}: {:?}",
             read.faults
         );
-        assert_eq!(read.checksums_held > 0, name.contains("zip"));
+        assert_eq!(read.ledger.checksums_held > 0, name.contains("zip"));
         assert!(most_held < 3 * MIB, "{name}: {most_held}");
     }
 }
@@ -143,7 +143,7 @@ fn reading_goes_on_from_a_snapshot() {
     let mut resumed = stream.resume(&reader.snapshot(), OnFault::Stop);
     resumed.decode().unwrap();
     assert_eq!(resumed.output().after(reader.offset()), &plain[reader.offset()..resumed.offset()]);
-    assert_eq!(resumed.finish().unwrap().checksums_held, 1);
+    assert_eq!(resumed.finish().unwrap().ledger.checksums_held, 1);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Memo, UnknownBytes};
+use super::{Break, Fact, Ledger, Memo, UnknownBytes};
 use crate::codec::{EntryRead, Fault, FaultCode, FilteredBlock, Format, Mismatch};
 
 /// What reading a stream gave: all the bytes that could be recovered, and what was wrong.
@@ -20,17 +20,9 @@ pub struct Decoded {
     pub(crate) unknown: UnknownBytes,
     /// The unknown bytes that hold a guess instead of 0.
     pub(crate) guessed: UnknownBytes,
-    /// How many guesses a checksum has shown to be right. They count as known.
-    pub(crate) confirmed_bytes: usize,
-    /// Whether an unknown number of bytes is missing somewhere.
-    pub(crate) has_gap: bool,
     pub(crate) fault_count: u64,
     pub(crate) warning_count: u64,
-    pub(crate) checksums_held: u64,
-    /// How many bytes of the output lie in a frame or a block that was written without a checksum.
-    pub(crate) unsummed_bytes: usize,
-    /// Whether some blocks have a checksum each, and nothing ties them together.
-    pub(crate) is_in_pieces: bool,
+    pub(crate) ledger: Ledger,
     pub(crate) tokens: u64,
     /// The bits that lie in faulty items.
     pub(crate) damaged_bits: u64,
@@ -40,8 +32,6 @@ pub struct Decoded {
     pub(crate) entries: u64,
     /// The entries or members, if the decoder was asked to list them.
     pub(crate) entry_list: Vec<EntryRead>,
-    /// The stretches of the output over which a checksum holds, in order.
-    pub(crate) vouched: Vec<Range<usize>>,
     /// The blocks whose output still has to go through filters.
     pub(crate) filtered_blocks: Vec<FilteredBlock>,
     pub(crate) memo: Memo,
@@ -57,9 +47,14 @@ impl Decoded {
         self.faults.is_empty()
     }
 
-    /// Whether checksums hold, and none of the output is known to be without one.
+    /// Whether checksums hold over all of the output.
     pub(crate) fn is_summed(&self) -> bool {
-        self.checksums_held > 0 && self.unsummed_bytes == 0
+        self.ledger.covers_all(self.size)
+    }
+
+    /// Whether an unknown number of bytes is missing somewhere.
+    pub(crate) fn has_gap(&self) -> bool {
+        !self.ledger.gaps.is_empty()
     }
 
     pub(crate) fn filter_layer(&self) -> Option<Format> {
@@ -85,11 +80,35 @@ impl Decoded {
         outside.map(|warning| warning.bits).sum()
     }
 
+    /// Makes the ledger speak for the layers outside this one too.
+    pub(crate) fn inherit(&mut self, outer: &Self) {
+        let (was_summed, is_sound) = (self.is_summed(), self.is_sound());
+        let (ledger, theirs) = (&mut self.ledger, &outer.ledger);
+        ledger.checksums_held += theirs.checksums_held;
+        if outer.filter_layer().is_some() {
+            return ledger.add_filtered(theirs);
+        }
+        if outer.is_summed() && is_sound && !was_summed {
+            ledger.add(Fact::AllCovered, self.size);
+            ledger.unlisted_joins =
+                (!theirs.joins.is_empty()).then_some(0).or(theirs.unlisted_joins);
+        }
+        // Damage is not followed from one layer into the next, unless it only cuts the outer one short.
+        let codes =
+            || outer.faults.iter().map(|it| it.code).chain(theirs.breaks.iter().map(|it| it.code));
+        if codes().any(|code| code != FaultCode::Truncated) {
+            ledger.breaks.push(Break {
+                code: FaultCode::Stretch,
+                at: 0,
+                since: 0,
+                until: usize::MAX,
+            });
+        }
+    }
+
     /// The result of a whole chain, given that of the layers outside this one.
-    pub(crate) fn inside(self, mut outer: Self) -> Self {
-        let is_summed = outer.is_summed() || self.is_summed();
-        let unsummed_bytes =
-            if is_summed { 0 } else { outer.unsummed_bytes.max(self.unsummed_bytes) };
+    pub(crate) fn inside(mut self, mut outer: Self) -> Self {
+        self.inherit(&outer);
         // Undoing a filter is no token.
         let tokens = if outer.filter_layer().is_some() { outer.tokens } else { self.tokens };
         outer.faults.extend(self.faults);
@@ -100,9 +119,6 @@ impl Decoded {
             warnings: outer.warnings,
             fault_count: outer.fault_count + self.fault_count,
             warning_count: outer.warning_count + self.warning_count,
-            checksums_held: outer.checksums_held + self.checksums_held,
-            unsummed_bytes,
-            is_in_pieces: outer.is_in_pieces || self.is_in_pieces,
             damaged_bits: outer.damaged_bits + self.damaged_bits,
             ..self
         }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use super::entries::EntryLog;
 use super::output::Output;
 use super::{
-    Damage, Decoded, FaultOutput, Mending, Produced, Question, Scope, Sink, Slice, Stretch, Tape,
-    UnknownBytes,
+    Damage, Decoded, Fact, FaultOutput, Mending, Produced, Question, Scope, Sink, Slice, Stretch,
+    Tape, UnknownBytes,
 };
 use crate::codec::{
     BitPos, Checksum, EntryRead, EntryStart, Error, Fault, FaultCode, FilteredBlock, Format,
@@ -144,6 +144,18 @@ impl Decoder {
             let start = first + (bytes.start - span.start.byte());
             self.mark_unknown(start..start + bytes.len());
         }
+    }
+
+    pub(super) fn enter_stretch(&mut self, offset: usize) {
+        self.result.ledger.enter_stretch(offset);
+    }
+
+    /// Gives up on the output from an offset on, since its tokens lie among bytes that are not known.
+    pub(super) fn lose_tokens(&mut self, offset: usize) {
+        self.enter_stretch(offset);
+        self.mark_unknown(offset..self.offset());
+        self.result.ledger.move_gap(offset..self.offset());
+        self.output.mark_gap();
     }
 
     pub(super) fn mark_unknown(&mut self, range: Range<usize>) {
@@ -365,10 +377,19 @@ impl Sink for Decoder {
             }
             self.result
                 .faults
-                .extend(is_kept.then_some(Fault { mismatch: damage.mismatch, ..fault }));
+                .extend(is_kept.then_some(Fault { mismatch: damage.mismatch.clone(), ..fault }));
         }
         if let (FaultCode::Stretch, Some(mending)) = (damage.code, &self.result.memo.mending) {
             self.bridged.extend(mending.within(span).map(|stretch| stretch.bytes.start));
+        }
+        // A bridged stretch has its reach marked, and a claim about the output names its own.
+        let names_its_reach = damage.code == FaultCode::Stretch
+            || damage
+                .mismatch
+                .as_ref()
+                .is_some_and(|it| !matches!(it.claim.about, Subject::Block(..)));
+        if !names_its_reach {
+            self.result.ledger.add_break(damage.code, self.output.len());
         }
         self.result.fault_count += 1;
         self.result.damaged_bits += span.bits;
@@ -406,11 +427,12 @@ impl Sink for Decoder {
     }
 
     fn lose_window(&mut self) {
-        self.result.has_gap = true;
+        self.result.ledger.add_gap(self.output.len());
         self.output.mark_gap();
     }
 
     fn start_window(&mut self, bytes: usize, preset: Option<&Arc<[u8]>>) {
+        self.result.ledger.restart(self.output.len());
         self.output.start_window(bytes, preset);
     }
 
@@ -418,30 +440,15 @@ impl Sink for Decoder {
         self.output.start_sum(checksum);
     }
 
-    fn leave_unsummed(&mut self, bytes: usize) {
-        self.result.unsummed_bytes += bytes;
-    }
-
-    fn vouch(&mut self, output: Range<usize>) {
-        let vouched = &mut self.result.vouched;
-        while vouched.pop_if(|last| last.start > output.start).is_some() {}
-        match vouched.last_mut() {
-            Some(last) if last.end >= output.start => last.end = output.end,
-            _ => vouched.push(output),
+    fn attest(&mut self, fact: Fact) {
+        match &fact {
+            Fact::AllCovered if !self.result.is_sound() => return,
+            Fact::ChecksumHeld(Some(output)) if self.result.memo.mending.is_some() => {
+                self.result.ledger.confirmed_bytes += self.output.confirm(output.clone());
+            }
+            _ => {}
         }
-    }
-
-    fn leave_in_pieces(&mut self) {
-        self.result.is_in_pieces = true;
-    }
-
-    fn checksum_held(&mut self, about: &Subject) {
-        self.result.checksums_held += 1;
-        let Subject::Output(_, output) = about else { return };
-        self.vouch(output.clone());
-        if self.result.memo.mending.is_some() {
-            self.result.confirmed_bytes += self.output.confirm(output.clone());
-        }
+        self.result.ledger.add(fact, self.output.len());
     }
 
     #[inline(always)]
@@ -460,6 +467,7 @@ impl Sink for Decoder {
     fn open(&mut self, scope: Scope, _: impl FnOnce() -> String) {
         if scope != Scope::Block {
             self.output.start_member();
+            self.result.ledger.start_member(self.output.len());
         }
         match scope {
             Scope::Member => self.result.last_member = self.offset(),

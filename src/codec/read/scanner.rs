@@ -2,7 +2,9 @@
 //! takes the bits since the last one, so no bit can be skipped or counted twice.
 
 use super::cursor::Standing;
-use super::{Damage, FaultOutput, Parsed, Parser, Produced, Question, Sink, Slice, Stop, Stretch};
+use super::{
+    Damage, Fact, FaultOutput, Parsed, Parser, Produced, Question, Sink, Slice, Stop, Stretch,
+};
 use crate::codec::{
     BitOrder, BitPos, Checksum, Claim, FaultCode, Meaning, Mismatch, Role, Span, Subject, Token,
 };
@@ -449,7 +451,9 @@ impl<'a, S: Sink> Scanner<'a, S> {
             return false;
         }
         if actual.is_some() && !is_size && claim.field.bits >= 32 {
-            self.sink.checksum_held(&claim.about);
+            let output =
+                if let Subject::Output(_, output) = claim.about { Some(output) } else { None };
+            self.sink.attest(Fact::ChecksumHeld(output));
         }
         if self.span().bits > 0 {
             self.structure(name, || {

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Mending, Produced, Stretch, Tape};
+use super::{Fact, Mending, Produced, Stretch, Tape};
 use crate::codec::{
     BitPos, Checksum, CodeTable, EntryStart, Extras, FaultCode, FilteredBlock, Listing, Meaning,
-    Mismatch, Role, Span, Subject, Token,
+    Mismatch, Role, Span, Token,
 };
 
 /// Receives the items of a stream in order. Fields, notes and tables come before their item.
@@ -70,16 +70,7 @@ pub(crate) trait Sink {
     /// The output from here on is to have this checksum, whatever the format's usual one is.
     fn start_sum(&mut self, _checksum: Option<Checksum>) {}
 
-    fn checksum_held(&mut self, _about: &Subject) {}
-
-    /// This output is right, by a checksum of the stream's bytes that make it.
-    fn vouch(&mut self, _output: Range<usize>) {}
-
-    /// Blocks have had a checksum each, and there is none over all of them.
-    fn leave_in_pieces(&mut self) {}
-
-    /// So many bytes of output have no checksum, in a format where others may have one.
-    fn leave_unsummed(&mut self, _bytes: usize) {}
+    fn attest(&mut self, _fact: Fact) {}
 
     /// The next item has these bits, though they do not lie where the parser stands.
     fn lies_apart(&mut self, _span: Span) {}

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Damage, Decoder, Produced, Question, Scope, Sink, Stretch, UnknownBytes};
+use super::{Damage, Decoder, Fact, Produced, Question, Scope, Sink, Stretch, UnknownBytes};
 use crate::codec::{
     BitPos, Checksum, EntryStart, Extras, FaultCode, FilteredBlock, Item, Kind, Meaning, Role,
-    Span, SpanCover, Subject, Token,
+    Span, SpanCover, Token,
 };
 
 /// So many sections and windows are listed. The other sections are counted.
@@ -126,8 +126,7 @@ impl<'a> Tracer<'a> {
             }
         } else {
             // The token's length is a guess too, so later distances cannot be trusted to cross it.
-            self.decoder.mark_unknown(offset..self.offset());
-            self.decoder.lose_window();
+            self.decoder.lose_tokens(offset);
         }
     }
 }
@@ -182,7 +181,13 @@ impl Sink for Tracer<'_> {
     }
 
     fn fault(&mut self, span: Span, damage: Damage, why: impl FnOnce() -> String) {
-        let (offset, code) = (self.offset(), damage.code);
+        /// A fault lies in the first bytes of its item. The others were only passed over.
+        const TOKEN_BYTES: usize = 16;
+
+        let (offset, code, bytes) = (self.offset(), damage.code, span.bytes());
+        if self.unknown_input.touches(bytes.start..bytes.end.min(bytes.start + TOKEN_BYTES)) {
+            self.decoder.enter_stretch(offset);
+        }
         self.decoder.fault(span, damage, why);
         self.keep(span, offset, Kind::Fault { code });
     }
@@ -217,18 +222,6 @@ impl Sink for Tracer<'_> {
         self.decoder.start_sum(checksum);
     }
 
-    fn vouch(&mut self, output: Range<usize>) {
-        self.decoder.vouch(output);
-    }
-
-    fn leave_in_pieces(&mut self) {
-        self.decoder.leave_in_pieces();
-    }
-
-    fn leave_unsummed(&mut self, bytes: usize) {
-        self.decoder.leave_unsummed(bytes);
-    }
-
     #[inline(always)]
     fn lies_apart(&mut self, span: Span) {
         self.apart.add(span);
@@ -240,8 +233,8 @@ impl Sink for Tracer<'_> {
         change(&mut self.extras);
     }
 
-    fn checksum_held(&mut self, about: &Subject) {
-        self.decoder.checksum_held(about);
+    fn attest(&mut self, fact: Fact) {
+        self.decoder.attest(fact);
     }
 
     fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {

@@ -3,8 +3,10 @@
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
+use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::compare::Setup;
-use crate::codec::{FaultCode, Settings};
+use crate::codec::Settings;
 use crate::model::{Author, Model};
 use crate::text::{clipped, counted, percent, shortened, size};
 use crate::ui::document::{Document, Edits, SampleFolder};
@@ -119,31 +121,39 @@ fn health(document: &Document) -> Vec<Segment> {
         let star = if document.edits().is_some_and(Edits::is_unsaved) { "*" } else { "" };
         painted(format!("  {}{star}", counted(document.edit_count(), "edit")), Paint::Strong)
     });
-    let sums_only_headers =
-        model.checksums_held() > 0 && model.unsummed_bytes() >= model.plain_len().max(1);
-    let soundness = match (model.fault_count(), model.checksums_held()) {
+    let verdict = Verdict::of_model(model);
+    let soundness = match verdict.certainty {
         _ if model.is_partial() => None,
         _ if model.read_failure().is_some() => {
-            Some(painted("  ✗ changed or unreadable", Paint::Fault))
+            Some(("✗ changed or unreadable".into(), Paint::Fault))
         }
-        _ if model.is_made_whole() => Some(painted("  ✓ filled in: checksum holds", Paint::Good)),
-        (1.., _) if model.faults().any(|fault| fault.code == FaultCode::Checksum) => {
-            Some(painted("  ✗ checksum fails", Paint::Fault))
+        _ if verdict.filled_in.is_some() => {
+            Some(("✓ filled in: checksum holds".into(), Paint::Good))
         }
-        (faults @ 1.., _) => {
-            Some(painted(format!("  ✗ {}", counted(faults, "fault")), Paint::Fault))
+        Certainty::Damaged if verdict.has_failed_checksum => {
+            Some(("✗ checksum fails".into(), Paint::Fault))
+        }
+        Certainty::Damaged => {
+            Some((format!("✗ {}", counted(model.fault_count(), "fault")), Paint::Fault))
         }
         _ if model.author() == Author::Us => None,
-        _ if model.doubts().is_unvouched || sums_only_headers => {
-            Some(painted("  only well-formed", Paint::Strong))
+        Certainty::WellFormed if verdict.checksums_held == 0 && !verdict.is_own_work => None,
+        Certainty::WellFormed if verdict.covered_bytes == 0 => {
+            Some(("only well-formed".into(), Paint::Strong))
         }
-        (0, 1..) if model.unchecked_bytes() > 0 || model.unsummed_bytes() > 0 => {
-            Some(painted("  checked in part", Paint::Strong))
+        Certainty::WellFormed | Certainty::Partial => {
+            Some(("checked in part".into(), Paint::Strong))
         }
-        (0, 1) => Some(painted("  ✓ checksum holds", Paint::Good)),
-        (0, 2..) => Some(painted("  ✓ checksums hold", Paint::Good)),
-        (0, 0) => None,
+        Certainty::Verified if verdict.is_order_checked == Some(false) => {
+            Some(("checked piece by piece".into(), Paint::Strong))
+        }
+        Certainty::Verified if verdict.checksums_held == 1 => {
+            Some(("✓ checksum holds".into(), Paint::Good))
+        }
+        Certainty::Verified => Some(("✓ checksums hold".into(), Paint::Good)),
     };
+    let soundness =
+        soundness.map(|(words, paint): (String, _)| painted(format!("  {words}"), paint));
     let warnings = model.warnings().count();
     let warnings = (warnings > 0 && model.fault_count() == 0)
         .then(|| painted(format!("  ! {}", counted(warnings, "warning")), Paint::Strong));

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::api::{
     Component, Context, MODEL, Prompt, Purpose, Question, Request, Response, STILL_WORKING, WRITE,
 };
+use crate::analysis::assurance::Assurance;
 use crate::analysis::flags;
-use crate::analysis::salvage::{DEFAULT_FILL, Salvage};
+use crate::analysis::salvage::{self, DEFAULT_FILL, Salvage};
 use crate::codec::Job;
 use crate::files::{self, IfExists};
 use crate::model::{Bytes, Model};
@@ -109,11 +110,10 @@ impl Content {
             Self::Range(layer, range) => bytes_in(range, *layer, model),
             Self::Plain if model.fault_count() == 0 => (model.shared_plain(), String::new()),
             Self::Plain => {
-                let (filled, salvage) = Salvage::of_model(model, DEFAULT_FILL);
-                (
-                    Arc::new(filled),
-                    salvage.map(|salvage| format!(" {}", salvage.caveat())).unwrap_or_default(),
-                )
+                let assurance = Assurance::of_model(model);
+                let mut summary = Salvage::new(assurance.verdict, DEFAULT_FILL);
+                salvage::marks(model, &assurance).for_each(|mark| summary.add(mark));
+                (Arc::new(salvage::filled(model, DEFAULT_FILL)), format!(" {}", summary.caveat()))
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::api::{Component, Context, MODEL, Response};
+use crate::analysis::assurance::Verdict;
 use crate::analysis::flags;
 use crate::analysis::resemblance::Resemblance;
 use crate::codec::{Job, Options};
@@ -69,6 +70,7 @@ fn read(
     };
     let model = Model::read_shared(stream, &found.format.into(), options)
         .map_err(|error| flags::error(&error))?;
-    let is_format_guessed = found.is_format_guessed && model.checksums_held() == 0;
+    let is_format_guessed =
+        found.is_format_guessed && Verdict::of_model(&model).checksums_held == 0;
     Ok((model.with_doubts(Doubts { is_format_guessed, ..Doubts::default() }), notes))
 }

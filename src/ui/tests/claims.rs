@@ -1,6 +1,7 @@
 //! What the screen says is known of a stream.
 
 use super::*;
+use crate::analysis::assurance::Verdict;
 use crate::codec::testing::{bytes, encoded, prose, stream_of_each_format};
 use crate::codec::{Fault, FaultCode};
 use crate::model::{Loader, Reading};
@@ -41,7 +42,7 @@ fn a_checksum_that_a_repair_wrote_never_comes_to_vouch() {
 fn a_checksum_that_was_typed_does_not_vouch() {
     for (name, sound) in stream_of_each_format(MAT) {
         let read = |stream| Model::read(stream, &codec(name), &Options::default()).unwrap();
-        if read(sound.clone()).checksums_held() == 0 {
+        if Verdict::of_model(&read(sound.clone())).checksums_held == 0 {
             continue;
         }
         let (mut doubted, mut vouched) = (0, 0);
@@ -74,7 +75,11 @@ fn a_checksum_that_was_typed_does_not_vouch() {
                 explorer.press("Esc o y Esc").claims_nothing();
                 doubted += 1;
             } else {
-                explorer.shows("✓ checksum");
+                explorer.shows(if name == "snappy" {
+                    "checked piece by piece"
+                } else {
+                    "✓ checksum"
+                });
                 vouched += 1;
             }
         }

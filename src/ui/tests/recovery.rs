@@ -1,6 +1,7 @@
 //! Marking a stretch, guessing, and typing unknown bytes.
 
 use super::*;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::recover::gaps;
 use crate::analysis::recover::tests::{stream, text};
 use crate::codec::Item;
@@ -72,7 +73,7 @@ fn a_typed_byte_fills_its_copies_and_the_checksum_says_when_all_is_right() {
     type_in(&mut explorer, gap.start, &plain[gap.start..gap.end - 1]);
     assert!(explorer.model().last_layer().findings().guessed.count() > gap.len());
     type_in(&mut explorer, gap.end - 1, b"#");
-    assert!(!explorer.shows("✗ checksum fails").model().is_made_whole());
+    assert!(Verdict::of_model(explorer.shows("✗ checksum fails").model()).filled_in.is_none());
     type_in(&mut explorer, gap.end - 1, &plain[gap.end - 1..gap.end]);
     assert_eq!(explorer.shows("Every byte is right").shows("✓ filled in").model().plain(), plain);
 }

@@ -14,8 +14,9 @@ use std::ops::Range;
 pub(crate) use plain::{InMemory, Plain};
 pub(crate) use streamed::Streamed;
 
-use super::State;
 use super::part::name_by_offset;
+use super::{State, Trouble};
+use crate::analysis::assurance::Verdict;
 use crate::codec::read::UnknownBytes;
 use crate::codec::{EntryHeader, EntryKind, Error, Fault, FaultCode, Job, Modified, Span};
 use crate::text::{counted, excerpt};
@@ -42,21 +43,30 @@ pub(crate) struct Tar {
     /// What is wrong outside any file.
     pub flaws: Vec<String>,
     /// Whether it stops between two files, without the zeros that should end it.
-    pub lacks_end: bool,
+    lacks_end: bool,
     /// The headers that were out of step with the one before.
     pub slips: Vec<usize>,
+    /// The first place where the bytes are not those of a tar. A cut is no such place.
+    pub garbled: Option<usize>,
 }
 
 impl Tar {
+    /// The flaw of having no end. Some writers leave that out, and a checksum shows that they meant to.
+    pub fn missing_end(&self, stream: Verdict) -> Option<String> {
+        let is_meant =
+            stream.is_summed() && self.files.last().is_some_and(|last| last.trouble.is_none());
+        (self.lacks_end && !is_meant)
+            .then(|| "the tar has no end mark, so files may be missing after the last".into())
+    }
+
     /// The first damage that the tar itself shows, as a warning about a sound stream.
-    pub fn first_flaw(&self) -> Option<Fault> {
-        let damaged = self.files.iter().find_map(|file| match &file.trouble {
-            Some(State::Damaged(reason)) => {
-                Some(format!("'{}': {reason}", excerpt(&file.header.name)))
-            }
-            _ => None,
+    pub fn first_flaw(&self, stream: Verdict) -> Option<Fault> {
+        let damaged = self.files.iter().find_map(|file| {
+            let reason = file.trouble.as_ref().filter(|state| state.is_damaged())?.trouble()?;
+            Some(format!("'{}': {reason}", excerpt(&file.header.name)))
         });
-        let flaw = damaged.or_else(|| self.flaws.first().cloned())?;
+        let flaw =
+            damaged.or_else(|| self.flaws.first().cloned()).or_else(|| self.missing_end(stream))?;
         let reason = format!("the stream has no fault, but the tar in it is damaged; {flaw}");
         Some(Fault::about_file(FaultCode::BadArchive, Span::default(), reason))
     }
@@ -132,6 +142,9 @@ impl<P: Plain> Walk<'_, P> {
     fn read_entry(&mut self, at: usize, header: &Header) -> Result<Next, Error> {
         if let Some(whole) = header.whole() {
             self.earlier = *whole;
+        }
+        if header.is_corrupt {
+            self.note_garbled(at + BLOCK - 1);
         }
         let flag = header.type_flag().unwrap_or(b'0');
         self.plain.note(at);
@@ -214,8 +227,9 @@ impl<P: Plain> Walk<'_, P> {
             self.end_last_file(size, "it is cut off");
             return Ok(None);
         }
-        let is_padded = self.is_blank(data.end..due);
-        let is_at_end = is_padded && self.is_blank(due..due + BLOCK);
+        let in_padding = self.first_nonzero(data.end..due);
+        let is_padded = in_padding.is_none();
+        let is_at_end = is_padded && self.first_nonzero(due..due + BLOCK).is_none();
         if !is_size_sure && !is_at_end {
             return self.pass_unsized_data(due);
         }
@@ -226,6 +240,7 @@ impl<P: Plain> Walk<'_, P> {
             !(at - due).is_multiple_of(BLOCK) && self.plain.first_break(data.end..at + 1).is_none()
         });
         if !is_padded || is_out_of_step {
+            self.note_garbled(in_padding.unwrap_or(due - 1));
             let reason = "it does not end where its header says";
             self.tar.files[last].trouble.get_or_insert(State::damaged(reason));
         }
@@ -243,6 +258,7 @@ impl<P: Plain> Walk<'_, P> {
 
     fn cut_short(&mut self, (at, header): (usize, Header)) -> Next {
         self.tar.slips.push(at);
+        self.note_garbled(at);
         self.end_last_file(at, "some of its bytes are missing");
         Some((at, header))
     }
@@ -252,6 +268,10 @@ impl<P: Plain> Walk<'_, P> {
             (file.data, file.extent.end) = (file.data.start.min(end)..end, end);
             file.trouble.get_or_insert(State::damaged(reason));
         }
+    }
+
+    fn note_garbled(&mut self, at: usize) {
+        self.tar.garbled = Some(self.tar.garbled.map_or(at, |first| first.min(at)));
     }
 
     fn note_slip(&mut self, due: usize, next: &Next) {
@@ -269,6 +289,9 @@ impl<P: Plain> Walk<'_, P> {
         let end = next.as_ref().map_or_else(|| self.plain.size_up_to(usize::MAX), |&(at, _)| at);
         self.note_slip(due, &next);
         self.extensions = Extensions { is_incomplete: true, ..Extensions::default() };
+        if end >= due + BLOCK && (written.is_some() || next.is_some()) {
+            self.note_garbled(due + BLOCK - 1);
+        }
         match (written, &next) {
             (Some(written), _) => self.add_headless_file(due..end, written),
             (None, Some(_)) => self.tar.flaws.push(format!(
@@ -292,7 +315,7 @@ impl<P: Plain> Walk<'_, P> {
             extent,
             data,
             stated_size: None,
-            trouble: Some(State::damaged(HEADLESS)),
+            trouble: Some(State::Damaged(Trouble::Headless)),
         });
     }
 
@@ -300,10 +323,10 @@ impl<P: Plain> Walk<'_, P> {
         Header::of(self.plain.view(at, BLOCK).block(0)?, Expectation::Due, &self.earlier)
     }
 
-    /// Whether no byte in a range is known to be other than zero.
-    fn is_blank(&mut self, range: Range<usize>) -> bool {
-        let view = self.plain.view(range.start, range.len());
-        (0..range.len()).all(|index| view.known(index).is_none_or(|byte| byte == 0))
+    /// The first byte in a range that is known to be other than zero.
+    fn first_nonzero(&mut self, mut range: Range<usize>) -> Option<usize> {
+        let (view, start) = (self.plain.view(range.start, range.len()), range.start);
+        range.find(|at| view.known(at - start).is_some_and(|byte| byte != 0))
     }
 
     /// The first header that starts in a range, and is out of step with `inside` if that is given.
@@ -341,8 +364,6 @@ impl<P: Plain> Walk<'_, P> {
         Ok((None, written))
     }
 }
-
-pub(super) const HEADLESS: &str = "its header is lost, and it may be several files";
 
 fn describe(at: usize, header: &Header, extensions: &Extensions) -> EntryHeader {
     let may_be_cut = extensions.is_incomplete && header.is_name_full();

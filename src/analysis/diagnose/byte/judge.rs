@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::edit::Edit;
 use super::probe::PROBE_BITS;
-use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::diagnose::case::DamagedStream;
 use crate::analysis::diagnose::habits::odd_matches;
 use crate::analysis::diagnose::trials::Trials;
@@ -102,11 +102,10 @@ impl<'a> Judge<'a> {
             stream = edit.applied_to(&stream)?;
         }
         let Some(decoded) = self.trials.sound(&stream, model.codec())? else { return Ok(None) };
-        let (certainty, is_same_content) =
-            (Certainty::of(&decoded), decoded.bytes == model.plain());
-        let is_proved = decoded.checksums_held > model.checksums_held()
+        let (verdict, is_same_content) = (Verdict::of(&decoded), decoded.bytes == model.plain());
+        let is_proved = verdict.holds_more_than(Verdict::of_model(model))
             || first_fault.code.is_summary() && is_same_content;
-        if !(is_proved && certainty.has_checksum())
+        if !(is_proved && verdict.certainty.has_checksum())
             || flip::hides_damage(model, first_fault, &stream, &decoded)
         {
             return Ok(None);
@@ -138,7 +137,7 @@ impl<'a> Judge<'a> {
         };
         Ok(Some(Mend {
             edits: edits.to_vec(),
-            repair: Repair::new(stream, model.codec().clone(), certainty),
+            repair: Repair::new(stream, model.codec().clone(), verdict),
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
             is_beyond_chance: is_credible && self.would_believe(checksum, clears_odd_match),
             clears_odd_match,

@@ -1,9 +1,9 @@
 //! The flips that make a stream sound, and which of them to believe.
 
-use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::diagnose::suspect::could_go_on;
 use crate::codec::{BitPos, Checksum, Decoded, Error, FaultCode, Options, joined};
 use crate::model::Model;
@@ -18,7 +18,7 @@ pub(in crate::analysis::diagnose) struct Fit {
     pub bit: BitPos,
     /// The size and the CRC-32 of what the stream then decodes to.
     content: (usize, u32),
-    pub certainty: Certainty,
+    pub verdict: Verdict,
     /// Whether a checksum speaks for the flip, even if other frames have none.
     pub is_proved: bool,
 }
@@ -26,23 +26,35 @@ pub(in crate::analysis::diagnose) struct Fit {
 impl Fit {
     /// `decoded` is what the damaged model's stream gives with this bit flipped.
     pub fn new(damaged: &Model, bit: BitPos, decoded: &Decoded) -> Self {
-        let held_before = damaged.checksums_held();
-        let is_verified = decoded.checksums_held > held_before
-            || held_before > 0 && decoded.bytes == damaged.plain()
+        let (before, after) = (Verdict::of_model(damaged), Verdict::of(decoded));
+        let holds_more = after.holds_more_than(before);
+        let is_checked = holds_more
+            || before.checksums_held > 0 && decoded.bytes == damaged.plain()
             // Checksums of the stream's own blocks hold whatever is wrong in the header before them.
-            || decoded.is_in_pieces && decoded.warnings.is_empty();
-        let certainty = if is_verified { Certainty::of(decoded) } else { Certainty::WellFormed };
-        let may_be_cut = decoded.checksums_held <= held_before
+            || after.covered_bytes > before.covered_bytes && decoded.warnings.is_empty();
+        // A smaller size in a field that no checksum covers also makes a cut file look whole.
+        let may_be_cut = !holds_more
             && damaged.faults().next().is_some_and(|fault| fault.code == FaultCode::Truncated);
-        let vouched = |found: &Decoded| found.vouched.iter().map(Range::len).sum::<usize>();
-        let vouches_for_more = decoded.checksums_held > held_before
-            && vouched(decoded) > vouched(damaged.last_layer().findings());
+        let mends_a_checksum = holds_more
+            && (after.covered_bytes > before.covered_bytes || before.has_failed_checksum);
+        // The blocks of an LZ4 frame may have checksums that vouch only for some of its output.
+        let mends_a_header = after.covered_bytes > 0
+            && !after.certainty.has_checksum()
+            && damaged
+                .faults()
+                .next()
+                .is_some_and(|it| it.code == FaultCode::BadHeader && bit < it.span().end());
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
-            // A smaller size in a field that no checksum covers also makes a cut file look whole.
-            certainty: if may_be_cut { Certainty::WellFormed } else { certainty },
-            is_proved: certainty.has_checksum() || vouches_for_more,
+            verdict: if is_checked && !may_be_cut {
+                after
+            } else {
+                after.at_most(Certainty::WellFormed)
+            },
+            is_proved: is_checked && after.certainty.has_checksum()
+                || mends_a_checksum
+                || mends_a_header,
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::fits::{Fit, Fits};
 use super::probe::{Constraints, Prober};
+use crate::analysis::assurance::Verdict;
 use crate::analysis::diagnose::case::DamagedStream;
 use crate::analysis::diagnose::trials::Trials;
 use crate::codec::{BitPos, Decoded, Error, Fault, FaultCode, Options, Span, joined};
@@ -141,11 +142,11 @@ impl<'a> Search<'a> {
         const NO_CHUNK_BITS: u64 = 64;
 
         let found = self.layer.findings();
-        let lost_a_chunk = found.has_gap && found.damaged_bits > NO_CHUNK_BITS;
+        let lost_a_chunk = found.has_gap() && found.damaged_bits > NO_CHUNK_BITS;
         let may_be_cut = self.fault.code == FaultCode::Truncated && self.fault.bits > 0;
         let keeps_all = !lost_a_chunk && !may_be_cut && decoded.size == self.model.plain_len();
         super::is_replayed(self.layer)
-            && decoded.checksums_held <= self.model.checksums_held()
+            && !Verdict::of(decoded).holds_more_than(Verdict::of_model(self.model))
             && !keeps_all
     }
 }
@@ -161,7 +162,7 @@ pub(in crate::analysis::diagnose) fn hides_damage(
     let (format, evidence) = (layer.format(), layer.format().evidence());
     let covers_fault = |trailing: &Fault| trailing.bit <= fault.bit || !format.has_checksum();
     let ends_early = decoded.warning(FaultCode::TrailingData).is_some_and(covers_fault);
-    let skips_a_checksum = decoded.checksums_held < model.checksums_held();
+    let skips_a_checksum = Verdict::of_model(model).holds_more_than(Verdict::of(decoded));
     let leaves_out_more = decoded.unchecked_bits() > layer.findings().unchecked_bits();
     let loses_its_mark = evidence.is_marked_in(model.stream()) && !evidence.is_marked_in(stream);
     ends_early

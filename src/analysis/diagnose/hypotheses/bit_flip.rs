@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Outcome;
+use super::{Outcome, proof_of_edit};
 use crate::analysis::describe::change_name;
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
 use crate::analysis::diagnose::flip::{self, Fit};
@@ -25,7 +25,8 @@ pub(super) fn in_signature(case: &Case) -> Outcome {
             format.evidence().is_marked_in(&mended) && !format.evidence().is_marked_in(head)
         };
         let Some(format) = Format::all().find(now_passes) else { continue };
-        if let Some(repair) = case.trials.verified(joined(&[&mended, rest])?)? {
+        let repair = case.trials.as_repair(joined(&[&mended, rest])?.into())?;
+        if let Some(repair) = repair.filter(|repair| repair.verdict.checksums_held > 0) {
             let order = format.bit_order();
             let bit = order.position(bit.byte(), BitOrder::LowFirst.mask(bit));
             let cause = flip_cause(case.bytes[bit.byte()], order, bit);
@@ -39,7 +40,7 @@ pub(super) fn near_the_fault(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged().filter(|damaged| damaged.has_checksum()) else {
         return Ok(None);
     };
-    finding(damaged, &flip::near_the_fault(case.trials, damaged)?)
+    finding(case, damaged, &flip::near_the_fault(case.trials, damaged)?)
 }
 
 /// Some flip makes almost any one fault go away, so this comes after all that has a sign of its own.
@@ -47,29 +48,37 @@ pub(super) fn without_checksum(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged().filter(|damaged| !damaged.has_checksum()) else {
         return Ok(None);
     };
-    finding(damaged, &flip::near_the_fault(case.trials, damaged)?)
+    finding(case, damaged, &flip::near_the_fault(case.trials, damaged)?)
 }
 
 pub(super) fn keeping_the_size(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged() else { return Ok(None) };
-    finding(damaged, &flip::keeping_the_size(case.trials, damaged)?)
+    finding(case, damaged, &flip::keeping_the_size(case.trials, damaged)?)
 }
 
 /// This can take all the time there is, and such a flip has nearly always shown a sign by now.
 pub(super) fn changing_the_size(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged() else { return Ok(None) };
-    finding(damaged, &flip::changing_the_size(case.trials, damaged)?)
+    finding(case, damaged, &flip::changing_the_size(case.trials, damaged)?)
 }
 
-fn finding(DamagedStream { model, suspect_bit, .. }: &DamagedStream, fits: &[Fit]) -> Outcome {
+fn finding(
+    case: &Case,
+    DamagedStream { model, suspect_bit, .. }: &DamagedStream,
+    fits: &[Fit],
+) -> Outcome {
     let (stream, order) = (model.stream(), model.layers()[0].format().bit_order());
     Ok(match fits {
         [] => None,
         [only] => {
             let mended = Arc::new(only.applied_to(model)?);
-            let repair = Repair::new(mended, model.codec().clone(), only.certainty);
+            let repair = Repair::new(mended, model.codec().clone(), only.verdict);
             let cause = flip_cause(stream[only.bit.byte()], order, only.bit);
-            Some(Finding::new(cause, Remedy::Repaired(repair)).at(Some(only.bit)))
+            let causes = vec![cause.proved_by(proof_of_edit(case, &repair, only.bit)?)];
+            Some(Finding {
+                causes,
+                ..Finding::without_cause(Remedy::Repaired(repair)).at(Some(only.bit))
+            })
         }
         several => {
             let named = several.iter().map(|&Fit { bit, .. }| {

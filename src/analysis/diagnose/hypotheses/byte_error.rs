@@ -1,6 +1,6 @@
 //! One byte is wrong, lost or extra, or two bits are flipped.
 
-use super::{Outcome, flip_cause};
+use super::{Outcome, flip_cause, proof_of_edit};
 use crate::analysis::describe::change_name;
 use crate::analysis::diagnose::byte::{self, Change, Edit, Mend};
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
@@ -53,8 +53,13 @@ fn finding(case: &Case, search: Search) -> Outcome {
         let remedy = Remedy::Ambiguous(named.collect());
         return Ok(Some(Finding::without_cause(remedy).at(damaged.suspect_bit)));
     }
-    Ok(mends.pop().map(|Mend { edits, repair, .. }| Finding {
-        causes: edits.iter().map(|&edit| cause(layer, edit)).collect(),
+    let Some(Mend { edits, repair, .. }) = mends.pop() else { return Ok(None) };
+    let proved = |&edit: &Edit| {
+        Ok(cause(layer, edit).proved_by(proof_of_edit(case, &repair, place(layer, edit))?))
+    };
+    let causes = edits.iter().map(proved).collect::<Result<_, Error>>()?;
+    Ok(Some(Finding {
+        causes,
         ..Finding::without_cause(Remedy::Repaired(repair)).at(Some(place(layer, edits[0])))
     }))
 }

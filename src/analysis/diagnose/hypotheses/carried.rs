@@ -23,7 +23,7 @@ pub(super) fn streams(case: &Case) -> Outcome {
     else {
         return Ok(None);
     };
-    let (mut file, mut causes, mut format) = (joined(&[&case.bytes])?, Vec::new(), None);
+    let (mut file, mut causes, mut last) = (joined(&[&case.bytes])?, Vec::new(), None);
     for (index, part) in contents.parts.iter().enumerate() {
         let Some(stream) = part.stream().filter(|_| part.state.is_damaged()) else { continue };
         if !Arc::ptr_eq(&stream.holder, &case.bytes) {
@@ -37,19 +37,20 @@ pub(super) fn streams(case: &Case) -> Outcome {
         let Some(Finding { causes: own, remedy: Remedy::Repaired(repair), .. }) = finding else {
             return Ok(None);
         };
-        if !repair.certainty.has_checksum() || repair.stream.len() != end - part.start {
+        if !repair.verdict.certainty.has_checksum() || repair.stream.len() != end - part.start {
             return Ok(None);
         }
         file[part.start..end].copy_from_slice(&repair.stream);
         for mut cause in own {
-            cause.message =
-                format!("in {}, counting from its start, {}", part.shown_name(), cause.message);
+            cause.statement =
+                format!("in {}, counting from its start, {}", part.shown_name(), cause.statement);
             cause.change += &format!(" in {}", part.shown_name());
             cause.workaround = None;
             causes.push(cause);
         }
-        format = Some(codec);
+        last = Some(repair);
     }
-    let repair = format.map(|format| Repair::new(file.into(), format, Certainty::Partial));
+    let repair =
+        last.map(|it| Repair::new(file.into(), it.format, it.verdict.at_most(Certainty::Partial)));
     Ok(repair.map(|repair| Finding { causes, ..Finding::without_cause(Remedy::Repaired(repair)) }))
 }

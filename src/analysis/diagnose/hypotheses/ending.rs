@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Outcome;
-use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::diagnose::case::{Case, DamagedStream, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair};
 use crate::codec::read::{Scope, Section};
@@ -32,7 +32,7 @@ pub(super) fn sync_flush(case: &Case) -> Outcome {
         return Ok(None);
     }
     // The trailer is new, so its checksum proves nothing.
-    let repair = Repair::new(Arc::new(stream), model.codec().clone(), Certainty::WellFormed);
+    let repair = Repair::new(Arc::new(stream), model.codec().clone(), Verdict::WELL_FORMED);
     let message = "the stream was flushed but has no last block, like a WebSocket message or a log still being written";
     let cause = Cause::new(CauseCode::SyncFlush, message, "closed the stream");
     Ok(Some(Finding::new(cause, Remedy::Repaired(repair)).at(*suspect_bit)))

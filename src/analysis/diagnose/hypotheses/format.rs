@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
+use crate::analysis::diagnose::{Cause, CauseCode, Proof, Remedy, Workaround};
 use crate::codec::{Codec, Evidence, Family, Fault, FaultCode, Format};
 
 pub(super) fn wrong_format(case: &Case) -> Outcome {
@@ -23,8 +23,8 @@ pub(super) fn wrong_format(case: &Case) -> Outcome {
     if !(!guess.is_guess || fits_better || is_sound && is_telling) {
         return Ok(None);
     }
-    let cause = wrong_format_cause(named, guess.format);
-    let cause = if guess.is_guess { cause } else { cause.into_fact() };
+    let cause =
+        wrong_format_cause(named, guess.format).proved_by(Proof::of_signature(Some(&guess)));
     Ok(Some(Finding::new(cause, Remedy::ReadAs(actual))))
 }
 

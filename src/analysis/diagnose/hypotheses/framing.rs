@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Outcome;
 use super::format::wrong_format_cause;
-use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Repair, Workaround};
 use crate::codec::{BitOrder, Codec, Decoded, Error, Evidence, Family, FaultCode, Format, detect};
@@ -46,7 +46,7 @@ pub(super) fn size_in_front(case: &Case) -> Outcome {
     };
     for skip in 1..=MOST_PREFIX_BYTES.min(case.bytes.len()) {
         let (prefix, block) = case.bytes.split_at(skip);
-        for format in Format::all().filter(is_bare).filter(|_| !case.is_known_stream) {
+        for format in Format::all().filter(is_bare).filter(|_| !case.is_known_stream()) {
             let Some(decoded) = whole(case, block, format)? else { continue };
             // One byte is a size by chance too often.
             let is_telling = skip > 1 || detect::is_convincing(format, block, &decoded);
@@ -89,7 +89,7 @@ fn without_prefix(case: &Case, skip: usize, format: Format, what: &str) -> Findi
         format!("the {name} data starts after {size} with {what}; --skip {skip} passes over that");
     let cut = Cause::new(CauseCode::LeadingData, message, format!("cut the first {size}"));
     let repair =
-        Repair::new(Arc::new(case.bytes[skip..].to_vec()), format.into(), Certainty::WellFormed);
+        Repair::new(Arc::new(case.bytes[skip..].to_vec()), format.into(), Verdict::WELL_FORMED);
     let mut finding =
         Finding::new(cut.avoided_by(Workaround::Skip(skip)), Remedy::Repaired(repair));
     if let Some(named) = case.trials.named.filter(|named| named.outermost() != format) {

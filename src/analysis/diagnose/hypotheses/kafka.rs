@@ -5,7 +5,7 @@
 
 use super::{Outcome, Undone, follow};
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy, Workaround};
+use crate::analysis::diagnose::{Cause, CauseCode, Proof, Remedy, Workaround};
 use crate::codec::BitOrder;
 use crate::text::{counted, grouped};
 
@@ -39,7 +39,7 @@ impl Batch {
             0 => None,
             number => Some(*COMPRESSIONS.get(number - 1)?),
         };
-        let is_sum_right = u64::from(crc32c::crc32c(&bytes[SUM_END..])) == field(17, 4);
+        let is_sum_right = is_sum_right(bytes);
         // Without the sum, the sign is that two counts agree, as they do until a log is compacted.
         let is_likely = records == last_record + 1 && (stated_size == bytes.len() || records > 1);
         (is_sum_right || is_likely).then_some(Self {
@@ -62,29 +62,35 @@ impl Batch {
     }
 }
 
+/// The bytes must have a whole header.
+fn is_sum_right(batch: &[u8]) -> bool {
+    let (header, covered) = batch.split_at(SUM_END);
+    header.ends_with(&crc32c::crc32c(covered).to_be_bytes())
+}
+
 pub(super) fn batch(case: &Case) -> Outcome {
-    let Some(batch) = Batch::of(&case.bytes).filter(|_| !case.is_known_stream) else {
+    let Some(batch) = Batch::of(&case.bytes).filter(|_| !case.is_known_stream()) else {
         return Ok(None);
     };
     let description = batch.description(case.bytes.len());
-    let with_evidence = |cause: Cause| if batch.is_sum_right { cause.into_fact() } else { cause };
+    let proof = Proof::of_bytes(&case.bytes, is_sum_right);
     let Some(compression) = batch.compression else {
         let message = format!("{description}; the records are not compressed");
         let cause = Cause::new(CauseCode::NotCompressed, message, "");
-        return Ok(Some(Finding::new(with_evidence(cause), Remedy::NONE)));
+        return Ok(Some(Finding::new(cause.proved_by(proof), Remedy::NONE)));
     };
     let message = format!(
         "{description}; the records are compressed with {compression}, and --skip {HEADER_BYTES} passes over the header"
     );
     let cause = Cause::new(CauseCode::LeadingData, message, "cut the batch's header");
-    let cause = with_evidence(cause.avoided_by(Workaround::Skip(HEADER_BYTES)));
+    let cause = cause.avoided_by(Workaround::Skip(HEADER_BYTES)).proved_by(proof);
     let undone = Undone::new(cause.clone(), case.bytes[HEADER_BYTES..].to_vec()).dropping_data();
     let mut finding = follow(case, undone)?.unwrap_or(Finding::new(cause, Remedy::NONE));
     let is_unproved =
-        matches!(&finding.remedy, Remedy::Repaired(it) if !it.certainty.has_checksum());
+        matches!(&finding.remedy, Remedy::Repaired(it) if !it.verdict.certainty.has_checksum());
     if is_unproved && !batch.is_sum_right {
         finding.remedy = Remedy::NONE;
-        finding.causes[0].message +=
+        finding.causes[0].statement +=
             "; they decode all the same, so nothing shows which bytes are wrong";
     }
     Ok(Some(finding))

@@ -29,9 +29,9 @@ use std::sync::Arc;
 
 use super::case::{Case, Finding};
 use super::trials::Trials;
-use super::{Cause, Remedy};
+use super::{Cause, Proof, Remedy, Repair};
 use crate::analysis::Certainty;
-use crate::codec::Error;
+use crate::codec::{BitPos, Error};
 use crate::model::Bytes;
 
 /// So many mishaps in a row are undone. Each multiplies the work, and real files have two or three.
@@ -118,14 +118,14 @@ pub(super) fn examine(trials: &Trials, bytes: Bytes, depth: usize) -> Outcome {
     let case = Case::new(trials, bytes, depth)?;
     for hypothesis in HYPOTHESES {
         if let Some(mut finding) = hypothesis(&case)? {
-            finding.is_about_known_stream |= case.is_known_stream;
+            finding.signature = finding.signature.or(case.signature);
             return Ok(Some(finding));
         }
         trials.job.check_cancelled()?;
     }
     let suspect_bit = case.damaged().and_then(|damaged| damaged.suspect_bit);
     let mut unexplained = Finding::without_cause(trials.not_found()).at(suspect_bit);
-    unexplained.is_about_known_stream = case.is_known_stream;
+    unexplained.signature = case.signature;
     Ok((case.is_stream || depth == 0).then_some(unexplained))
 }
 
@@ -160,9 +160,18 @@ fn follow(case: &Case, Undone { cause, bytes, drops_data }: Undone) -> Outcome {
         return Ok(None);
     };
     if drops_data && let Remedy::Repaired(repair) = &mut finding.remedy {
-        repair.certainty = repair.certainty.min(Certainty::Partial);
+        repair.verdict = repair.verdict.at_most(Certainty::Partial);
     }
     // A signature does not appear by chance, so the mishap that hid it did happen.
-    let uncovers_stream = finding.is_about_known_stream && !case.is_known_stream;
-    Ok(Some(finding.after(if uncovers_stream { cause.into_fact() } else { cause })))
+    let uncovered = finding.signature.filter(|_| !case.is_known_stream());
+    Ok(Some(finding.after(cause.proved_by(uncovered))))
+}
+
+/// What shows that a change at this place of the damaged stream undid the true mishap.
+fn proof_of_edit(case: &Case, repair: &Repair, at: BitPos) -> Result<Option<Proof>, Error> {
+    let mended = case.trials.model_in(Arc::clone(&repair.stream), &repair.format)?;
+    let models = case.damaged().zip(mended.as_ref());
+    Ok(models.and_then(|(damaged, mended)| {
+        Proof::of_edit(repair, &damaged.model, &mended.layers()[0], at)
+    }))
 }

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy};
+use crate::analysis::diagnose::{Cause, CauseCode, Proof, Remedy};
 use crate::analysis::recover::{self, Reach};
 use crate::codec::BitPos;
 use crate::codec::read::{Harm, Stretch};
@@ -14,7 +14,10 @@ pub(super) fn marked(case: &Case) -> Outcome {
         return Ok(None);
     };
     let cause = Cause::new(CauseCode::Overwritten, with_others(first, &case.trials.marked), "");
-    Ok(Some(Finding::new(cause.into_fact(), Remedy::NONE).at(Some(first.span().start))))
+    Ok(Some(
+        Finding::new(cause.proved_by(Proof::of_stretch(first)), Remedy::NONE)
+            .at(Some(first.span().start)),
+    ))
 }
 
 /// Many tokens in a row do not fit what comes before, and those after them do.
@@ -30,7 +33,7 @@ pub(super) fn slip(case: &Case) -> Outcome {
 /// Bytes in no known format have sound blocks further on.
 pub(super) fn lost_start(case: &Case) -> Outcome {
     let mut options = case.trials.options.clone();
-    if case.is_known_stream
+    if case.is_known_stream()
         || case.depth > 0
         || recover::without_start(&case.bytes, &mut options).is_none()
     {

@@ -2,7 +2,7 @@
 
 use super::{Outcome, Undone, follow};
 use crate::analysis::diagnose::case::Case;
-use crate::analysis::diagnose::{Cause, CauseCode};
+use crate::analysis::diagnose::{Cause, CauseCode, Proof};
 use crate::codec::{FaultCode, joined};
 use crate::text::counted;
 
@@ -36,7 +36,8 @@ pub(super) fn between_members(case: &Case) -> Outcome {
     };
     let message =
         format!("between the members, from {:#x} on, the file has {size} of {what}", first.start);
+    let proof = Proof::of_bytes(&case.bytes[first.clone()], |_| are_zeros || is_text);
     let cause =
-        Cause::new(code, message, format!("cut the {size} between the members")).into_fact();
+        Cause::new(code, message, format!("cut the {size} between the members")).proved_by(proof);
     follow(case, Undone::new(cause, joined(&kept)?).dropping_data())
 }

@@ -42,7 +42,7 @@ pub(super) fn utf16(case: &Case) -> Outcome {
     let repair = newlines::try_line_ends(case.trials, &lines)?;
     let message = "the bytes were saved as UTF-16 text, as '>' does in Windows PowerShell, which also rewrites line ends";
     let cause = Cause::new(CauseCode::Utf16, message, "turned the UTF-16 text back into bytes");
-    let cause = if case.trials.is_known_stream(&lines)? { cause.into_fact() } else { cause };
+    let cause = cause.proved_by(case.trials.signature_of(&lines)?);
     Ok(Some(Finding::new(cause, repair.map_or(case.trials.not_found(), Remedy::Repaired))))
 }
 

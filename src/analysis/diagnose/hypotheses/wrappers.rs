@@ -83,7 +83,7 @@ fn message(spelling: Spelling, Spelled { bytes, notes, .. }: &Spelled) -> String
 
 /// Taking one stream out of several would be no repair of the file.
 pub(super) fn several_fields(case: &Case) -> Outcome {
-    if case.is_known_stream {
+    if case.is_known_stream() {
         return Ok(None);
     }
     let mut fields = spelled::fields(&case.bytes);
@@ -95,12 +95,13 @@ pub(super) fn several_fields(case: &Case) -> Outcome {
     if case.depth == 0 {
         message += "; lzscope list shows them, and --entry NAME chooses one";
     }
-    let mut is_shown = true;
-    for field in &fields {
-        is_shown = is_shown && case.trials.is_known_stream(&field.bytes)?;
-    }
-    let cause = Cause::new(CauseCode::SeveralStreams, message, "");
-    Ok(Some(Finding::new(if is_shown { cause.into_fact() } else { cause }, Remedy::NONE)))
+    let signatures = fields.iter().map(|field| case.trials.signature_of(&field.bytes));
+    let proof =
+        signatures.collect::<Result<Vec<_>, _>>()?.into_iter().reduce(Option::and).flatten();
+    Ok(Some(Finding::new(
+        Cause::new(CauseCode::SeveralStreams, message, "").proved_by(proof),
+        Remedy::NONE,
+    )))
 }
 
 /// The text spells something that is no stream, holds several without names, or is a dump that cannot be read.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Outcome;
 use crate::analysis::diagnose::case::{Case, Finding};
-use crate::analysis::diagnose::{Cause, CauseCode, Remedy, looks_compressed, zeros};
+use crate::analysis::diagnose::{Cause, CauseCode, Proof, Remedy, looks_compressed, zeros};
 use crate::codec::{BitPos, detect};
 use crate::text::counted;
 
@@ -14,7 +14,8 @@ const LEAST_AT_START: usize = 64;
 const JUDGED_BYTES: usize = 512;
 
 pub(super) fn whole_file(case: &Case) -> Outcome {
-    if case.depth > 0 || case.bytes.is_empty() || !detect::is_blank(&case.bytes) {
+    let proof = Proof::of_bytes(&case.bytes, detect::is_blank);
+    if case.depth > 0 || case.bytes.is_empty() || proof.is_none() {
         return Ok(None);
     }
     let size = counted(case.bytes.len(), "byte");
@@ -22,7 +23,7 @@ pub(super) fn whole_file(case: &Case) -> Outcome {
         "the file has nothing but zeros in its {size}, as when space was set aside and never written"
     );
     Ok(Some(
-        Finding::new(Cause::new(CauseCode::Zeroed, message, "").into_fact(), Remedy::NONE)
+        Finding::new(Cause::new(CauseCode::Zeroed, message, "").proved_by(proof), Remedy::NONE)
             .at(Some(BitPos(0))),
     ))
 }
@@ -55,7 +56,7 @@ pub(super) fn sector_of_stored_bytes(case: &Case) -> Outcome {
     const MOST_SPILL: usize = 2;
 
     if case.depth > 0
-        || !case.is_known_stream
+        || !case.is_known_stream()
         || !case.damaged().is_some_and(|it| it.has_checksum())
     {
         return Ok(None);
@@ -96,6 +97,10 @@ pub(super) fn stretch(case: &Case) -> Outcome {
         format!("{place} are all zero, which no encoder would write there{more}"),
         "",
     );
-    let cause = if case.is_known_stream { cause.into_fact() } else { cause };
+    // After other damage, the reader may have taken zeros for tokens that are none.
+    let first_fault = damaged.model.layers()[0].findings().faults.first();
+    let is_first_damage =
+        first_fault.is_none_or(|it| first.start <= it.span().bytes().end + JUDGED_BYTES);
+    let cause = cause.proved_by(case.signature.filter(|_| is_first_damage));
     Ok(Some(Finding::new(cause, Remedy::NONE).at(Some(BitPos::of_byte(first.start)))))
 }

@@ -18,6 +18,7 @@ use super::habits::odd_matches;
 use super::trials::Trials;
 use super::{Repair, odds};
 use crate::analysis::Certainty;
+use crate::analysis::assurance::Verdict;
 use crate::codec::{BitPos, Checksum, Codec, Error, Options, Span, joined};
 use crate::model::Model;
 use align::{Aligned, Stretch};
@@ -79,7 +80,7 @@ pub(crate) fn merge(
     let joiner = Joiner { trials, codec, base, stretches: align::stretches(base, &aligned) };
     for (copy, _) in copies.iter().zip(&aligned).filter(|(_, copy)| !copy.is_cut_short(base)) {
         if let Some((repair, _)) = joiner.checked(joined(&[copy])?)?
-            && repair.certainty == Certainty::Verified
+            && repair.verdict.certainty == Certainty::Verified
         {
             return Ok(Merge::Joined(repair, joiner.stretches.len()));
         }
@@ -210,8 +211,12 @@ impl Joiner<'_> {
     /// The stream as a repair with a CRC-32 of its content, if a stored checksum holds.
     fn checked(&self, stream: Vec<u8>) -> Result<Option<(Repair, u32)>, Error> {
         let Some(decoded) = self.trials.sound(&stream, &self.codec)? else { return Ok(None) };
-        let repair = Repair::new(Arc::new(stream), self.codec.clone(), Certainty::of(&decoded));
-        Ok(repair.certainty.has_checksum().then(|| (repair, Checksum::Crc32.of(&decoded.bytes))))
+        let repair = Repair::new(Arc::new(stream), self.codec.clone(), Verdict::of(&decoded));
+        Ok(repair
+            .verdict
+            .certainty
+            .has_checksum()
+            .then(|| (repair, Checksum::Crc32.of(&decoded.bytes))))
     }
 
     fn checksum_of(&self, repair: &Repair) -> Result<Checksum, Error> {

@@ -31,7 +31,7 @@ pub(super) fn next_steps(
     let can_be_read = diagnosis.format.is_some() || avoided > 0 && !is_still_wrapped;
     let laid_out = |advice: Advice| {
         Some(match advice {
-            Advice::Repair(found) => repair(format!("the result is {}", found.assurance())),
+            Advice::Repair(found) => repair(format!("the result is {}", found.standing())),
             Advice::ListChanges(count) => repair(format!("to list {count} changes that each fit")),
             Advice::SearchLonger => repair("to search for longer".into()),
             Advice::DecodeAsItIs if avoided < diagnosis.causes.len() => return None,

@@ -13,20 +13,26 @@ use serde_json::{Value, json};
 
 use crate::analysis::contents::{Contents, Holder};
 use crate::analysis::describe::place_name;
-use crate::analysis::diagnose::{Effort, Remedy};
-use crate::analysis::{Diagnosis, flags};
+use crate::analysis::diagnose::Effort;
+use crate::analysis::{Certainty, Diagnosis, flags};
 use crate::cli::args::{InputArgs, ReportArgs};
 use crate::cli::loading::layer_prefix;
 use crate::cli::{Status, json, output};
 use crate::codec::large::Source;
 use crate::codec::read::OwnedSlice;
-use crate::codec::{Codec, Fault, Span};
-use crate::text::{clipped, counted, glyph, grouped, printable, spaced_hex};
+use crate::codec::{Codec, Fault, FaultCode, Shows, Span};
+use crate::text::{clipped, counted, glyph, printable, spaced_hex};
 
 /// Of the faults and of the warnings, so many are shown with their bytes.
 const SHOWN: usize = 3;
 const BYTES_BEFORE: usize = 6;
 const BYTES_SHOWN: usize = 16;
+/// The warnings that make `list` call something damaged. The first that applies is in the verdict too.
+const DOUBTS: [(FaultCode, &str); 3] = [
+    (FaultCode::BadArchive, "the tar in it is damaged"),
+    (FaultCode::MaybeZeroed, "a part of it may have been overwritten with zeros"),
+    (FaultCode::WrongWidths, "the widths seem to be wrong"),
+];
 
 pub(super) fn run(args: &ReportArgs, program: &clap::Command) -> Result<Status> {
     let Examined { stream, diagnosis, contents } = examine(&args.input, Effort::Quick)?;
@@ -59,16 +65,12 @@ impl Report<'_> {
         let causes = diagnosis
             .causes
             .iter()
-            .map(|cause| json!({ "code": cause.code.name(), "message": cause.message, "guessed": cause.is_guess }));
+            .map(|cause| json!({ "code": cause.code.name(), "message": cause.message, "guessed": cause.is_guess() }));
         let others = diagnosis
             .detected
             .iter()
             .flat_map(|detected| detected.twins.iter().chain(&detected.rivals));
-        let certainty = match &diagnosis.remedy {
-            Remedy::NotNeeded => Some(diagnosis.certainty.name()),
-            Remedy::Repaired(repair) => Some(repair.certainty.name()),
-            _ => None,
-        };
+        let certainty = Some(diagnosis.certainty()).filter(|&it| it != Certainty::Damaged);
         let fault = |fault| {
             let mut object = fault_json(fault);
             if let Some(part) = self.contents.and_then(|contents| contents.part_with(fault)) {
@@ -87,7 +89,8 @@ impl Report<'_> {
             "repairable": diagnosis.repaired().is_some(),
             "also_fits": others.map(|format| format.name()).collect::<Vec<_>>(),
             "format_guessed": self.is_guess(),
-            "certainty": certainty,
+            "certainty": certainty.map(Certainty::name),
+            "order_checked": diagnosis.is_order_checked(),
             "not_searched": diagnosis.not_searched,
             "entries": inside::to_json(self.contents),
         })
@@ -108,35 +111,35 @@ impl Report<'_> {
         if !diagnosis.faults.is_empty() {
             return format!("{}{format}", counted(diagnosis.fault_count, "fault"));
         }
-        let word = match diagnosis.unchecked_bytes {
-            _ if self.is_guess() => "no fault",
+        let verdict = diagnosis.verdict;
+        let reads_anything = |codec: &&Codec| {
+            verdict.checksums_held == 0
+                && codec.stages().iter().all(|it| it.on_damage().shows == Shows::Hardly)
+        };
+        let lenient = diagnosis.format.as_ref().filter(reads_anything);
+        let word = match verdict.outside_bytes {
+            _ if self.is_guess() || lenient.is_some() => "no fault",
             0 => "ok",
             _ => "ok in part",
         };
-        let proof = match diagnosis.checksums_held {
-            0 => "well-formed, with no checksum to verify it".into(),
-            held if diagnosis.unsummed_bytes > 0 => format!(
-                "well-formed; {} held, but none covers {} of it",
-                counted(held, "checksum"),
-                counted(diagnosis.unsummed_bytes, "byte")
-            ),
-            1 => "its checksum holds".into(),
-            held => format!("its {} checksums hold", grouped(held)),
+        let mut line =
+            format!("{word}{format}: {} of output; ", counted(diagnosis.plain_bytes, "byte"));
+        line += &match lenient {
+            Some(codec) if codec.needs_widths() => {
+                format!("nearly any bytes read as {codec} under any widths, so this shows nothing")
+            }
+            Some(codec) => format!("nearly any bytes read as {codec}, so this shows nothing"),
+            None => verdict.grounds(),
         };
-        let unchecked = match diagnosis.unchecked_bytes {
-            0 => String::new(),
-            bytes => format!("; {} not checked", counted(bytes, "other byte")),
-        };
-        let needs_widths = diagnosis.format.as_ref().is_some_and(|codec| codec.needs_widths());
-        let caveat = match (diagnosis.is_in_pieces, needs_widths) {
-            (true, _) => ", but nothing shows whether whole blocks are missing or out of order",
-            (_, true) => ", or to show that the widths are right",
-            _ => "",
-        };
-        format!(
-            "{word}{format}: {} of output; {proof}{caveat}{unchecked}",
-            counted(diagnosis.plain_bytes, "byte")
-        )
+        if verdict.outside_bytes > 0 {
+            line += &format!("; {} not checked", counted(verdict.outside_bytes, "other byte"));
+        }
+        let is_warned =
+            |(code, _): &(FaultCode, _)| diagnosis.warnings.iter().any(|it| it.code == *code);
+        if let Some((_, doubt)) = DOUBTS.into_iter().find(is_warned) {
+            line += &format!("; but {doubt}");
+        }
+        line
     }
 
     fn write(&self, out: &mut impl Write) -> io::Result<()> {

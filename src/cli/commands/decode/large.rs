@@ -4,17 +4,19 @@ use std::io::{BufWriter, Write};
 
 use color_eyre::Result;
 
-use super::{Args, GUESS_HINT, NAMED, NOTHING_WRITTEN, map_line, reference, report};
+use super::map::MapWriter;
+use super::{Args, NAMED, NOTHING_WRITTEN, conclude, reference, report};
+use crate::analysis::assurance::Assurance;
+use crate::analysis::contents::{Contents, Recovered};
 use crate::analysis::diagnose::remarks;
-use crate::analysis::large::{Extent, FirstPass, HEAD_BYTES, Survey};
-use crate::analysis::recover::Reach;
-use crate::analysis::salvage::{Doubtful, Salvage};
+use crate::analysis::large::{FirstPass, HEAD_BYTES};
+use crate::analysis::salvage::Salvage;
 use crate::cli::large::{Large, ensure_unchanged};
 use crate::cli::output::{Destination, say};
 use crate::cli::{Status, progress};
 use crate::codec::large::LargeStream;
 use crate::codec::read::OnFault;
-use crate::codec::{Decoded, Error, Fault, FaultCode};
+use crate::codec::{Decoded, Fault, FaultCode};
 
 /// Writes nothing if there is a fault. Where bytes cannot be taken back, that takes a reading before.
 /// `None`, with nothing written or reported, if it `may_defer` to memory and met what only that can read.
@@ -63,23 +65,21 @@ pub(super) fn strictly(
 
 pub(super) fn salvaging(
     large: &Large,
-    first: &FirstPass,
+    (contents, first): (Contents, &FirstPass),
     (destination, map): (&Destination, Option<&Destination>),
     args: &Args,
 ) -> Result<Status> {
     let (job, reference) = (&large.stream.options.job, reference(args, &large.stream.options)?);
     large.announce();
-    let (stream, gave_up) = progress::showing(job, || {
-        let survey = Survey::of(&large.stream, first, Reach::All, Extent::All)?;
-        Ok::<_, Error>((survey.filled(args.unknown.guess, reference.as_deref())?, survey.gave_up))
+    let Recovered { contents, stream, gave_up } = progress::showing(job, || {
+        contents.recovered(&large.stream, first, args.unknown.guess, reference.as_deref())
     })?;
-
+    let Some(assurance) = &contents.assurance else { return Ok(Status::Damaged) };
     let (fill, mut result) = (args.unknown.fill(), None);
     let mut write = |map: &mut dyn Write| {
         destination.write_in_pieces(|out| {
-            let mut map = BufWriter::new(map);
-            result = Some(write_all(&stream, fill, out, &mut map)?);
-            Ok(map.flush().map(|()| true)?)
+            result = Some(write_all(&stream, assurance, fill, out, map)?);
+            Ok(true)
         })
     };
     progress::showing(job, || match map {
@@ -89,52 +89,27 @@ pub(super) fn salvaging(
 
     let Some((decoded, salvage)) = result else { return Ok(Status::Damaged) };
     report(decoded.warnings.iter().take(NAMED), decoded.faults.iter().take(NAMED));
-    if decoded.is_sound() {
-        return Ok(Status::Done);
-    }
-    let mending = stream.options.mending.clone().unwrap_or_default();
+
     if gave_up {
         say("there are too many suspect places to look into all, so later damage is not bridged");
     }
-    if mending.stretches().iter().any(|it| it.length.is_some())
-        && !args.unknown.guess
-        && salvage.has_unknown()
-    {
-        say(GUESS_HINT);
-    }
-    salvage.after(&decoded).lines().into_iter().for_each(say);
-    Ok(Status::Damaged)
+    Ok(conclude(&salvage, &contents, &stream.options, decoded.fault_count, args))
 }
 
 fn write_all(
     stream: &LargeStream,
+    assurance: &Assurance,
     fill: u8,
     out: &mut dyn Write,
-    map: &mut impl Write,
+    map: &mut dyn Write,
 ) -> Result<(Decoded, Salvage)> {
-    let (mut reader, mut salvage) = (stream.reader(OnFault::ReadOn)?, Salvage::new(fill));
-    let mut list = |stretch: Doubtful| {
-        salvage.add(stretch.clone());
-        map.write_all(map_line(stretch).as_bytes())
-    };
-    // A stretch may go on in the next piece.
-    let mut open: Option<Doubtful> = None;
+    let mut reader = stream.reader(OnFault::ReadOn)?;
+    let mut map = MapWriter::new(BufWriter::new(map), assurance.verdict, fill);
     stream.begin("salvaging");
     reader.pass_on(0..usize::MAX, |piece, decoder| {
         out.write_all(&decoder.filled(piece, fill))?;
-        for stretch in Doubtful::among(decoder.doubtful(), piece.start..piece.end()) {
-            match &mut open {
-                Some(last)
-                    if (last.bytes.end, last.is_guessed)
-                        == (stretch.bytes.start, stretch.is_guessed) =>
-                {
-                    last.bytes.end = stretch.bytes.end;
-                }
-                _ => open.replace(stretch).map_or(Ok(()), &mut list)?,
-            }
-        }
-        Result::<()>::Ok(())
+        let mut marks = assurance.marks(decoder.doubtful(), piece.start..piece.end());
+        Result::<()>::Ok(marks.try_for_each(|mark| map.add(mark))?)
     })?;
-    open.map_or(Ok(()), list)?;
-    Ok((reader.finish()?, salvage))
+    Ok((reader.finish()?, map.finish()?))
 }

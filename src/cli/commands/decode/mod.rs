@@ -1,19 +1,20 @@
 //! `lzscope decode`.
 
 mod large;
+mod map;
 use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
-use serde_json::json;
 
+use crate::analysis::assurance::Assurance;
 use crate::analysis::contents::{Contents, Extractor, OpenedFile, Part, State};
 use crate::analysis::diagnose::remarks;
-use crate::analysis::flags;
 use crate::analysis::large::FirstPass;
 use crate::analysis::recover::{self, Reach};
 use crate::analysis::resemblance::Resemblance;
-use crate::analysis::salvage::{Doubtful, Salvage};
+use crate::analysis::salvage::{self, Salvage};
+use crate::analysis::{Certainty, flags};
 use crate::cli::args::{InputArgs, OutputArgs, UnknownArgs};
 use crate::cli::entry::{self, Picked};
 use crate::cli::input::Input;
@@ -24,6 +25,7 @@ use crate::cli::{Status, marks, progress};
 use crate::codec::read::OnFault;
 use crate::codec::{Codec, EntryKind, Error, Fault, Options};
 use crate::model::{Loader, OpenError, Opened};
+use map::MapWriter;
 
 /// Of the faults and of the warnings, so many are named.
 const NAMED: usize = 5;
@@ -47,7 +49,7 @@ pub(super) struct Args {
     /// Fill gaps from similar plain bytes, such as an older version
     #[arg(long, value_name = "FILE", requires = "salvage", help_heading = "Salvage")]
     reference: Option<PathBuf>,
-    /// List the unknown and the guessed bytes in this file, as JSON lines
+    /// List the unknown, guessed and doubtful bytes in this file, as JSON lines
     #[arg(long, value_name = "OUT", requires = "salvage", help_heading = "Salvage")]
     map: Option<PathBuf>,
 }
@@ -96,17 +98,12 @@ pub(super) fn run(args: &Args) -> Result<Status> {
             None => Ok(large::strictly(&large, &destination, false)?.unwrap_or(Status::Damaged)),
         };
     }
-    let (contents, first) = progress::showing(&job, || match name {
-        Some(_) => {
-            Contents::of_large(&large.stream).map(|(contents, first)| (Some(contents), first))
-        }
-        None => FirstPass::of(&large.stream).map(|first| (None, first)),
-    })?;
+    let (contents, first) = progress::showing(&job, || Contents::of_large(&large.stream))?;
     if let Some(stream) = large.whole_if_in_doubt(&first)? {
         return in_memory(stream, loader, (destination, map), args);
     }
-    let Some((contents, name)) = contents.zip(name) else {
-        return large::salvaging(&large, &first, (&destination, map.as_ref()), args);
+    let Some(name) = name else {
+        return large::salvaging(&large, (contents, &first), (&destination, map.as_ref()), args);
     };
     let opened = progress::showing(&job, || {
         OpenedFile::of_large(&large.stream, (contents, &first), args.unknown.guess)
@@ -131,41 +128,49 @@ fn in_memory(
     let format = format_of(&stream, &mut loader, args)?;
 
     let strict = progress::showing(&job, || format.read(&stream, OnFault::Stop, &loader.options));
-    let Written { bytes, salvage, map: lines } = match strict {
-        Ok(decoded) if decoded.is_sound() || !args.salvage => {
-            let remarks = remarks::on_stream(&stream, &format, &decoded, &loader.options);
-            report(
-                decoded.warnings.iter().take(NAMED).chain(&remarks),
-                decoded.faults.iter().take(1),
-            );
-            if !decoded.is_sound() {
-                say(NOTHING_WRITTEN);
-                return Ok(Status::Damaged);
-            }
-            Written { bytes: decoded.bytes, salvage: None, map: String::new() }
-        }
+    let remarked = strict.as_ref().ok().filter(|decoded| decoded.is_sound() || !args.salvage);
+    let remarks = remarked
+        .map(|decoded| remarks::on_stream(&stream, &format, decoded, &loader.options))
+        .unwrap_or_default();
+    let decoded = match strict {
+        // Without a checksum, a tar in it may still show damage.
+        Ok(decoded) if Certainty::of(&decoded).has_checksum() || !args.salvage => decoded,
         Err(error) if !args.salvage => return Err(error.into()),
-        _ => salvaged(stream, &format, &loader.options, args)?,
+        strict => {
+            drop(strict);
+            return salvaging(stream, &format, &loader.options, &remarks, (destination, map), args);
+        }
     };
 
-    destination.write(&bytes)?;
-    if let Some(map) = map {
-        map.write(lines.as_bytes())?;
+    report(decoded.warnings.iter().take(NAMED).chain(&remarks), decoded.faults.iter().take(1));
+    if !decoded.is_sound() {
+        say(NOTHING_WRITTEN);
+        return Ok(Status::Damaged);
     }
-    salvage.iter().flat_map(Salvage::lines).for_each(say);
-    Ok(Status::of_stream(salvage.is_none()))
+    destination.write(&decoded.bytes)?;
+    map.map_or(Ok(()), |map| map.write(b""))?;
+    Ok(Status::Done)
 }
 
-struct Written {
-    bytes: Vec<u8>,
-    salvage: Option<Salvage>,
-    /// Empty unless it was asked for.
-    map: String,
-}
-
-fn map_line(stretch: Doubtful) -> String {
-    let (offset, length) = (stretch.bytes.start, stretch.bytes.len());
-    json!({ "offset": offset, "length": length, "state": stretch.state() }).to_string() + "\n"
+/// Says what was salvaged, and what might get more.
+fn conclude(
+    summary: &Salvage,
+    contents: &Contents,
+    options: &Options,
+    fault_count: u64,
+    args: &Args,
+) -> Status {
+    if fault_count > 0 || summary.has_doubtful() {
+        let has_measured_gap =
+            options.stretches().iter().any(|it| it.length.is_some_and(|length| length > 0));
+        if contents.is_repairable {
+            say("lzscope repair restores the stream");
+        } else if has_measured_gap && !args.unknown.guess && summary.has_unknown() {
+            say(GUESS_HINT);
+        }
+        summary.lines(fault_count).into_iter().for_each(say);
+    }
+    Status::of_stream(fault_count == 0)
 }
 
 fn reference(args: &Args, options: &Options) -> Result<Option<Vec<u8>>> {
@@ -209,8 +214,8 @@ fn write_file(
     } else if part.state.is_damaged() {
         say("nothing was written; --salvage writes what survives");
     }
-    if part.state == State::Unverified {
-        say("the file is unverified: no checksum vouches for it");
+    if let State::Unverified(why) = part.state {
+        say(format_args!("the file is unverified: {}", why.words()));
     }
     Ok(Status::of_stream(fault.is_none()))
 }
@@ -244,7 +249,14 @@ fn report<'a>(warnings: impl Iterator<Item = &'a Fault>, faults: impl Iterator<I
 }
 
 /// Bridges the damaged stretches, and fills them as far as the flags allow.
-fn salvaged(stream: Vec<u8>, format: &Codec, options: &Options, args: &Args) -> Result<Written> {
+fn salvaging(
+    stream: Vec<u8>,
+    format: &Codec,
+    options: &Options,
+    remarks: &[Fault],
+    (destination, map): (Destination, Option<Destination>),
+    args: &Args,
+) -> Result<Status> {
     let (job, reference) = (&options.job, reference(args, options)?);
     let mut model = progress::showing(job, || {
         let model = recover::read(stream.into(), format, options)?;
@@ -260,12 +272,17 @@ fn salvaged(stream: Vec<u8>, format: &Codec, options: &Options, args: &Args) -> 
     if args.unknown.guess {
         model = progress::showing(job, || recover::guessed(&model, job))?.unwrap_or(model);
     }
-    report(model.warnings().take(NAMED), model.faults().take(NAMED));
-    let (bytes, salvage) = Salvage::of_model(&model, args.unknown.fill());
-    let has_gap = recover::gaps(&model.layers()[0]).any(|gap| gap.length > 0);
-    if has_gap && !args.unknown.guess && salvage.as_ref().is_some_and(Salvage::has_unknown) {
-        say(GUESS_HINT);
-    }
-    let map = Salvage::map(&model).take_while(|_| args.map.is_some()).map(map_line).collect();
-    Ok(Written { bytes, salvage, map })
+    report(model.warnings().take(NAMED).chain(remarks), model.faults().take(NAMED));
+    let contents = progress::showing(job, || Contents::examined(&model, job))?;
+    let assurance = contents.assurance.clone().unwrap_or_else(|| Assurance::of_model(&model));
+
+    let (fill, mut lines) = (args.unknown.fill(), Vec::new());
+    let out: &mut dyn std::io::Write =
+        if map.is_some() { &mut lines } else { &mut std::io::sink() };
+    let mut writer = MapWriter::new(out, assurance.verdict, fill);
+    salvage::marks(&model, &assurance).try_for_each(|mark| writer.add(mark))?;
+    let summary = writer.finish()?;
+    destination.write(&salvage::filled(&model, fill))?;
+    map.map_or(Ok(()), |map| map.write(&lines))?;
+    Ok(conclude(&summary, &contents, model.options(), model.fault_count(), args))
 }

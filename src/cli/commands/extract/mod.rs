@@ -186,11 +186,8 @@ fn report(plan: &Plan, failures: &[Failure], args: &Args) {
     let has_failed = |step: &&Step| failures.iter().any(|(failed, _)| std::ptr::eq(*failed, *step));
     let written: Vec<&Step> = plan.steps.iter().filter(|step| !has_failed(step)).collect();
     say_some(written.iter().filter_map(|step| {
-        let why = step
-            .part
-            .state
-            .trouble()
-            .or(step.is_renamed.then_some("a later entry has its name"))?;
+        let why =
+            step.part.state.reason().or(step.is_renamed.then_some("a later entry has its name"))?;
         Some(format!("wrote {}: {why}", shown(&step.path)))
     }));
     if written.iter().any(|step| step.part.header.name.starts_with(b"/")) {

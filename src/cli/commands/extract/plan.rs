@@ -113,7 +113,7 @@ fn step(part: &Part, salvage: bool) -> Result<Option<Step<'_>>, Reason> {
             path = with_ending(&path, ".damaged");
         }
         State::Damaged(_) | State::Unsupported(_) => return Err(Reason::State),
-        State::Verified | State::Unverified => {}
+        State::Verified | State::Unverified(_) => {}
     }
     let work = match kind {
         EntryKind::File => Work::File,

@@ -15,7 +15,7 @@ mod tests;
 
 use super::framing::{self, Landing, Outcome};
 use super::{Evidence, Family, Format, OnDamage, Shows, Spec, Tuning, Zeros};
-use crate::codec::read::{Cursor, History, OnFault, Parsed, Parser, Scanner, Scope, Sink};
+use crate::codec::read::{Cursor, Fact, History, OnFault, Parsed, Parser, Scanner, Scope, Sink};
 use crate::codec::{
     BitOrder, Codec, Decoded, FaultCode, Flaw, Kind, MatchLimits, Meaning, Options, Role,
 };
@@ -205,7 +205,9 @@ impl Brotli {
             read_padding(scan)?;
             Phase::Stored(scan.at().byte() + size)
         } else {
-            Phase::Commands(Commands::open(scan, size)?.into())
+            let commands = Commands::open(scan, size)?;
+            scan.sink.attest(Fact::InStep);
+            Phase::Commands(commands.into())
         };
         Ok(false)
     }

@@ -34,8 +34,6 @@ pub(super) const DEFLATE: Spec = Spec {
     looks_written,
     tuning: Tuning::Matches(&LIMITS),
     takes_dictionary: true,
-    has_blocks: true,
-    is_deflate: true,
     write: Some(|plain, options| deflate(Vec::new(), options.preset(), plain, options)),
     close: Some(|stream, _| last_block_after_flush(stream)),
     ..Spec::new(

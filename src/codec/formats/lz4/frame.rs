@@ -13,7 +13,7 @@ use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, BlockEnd, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
-use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop, WORD};
+use crate::codec::read::{Fact, History, Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{
     BitOrder, Checksum, Claim, FaultCode, Kind, Meaning, Role, RunningSum, Subject,
 };
@@ -41,8 +41,6 @@ pub(super) struct Frame {
     /// That of the whole frame. It has a gap once any block has.
     history: History,
     phase: Phase,
-    /// The output in blocks that have no checksum of their own.
-    unsummed_bytes: usize,
 }
 
 #[derive(Clone)]
@@ -88,7 +86,6 @@ impl frames::Frame for Frame {
             descriptor: Descriptor::HEADLESS,
             history: History::open(scan.sink, WINDOW, setup.dictionary.as_ref()),
             phase: Phase::BlockSize,
-            unsummed_bytes: 0,
         };
 
         let magic = scan.take_bytes(MAGIC.len(), "LZ4 signature")?;
@@ -118,7 +115,6 @@ impl frames::Frame for Frame {
         match &mut self.phase {
             Phase::BlockSize if self.descriptor.kind == FrameKind::Legacy => {
                 if self.read_legacy_end(scan, is_carved)? {
-                    scan.sink.leave_unsummed(self.unsummed_bytes);
                     return Ok(true);
                 }
                 self.read_block_size(scan, dictionary)
@@ -189,6 +185,7 @@ impl Frame {
             true => History::open(scan.sink, WINDOW, dictionary),
             false => self.history,
         };
+        scan.sink.attest(Fact::InStep);
         let bytes = scan.at().byte()..scan.at().byte() + size;
         self.phase = Phase::InBlock(Box::new(OpenBlock {
             sequences: (!is_stored).then(|| Block::new(history, BlockEnd::At(bytes.end))),
@@ -220,9 +217,7 @@ impl Frame {
         self.history.has_gap |= has_gap;
 
         self.phase = Phase::BlockSize;
-        if block.sum.is_none() || block.is_in_doubt {
-            self.unsummed_bytes += made;
-        }
+
         if let Some(sum) = block.sum {
             let stated = scan.take_number(WORD, SUM.name())?;
             let claim =
@@ -231,12 +226,13 @@ impl Frame {
                 && outcome == Outcome::Finished
                 && !block.is_in_doubt
                 && !has_gap;
-            if is_sound && self.descriptor.is_independent {
-                scan.sink.vouch(block.output_start..scan.sink.offset());
+            // The output of a linked block is right only if the right blocks came before it.
+            let stands_alone =
+                self.descriptor.is_independent || block.output_start == self.history.start;
+            if is_sound && stands_alone {
+                scan.sink.attest(Fact::Covered(block.output_start..scan.sink.offset()));
             }
-            if !self.descriptor.has_content_sum {
-                scan.sink.leave_in_pieces();
-            }
+            scan.sink.attest(Fact::Join);
         }
         scan.sink.close(Scope::Block);
         Ok(())
@@ -257,9 +253,7 @@ impl Frame {
 
         scan.header_bytes(4, "end mark", |_| String::new())?;
         let output = self.history.start..scan.sink.offset();
-        if !has_sum {
-            scan.sink.leave_unsummed(self.unsummed_bytes);
-        } else {
+        if has_sum {
             self.history.verify_trailer(scan, WORD, Subject::Output(SUM, output))?;
         }
         if let Some(size) = size.clone().filter(|_| !self.history.has_gap) {

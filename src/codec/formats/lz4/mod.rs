@@ -40,9 +40,10 @@ pub(super) const LZ4: Spec = Spec {
     }),
     find_start: resync::find_frame,
     find_header: resync::find_magic,
+    // The end mark, with a checksum after it or without.
+    has_its_end: |stream, _| stream.rchunks_exact(4).take(2).any(|word| word == [0; 4]),
     has_checksum: true,
     output_checksum: Some(Checksum::XxHash32),
-    has_blocks: true,
     section_nouns: ["frame", "block"],
     write: Some(write::frame),
     open: |_, options| {

@@ -200,5 +200,8 @@ fn an_independent_block_with_its_own_checksum_is_vouched_for_after_damage() {
     let mut frame = their_frame(&prose(1, 3 * BLOCK), false, true);
     frame[100] ^= 1;
     let read = codec("lz4").decode(&frame, &Options::default()).unwrap();
-    assert_eq!(read.vouched.iter().map(|range| range.len()).collect::<Vec<_>>(), [2 * BLOCK]);
+    assert_eq!(
+        read.ledger.covered.iter().map(|range| range.len()).collect::<Vec<_>>(),
+        [2 * BLOCK]
+    );
 }

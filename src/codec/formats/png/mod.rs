@@ -20,7 +20,7 @@ use memchr::memmem;
 use super::deflate::{DEFLATE, Raw};
 use super::zlib::{self, Zlib};
 use super::{Evidence, Spec, Streaming, Widened, framing};
-use crate::codec::read::{Cursor, Parsed, Parser, Scanner, Sink, Stop};
+use crate::codec::read::{Cursor, Fact, Parsed, Parser, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode, joined};
 use crate::text::{counted, grouped, spaced_hex};
 use chunk::{Chunk, END};
@@ -160,6 +160,8 @@ impl Png {
         if self.image.bytes.is_empty() {
             scan.fault(FaultCode::BadHeader, || "the PNG has no image data".into());
         }
+        // The chunks' CRCs cover image data that has no Adler-32, as an iPhone writes it.
+        scan.sink.attest(Fact::AllCovered);
         scan.finish()
     }
 

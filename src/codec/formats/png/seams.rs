@@ -4,10 +4,8 @@ use std::ops::Range;
 
 use super::chunk::{Chunk, HEAD_BYTES, IMAGE};
 use super::order::SPLIT_IMAGE;
-use crate::codec::read::{Damage, Parsed, Produced, Question, Scanner, Scope, Sink, Stretch};
-use crate::codec::{
-    BitPos, CodeTable, Error, FaultCode, Meaning, Role, Span, Subject, Token, reserve,
-};
+use crate::codec::read::{Damage, Fact, Parsed, Produced, Question, Scanner, Scope, Sink, Stretch};
+use crate::codec::{BitPos, CodeTable, Error, FaultCode, Meaning, Role, Span, Token, reserve};
 use crate::text::counted;
 
 /// An item that crosses more seams than this takes them in, so that one call lists few items.
@@ -243,8 +241,8 @@ impl<S: Sink> Sink for Seams<'_, S> {
         self.sink.lose_window();
     }
 
-    fn checksum_held(&mut self, about: &Subject) {
-        self.sink.checksum_held(about);
+    fn attest(&mut self, fact: Fact) {
+        self.sink.attest(fact);
     }
 
     fn stretch_ahead(&self, at: BitPos) -> Option<(Span, Stretch)> {

@@ -2,7 +2,7 @@
 
 use super::raw::Elements;
 use crate::codec::formats::framing::{self, BlockEnd, Landing, Outcome};
-use crate::codec::read::{Parsed, Parser, Scanner, Scope, Sink};
+use crate::codec::read::{Fact, Parsed, Parser, Scanner, Scope, Sink};
 use crate::codec::{FaultCode, Options};
 
 pub(super) trait Framing: Clone + Send + Sync + 'static {
@@ -78,7 +78,10 @@ impl<F: Framing> Chunks<F> {
         self.phase = match self.framing.read_header(scan)? {
             Next::Header => Phase::Header,
             Next::Compressed(end, chunk) => match Elements::open(scan, BlockEnd::At(end))? {
-                Some(elements) => Phase::Compressed(elements, chunk),
+                Some(elements) => {
+                    scan.sink.attest(Fact::InStep);
+                    Phase::Compressed(elements, chunk)
+                }
                 None => self.end_chunk(scan, &chunk, Outcome::Broken),
             },
             Next::Stored(end, chunk) => Phase::Stored(end, chunk),

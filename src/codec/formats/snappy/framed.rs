@@ -7,7 +7,7 @@ use super::chunks::{Framing, Next};
 use super::raw::Walk;
 use crate::codec::bits::padded;
 use crate::codec::formats::framing::{Outcome, find_believed, read_near_signature, resembles};
-use crate::codec::read::{Parsed, Scanner, Scope, Sink};
+use crate::codec::read::{Fact, Parsed, Scanner, Scope, Sink};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Kind, Meaning, Role, Span, Subject};
 use crate::text::{counted, grouped};
 
@@ -126,9 +126,10 @@ impl Framing for Framed {
                 format!("the chunk makes {made} bytes; the most is {most}")
             });
         }
-        scan.sink.leave_in_pieces();
+
         let about = Subject::Output(SUM, output);
         scan.verify(Claim { about, stated: chunk.sum, field: chunk.sum_field });
+        scan.sink.attest(Fact::Join);
     }
 
     fn find_header(bytes: &[u8]) -> Option<usize> {

@@ -40,7 +40,6 @@ pub(super) const SNAPPY: Spec = Spec {
     find_header: |bytes| memmem::find(bytes, framed::IDENTIFIER),
     has_checksum: true,
     output_checksum: Some(Checksum::MaskedCrc32c),
-    has_blocks: true,
     write: Some(write::framed),
     open: |_, options| Ok(Cursor::new(Chunks::new(framed::Framed, options))),
     ..SNAPPY_RAW
@@ -52,7 +51,6 @@ pub(super) const SNAPPY_XERIAL: Spec = Spec {
     evidence: Evidence::Signature(|bytes| bytes.starts_with(java::XERIAL_MAGIC)),
     find_start: java::find_xerial,
     find_header: |bytes| memmem::find(bytes, java::XERIAL_MAGIC),
-    has_blocks: true,
     write: None,
     open: |_, options| Ok(Cursor::new(Chunks::new(java::Xerial, options))),
     ..SNAPPY_RAW
@@ -63,7 +61,6 @@ pub(super) const SNAPPY_HADOOP: Spec = Spec {
     summary: "Snappy in the blocks of Hadoop's .snappy files (read only)",
     evidence: Evidence::Fallback(java::starts_hadoop_block),
     looks_written: |_, _| true,
-    has_blocks: true,
     write: None,
     open: |_, options| Ok(Cursor::new(Chunks::new(java::Hadoop::default(), options))),
     ..SNAPPY_RAW

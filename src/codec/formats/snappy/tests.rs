@@ -142,5 +142,5 @@ fn a_copy_from_beyond_what_is_kept_of_a_large_stream_is_an_error() {
 #[test]
 fn checksums_of_chunks_do_not_speak_for_the_whole() {
     let read = |name| codec(name).decode(&encoded(name, b"A"), &Options::default()).unwrap();
-    assert!(read("snappy").is_in_pieces && !read("lz4").is_in_pieces);
+    assert!(!read("snappy").ledger.joins.is_empty() && read("lz4").ledger.joins.is_empty());
 }

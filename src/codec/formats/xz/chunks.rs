@@ -4,7 +4,7 @@ use super::model::{Model, Properties};
 use super::range::Coder;
 use super::tokens::{Pause, end_coder, read_tokens, start_coder};
 use crate::codec::formats::framing::{self, Outcome};
-use crate::codec::read::{FaultOutput, History, Parsed, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{Fact, FaultOutput, History, Parsed, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, FaultCode, Flaw, Meaning, Role};
 use crate::text::counted;
 
@@ -83,8 +83,10 @@ impl Chunks {
             })
         })?;
         self.chunk = Some(chunk).filter(|_| matches!(read, Ok(Outcome::Reading)));
-        if let Err(flaw) = read {
-            self.give_up(scan, (chunk.end, chunk.output_end), flaw);
+        match read {
+            Ok(Outcome::Finished) => scan.sink.attest(Fact::InStep),
+            Ok(_) => {}
+            Err(flaw) => self.give_up(scan, (chunk.end, chunk.output_end), flaw),
         }
         if self.chunk.is_none() {
             scan.sink.close(Scope::Block);

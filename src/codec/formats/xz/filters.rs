@@ -116,24 +116,18 @@ impl FilteredBlock {
 pub(super) struct Unfilter {
     blocks: Arc<[FilteredBlock]>,
     next: usize,
-    /// What the first layer has found to have no check. This one's checks do not make up for it.
-    unsummed_bytes: usize,
 }
 
 impl Unfilter {
     pub fn new(options: &Options) -> Self {
-        Self {
-            blocks: Arc::clone(&options.filtered_blocks),
-            next: 0,
-            unsummed_bytes: options.outer_unsummed_bytes,
-        }
+        Self { blocks: Arc::clone(&options.filtered_blocks), next: 0 }
     }
 }
 
 impl Parser for Unfilter {
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed {
         let (start, rest) = (scan.at().byte(), scan.rest());
-        scan.sink.leave_unsummed(std::mem::take(&mut self.unsummed_bytes));
+
         let block = self.blocks.get(self.next);
         let Some(block) = block.filter(|block| block.output.start <= start) else {
             // These bytes have no filter, and the first layer has checked them.

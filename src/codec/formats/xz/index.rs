@@ -2,22 +2,41 @@
 
 use super::block::read_number;
 use crate::codec::formats::framing::Outcome;
-use crate::codec::read::{Parsed, Scanner, Sink, WORD};
+use crate::codec::read::{Fact, Parsed, Scanner, Sink, WORD};
 use crate::codec::{Checksum, Claim, FaultCode, Flaw, Subject, crc32_continued};
 use crate::text::{counted, grouped};
 
 /// A list of sizes in constant space.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Tally {
-    pub blocks: u64,
+struct Tally {
+    blocks: u64,
     crc: u32,
 }
 
 impl Tally {
-    pub fn add(&mut self, stream_bytes: u64, plain_bytes: u64) {
+    fn add(&mut self, stream_bytes: u64, plain_bytes: u64) {
         let sizes = [stream_bytes, plain_bytes].map(u64::to_le_bytes);
         *self =
             Self { blocks: self.blocks + 1, crc: crc32_continued(self.crc, sizes.as_flattened()) };
+    }
+}
+
+/// The blocks as they were found, to hold the index against.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BlocksRead {
+    tally: Tally,
+    /// The sizes of the last one, and a hash of its check.
+    last: ([u64; 2], u32),
+    /// Whether two neighbours differ but have the same sizes, so that the index would not show a swap.
+    has_twins: bool,
+}
+
+impl BlocksRead {
+    pub fn add_block(&mut self, sizes: [u64; 2], check: &[u8]) {
+        let check = Checksum::Crc32.of(check);
+        self.has_twins |= sizes == self.last.0 && check != self.last.1;
+        self.last = (sizes, check);
+        self.tally.add(sizes[0], sizes[1]);
     }
 }
 
@@ -40,12 +59,13 @@ impl Index {
     pub fn advance<S: Sink>(
         &mut self,
         scan: &mut Scanner<S>,
-        read: Option<Tally>,
+        read: Option<BlocksRead>,
+        output_start: usize,
     ) -> Parsed<Result<Outcome, Flaw>> {
         let (from, bytes) = (scan.at().byte(), scan.rest());
         let has_ended = self.count == Some(self.listed.blocks);
         let step = match self.count {
-            None => self.read_count(scan, read)?,
+            None => self.read_count(scan, read, output_start)?,
             Some(_) if has_ended => read_padding(scan, self.start)?,
             Some(_) => self.read_record(scan)?,
         };
@@ -55,11 +75,17 @@ impl Index {
         }
         let about = Subject::Block(Checksum::Crc32, self.start..scan.at().byte());
         let stated = scan.take_number(WORD, "CRC-32")?;
-        scan.verify_against(Claim { about, stated, field: scan.span() }, Some(self.crc.into()));
-        if read.is_some_and(|read| read != self.listed) {
+        let claim = Claim { about, stated, field: scan.span() };
+        let is_intact = scan.verify_against(claim, Some(self.crc.into()));
+        if read.is_some_and(|read| read.tally != self.listed) {
+            if is_intact {
+                scan.sink.attest(Fact::Disordered(output_start));
+            }
             scan.fault(FaultCode::BadHeader, || {
                 "the index lists other sizes than the blocks have".into()
             });
+        } else if read.is_some_and(|read| !read.has_twins) {
+            scan.sink.attest(Fact::Ordered(output_start..scan.sink.offset()));
         }
         Ok(Ok(Outcome::Finished))
     }
@@ -67,11 +93,20 @@ impl Index {
     fn read_count<S: Sink>(
         &mut self,
         scan: &mut Scanner<S>,
-        read: Option<Tally>,
+        read: Option<BlocksRead>,
+        output_start: usize,
     ) -> Parsed<Result<(), Flaw>> {
+        /// A count that is still higher is taken for noise, and costs no search for the end of its index.
+        const MOST_LOST: u64 = 1024;
+
+        let index = scan.rest();
         scan.take_bytes(1, "index")?;
         Ok(read_number(scan, "count of blocks")?.and_then(|count| {
-            if count == 0 && read.is_none() || read.is_some_and(|read| read.blocks != count) {
+            if count == 0 && read.is_none() || read.is_some_and(|read| read.tally.blocks != count) {
+                let is_near = |read: BlocksRead| count <= 2 * read.tally.blocks + MOST_LOST;
+                if read.is_some_and(is_near) && is_intact(index, count as usize) {
+                    scan.sink.attest(Fact::Disordered(output_start));
+                }
                 let reason = format!(
                     "the index lists {}, which is not how many there are",
                     counted(count, "block")
@@ -100,6 +135,16 @@ impl Index {
         });
         Ok(Ok(()))
     }
+}
+
+/// Whether the bytes start with an index of so many records, and its CRC holds.
+fn is_intact(bytes: &[u8], records: usize) -> bool {
+    // The first byte reads as a number too, and so does the count.
+    let numbers = bytes.split_inclusive(|byte| byte & 0x80 == 0).take(2 + 2 * records);
+    let size = numbers.map(<[u8]>::len).sum::<usize>().next_multiple_of(4);
+    bytes
+        .split_at_checked(size)
+        .is_some_and(|(index, rest)| rest.starts_with(&Checksum::Crc32.of(index).to_le_bytes()))
 }
 
 /// Reads zeros up to a multiple of four bytes from `start`.

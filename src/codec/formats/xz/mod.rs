@@ -45,7 +45,6 @@ pub(super) const XZ: Spec = Spec {
     find_header: |bytes| memchr::memmem::find(bytes, stream::MAGIC),
     has_its_end: |file, _| stream::ends_in_footer(file),
     has_checksum: true,
-    has_blocks: true,
     section_nouns: ["stream", "chunk"],
     streaming: Streaming::ForwardIf(|head| !stream::starts_with_filter(head)),
     open: |file, options| {

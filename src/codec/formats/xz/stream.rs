@@ -6,11 +6,11 @@ use super::XZ;
 use super::block::{BlockHeader, starts_block};
 use super::chunks::Chunks;
 use super::filters::FilteredBlock;
-use super::index::{Index, Tally, read_padding};
+use super::index::{BlocksRead, Index, read_padding};
 use crate::codec::formats::frames::Frame;
 use crate::codec::formats::framing::{self, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
-use crate::codec::read::{Parsed, Scanner, Scope, Sink, Stop, WORD};
+use crate::codec::read::{Fact, Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{BitOrder, Checksum, Claim, FaultCode, Flaw, Subject};
 use crate::text::counted;
 
@@ -30,8 +30,9 @@ pub(super) struct Stream {
     /// The low byte of the flags, which names the check. `None` if the header is destroyed.
     check: Option<u8>,
     /// `None` once a block is damaged.
-    read: Option<Tally>,
+    read: Option<BlocksRead>,
     blocks: u64,
+    output_start: usize,
     phase: Phase,
 }
 
@@ -122,8 +123,9 @@ impl Frame for Stream {
         framing::open_member(scan, XZ.name, "stream");
         let mut stream = Self {
             check: None,
-            read: Some(Tally::default()),
+            read: Some(BlocksRead::default()),
             blocks: 0,
+            output_start: scan.sink.offset(),
             phase: Phase::BlockOrIndex,
         };
         let rule = "an xz stream starts with fd '7zXZ' 00";
@@ -156,7 +158,8 @@ impl Frame for Stream {
                 step => step.map(drop),
             },
             Phase::InIndex(index) => {
-                let (step, start) = (index.advance(scan, self.read)?, index.start);
+                let (step, start) =
+                    (index.advance(scan, self.read, self.output_start)?, index.start);
                 if matches!(step, Ok(Outcome::Finished)) {
                     self.phase = Phase::Footer(Some(scan.at().byte() - start));
                 }
@@ -265,7 +268,7 @@ impl Stream {
         let (data_end, output) = (scan.at().byte(), block.output_start..scan.sink.offset());
         let Some((checksum, check_bytes)) = self.check.map(check_of) else {
             // The size of the check is not known, so the next block must be looked for.
-            scan.sink.leave_unsummed(output.len());
+
             self.phase = Phase::Lost;
             return Ok(Ok(()));
         };
@@ -285,18 +288,18 @@ impl Stream {
                 });
                 scan.structure(check.0.name(), || "checked once the filters are undone".into());
             }
-            _ => {
-                scan.sink.leave_unsummed(output.len());
-                if check_bytes > 0 {
-                    scan.structure("check", || "not checked".into());
-                }
-            }
+            _ if check_bytes > 0 => scan.structure("check", || "not checked".into()),
+            _ => {}
         }
 
         self.read = self.read.filter(|_| is_sound);
         if let Some(read) = &mut self.read {
-            read.add((data_end - block.start + check_bytes) as u64, output.len() as u64);
+            read.add_block(
+                [(data_end - block.start + check_bytes) as u64, output.len() as u64],
+                stored,
+            );
         }
+        scan.sink.attest(Fact::Join);
         let sizes = [
             (block.header.compressed_size, data_end - block.data_start),
             (block.header.plain_size, output.len()),

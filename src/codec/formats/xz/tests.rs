@@ -109,7 +109,8 @@ fn filters_are_undone_before_the_check() {
 fn blocks_with_and_without_filters_keep_their_own_checks() {
     let filtered = |plain: &[u8], check| with_filters(plain, check, |filters| _ = filters.x86());
     let partly_checked = [filtered(b"four", Check::None), xz_of(b"checked", 0)].concat();
-    assert_eq!(read(&partly_checked).unsummed_bytes, 4);
+    let partly_checked = read(&partly_checked);
+    assert_eq!(partly_checked.size - partly_checked.ledger.covered_bytes(), 4);
     let after_empty = [filtered(b"", Check::Crc32), filtered(&prose(1, 9000), Check::Crc32)];
     assert!(read(&after_empty.concat()).is_summed());
 }
@@ -136,7 +137,7 @@ fn a_damaged_block_keeps_its_size_and_the_next_is_verified() {
     let damaged = read(&stream);
     assert_eq!((damaged.faults.len(), damaged.bytes.len()), (1, plain.len()));
     assert!(damaged.bytes[20_000..] == plain[20_000..] && damaged.unknown.contains(19_999));
-    assert!(damaged.vouched.iter().eq([&(20_000..60_000)]));
+    assert!(damaged.ledger.covered.iter().eq([&(20_000..60_000)]));
 
     stream[..3000].fill(0);
     assert!(read(&stream).bytes.starts_with(&plain[20_000..40_000]));

@@ -22,7 +22,7 @@ fn entries_are_read_in_order_whatever_surrounds_them() {
     for (file, plain) in STYLES.map(archive) {
         for (before, after) in [("", ""), ("#!/bin/sh\n", ""), ("", "junk")] {
             let decoded = read(&[before.as_bytes(), &file, after.as_bytes()].concat());
-            assert_eq!((decoded.faults, decoded.checksums_held), (vec![], 3));
+            assert_eq!((decoded.faults, decoded.ledger.checksums_held), (vec![], 3));
             assert!(decoded.bytes == plain);
             let expected = [(before, FaultCode::LeadingData), (after, FaultCode::TrailingData)];
             let expected =

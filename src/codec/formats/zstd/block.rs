@@ -7,7 +7,7 @@ use super::huffman::Huffman;
 use super::literals::Literals;
 use super::sequences::{self, Progress, Repeats, Sequence, Tables};
 use crate::codec::formats::framing::Outcome;
-use crate::codec::read::{FaultOutput, History, Scanner, Sink, state_key};
+use crate::codec::read::{Fact, FaultOutput, History, Scanner, Sink, state_key};
 use crate::codec::{BitPos, FaultCode, Flaw, Kind, Meaning, Role, Span, Token};
 use crate::text::{counted, grouped};
 
@@ -117,6 +117,7 @@ impl Block {
         }
         scan.continue_at(BitPos::of_byte(self.end));
         scan.structure(Kind::END_OF_BLOCK, || "its streams are used up".into());
+        scan.sink.attest(Fact::InStep);
         Outcome::Finished
     }
 

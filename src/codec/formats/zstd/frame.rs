@@ -11,7 +11,7 @@ use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, Landing, Outcome, resembles};
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
-use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop, WORD};
+use crate::codec::read::{Fact, History, Parsed, Scanner, Scope, Sink, Stop, WORD};
 use crate::codec::{BitOrder, BitPos, Checksum, FaultCode, Kind, Meaning, Role, Subject, Token};
 use crate::text::counted;
 
@@ -165,6 +165,10 @@ impl Frame {
         scan.structure(Kind::BLOCK_HEADER, || {
             format!("{}, {}, {rank}", header.name(), counted(header.size, "byte"))
         });
+        // Other sizes are no sign: one place in twenty passes for a header.
+        if header.kind != BlockType::Compressed && header.size == self.header.largest_block() {
+            scan.sink.attest(Fact::InStep);
+        }
         self.is_last_block = header.is_last;
 
         let end = scan.at().byte() + header.body_bytes();
@@ -203,9 +207,7 @@ impl Frame {
             rest.len() >= 4 && !rest.starts_with(&MAGIC) && !skippable::starts_frame(rest);
         let output = self.history.start..scan.sink.offset();
         let made = output.len() as u64;
-        if !self.header.has_checksum.unwrap_or(has_room) {
-            scan.sink.leave_unsummed(output.len());
-        } else {
+        if self.header.has_checksum.unwrap_or(has_room) {
             self.history.verify_trailer(scan, WORD, Subject::Output(SUM, output))?;
         }
         if let Some(size) = self.header.size.clone().filter(|_| !self.history.has_gap) {

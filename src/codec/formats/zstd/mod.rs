@@ -40,7 +40,6 @@ pub(super) const ZSTD: Spec = Spec {
     has_checksum: true,
     output_checksum: Some(Checksum::XxHash64),
     takes_dictionary: true,
-    has_blocks: true,
     section_nouns: ["frame", "block"],
     ..Spec::new(
         "zstd",

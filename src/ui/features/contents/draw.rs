@@ -120,7 +120,7 @@ fn table_row(rows: &Rows, row: Row, is_chosen: bool, name_width: usize) -> Vec<S
 fn mark(state: &State) -> Segment {
     match state {
         State::Verified => painted("✓", Paint::Good),
-        State::Unverified => painted("·", Paint::Plain),
+        State::Unverified(_) => painted("·", Paint::Plain),
         State::Damaged(_) => painted("✗", Paint::Fault),
         State::Unsupported(_) => painted("?", Paint::Strong),
     }
@@ -145,10 +145,9 @@ fn about(rows: &Rows, row: Option<Row>) -> Segment {
         }
         Some(Row::Part(index)) => {
             let part = &rows.parts()[index];
-            let proof = if part.state == State::Verified {
-                "a checksum covers it, and holds"
-            } else {
-                "no checksum vouches for it"
+            let proof = match part.state {
+                State::Unverified(why) => why.words(),
+                _ => "a checksum covers it, and holds",
             };
             let text = format!(
                 "{}: {}.",

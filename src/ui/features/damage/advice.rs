@@ -1,6 +1,7 @@
 //! The likely cause of a fault, and what to try.
 
 use crate::analysis::advice::{Advice, advice};
+use crate::analysis::assurance::Verdict;
 use crate::analysis::describe::{capitalised, place_name};
 use crate::analysis::{Cause, CauseCode, Certainty, Diagnosis};
 use crate::codec::{BitPos, Fault, FaultCode};
@@ -74,7 +75,9 @@ fn for_gaps(document: &Document) -> Option<String> {
     let is_bridged = model.faults().any(|fault| fault.code == FaultCode::Stretch);
     let has_slip = diagnosis.causes.iter().any(|cause| cause.code == CauseCode::Overwritten);
     Some(match () {
-        () if model.is_made_whole() => format!("Every byte is back: {write} then Tab writes them."),
+        () if Verdict::of_model(model).filled_in.is_some() => {
+            format!("Every byte is back: {write} then Tab writes them.")
+        }
         () if diagnosis.repaired().is_some() => return None,
         () if is_bridged && !model.layers()[0].findings().unknown.is_empty() => {
             format!("{guess} guesses unknown bytes, {set} types one, {write} then Tab writes them.")
@@ -98,13 +101,12 @@ pub(super) fn start_of_damage(diagnosis: &Diagnosis) -> Option<BitPos> {
 /// Whether there are causes, and none of them is shown by a checksum or a signature.
 pub(super) fn is_all_guessed(document: &Document) -> bool {
     let causes = document.diagnosis().map_or(&[][..], |diagnosis| &diagnosis.causes);
-    !causes.is_empty() && causes.iter().all(|cause| cause.is_guess)
+    !causes.is_empty() && causes.iter().all(Cause::is_guess)
 }
 
 /// Under a label that says it is a guess, the message need not spend its room on that.
 pub(super) fn sentence(cause: &Cause, is_labelled: bool) -> String {
-    let bare = cause.message.strip_prefix("a guess: ").filter(|_| is_labelled);
-    capitalised(bare.unwrap_or(&cause.message)) + "."
+    capitalised(if is_labelled { &cause.statement } else { &cause.message }) + "."
 }
 
 /// Advice as a clause about keys. `None` for what only a command line can do, or needs doing there.
@@ -112,13 +114,13 @@ fn as_keys(advice: Advice, is_unvouched: bool) -> Option<String> {
     let [repair, edit, write, details] =
         [Action::Repair, Action::Edit, Action::Write, Action::Diagnose].map(key);
     Some(match advice {
-        Advice::Repair(found) if found.certainty.has_checksum() && is_unvouched => {
+        Advice::Repair(found) if found.verdict.certainty.has_checksum() && is_unvouched => {
             format!("{repair} makes it fit our own checksum")
         }
-        Advice::Repair(found) if found.certainty == Certainty::Verified => {
+        Advice::Repair(found) if found.verdict.certainty == Certainty::Verified => {
             format!("{repair} repairs it; the checksum then holds")
         }
-        Advice::Repair(found) if found.certainty == Certainty::Partial => {
+        Advice::Repair(found) if found.verdict.certainty == Certainty::Partial => {
             format!("{repair} repairs it, but the checksum covers only a part")
         }
         Advice::Repair(_) => {

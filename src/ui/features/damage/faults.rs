@@ -76,7 +76,7 @@ fn write(document: &Document, sheet: &mut Sheet<Location>) -> Result<String, &'s
 
 fn write_diagnosis(diagnosis: &Diagnosis, sheet: &mut Sheet<Location>) {
     for cause in &diagnosis.causes {
-        let label = if cause.is_guess { "A guess at the cause" } else { "Cause" };
+        let label = if cause.is_guess() { "A guess at the cause" } else { "Cause" };
         sheet.add_heading(&format!("{label}: {}", cause.code.name()));
         sheet.add_paragraph(&sentence(cause, true), Paint::Plain);
     }

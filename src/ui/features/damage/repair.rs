@@ -41,20 +41,23 @@ fn apply(diagnosis: Arc<Diagnosis>, patch: Option<Patch>, cx: &mut Context) {
         (Remedy::Repaired(repair), Some(patch)) => {
             let suspect = diagnosis.suspect_bit.filter(|bit| bit.byte() == patch.at);
             let cursor = suspect.unwrap_or(BitPos::of_byte(patch.at));
-            let is_checked =
-                repair.certainty.has_checksum() && !cx.document.model().doubts().is_unvouched;
+            let is_checked = repair.verdict.certainty.has_checksum()
+                && !cx.document.model().doubts().is_unvouched;
             let maker = if is_checked { Maker::CheckedRepair } else { Maker::UncheckedRepair };
             cx.edit(Patch { maker, ..patch }, cursor);
-            let proof = match repair.certainty {
+            let proof = match repair.verdict.certainty {
                 certainty if certainty.has_checksum() && !is_checked => "fits our own checksum",
+                Certainty::Verified if repair.verdict.is_order_checked == Some(false) => {
+                    "checked piece by piece"
+                }
                 Certainty::Verified => "checksum holds",
                 Certainty::Partial => "checked only in part",
-                Certainty::WellFormed | Certainty::Guess => "well-formed only",
+                Certainty::WellFormed | Certainty::Damaged => "well-formed only",
             };
             cx.tell(format!("{}: {proof}. {undo} undoes, {write} writes.", diagnosis.changes()));
         }
         (Remedy::ReadAs(codec), _) if diagnosis.causes.len() == 1 => {
-            read_as(codec.clone(), diagnosis.causes[0].is_guess, cx)
+            read_as(codec.clone(), diagnosis.causes[0].is_guess(), cx)
         }
         (Remedy::Ambiguous(_), _) => {
             cx.document.set_diagnosis(diagnosis);

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::api::{Component, Context, MODEL, Notification, Response, STILL_WORKING};
+use crate::analysis::assurance::Verdict;
 use crate::analysis::recover;
 use crate::codec::{Error, Job};
 use crate::model::Model;
@@ -111,7 +112,9 @@ fn state_of(model: &Model, is_guessing: bool) -> String {
     let (guessed, unknown) = (findings.guessed.count(), findings.unknown.count());
     let left = counted(unknown - guessed, "byte");
     match (guessed, unknown - guessed) {
-        _ if model.is_made_whole() => "Every byte is right: the stored checksum holds.".into(),
+        _ if Verdict::of_model(model).filled_in.is_some() => {
+            "Every byte is right: the stored checksum holds.".into()
+        }
         (0, 0) => none_unknown(model).into(),
         (0, _) if is_guessing => {
             format!("{left} unknown, and the contexts are too weak for a guess.")

@@ -9,7 +9,7 @@ use super::Dialect;
 use super::resync::{Landmark, is_landmark, next_block};
 use super::symbols::END_OF_BLOCK;
 use super::tables::{Codes, Lengths, TableError};
-use crate::codec::read::{History, Parsed, Scanner, Scope, Sink, Stop};
+use crate::codec::read::{Fact, History, Parsed, Scanner, Scope, Sink, Stop};
 use crate::codec::{BitOrder, BitPos, FaultCode, Kind, Meaning, Role};
 use crate::text::counted;
 use tokens::{Pause, read_tokens};
@@ -200,6 +200,7 @@ impl Inflater {
             }));
         }
         scan.structure("stored length", || counted(length, "byte"));
+        scan.sink.attest(Fact::InStep);
         self.read_stored_bytes(scan, scan.at().byte() + length)
     }
 
@@ -222,6 +223,7 @@ impl Inflater {
             Ok(lengths) => {
                 scan.sink.code_tables(|| lengths.tables());
                 scan.structure("code tables", || lengths.summary());
+                scan.sink.attest(Fact::InStep);
                 self.phase = Phase::Tokens(Arc::new(lengths).codes());
                 Ok(Progress::Reading)
             }
