@@ -3,8 +3,8 @@
 use super::framing;
 use super::sequel::{self, Sequel};
 use super::skippable;
-use crate::codec::read::{Parsed, Parser, Scanner, Sink};
-use crate::codec::{BitPos, Options};
+use crate::codec::read::{Parsed, Parser, Scanner, Sink, Stop};
+use crate::codec::{BitPos, FaultCode, Options};
 
 pub(super) trait Frame: Clone + Send + Sync + 'static {
     /// What all frames are read with.
@@ -92,6 +92,11 @@ impl<F: Frame> Parser for Frames<F> {
                 self.place = Place::Header;
             }
             Place::Between(_) if self.is_carved => return scan.finish(),
+            Place::Between(None)
+                if F::HAS_SKIPPABLE && skippable::is_cut_signature(scan.rest()) =>
+            {
+                return Err(Stop::CutShort("the next signature"));
+            }
             Place::Between(other_data) => {
                 sequel::go_on(scan, F::SEQUEL, other_data)?;
                 if other_data.is_none() {

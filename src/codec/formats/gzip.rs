@@ -108,8 +108,13 @@ pub(super) fn ends_like_member(bytes: &[u8]) -> bool {
     bytes.len() >= SMALLEST_MEMBER && stated_size(bytes).is_some_and(|size| usual.contains(&size))
 }
 
-const SEQUEL: Sequel =
-    Sequel { noun: "member", find: find_member, ends_like_one: ends_like_member, holds_blocks };
+const SEQUEL: Sequel = Sequel {
+    noun: "member",
+    signatures: &[&MAGIC],
+    find: find_member,
+    ends_like_one: ends_like_member,
+    holds_blocks,
+};
 
 #[derive(Clone, Default)]
 struct Gzip {

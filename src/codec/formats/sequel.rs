@@ -1,7 +1,7 @@
 //! What follows the end of a member or a frame: nothing, other data, or more of them.
 
 use crate::codec::detect::find_stream;
-use crate::codec::read::{Parsed, Scanner, Sink};
+use crate::codec::read::{Parsed, Scanner, Sink, Stop};
 use crate::codec::{BitPos, FaultCode};
 use crate::text::counted;
 
@@ -11,6 +11,8 @@ const REMAINS_BYTES: usize = 512 << 10;
 /// How to know another stream of the same format.
 pub(super) struct Sequel {
     pub noun: &'static str,
+    /// The bytes that one starts with.
+    pub signatures: &'static [&'static [u8]],
     pub find: fn(&[u8]) -> Option<usize>,
     pub ends_like_one: fn(&[u8]) -> bool,
     /// Whether some bytes have a block of such a stream anywhere in them.
@@ -25,13 +27,16 @@ pub(super) struct Sequel {
 /// Where such bytes reach beyond the horizon, `passed` keeps their start until the next call.
 pub(super) fn go_on<S: Sink>(
     scan: &mut Scanner<S>,
-    Sequel { noun, find, ends_like_one, holds_blocks }: Sequel,
+    Sequel { noun, signatures, find, ends_like_one, holds_blocks }: Sequel,
     passed: &mut Option<BitPos>,
 ) -> Parsed {
     let (rest, is_first_look) = (scan.rest(), passed.is_none());
     let start = passed.take().unwrap_or(scan.at());
     if rest.is_empty() {
         return scan.finish_from(start);
+    }
+    if is_first_look && signatures.iter().any(|signature| signature.starts_with(rest)) {
+        return Err(Stop::CutShort("the next signature"));
     }
     let gap = scan.extent(|rest| find(rest).unwrap_or(rest.len()));
     let is_in_sight = scan.reachable(gap) == gap;

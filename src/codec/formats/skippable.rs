@@ -6,6 +6,11 @@ use crate::text::counted;
 
 const HEADER_BYTES: usize = 8;
 
+/// Whether the bytes are what a cut has left of a signature.
+pub(super) fn is_cut_signature(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x50..=0x5f] | [0x50..=0x5f, 0x2a] | [0x50..=0x5f, 0x2a, 0x4d])
+}
+
 pub(super) fn starts_frame(bytes: &[u8]) -> bool {
     matches!(bytes, [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
 }

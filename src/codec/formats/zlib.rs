@@ -38,8 +38,13 @@ pub(super) const ZLIB: Spec = Spec {
     ..DEFLATE
 };
 
-const SEQUEL: Sequel =
-    Sequel { noun: "zlib stream", find: ZLIB.find_start, ends_like_one: |_| false, holds_blocks };
+const SEQUEL: Sequel = Sequel {
+    noun: "zlib stream",
+    signatures: &[],
+    find: ZLIB.find_start,
+    ends_like_one: |_| false,
+    holds_blocks,
+};
 
 const DEFLATE_IN_32K: u8 = 0x78;
 const HAS_DICTIONARY: u8 = 0x20;

@@ -69,6 +69,7 @@ impl frames::Frame for Frame {
     const HAS_SKIPPABLE: bool = true;
     const SEQUEL: Sequel = Sequel {
         noun: "frame",
+        signatures: &[&MAGIC, &LEGACY_MAGIC],
         find: find_frame,
         ends_like_one: |_| false,
         holds_blocks: |bytes| find_block(bytes, true).is_some(),

@@ -110,6 +110,7 @@ impl Frame for Stream {
     const HAS_SKIPPABLE: bool = false;
     const SEQUEL: Sequel = Sequel {
         noun: "stream",
+        signatures: &[MAGIC],
         find: find_stream,
         ends_like_one: ends_in_footer,
         holds_blocks: |bytes| (0..bytes.len()).any(|at| starts_block(&bytes[at..])),

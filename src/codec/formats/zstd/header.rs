@@ -7,7 +7,6 @@ use crate::text::{counted, grouped};
 
 pub(super) const MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
 pub(super) const RESERVED_FLAG: u8 = 8;
-const SMALLEST_WINDOW: usize = 1 << 10;
 
 #[derive(Clone)]
 pub(super) struct FrameHeader {
@@ -29,7 +28,7 @@ impl FrameHeader {
 
     /// The most that a block may take, and the most that it may make.
     pub fn largest_block(&self) -> usize {
-        self.window.clamp(SMALLEST_WINDOW, LARGEST_BLOCK)
+        self.window.min(LARGEST_BLOCK)
     }
 
     pub fn read<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Self> {

@@ -40,7 +40,8 @@ fn headers_and_plain_blocks_have_positioned_faults() {
         "zstd",
         &[
             case("20 04 100000 4142 130000 43", "ABCC"),
-            case("20 00 150000 0000", ""),
+            case("00 00 150000 0000", ""),
+            case("20 00 150000 0000", "").fault("bad-block", 48),
             case(&format!("20 01 090000 41 502a4d18 00000000 {MAGIC} 00 00 090000 42"), "AB"),
             case("20 02 090000 41", "A").fault("size", 80),
             case("28 01 090000 41", "A").fault("bad-header", 32),
