@@ -18,6 +18,8 @@ pub(super) const MAGIC: &[u8] = b"\xfd7zXZ\0";
 const FOOTER_MAGIC: &[u8] = b"YZ";
 /// Of the header, and of the footer.
 const END_BYTES: usize = 12;
+/// A header, an empty index and a footer.
+const SHORTEST_STREAM: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(super) struct Setup {
@@ -208,8 +210,25 @@ fn read_flags<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Option<u8>> {
 fn read_stream_padding<S: Sink>(scan: &mut Scanner<S>) -> Parsed<bool> {
     let in_reach = &scan.rest()[..scan.reachable(scan.rest().len())];
     let zeros = in_reach.iter().take_while(|&&byte| byte == 0).count();
-    scan.header_bytes(zeros / 4 * 4, "stream padding", |zeros| counted(zeros.len(), "byte"))?;
-    Ok(zeros < in_reach.len() || scan.stream.is_last)
+    let has_ended = zeros < in_reach.len() || scan.stream.is_last;
+    let count = if has_ended { zeros } else { zeros / 4 * 4 };
+    scan.take_bytes(count, "stream padding")?;
+    if !count.is_multiple_of(4) {
+        scan.fault(FaultCode::StrayData, || {
+            "the zeros after a stream must be a multiple of 4".into()
+        });
+    } else if count > 0 {
+        if count >= SHORTEST_STREAM {
+            scan.warn(FaultCode::StrayData, || {
+                format!(
+                    "{} of zeros, which may be padding or a stream that was overwritten",
+                    counted(count, "byte")
+                )
+            });
+        }
+        scan.structure("stream padding", || counted(count, "byte"));
+    }
+    Ok(has_ended)
 }
 
 impl Stream {
