@@ -236,8 +236,13 @@ fn read_window<S: Sink>(scan: &mut Scanner<S>) -> Result<usize, Flaw> {
     scan.need(bits, "the window")?;
     let window = log.map(|log| (1 << log) - WINDOW_GAP);
     scan.field(bits, Role::Structure, "window", || Meaning::Opaque);
-    let reason = "the code for the window is the one of large-window Brotli, which is not read";
-    let window = window.ok_or_else(|| Flaw::new(FaultCode::BadHeader, reason))?;
+    let window = window.ok_or_else(|| match peek(scan, 7) {
+        // That variant goes on with a zero, and the number of bits that its window has.
+        more if more & 1 == 0 && (10..=30).contains(&(more >> 1)) => {
+            Flaw::new(FaultCode::Unsupported, "this is large-window Brotli, which is not read")
+        }
+        _ => Flaw::new(FaultCode::BadHeader, "the code for the window does not exist"),
+    })?;
     scan.structure("window", || counted(window, "byte"));
     Ok(window)
 }

@@ -43,13 +43,18 @@ fn size_of_header(first: u8) -> usize {
 /// Whether the bytes start with a block's header whose CRC holds.
 pub(super) fn starts_block(bytes: &[u8]) -> bool {
     let &[first @ 1..=u8::MAX, flags, ..] = bytes else { return false };
-    let header = bytes.get(..size_of_header(first)).and_then(<[u8]>::split_last_chunk);
-    header.is_some_and(|(fields, crc)| {
+    bytes.get(..size_of_header(first)).is_some_and(|header| {
         // The last filter is known, so most places are turned away without a sum.
         flags & RESERVED_FLAGS == 0
-            && fields.windows(2).take(64).any(|pair| pair == [LZMA2 as u8, 1])
-            && Checksum::Crc32.of(fields).to_le_bytes() == *crc
+            && header.windows(2).take(64).any(|pair| pair == [LZMA2 as u8, 1])
+            && crc_holds(header)
     })
+}
+
+fn crc_holds(header: &[u8]) -> bool {
+    header
+        .split_last_chunk()
+        .is_some_and(|(fields, crc)| Checksum::Crc32.of(fields).to_le_bytes() == *crc)
 }
 
 impl BlockHeader {
@@ -57,12 +62,15 @@ impl BlockHeader {
     pub fn read<S: Sink>(scan: &mut Scanner<S>) -> Parsed<Result<Self, Flaw>> {
         let start = scan.at().byte();
         let size = size_of_header(scan.rest().first().copied().unwrap_or(0));
+        let is_intact = scan.rest().get(..size).is_some_and(crc_holds);
         scan.need(8 * size as u64, "a block header")?;
         scan.header_bytes(1, "block header", |_| counted(size, "byte"))?;
         let fields = start..start + size - WORD.1;
         let header = match scan.within(fields.end, Self::read_fields) {
             Ok(header) => header,
-            Err(flaw) => return Ok(Err(flaw)),
+            Err(flaw) if is_intact => return Ok(Err(flaw)),
+            // What is not known in a damaged header is more likely damage than a new feature.
+            Err(flaw) => return Ok(Err(Flaw::new(FaultCode::BadHeader, flaw.reason))),
         };
         scan.verify_next(WORD, Subject::Stream(fields))?;
         Ok(Ok(header))

@@ -55,11 +55,13 @@ impl Filter {
             (Some(index), Some(start), _) if start.is_multiple_of(BRANCH_FILTERS[index].1) => {
                 Ok(Self::Branch { index, start })
             }
-            _ => {
-                let reason =
-                    format!("the filter {id:#x} is not known, or not with these properties");
-                Err(Flaw::new(FaultCode::BadHeader, reason))
+            (None, ..) if id != DELTA => {
+                Err(Flaw::new(FaultCode::Unsupported, format!("the filter {id:#x} is not known")))
             }
+            _ => Err(Flaw::new(
+                FaultCode::BadHeader,
+                format!("the filter {id:#x} cannot have these properties"),
+            )),
         }
     }
 
