@@ -1,5 +1,7 @@
 //! Frames of one format, one after another, with whatever may lie between and after them.
 
+use std::ops::Range;
+
 use super::framing;
 use super::sequel::{self, Sequel};
 use super::skippable;
@@ -22,6 +24,11 @@ pub(super) trait Frame: Clone + Send + Sync + 'static {
     /// Reads some of the frame. Returns whether that was all of it.
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>, setup: &Self::Setup) -> Parsed<bool>;
 
+    /// Where another frame starts in these bytes, if they start with a block that it cuts short.
+    fn interruption(&self, _: &[u8]) -> Option<usize> {
+        None
+    }
+
     fn compact(&mut self) {}
 
     fn state_key(&self) -> Option<u64> {
@@ -38,6 +45,8 @@ pub(super) struct Frames<F: Frame> {
     setup: F::Setup,
     is_carved: bool,
     place: Place<F>,
+    /// What there is of the present block, if the next frame starts before its end.
+    cut_block: Option<Range<usize>>,
 }
 
 #[derive(Clone)]
@@ -53,7 +62,7 @@ enum Place<F> {
 
 impl<F: Frame> Frames<F> {
     pub fn new(setup: F::Setup, options: &Options) -> Self {
-        Self { setup, is_carved: options.is_carved, place: Place::Header }
+        Self { setup, is_carved: options.is_carved, place: Place::Header, cut_block: None }
     }
 
     fn is_skippable(bytes: &[u8]) -> bool {
@@ -62,7 +71,27 @@ impl<F: Frame> Frames<F> {
 
     fn end_frame<S: Sink>(&mut self, scan: &mut Scanner<S>) {
         framing::close_member(scan);
-        self.place = Place::Between(None);
+        (self.place, self.cut_block) = (Place::Between(None), None);
+    }
+}
+
+/// Reads some of a frame that the next one interrupts. Returns whether that was all of it.
+fn advance_in_cut_block<F: Frame, S: Sink>(
+    frame: &mut F,
+    scan: &mut Scanner<S>,
+    setup: &F::Setup,
+    block: &Range<usize>,
+) -> Parsed<bool> {
+    match scan.within(block.end, |scan| frame.advance(scan, setup)) {
+        Err(Stop::CutShort(what)) => {
+            scan.skip_damage(BitPos::of_byte(block.end));
+            // Bytes may be missing anywhere in the block, and not just at its end.
+            let code = if block.is_empty() { FaultCode::Truncated } else { FaultCode::BadBlock };
+            scan.fault(code, || format!("another frame starts before the end of {what}"));
+            scan.sink.lose_window();
+            Ok(true)
+        }
+        result => result,
     }
 }
 
@@ -77,7 +106,15 @@ impl<F: Frame> Parser for Frames<F> {
                 None => self.end_frame(scan),
             },
             Place::InFrame(frame) => {
-                if frame.advance(scan, &self.setup)? {
+                if self.cut_block.is_none() {
+                    let at = scan.at().byte();
+                    self.cut_block = frame.interruption(scan.rest()).map(|size| at..at + size);
+                }
+                let has_ended = match &self.cut_block {
+                    Some(block) => advance_in_cut_block(frame, scan, &self.setup, block)?,
+                    None => frame.advance(scan, &self.setup)?,
+                };
+                if has_ended {
                     self.end_frame(scan);
                 }
             }

@@ -13,6 +13,7 @@ mod lz4;
 mod lz77;
 mod lzss;
 mod on_damage;
+mod outline;
 mod packbits;
 mod packed;
 mod png;

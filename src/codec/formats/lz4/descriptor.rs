@@ -15,7 +15,7 @@ pub(super) const STORED_BIT: u32 = 1 << 31;
 
 pub(super) const VERSION_1: u8 = 0x40;
 pub(super) const INDEPENDENT: u8 = 0x20;
-const BLOCK_SUMS: u8 = 0x10;
+pub(super) const BLOCK_SUMS: u8 = 0x10;
 const HAS_SIZE: u8 = 0x08;
 pub(super) const CONTENT_SUM: u8 = 0x04;
 const HAS_DICTIONARY_ID: u8 = 0x01;

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::block::Block;
 use super::descriptor::{Descriptor, FrameKind, LEGACY_MAGIC, MAGIC, STORED_BIT};
 use super::resync::{
-    block_sum_follows, find_block, find_block_or_frame, find_frame, looks_like_block,
+    Sizes, block_sum_follows, find_block, find_block_or_frame, find_frame, looks_like_block,
 };
 use super::{LZ4, WINDOW};
 use crate::codec::bits::padded;
 use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, BlockEnd, Landing, Outcome, resembles};
+use crate::codec::formats::outline;
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
 use crate::codec::read::{Fact, History, Parsed, Scanner, Scope, Sink, Stop, WORD};
@@ -106,6 +107,14 @@ impl frames::Frame for Frame {
         Ok(Some(frame))
     }
 
+    fn interruption(&self, bytes: &[u8]) -> Option<usize> {
+        let Descriptor { kind, has_block_sums, has_content_sum, .. } = self.descriptor;
+        // A legacy frame has no end mark, and ends wherever the next one starts.
+        let is_at_block = matches!(self.phase, Phase::BlockSize) && kind != FrameKind::Legacy;
+        let sizes = Sizes { has_block_sums, has_content_sum };
+        is_at_block.then(|| outline::interruption(sizes, bytes, find_frame))?
+    }
+
     fn state_key(&self) -> Option<u64> {
         let Phase::InBlock(block) = &self.phase else { return None };
         Some(block.sequences.as_ref()?.state_key() ^ block.bytes.end as u64)
@@ -153,10 +162,6 @@ impl Frame {
     ) -> Parsed<bool> {
         if scan.bits_left() < 32 {
             return Err(Stop::CutShort("the frame's end mark"));
-        }
-        if starts_frame(scan.rest()) {
-            scan.fault(FaultCode::Truncated, || "another frame starts before the end mark".into());
-            return Ok(true);
         }
         let word = u32::from_le_bytes(padded(scan.rest(), 0));
         let is_stored = word & STORED_BIT != 0 && self.descriptor.kind != FrameKind::Legacy;

@@ -10,11 +10,13 @@ use memchr::memmem;
 use super::END_MARGIN;
 use super::block::Sequence;
 use super::descriptor::{
-    Descriptor, LARGEST_BLOCK, LEGACY_MAGIC, MAGIC, SIZE_CODES, STORED_BIT, block_size,
+    BLOCK_SUMS, CONTENT_SUM, Descriptor, LARGEST_BLOCK, LEGACY_MAGIC, MAGIC, SIZE_CODES,
+    STORED_BIT, block_size,
 };
 use super::frame::starts_frame;
 use crate::codec::Checksum;
 use crate::codec::formats::framing::find_believed;
+use crate::codec::formats::outline::Outline;
 
 /// Two bytes of other data are a distance within the first kilobyte one time in 64, and tables of
 /// small numbers far more often.
@@ -196,4 +198,28 @@ pub(super) fn find_magic(bytes: &[u8]) -> Option<usize> {
 
 pub(super) fn find_frame(bytes: &[u8]) -> Option<usize> {
     signatures(bytes).find(|&at| is_sound_start(&bytes[at..]))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    pub has_block_sums: bool,
+    pub has_content_sum: bool,
+}
+
+impl Outline for Sizes {
+    const TRAILER_BYTES: usize = 3 * WORD;
+
+    fn of_frame(bytes: &[u8]) -> Option<(usize, Self)> {
+        let size = Descriptor::sound_size(bytes)?;
+        let has = |flag: u8| bytes[MAGIC.len()] & flag != 0;
+        Some((size, Self { has_block_sums: has(BLOCK_SUMS), has_content_sum: has(CONTENT_SUM) }))
+    }
+
+    fn block(self, bytes: &[u8]) -> Option<(usize, bool)> {
+        let sum = |is_there: bool| if is_there { WORD } else { 0 };
+        if bytes.starts_with(&[0; WORD]) {
+            return Some((WORD + sum(self.has_content_sum), true));
+        }
+        Some((WORD + Header::of(bytes)?.size + sum(self.has_block_sums), false))
+    }
 }

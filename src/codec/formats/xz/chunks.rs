@@ -56,6 +56,18 @@ impl Chunks {
         self.model.as_ref().map(|model| model.page_items())
     }
 
+    /// If the bytes start with a chunk that cannot hold another stream as its data: its stated size.
+    pub fn size_of_next(&self, bytes: &[u8]) -> Option<usize> {
+        let size_at =
+            |at: usize| Some(1 + usize::from(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?)));
+        match *bytes.first().filter(|_| self.chunk.is_none())? {
+            COMPRESSED.. => Some(6 + size_at(3)?),
+            // After a fault, this is likelier to be noise than a chunk.
+            STORED_AFRESH | STORED if self.has_fault => Some(3 + size_at(1)?),
+            _ => None,
+        }
+    }
+
     /// A flaw is one of a chunk's header, which is still the open item.
     pub fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<Result<Outcome, Flaw>> {
         let (Some(mut chunk), Some(model), Some(history)) =

@@ -145,12 +145,6 @@ impl Frame for Stream {
 
     fn advance<S: Sink>(&mut self, scan: &mut Scanner<S>, setup: &Setup) -> Parsed<bool> {
         let step = match &mut self.phase {
-            Phase::BlockOrIndex if starts_stream(scan.rest()) => {
-                scan.fault(FaultCode::Truncated, || {
-                    "another stream starts before the index".into()
-                });
-                return Ok(true);
-            }
             Phase::BlockOrIndex if scan.rest().starts_with(&[0]) => {
                 self.phase = Phase::InIndex(Index::at(scan.at().byte()));
                 Ok(())
@@ -180,6 +174,15 @@ impl Frame for Stream {
             }
         };
         Ok(step.is_err_and(|flaw| self.recover(scan, flaw)))
+    }
+
+    fn interruption(&self, bytes: &[u8]) -> Option<usize> {
+        let size = match &self.phase {
+            Phase::BlockOrIndex => 1,
+            Phase::InBlock(block) => block.chunks.size_of_next(bytes)?,
+            _ => return None,
+        };
+        find_stream(&bytes[..bytes.len().min(size + END_BYTES - 1)])
     }
 
     fn page_items(&self) -> Option<u64> {

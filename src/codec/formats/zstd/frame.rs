@@ -6,9 +6,10 @@ use super::ZSTD;
 use super::block::{Block, Carried};
 use super::dictionary::Dictionary;
 use super::header::{BlockHeader, BlockType, FrameHeader, MAGIC};
-use super::resync::{find_block, find_block_or_frame, find_frame, starts_chain};
+use super::resync::{Sizes, find_block, find_block_or_frame, find_frame, starts_chain};
 use crate::codec::formats::frames;
 use crate::codec::formats::framing::{self, Landing, Outcome, resembles};
+use crate::codec::formats::outline;
 use crate::codec::formats::sequel::Sequel;
 use crate::codec::formats::skippable;
 use crate::codec::read::{Fact, History, Parsed, Scanner, Scope, Sink, Stop, WORD};
@@ -97,6 +98,12 @@ impl frames::Frame for Frame {
         Ok(false)
     }
 
+    fn interruption(&self, bytes: &[u8]) -> Option<usize> {
+        let sizes = Sizes { has_checksum: self.header.has_checksum == Some(true) };
+        matches!(self.phase, Phase::BlockHeader)
+            .then(|| outline::interruption(sizes, bytes, find_frame))?
+    }
+
     fn compact(&mut self) {
         if let Phase::InBlock(block) = &mut self.phase {
             block.compact();
@@ -142,12 +149,6 @@ impl Frame {
     /// Returns whether the frame has ended.
     fn read_block<S: Sink>(&mut self, scan: &mut Scanner<S>) -> Parsed<bool> {
         let header = BlockHeader::of(scan.rest()).ok_or(Stop::CutShort("a block header"))?;
-        if find_frame(&scan.rest()[..scan.rest().len().min(32)]) == Some(0) {
-            scan.fault(FaultCode::Truncated, || {
-                "another frame starts before the last block".into()
-            });
-            return Ok(true);
-        }
         // After damage, three bytes that merely pass for a header would make noise pass for data.
         let is_doubted = self.history.has_gap && !starts_chain(scan.rest(), scan.stream.is_last);
         let flaw = header.flaw(self.header.largest_block());

@@ -10,6 +10,7 @@ use super::block::{Block, Carried};
 use super::header::{BlockHeader, BlockType, FrameHeader, MAGIC, RESERVED_FLAG};
 use crate::codec::BitPos;
 use crate::codec::formats::framing::{Outcome, find_believed};
+use crate::codec::formats::outline::Outline;
 use crate::codec::formats::skippable;
 use crate::codec::read::{History, Lister, Scanner};
 
@@ -99,24 +100,37 @@ pub(super) fn find_block_or_frame(bytes: &[u8], is_last: bool) -> Option<usize> 
     )
 }
 
-/// A signature, a header that breaks no rule, and a block's header.
 fn starts_frame(bytes: &[u8]) -> bool {
-    if bytes
-        .strip_prefix(&MAGIC)
-        .and_then(<[u8]>::first)
-        .is_none_or(|flags| flags & RESERVED_FLAG != 0)
-    {
-        return false;
-    }
-    let mut lister = Lister::probing(0, 0);
-    let scan = &mut Scanner::new(bytes, BitPos::of_byte(MAGIC.len()), &mut lister);
-    FrameHeader::read(scan).is_ok_and(|header| {
-        header.window <= FrameHeader::DESTROYED.window
-            && plausible_header(scan.rest())
-                .is_some_and(|it| it.flaw(header.largest_block()).is_none())
-    })
+    Sizes::of_frame(bytes).is_some()
 }
 
 pub(super) fn find_frame(bytes: &[u8]) -> Option<usize> {
     memmem::find_iter(bytes, &MAGIC).find(|&at| starts_frame(&bytes[at..]))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    pub has_checksum: bool,
+}
+
+impl Outline for Sizes {
+    const TRAILER_BYTES: usize = 4;
+
+    /// It takes a signature, a header that breaks no rule, and a block's header.
+    fn of_frame(bytes: &[u8]) -> Option<(usize, Self)> {
+        bytes.strip_prefix(&MAGIC)?.first().filter(|&flags| flags & RESERVED_FLAG == 0)?;
+        let mut lister = Lister::probing(0, 0);
+        let scan = &mut Scanner::new(bytes, BitPos::of_byte(MAGIC.len()), &mut lister);
+        let header = FrameHeader::read(scan).ok()?;
+        let is_valid = header.window <= FrameHeader::DESTROYED.window
+            && plausible_header(scan.rest())?.flaw(header.largest_block()).is_none();
+        is_valid
+            .then_some((scan.at().byte(), Self { has_checksum: header.has_checksum == Some(true) }))
+    }
+
+    fn block(self, bytes: &[u8]) -> Option<(usize, bool)> {
+        let header = plausible_header(bytes)?;
+        let trailer = if header.is_last && self.has_checksum { Self::TRAILER_BYTES } else { 0 };
+        Some((BlockHeader::BYTES + header.body_bytes() + trailer, header.is_last))
+    }
 }
