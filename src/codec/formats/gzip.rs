@@ -155,7 +155,9 @@ impl Parser for Gzip {
             None => {
                 let inflater =
                     self.inflater.insert(Inflater::new(History::new(scan.sink.offset(), WINDOW)));
-                read_header(scan, inflater)?
+                // The lengths in a header with a fault must not cost the members after it.
+                let end = self.next_member.filter(|_| !starts_member(scan.rest()));
+                before_member(scan, end, |scan| read_header(scan, inflater))?
             }
             Some(inflater) => match read_body(scan, inflater, self.next_member)? {
                 Progress::Finished
@@ -244,8 +246,18 @@ fn read_body<S: Sink>(
     inflater: &mut Inflater,
     next_member: Option<usize>,
 ) -> Parsed<Progress> {
-    let end = next_member.filter(|_| inflater.is_among_codes()).unwrap_or(usize::MAX);
-    match scan.within(end, |scan| inflater.advance(scan, starts_member)) {
+    let end = next_member.filter(|_| inflater.is_among_codes());
+    before_member(scan, end, |scan| inflater.advance(scan, starts_member))
+}
+
+/// Runs `read` as if the stream ended where another member starts, if one does.
+fn before_member<S: Sink>(
+    scan: &mut Scanner<S>,
+    next_member: Option<usize>,
+    read: impl FnOnce(&mut Scanner<S>) -> Parsed<Progress>,
+) -> Parsed<Progress> {
+    let end = next_member.unwrap_or(usize::MAX);
+    match scan.within(end, read) {
         Err(Stop::CutShort(what)) if end < scan.stream.end() => {
             scan.skip_damage(BitPos::of_byte(end));
             scan.fault(FaultCode::Truncated, || format!("another member starts inside {what}"));
@@ -255,11 +267,16 @@ fn read_body<S: Sink>(
     }
 }
 
-/// How far it is to a header that a valid code table follows, or else to the end.
+/// How far it is to a header that chance does not give, or else to the end. A valid code table must
+/// follow it. A small member has none, and needs usual values in its header and valid tokens instead.
 fn bytes_to_member(rest: &[u8]) -> usize {
     let is_unmistakable = |&at: &usize| {
         let header = &rest[at..];
-        header_size(header).is_some_and(|size| starts_dynamic_block(header, BitPos::of_byte(size)))
+        let is_usual = matches!(header.get(8..10), Some(&[0 | 2 | 4, 0 | 3 | 10 | UNKNOWN_SYSTEM]));
+        header_size(header).is_some_and(|size| {
+            starts_dynamic_block(header, BitPos::of_byte(size))
+                || is_usual && header.get(size..).is_some_and(starts_well)
+        })
     };
     memchr::memmem::find_iter(rest, &MAGIC).find(is_unmistakable).unwrap_or(rest.len())
 }
