@@ -158,6 +158,11 @@ fn a_file_that_still_has_its_end_is_not_called_cut_off() {
     let mut archive = zip(ZipStyle::Plain, &[("a", &plain())]);
     archive[26..28].fill(0x77);
     let diagnosis = diagnosed(&archive, None);
+    assert_eq!((diagnosis.faults[0].code, causes(&diagnosis)), (FaultCode::BadHeader, vec![]));
+
+    archive.drain(40..archive.len() / 2);
+    archive[26..28].fill(0xff);
+    let diagnosis = diagnosed(&archive, None);
     assert_eq!((diagnosis.faults[0].code, causes(&diagnosis)), (FaultCode::Truncated, vec![]));
 }
 

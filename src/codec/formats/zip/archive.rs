@@ -69,6 +69,14 @@ impl Archive {
         self.record(in_sight, self.remains.listing_at(offset)?)
     }
 
+    /// Where the directory puts the next entry after this offset, or else itself.
+    pub fn next_after(&self, offset: usize) -> Option<usize> {
+        match &self.directory {
+            Ok(directory) => directory::next_after(&directory.listings, directory.start, offset),
+            Err(_) => self.remains.next_after(offset),
+        }
+    }
+
     pub fn wants(&self, record: &Record) -> bool {
         self.wanted.as_ref().is_none_or(|wanted| names::is_called(record, wanted))
     }

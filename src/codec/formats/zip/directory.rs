@@ -174,10 +174,18 @@ impl Remains {
 
     /// Where the next entry after this offset starts, or else the directory.
     pub fn next_after(&self, offset: usize) -> Option<usize> {
-        let index = self.listings.partition_point(|listing| listing.header_at <= offset);
-        let next = self.listings.get(index).map_or(self.start, |listing| listing.header_at);
-        (next > offset).then_some(next)
+        next_after(&self.listings, self.start, offset)
     }
+}
+
+pub(super) fn next_after(
+    listings: &[Listing],
+    directory_at: usize,
+    offset: usize,
+) -> Option<usize> {
+    let index = listings.partition_point(|listing| listing.header_at <= offset);
+    let next = listings.get(index).map_or(directory_at, |listing| listing.header_at);
+    (next > offset).then_some(next)
 }
 
 /// Where the directory starts, and how far that is from where the end record says.

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::find_entry;
 use super::names;
 use super::records::{
-    CRC, DESCRIPTOR_SIGNATURE, FLAGS, Layout, METHOD, Record, Stated, method_name,
+    CRC, DESCRIPTOR_SIGNATURE, FLAGS, LOCAL, Layout, METHOD, Record, Stated, method_name,
 };
 use crate::codec::formats::deflate::{Dialect, Inflater, Progress};
 use crate::codec::formats::framing::{self, Outcome};
@@ -100,6 +101,10 @@ impl Entry {
             (None, Body::Deflated(_)) => None,
             (None, _) => Some(scan.extent(bytes_before_descriptor)),
         };
+        // A directory has shown that the next entry lies where it should.
+        let size = size.map(|size| {
+            listed.map_or_else(|| bytes_before_next_entry(scan.rest(), size), |_| size)
+        });
         let data_end = size.map(|size| scan.at().byte() + size);
         if matches!(body, Body::Unread) {
             skip_data(scan, local, size.unwrap_or(0), wanted)?;
@@ -282,6 +287,30 @@ fn skip_data<S: Sink>(scan: &mut Scanner<S>, local: Record, size: usize, wanted:
         _ => format!("'{}' is encrypted", names::shown(&local)),
     });
     Ok(())
+}
+
+/// The `stated` size of an entry's data, unless bytes of it are lost. Then no record lies at its end,
+/// and the records from an entry within it lead on past that end. Those of a stored archive do not.
+fn bytes_before_next_entry(rest: &[u8], stated: usize) -> usize {
+    /// Enough for a usual local header.
+    const HEADER_BYTES: usize = 1024;
+
+    let leads_past = |&start: &usize| {
+        let mut at = start;
+        while at < stated.min(rest.len()) {
+            let Some(record) = Layout::of(&rest[at..]).and_then(|it| it.at(rest, at)) else {
+                return false;
+            };
+            let is_entry = rest[at..].starts_with(LOCAL.signature);
+            at = record.end() + if is_entry { record.extents().stream_size.bytes() } else { 0 };
+        }
+        rest.get(at..).is_some_and(starts_record)
+    };
+    if rest.get(stated..).is_some_and(starts_record) {
+        return stated;
+    }
+    let start = find_entry(&rest[..rest.len().min(stated + HEADER_BYTES)]);
+    start.filter(|start| *start < stated && leads_past(start)).unwrap_or(stated)
 }
 
 /// The size of data that only a descriptor ends: the first one that states its own offset.

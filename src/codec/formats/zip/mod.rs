@@ -184,6 +184,16 @@ impl Zip {
         let listed = listing.and_then(|listing| self.archive.record(scan.stream, listing));
         let remaining = self.archive.remaining_record(scan.stream, header_at);
         let wanted = self.announce(scan, header_at, listed.or(remaining));
+        if let Some((record, next)) = listed.or(remaining).zip(self.archive.next_after(header_at)) {
+            // A wrong length of the name or the extra field would cost the following entries too.
+            let fits = |data_at: usize| data_at + record.extents().stream_size.bytes() <= next;
+            let overruns = LOCAL.at(scan.stream, header_at).is_none_or(|local| !fits(local.end()));
+            if overruns && fits(header_at + LOCAL.fixed_bytes() + record.name().len()) {
+                let why = || "the local header leaves the entry's data too little room".into();
+                self.entry = Some(Entry::open_headless(scan, (record, next), wanted, why));
+                return Ok(());
+            }
+        }
         let local = LOCAL.read(scan)?;
         if let Some(record) = remaining {
             hold_against_directory(scan, local, record);
@@ -228,6 +238,7 @@ impl Zip {
         let resume = scan.resume_point(next_record).unwrap_or(scan.horizon());
         scan.skip_damage(resume);
         scan.fault(FaultCode::BadHeader, why);
+        scan.sink.lose_window();
         if scan.rest().is_empty() { Err(Stop::End) } else { Ok(()) }
     }
 }
