@@ -20,6 +20,13 @@ pub(super) fn runs(stream: &[u8]) -> impl Iterator<Item = Range<usize>> {
     runs_of(stream, 0)
 }
 
+/// Whether what comes before the first run of zeros, or after it, is as varied as compressed data.
+pub(super) fn lie_in_compressed_data(bytes: &[u8]) -> bool {
+    runs(bytes).next().is_some_and(|run| {
+        super::looks_compressed(&bytes[..run.start]) || super::looks_compressed(&bytes[run.end..])
+    })
+}
+
 fn runs_of(stream: &[u8], value: u8) -> impl Iterator<Item = Range<usize>> {
     let mut from = 0;
     std::iter::from_fn(move || {
@@ -68,7 +75,10 @@ fn is_suspect(layer: &Layer, run: &Range<usize>, is_longest: impl Fn(&Item) -> b
         }
         // The zeros were never read: they lie in an item that is cut off.
         Kind::Fault { code: FaultCode::Truncated } => false,
-        Kind::Fault { .. } => true,
+        // Far into the bytes that a fault passes over, a few zeros may well be data.
+        Kind::Fault { .. } => {
+            run.start <= item.bit.byte() + GOVERNED_BYTES / 2 || run.len() >= 4 * LEAST_BYTES
+        }
         // Very regular data can code to zeros, so it takes a long run, and a fault in the same block or
         // an end of the stream that the zeros go on after.
         _ if zeros == Zeros::AnyTokens => {

@@ -1,9 +1,24 @@
 //! The bytes are as they were written, and are being read in the wrong way.
 
 use super::Outcome;
+use crate::analysis::contents::starts_tar;
 use crate::analysis::diagnose::case::{Case, Finding};
 use crate::analysis::diagnose::{Cause, CauseCode, Proof, Remedy, Workaround};
 use crate::codec::{Codec, Evidence, Family, Fault, FaultCode, Format};
+
+/// A tar that was never compressed, though its name may say so. Its first header has a checksum.
+pub(super) fn plain_tar(case: &Case) -> Outcome {
+    let Some(proof) = Proof::of_bytes(&case.bytes, starts_tar).filter(|_| !case.is_known_stream())
+    else {
+        return Ok(None);
+    };
+    let cause = Cause::new(
+        CauseCode::NotCompressed,
+        "this is a tar that is not compressed; lzscope list reads it as it is",
+        "",
+    );
+    Ok(Some(Finding::new(cause.proved_by(Some(proof)), Remedy::NONE)))
+}
 
 pub(super) fn wrong_format(case: &Case) -> Outcome {
     let (trials, bytes) = (case.trials, &case.bytes[..]);

@@ -5,7 +5,7 @@ use memchr::memmem;
 use super::text::UTF8_BOM;
 use super::{Outcome, Undone, best_of};
 use crate::analysis::diagnose::case::Case;
-use crate::analysis::diagnose::{Cause, CauseCode, Workaround};
+use crate::analysis::diagnose::{Cause, CauseCode, Workaround, looks_compressed};
 use crate::codec::{BitPos, Codec, Decoded, FaultCode, Format, Options, detect};
 use crate::text::counted;
 
@@ -55,7 +55,15 @@ pub(super) fn unknown_data(case: &Case) -> Outcome {
         }
         _ => skipped(&case.bytes, skip, "something else").dropping_data(),
     });
-    best_of(case, undone.into_iter())
+    let mut finding = best_of(case, undone.into_iter())?;
+    // Bytes that start as the stream does, or look compressed, may be a damaged stream before it.
+    if let Some((cut, stream)) = start.map(|skip| case.bytes.split_at(skip))
+        && (cut.first() == stream.first() || looks_compressed(cut))
+        && let Some(cause) = finding.as_mut().and_then(|finding| finding.causes.first_mut())
+    {
+        cause.call_a_guess();
+    }
+    Ok(finding)
 }
 
 /// Where a stream starts that takes up the rest of the file.

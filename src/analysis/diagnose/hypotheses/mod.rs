@@ -47,6 +47,7 @@ const HYPOTHESES: &[Hypothesis] = &[
     zeroed::whole_file,
     overwritten::marked,
     kafka::batch,
+    format::plain_tar,
     framing::other_in_family,
     framing::size_in_front,
     format::wrong_format,

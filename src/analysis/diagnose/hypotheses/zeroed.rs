@@ -83,6 +83,13 @@ pub(super) fn stretch(case: &Case) -> Outcome {
     let Some(damaged) = case.damaged() else { return Ok(None) };
     let stretches = zeros::suspect_stretches(&damaged.model.layers()[0]);
     let Some(first) = stretches.first() else { return Ok(None) };
+    // Most kinds of file have runs of zeros, which are damage only in a stream.
+    let starts_well = damaged.model.faults().all(|fault| fault.bit.byte() >= JUDGED_BYTES);
+    let could_be_stream =
+        case.is_stream || starts_well || zeros::lie_in_compressed_data(&case.bytes);
+    if !could_be_stream {
+        return Ok(None);
+    }
     let size = counted(first.len(), "byte");
     let place = match first.end == case.bytes.len() {
         true => format!("the last {size}, from {:#x} on,", first.start),

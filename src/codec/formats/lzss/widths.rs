@@ -213,6 +213,8 @@ pub(super) enum Verdict {
 impl Verdict {
     pub fn of(stream: &[u8], given: Widths) -> Self {
         let sample = &stream[..stream.len().min(JUDGED_BYTES)];
+        // No encoder writes a run of zeros. It is damage, and would speak for the widest fields.
+        let sample = &sample[..memchr::memmem::find(sample, &[0; 16]).unwrap_or(sample.len())];
         let own = given.fit(sample);
         // Nothing can beat that, so the usual case takes only one reading.
         if own.oddities == 0 {
