@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod archives;
+mod claims;
 mod commands;
 mod comparing;
 mod corpus;
@@ -12,6 +13,7 @@ mod homework;
 mod kafka;
 mod large;
 mod mending;
+mod one_verdict;
 mod package;
 mod pictures;
 #[cfg(unix)]
