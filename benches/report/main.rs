@@ -2,6 +2,8 @@
 //!
 //! `cargo bench` runs every section; `cargo bench -- speed repair` runs those named.
 
+#[path = "../../tests/program/claims/mod.rs"]
+mod claims;
 mod explorer;
 mod inputs;
 mod inside;
