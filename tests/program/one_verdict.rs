@@ -175,3 +175,13 @@ fn a_stream_with_a_damaged_signature_is_not_surely_something_else() {
         (vec!["leading-data"], &json!(true))
     );
 }
+
+#[test]
+fn what_follows_the_end_of_a_tar_puts_no_file_in_doubt() {
+    let tar = Content::new(&log(100), true, &mut fastrand::Rng::with_seed(1)).plain;
+    for sequel in [tar.clone(), log(30)] {
+        let stream = Shell::new().pipe(&[&tar[..], &sequel].concat(), "encode -c deflate").bytes();
+        let parts = Shell::new().pipe(&stream, "list --from deflate --json").exits(1).json_lines();
+        assert!(parts[..8].iter().all(|part| part["state"] == "unverified"), "{parts:?}");
+    }
+}

@@ -289,7 +289,9 @@ impl<P: Plain> Walk<'_, P> {
         let end = next.as_ref().map_or_else(|| self.plain.size_up_to(usize::MAX), |&(at, _)| at);
         self.note_slip(due, &next);
         self.extensions = Extensions { is_incomplete: true, ..Extensions::default() };
-        if end >= due + BLOCK && (written.is_some() || next.is_some()) {
+        // After the two blocks of zeros that end a tar, anything may follow.
+        let has_ended = written.as_ref().map_or(end, |it| it.start) >= due + 2 * BLOCK;
+        if end >= due + BLOCK && !has_ended && (written.is_some() || next.is_some()) {
             self.note_garbled(due + BLOCK - 1);
         }
         match (written, &next) {
