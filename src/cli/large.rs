@@ -15,7 +15,7 @@ use crate::analysis::{Certainty, flags};
 use crate::codec::detect::{self, Detected};
 use crate::codec::large::LargeStream;
 use crate::codec::read::{Mending, OnFault};
-use crate::codec::{Codec, Error, Family, Format};
+use crate::codec::{Codec, Error, Format, Zeros};
 use crate::model::{Loader, Reading};
 
 const MIB: usize = 1 << 20;
@@ -213,8 +213,8 @@ impl Large {
 
     /// All of its bytes, if a first pass has left questions and they are few enough to look closer.
     pub fn whole_if_in_doubt(&self, first: &FirstPass) -> Result<Option<Vec<u8>>> {
-        // Zeros and repeats do not pass for tokens in these, so a closer look would find no more.
-        let is_strict = self.stream.format().family() == Family::Modern;
+        // In these, zeros are suspect only near a fault, so a closer look would find no more.
+        let is_strict = self.stream.format().on_damage().zeros == Zeros::AnyTokens;
         let is_clear = Certainty::of(&first.decoded) == Certainty::Verified
             || is_strict && first.decoded.is_sound() && first.decoded.warnings.is_empty()
             || self.stream.format() == Format::STORED;

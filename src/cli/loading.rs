@@ -41,7 +41,8 @@ pub(super) fn traced(args: &InputArgs, input: &Input, loader: &Loader) -> Result
         Loaded::Large(large) => large,
     };
     // Tokens would mislead across a stretch, so any is bridged first. A long pipe goes by only once.
-    if large.stream.source.size().is_some() && large.stream.format().is_deflate() {
+    if large.stream.source.size().is_some() && large.stream.format().on_damage().bridges_stretches()
+    {
         let first = progress::showing(job, || FirstPass::of(&large.stream))?;
         if !first.decoded.is_sound()
             && let Some(bytes) = large.whole_if_in_doubt(&first)?
@@ -62,7 +63,7 @@ pub(super) fn indexed(large: &Large) -> Result<Model, Error> {
     let (stream, is_format_guessed) =
         (&large.stream, large.detected.as_ref().is_some_and(|found| found.is_guess));
     let mut model = Model::read_large(stream, Keeping::Index)?;
-    if model.fault_count() > 0 && stream.format().is_deflate() {
+    if model.fault_count() > 0 && stream.format().on_damage().bridges_stretches() {
         let bridged =
             Survey::of(stream, &FirstPass::of(stream)?, Reach::Stretches, Extent::All)?.stream;
         if bridged.options.mending != stream.options.mending {

@@ -88,7 +88,6 @@ impl Assurance {
             assurance.doubt(0..usize::MAX);
         }
         assurance.faults.sort_unstable();
-
         assurance
     }
 

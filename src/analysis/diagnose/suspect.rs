@@ -41,8 +41,8 @@ fn onset(layer: &Layer, fault: &Fault) -> Option<BitPos> {
     if layer.format().is_range_coded() && fault.code != FaultCode::Truncated {
         return Some(layer.detailed(super::flip::onset_of_noise(layer, fault)?)?.bit);
     }
-    // Where every bit is part of a code, damage shows late. Elsewhere the fault itself is the place.
-    if !layer.format().is_deflate() {
+    // Where the tokens fall back into step, damage shows late. Elsewhere the fault itself is the place.
+    if !layer.format().on_damage().bridges_stretches() {
         return None;
     }
     let member = layer.member_at(fault.offset.checked_sub(1)?);
