@@ -146,7 +146,14 @@ impl Parser for Triples {
             length_field > 0 && !self.history.allows(distance_field, scan.sink.offset());
         let is_suspect = match self.source {
             Source::Typed => false,
-            Source::File | Source::Codes => breaks_rule,
+            Source::Codes => breaks_rule,
+            // If the rest is no whole number of triples, the stream is damaged in any case.
+            Source::File => {
+                breaks_rule
+                    || length_field > 255
+                        && scan.stream.is_last
+                        && !scan.bits_left().is_multiple_of(TOKEN_BITS)
+            }
             Source::DamagedCodes => breaks_rule || length_field > 255,
         };
         if is_suspect && self.realign(scan) {
@@ -173,7 +180,7 @@ impl Parser for Triples {
 #[cfg(test)]
 mod tests {
     use crate::codec::Settings;
-    use crate::codec::testing::{Case, check_reading, encoded_hex};
+    use crate::codec::testing::{Case, bytes, check_reading, codec, encoded_hex};
 
     #[test]
     fn the_last_match_leaves_a_byte_for_its_literal() {
@@ -190,6 +197,13 @@ mod tests {
             "triples",
             &[Case::new(&stream, &format!("A{}", "C".repeat(20))).fault("bad-control", 40)],
         );
+    }
+
+    #[test]
+    fn so_they_do_if_the_shifted_ones_break_no_rule() {
+        let stream = format!("0000 0000 41  0001 7fff 41  00 {}", "0101 0001 43".repeat(20));
+        let decoded = codec("triples").decode(&bytes(&stream), &Default::default()).unwrap();
+        assert_eq!(decoded.faults[0].code.name(), "bad-control");
     }
 
     #[test]
