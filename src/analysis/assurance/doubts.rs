@@ -14,7 +14,9 @@ use crate::analysis::diagnose::{suspect, zeros};
 use crate::analysis::recover::zeroed_tail;
 use crate::codec::read::{Break, UnknownBytes};
 use crate::codec::search::common_prefix;
-use crate::codec::{BitPos, Decoded, Fault, FaultCode, Format, Kind, Options, Shows, Subject};
+use crate::codec::{
+    BitPos, Decoded, Evidence, Fault, FaultCode, Format, Kind, Options, Shows, Subject, detect,
+};
 use crate::model::{Layer, Model};
 
 /// Where damage shows at once, the token or two before the fault can still be wrong.
@@ -32,7 +34,7 @@ impl Assurance {
         if let [layer] = model.layers()
             && layer.is_in_memory()
         {
-            assurance.doubt_by_signs(layer);
+            assurance.doubt_by_signs(layer, model.options());
         }
         assurance
     }
@@ -111,7 +113,7 @@ impl Assurance {
 
     /// Damage can hide the end of a stream, so that reading runs out as it does after a cut. And it
     /// can lie in a block before the one that breaks a rule. The stream's bytes and tokens show both.
-    fn doubt_by_signs(&mut self, layer: &Layer) {
+    fn doubt_by_signs(&mut self, layer: &Layer, options: &Options) {
         let (findings, format) = (layer.findings(), layer.format());
         for fault in findings.faults.iter().filter(|it| it.code == FaultCode::Truncated) {
             let member = fault.offset.checked_sub(1).and_then(|last| layer.member_at(last));
@@ -119,7 +121,10 @@ impl Assurance {
             let stream = &layer.stream()[..fault.span().bytes().end.min(layer.stream().len())];
             // The entry of an archive ends where its header says, and not by chance.
             let is_whole_entry = format.is_archive() && stream.len() < layer.stream().len();
-            if is_whole_entry || format.has_its_end(stream, output.len()) {
+            // Other bytes can read as the start of a long stream in a format that has no signature.
+            let may_be_other = matches!(format.evidence(), Evidence::Fallback(_))
+                && !detect::is_plausible(format, stream, options);
+            if is_whole_entry || may_be_other || format.has_its_end(stream, output.len()) {
                 self.doubt_cut(findings, fault);
             }
             if let Some(rise) = suspect::first_sure_rise(layer, output) {

@@ -59,6 +59,15 @@ fn a_checksum_that_fails_puts_its_own_bytes_in_doubt_and_no_others() {
 }
 
 #[test]
+fn a_cut_spares_what_came_before_only_if_that_looks_like_a_stream() {
+    let stream = encoded("snappy-raw", &prose(1, 3000));
+    assert!(doubted(&assurance("snappy-raw", &stream[..stream.len() / 2])).is_empty());
+    // These bytes start a stored meta-block of 64 KiB.
+    let other = [&[0xf0, 0xff, 0x1f], &noise(1, 1000)[..]].concat();
+    assert_eq!(doubted(&assurance("brotli", &other)), vec![0..1000; 1]);
+}
+
+#[test]
 fn a_repair_narrows_the_doubt_to_the_bytes_that_differ() {
     let (right, none) = (prose(1, 1000), UnknownBytes::default());
     let mut wrong = [&right[..300], b"#", &right[310..]].concat();
