@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::analysis::Certainty;
 use crate::analysis::assurance::Verdict;
 use crate::analysis::diagnose::suspect::could_go_on;
-use crate::codec::{BitPos, Checksum, Decoded, Error, FaultCode, Options, joined};
+use crate::codec::{BitPos, Checksum, Decoded, Error, Fault, FaultCode, Options, joined};
 use crate::model::Model;
 
 /// The search stops once this many flips fit: nobody would choose among more.
@@ -37,13 +37,11 @@ impl Fit {
             && damaged.faults().next().is_some_and(|fault| fault.code == FaultCode::Truncated);
         let mends_a_checksum = holds_more
             && (after.covered_bytes > before.covered_bytes || before.has_failed_checksum);
-        // The blocks of an LZ4 frame may have checksums that vouch only for some of its output.
-        let mends_a_header = after.covered_bytes > 0
+        // The linked blocks of an LZ4 frame have checksums that vouch only for the first one's output.
+        let is_in_header = |it: &Fault| it.code == FaultCode::BadHeader && bit < it.span().end();
+        let holds_in_part = after.covered_bytes > 0
             && !after.certainty.has_checksum()
-            && damaged
-                .faults()
-                .next()
-                .is_some_and(|it| it.code == FaultCode::BadHeader && bit < it.span().end());
+            && (is_checked || damaged.faults().next().is_some_and(is_in_header));
         Self {
             bit,
             content: (decoded.bytes.len(), Checksum::Crc32.of(&decoded.bytes)),
@@ -54,7 +52,7 @@ impl Fit {
             },
             is_proved: is_checked && after.certainty.has_checksum()
                 || mends_a_checksum
-                || mends_a_header,
+                || holds_in_part,
         }
     }
 
