@@ -12,7 +12,7 @@ use super::ranges::{Ranges, between};
 use super::{Assurance, Certainty, MarkState, Verdict};
 use crate::analysis::diagnose::{suspect, zeros};
 use crate::analysis::recover::zeroed_tail;
-use crate::codec::read::{Break, UnknownBytes};
+use crate::codec::read::{Break, Harm, Stretch, UnknownBytes};
 use crate::codec::search::common_prefix;
 use crate::codec::{
     BitPos, Decoded, Evidence, Fault, FaultCode, Format, Kind, Options, Shows, Subject, detect,
@@ -64,6 +64,10 @@ impl Assurance {
         for (broken, reach) in reaches {
             explaining.extend((broken.code != FaultCode::BadHeader).then_some(broken.at));
             assurance.doubt_with_order(reach);
+            // No stretch was found that explains it, so more may be out of place.
+            if broken.code == FaultCode::BeforeStart && format.on_damage().bridges_stretches() {
+                assurance.doubt_rest_of_piece(broken.at);
+            }
         }
         let mending = options.mending.clone().unwrap_or_default();
         for fault in findings.faults.iter().filter(|fault| fault.is_in_item) {
@@ -76,6 +80,11 @@ impl Assurance {
             }
             if fault.is_gap() && mending.within(fault.span()).any(|it| it.length.is_some()) {
                 assurance.measured.push(fault.offset);
+            }
+            // A slip that no length bears out is hardly all of the damage.
+            let is_unmeasured_slip = |it: &Stretch| it.harm == Harm::Slipped && it.length.is_none();
+            if fault.is_gap() && mending.within(fault.span()).any(is_unmeasured_slip) {
+                assurance.doubt_rest_of_piece(fault.offset);
             }
             if loses_output(fault) {
                 assurance.gaps.insert(fault.offset, MarkState::Unknown);
@@ -100,7 +109,12 @@ impl Assurance {
             .for_each(|part| self.doubted.insert(part));
     }
 
-    /// The same for the reach of a fault, which may also be due to sound pieces in a wrong order.
+    fn doubt_rest_of_piece(&mut self, offset: usize) {
+        let next_join = self.joins.get(self.joins.partition_point(|&join| join <= offset));
+        self.doubt(offset..next_join.copied().unwrap_or(usize::MAX));
+    }
+
+    /// Puts the reach of a fault in doubt. The fault may also be due to sound pieces in a wrong order.
     fn doubt_with_order(&mut self, range: Range<usize>) {
         let later = &self.joins[self.joins.partition_point(|&join| join <= range.start)..];
         for &join in later.iter().take_while(|&&join| join < range.end) {
