@@ -140,9 +140,13 @@ impl Tally {
             let entry = entry.unwrap();
             let [start, length] =
                 ["offset", "length"].map(|field| entry[field].as_u64().unwrap() as usize);
+            is_marked[start..start + length].fill(true);
+            if entry["state"] == "doubtful" {
+                continue;
+            }
             self.unknown += length;
             for offset in start..start + length {
-                (bridged[offset], is_marked[offset]) = (b'?', true);
+                bridged[offset] = b'?';
                 self.guessed += usize::from(entry["state"] == "guessed");
                 self.guessed_right += usize::from(
                     entry["state"] == "guessed" && truth(offset) == Some(&guessed[offset]),
