@@ -79,9 +79,7 @@ impl Unchecked {
     pub fn words(self) -> &'static str {
         match self {
             Self::NoChecksum => "no checksum vouches for it",
-            Self::Join => {
-                "it spans a join between blocks or members, where a lost one would not show"
-            }
+            Self::Join => "it spans a join, where a lost block or member would not show",
         }
     }
 }
