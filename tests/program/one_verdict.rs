@@ -57,6 +57,9 @@ fn a_file_that_spans_an_unchecked_join_is_unverified_and_says_why() {
     }
     for name in ["swapped.gz", "swapped.zst"] {
         assert_eq!(reported(name).run("check f --json").json()["order_checked"], false);
+        for command in ["list f", "extract f -o out"] {
+            reported(name).run(command).exits(0).says("missing or out of order");
+        }
     }
 }
 

@@ -83,6 +83,10 @@ fn open_large(
 
 /// Says what is wrong beyond the parts themselves.
 pub(super) fn conclude(contents: &Contents) -> Status {
+    let verdict = contents.assurance.as_ref().map(|it| it.verdict).filter(|it| it.is_summed());
+    if let Some(caveat) = verdict.map(|it| it.order_caveat()).filter(|it| !it.is_empty()) {
+        say(format_args!("the checksums hold{caveat}"));
+    }
     /// So many flaws are named.
     const NAMED: usize = 5;
 
